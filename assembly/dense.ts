@@ -1,0 +1,157 @@
+import { laneSum, plusProduct } from "./lanes";
+import { add, at, column, offset, picked, put } from "./memory";
+import { dot } from "./reduce";
+import { axpy, fill } from "./vector";
+
+function nextNonzero(x: usize, k: i32, count: i32): i32 {
+  while (k < count && at(x, k) === 0) k++;
+  return k;
+}
+
+/** Completes a dot product whose pairs are summed in `sums`. */
+function finish(sums: v128, x: usize, y: usize, n: i32): f64 {
+  return n & 1 ? laneSum(sums) + at(x, n - 1) * at(y, n - 1) : laneSum(sums);
+}
+
+export function gemv(
+  out: usize,
+  values: usize,
+  stride: i32,
+  rows: i32,
+  picks: usize,
+  count: i32,
+  x: usize,
+): void {
+  fill(out, 0, rows);
+  const pairedBytes = (<usize>(rows & ~1)) << 3;
+  let k0 = nextNonzero(x, 0, count);
+  // Four columns share each load and store of the output.
+  while (true) {
+    const k1 = nextNonzero(x, k0 + 1, count);
+    const k2 = nextNonzero(x, k1 + 1, count);
+    const k3 = nextNonzero(x, k2 + 1, count);
+    if (k3 >= count) break;
+    const a0 = column(values, stride, picked(picks, k0));
+    const a1 = column(values, stride, picked(picks, k1));
+    const a2 = column(values, stride, picked(picks, k2));
+    const a3 = column(values, stride, picked(picks, k3));
+    const x0 = v128.load64_splat(offset(x, k0));
+    const x1 = v128.load64_splat(offset(x, k1));
+    const x2 = v128.load64_splat(offset(x, k2));
+    const x3 = v128.load64_splat(offset(x, k3));
+    for (let b: usize = 0; b < pairedBytes; b += 16) {
+      const first = plusProduct(f64x2.mul(x0, v128.load(a0 + b)), x1, v128.load(a1 + b));
+      const second = plusProduct(f64x2.mul(x2, v128.load(a2 + b)), x3, v128.load(a3 + b));
+      v128.store(out + b, f64x2.add(v128.load(out + b), f64x2.add(first, second)));
+    }
+    if (rows & 1) {
+      const i = rows - 1;
+      const first = at(x, k0) * at(a0, i) + at(x, k1) * at(a1, i);
+      add(out, i, first + (at(x, k2) * at(a2, i) + at(x, k3) * at(a3, i)));
+    }
+    k0 = nextNonzero(x, k3 + 1, count);
+  }
+  for (; k0 < count; k0 = nextNonzero(x, k0 + 1, count)) {
+    axpy(out, at(x, k0), column(values, stride, picked(picks, k0)), rows);
+  }
+}
+
+export function gemvTransposed(
+  out: usize,
+  values: usize,
+  stride: i32,
+  rows: i32,
+  picks: usize,
+  count: i32,
+  y: usize,
+): void {
+  const pairedBytes = (<usize>(rows & ~1)) << 3;
+  let k = 0;
+  // Four columns share each load of y.
+  for (; k + 4 <= count; k += 4) {
+    const a0 = column(values, stride, picked(picks, k));
+    const a1 = column(values, stride, picked(picks, k + 1));
+    const a2 = column(values, stride, picked(picks, k + 2));
+    const a3 = column(values, stride, picked(picks, k + 3));
+    let s0 = f64x2.splat(0);
+    let s1 = s0;
+    let s2 = s0;
+    let s3 = s0;
+    for (let b: usize = 0; b < pairedBytes; b += 16) {
+      const ys = v128.load(y + b);
+      s0 = plusProduct(s0, ys, v128.load(a0 + b));
+      s1 = plusProduct(s1, ys, v128.load(a1 + b));
+      s2 = plusProduct(s2, ys, v128.load(a2 + b));
+      s3 = plusProduct(s3, ys, v128.load(a3 + b));
+    }
+    put(out, k, finish(s0, y, a0, rows));
+    put(out, k + 1, finish(s1, y, a1, rows));
+    put(out, k + 2, finish(s2, y, a2, rows));
+    put(out, k + 3, finish(s3, y, a3, rows));
+  }
+  for (; k < count; k++) put(out, k, dot(column(values, stride, picked(picks, k)), y, rows));
+}
+
+/** Three vectors against three columns: nine sums stay in registers, so each load serves several. */
+export function gemvTransposedThrice(
+  out: usize,
+  outStride: i32,
+  values: usize,
+  stride: i32,
+  rows: i32,
+  picks: usize,
+  count: i32,
+  ys: usize,
+): void {
+  const pairedBytes = (<usize>(rows & ~1)) << 3;
+  const y0 = ys;
+  const y1 = column(ys, rows, 1);
+  const y2 = column(ys, rows, 2);
+  const out1 = column(out, outStride, 1);
+  const out2 = column(out, outStride, 2);
+  let k = 0;
+  for (; k + 3 <= count; k += 3) {
+    const a0 = column(values, stride, picked(picks, k));
+    const a1 = column(values, stride, picked(picks, k + 1));
+    const a2 = column(values, stride, picked(picks, k + 2));
+    let s00 = f64x2.splat(0);
+    let s01 = s00;
+    let s02 = s00;
+    let s10 = s00;
+    let s11 = s00;
+    let s12 = s00;
+    let s20 = s00;
+    let s21 = s00;
+    let s22 = s00;
+    for (let b: usize = 0; b < pairedBytes; b += 16) {
+      const u0 = v128.load(y0 + b);
+      const u1 = v128.load(y1 + b);
+      const u2 = v128.load(y2 + b);
+      let a = v128.load(a0 + b);
+      s00 = plusProduct(s00, u0, a);
+      s10 = plusProduct(s10, u1, a);
+      s20 = plusProduct(s20, u2, a);
+      a = v128.load(a1 + b);
+      s01 = plusProduct(s01, u0, a);
+      s11 = plusProduct(s11, u1, a);
+      s21 = plusProduct(s21, u2, a);
+      a = v128.load(a2 + b);
+      s02 = plusProduct(s02, u0, a);
+      s12 = plusProduct(s12, u1, a);
+      s22 = plusProduct(s22, u2, a);
+    }
+    put(out, k, finish(s00, y0, a0, rows));
+    put(out, k + 1, finish(s01, y0, a1, rows));
+    put(out, k + 2, finish(s02, y0, a2, rows));
+    put(out1, k, finish(s10, y1, a0, rows));
+    put(out1, k + 1, finish(s11, y1, a1, rows));
+    put(out1, k + 2, finish(s12, y1, a2, rows));
+    put(out2, k, finish(s20, y2, a0, rows));
+    put(out2, k + 1, finish(s21, y2, a1, rows));
+    put(out2, k + 2, finish(s22, y2, a2, rows));
+  }
+  for (; k < count; k++) {
+    const a = column(values, stride, picked(picks, k));
+    for (let v = 0; v < 3; v++) put(column(out, outStride, v), k, dot(a, column(ys, rows, v), rows));
+  }
+}

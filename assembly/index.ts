@@ -1,0 +1,24 @@
+// The kernels. Each has a twin in the file of the same name under bindings/twins, which documents both.
+
+export * from "./active-set";
+export { columnMoments, standardizeColumns } from "./columns";
+export * from "./copy-in";
+export * from "./dense";
+export * from "./face";
+export * from "./group";
+export * from "./loss";
+export * from "./projection";
+export * from "./reduce";
+export * from "./select";
+export * from "./separable";
+export * from "./sparse";
+export * from "./sweep";
+export * from "./threshold";
+export * from "./triangular";
+export * from "./vector";
+export * from "./vertex";
+
+/** The first free byte after the module's own data, aligned for vectors. */
+export function heapBase(): usize {
+  return (__heap_base + 15) & ~15;
+}

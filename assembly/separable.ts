@@ -1,0 +1,96 @@
+import { clamp, shrink } from "./lanes";
+import { at, put } from "./memory";
+import { row, Term, term } from "./terms";
+
+export function separableChange(next: usize, w: usize, count: i32, terms: usize, stride: i32): f64 {
+  let total: f64 = 0;
+  for (let k = 0; k < count; k++) {
+    const a = at(next, k);
+    const b = w ? at(w, k) : 0;
+    if (a === b) continue;
+    total += term(terms, stride, Term.L1, k) * (abs(a) - abs(b));
+    total += (term(terms, stride, Term.L2, k) * (a - b) * (a + b)) / 2;
+  }
+  return total;
+}
+
+export function separableScores(
+  scores: usize,
+  w: usize,
+  gradient: usize,
+  count: i32,
+  terms: usize,
+  stride: i32,
+): f64 {
+  let largest: f64 = 0;
+  for (let k = 0; k < count; k++) {
+    const x = at(w, k);
+    const l1 = term(terms, stride, Term.L1, k);
+    const slope = at(gradient, k) + term(terms, stride, Term.L2, k) * x;
+    const unit = term(terms, stride, Term.InverseNorm, k);
+    const rise = x < term(terms, stride, Term.Upper, k) ? (-slope - (x >= 0 ? l1 : -l1)) * unit : -Infinity;
+    const fall = x > term(terms, stride, Term.Lower, k) ? (slope - (x <= 0 ? l1 : -l1)) * unit : -Infinity;
+    const score = f64x2.extract_lane(f64x2.pmax(f64x2.splat(rise), f64x2.splat(fall)), 0);
+    if (score > largest) largest = score;
+    put(scores, k, x !== 0 ? Infinity : score);
+  }
+  return largest;
+}
+
+export function separableDualNorm(gradient: usize, count: i32, terms: usize, stride: i32, all: bool): f64 {
+  let largest: f64 = 0;
+  for (let k = 0; k < count; k++) {
+    const g = at(gradient, k);
+    const l1 = term(terms, stride, Term.L1, k);
+    if (!(abs(g) > largest * l1) || l1 === 0) continue;
+    const room = g < 0 ? term(terms, stride, Term.Upper, k) : -term(terms, stride, Term.Lower, k);
+    if (all ? room > 0 : room === Infinity && term(terms, stride, Term.L2, k) === 0) largest = abs(g) / l1;
+  }
+  return largest;
+}
+
+export function separableGap(
+  w: usize,
+  gradient: usize,
+  scale: f64,
+  count: i32,
+  terms: usize,
+  stride: i32,
+): f64 {
+  let total: f64 = 0;
+  for (let k = 0; k < count; k++) {
+    const x = at(w, k);
+    const v = -scale * at(gradient, k);
+    const l1 = term(terms, stride, Term.L1, k);
+    if (x === 0 && abs(v) <= l1) continue;
+    const l2 = term(terms, stride, Term.L2, k);
+    const free = abs(v) <= l1 ? 0 : shrink(v, l1) / l2;
+    const best = clamp(free, term(terms, stride, Term.Lower, k), term(terms, stride, Term.Upper, k));
+    total += (best - x) * (v - (l2 * (best + x)) / 2) - l1 * (abs(best) - abs(x));
+  }
+  return total;
+}
+
+export function foldedTangents(
+  terms: usize,
+  stride: i32,
+  w: usize,
+  count: i32,
+  gamma: f64,
+  flat: f64,
+  multiplier: f64,
+): f64 {
+  let total: f64 = 0;
+  for (let k = 0; k < count; k++) {
+    const lambda = term(terms, stride, Term.Shape, k);
+    const size = min(abs(at(w, k)), gamma * lambda);
+    const bent = max(size - flat * lambda, 0);
+    put(
+      row(terms, stride, Term.L1),
+      k,
+      size < gamma * lambda ? multiplier * max(lambda - bent / (gamma - flat), 0) : 0,
+    );
+    total += lambda * size - (bent * bent) / (2 * (gamma - flat));
+  }
+  return multiplier * total;
+}

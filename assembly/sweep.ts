@@ -1,0 +1,71 @@
+import { columnAxpy, columnDot } from "./columns";
+import { clamp, shrink } from "./lanes";
+import { at, column, indexAt, put } from "./memory";
+import { sum } from "./reduce";
+import { Term, term } from "./terms";
+import { axpy } from "./vector";
+
+/** The exact minimizer along coordinate k, from w where the smooth part has this slope. */
+function coordinateMinimizer(terms: usize, stride: i32, k: i32, w: f64, slope: f64): f64 {
+  const h = term(terms, stride, Term.Curvature, k);
+  const stiffness = h + term(terms, stride, Term.L2, k);
+  const free = stiffness > 0 ? shrink(h * w - slope, term(terms, stride, Term.L1, k)) / stiffness : 0;
+  return clamp(free, term(terms, stride, Term.Lower, k), term(terms, stride, Term.Upper, k));
+}
+
+function pull(terms: usize, stride: i32, k: i32, change: f64): f64 {
+  const stiffness = term(terms, stride, Term.Curvature, k) + term(terms, stride, Term.L2, k);
+  return abs(change) * stiffness * term(terms, stride, Term.InverseNorm, k);
+}
+
+export function sweepColumns(
+  w: usize,
+  slopes: usize,
+  values: usize,
+  rowIndex: usize,
+  starts: usize,
+  rows: i32,
+  picks: usize,
+  count: i32,
+  weights: usize,
+  totalWeight: f64,
+  terms: usize,
+  stride: i32,
+): f64 {
+  let totalSlope = sum(slopes, rows);
+  let largest: f64 = 0;
+  for (let k = 0; k < count; k++) {
+    const j = indexAt(picks, k);
+    const mean = term(terms, stride, Term.Mean, k);
+    const slope = columnDot(values, rowIndex, starts, rows, j, slopes) - mean * totalSlope;
+    const next = coordinateMinimizer(terms, stride, k, at(w, k), slope);
+    const change = next - at(w, k);
+    if (change === 0) continue;
+    put(w, k, next);
+    columnAxpy(slopes, change, weights, values, rowIndex, starts, rows, j);
+    totalSlope += change * mean * totalWeight;
+    largest = max(largest, pull(terms, stride, k, change));
+  }
+  return largest;
+}
+
+export function sweepGram(
+  w: usize,
+  gradient: usize,
+  gram: usize,
+  gramStride: i32,
+  count: i32,
+  terms: usize,
+  stride: i32,
+): f64 {
+  let largest: f64 = 0;
+  for (let k = 0; k < count; k++) {
+    const next = coordinateMinimizer(terms, stride, k, at(w, k), at(gradient, k));
+    const change = next - at(w, k);
+    if (change === 0) continue;
+    put(w, k, next);
+    axpy(gradient, change, column(gram, gramStride, k), count);
+    largest = max(largest, pull(terms, stride, k, change));
+  }
+  return largest;
+}

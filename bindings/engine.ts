@@ -1,0 +1,76 @@
+import { instantiateSync } from "@assemblyscript/loader";
+import { compileModule } from "#wasm";
+import type { Heap } from "./heap";
+import type { Kernels } from "./kernels";
+import * as twins from "./twins/index";
+
+export type Backend = "wasm" | "js";
+
+const PAGE_BYTES = 65536;
+
+/** A memory and the kernels that work on it. */
+export interface Engine {
+  readonly backend: Backend;
+  readonly kernels: Kernels;
+  readonly heap: Heap;
+  /** The first byte that a workspace may use. */
+  readonly base: number;
+  /** Grows to at least `bytes`, keeping the first `used`. Throws a RangeError if the host refuses. */
+  grow(bytes: number, used: number): void;
+}
+
+function viewsOf(buffer: ArrayBuffer): Heap {
+  return { f64: new Float64Array(buffer), i32: new Int32Array(buffer) };
+}
+
+let compiled: WebAssembly.Module | Error | undefined;
+
+/** The reason why SIMD WASM cannot load here, if it cannot. Compiles the module on first use. */
+export function wasmFailure(): Error | undefined {
+  if (compiled === undefined) {
+    try {
+      compiled = compileModule();
+    } catch (error) {
+      compiled = new Error(String(error));
+    }
+  }
+  return compiled instanceof Error ? compiled : undefined;
+}
+
+function createWasmEngine(): Engine {
+  const failure = wasmFailure();
+  if (failure) throw failure;
+  const { exports } = instantiateSync(compiled as WebAssembly.Module, {}).instance;
+  const memory = exports.memory as WebAssembly.Memory;
+  const heap = viewsOf(memory.buffer);
+  return {
+    backend: "wasm",
+    kernels: exports as unknown as Kernels,
+    heap,
+    base: (exports.heapBase as () => number)(),
+    grow(bytes) {
+      memory.grow(Math.ceil((bytes - heap.f64.byteLength) / PAGE_BYTES));
+      Object.assign(heap, viewsOf(memory.buffer));
+    },
+  };
+}
+
+function createJsEngine(): Engine {
+  const heap = viewsOf(new ArrayBuffer(PAGE_BYTES));
+  const bound = Object.entries(twins).map(([name, twin]) => [name, (twin as () => unknown).bind(heap)]);
+  return {
+    backend: "js",
+    kernels: Object.fromEntries(bound),
+    heap,
+    base: 16,
+    grow(bytes, used) {
+      const larger = viewsOf(new ArrayBuffer(Math.ceil(bytes / PAGE_BYTES) * PAGE_BYTES));
+      larger.i32.set(heap.i32.subarray(0, used / 4));
+      Object.assign(heap, larger);
+    },
+  };
+}
+
+export function createEngine(backend: Backend): Engine {
+  return backend === "wasm" ? createWasmEngine() : createJsEngine();
+}

@@ -1,0 +1,17 @@
+export * from "./active-set";
+export { columnMoments, standardizeColumns } from "./columns";
+export * from "./copy-in";
+export * from "./dense";
+export * from "./face";
+export * from "./group";
+export * from "./loss";
+export * from "./projection";
+export * from "./reduce";
+export * from "./select";
+export * from "./separable";
+export * from "./sparse";
+export * from "./sweep";
+export * from "./threshold";
+export * from "./triangular";
+export * from "./vector";
+export * from "./vertex";

@@ -1,0 +1,135 @@
+// The penalty h(w) = Σ l1 |w| + l2 w²/2 within bounds, read from a table of coordinate terms.
+
+import type { Heap, Pointer } from "../heap";
+import { clamp, shrink } from "./shared";
+import { termRows } from "./terms";
+
+/** h(next) − h(w), accurate however small. A null w is 0. */
+export function separableChange(
+  this: Heap,
+  next: Pointer,
+  w: Pointer,
+  count: number,
+  terms: Pointer,
+  stride: number,
+): number {
+  const { f64 } = this;
+  const { l1, l2 } = termRows(terms, stride);
+  let total = 0;
+  for (let k = 0; k < count; k++) {
+    const a = f64[(next >>> 3) + k];
+    const b = w ? f64[(w >>> 3) + k] : 0;
+    if (a === b) continue;
+    total += f64[l1 + k] * (Math.abs(a) - Math.abs(b));
+    total += (f64[l2 + k] * (a - b) * (a + b)) / 2;
+  }
+  return total;
+}
+
+/**
+ * Returns the steepest descent along any one coordinate, over its column's norm: the KKT residual. The score
+ * of a coordinate at zero is its own such rate, negative where it is held there; any other scores Infinity.
+ */
+export function separableScores(
+  this: Heap,
+  scores: Pointer,
+  w: Pointer,
+  gradient: Pointer,
+  count: number,
+  terms: Pointer,
+  stride: number,
+): number {
+  const { f64 } = this;
+  const at = termRows(terms, stride);
+  let largest = 0;
+  for (let k = 0; k < count; k++) {
+    const x = f64[(w >>> 3) + k];
+    const l1 = f64[at.l1 + k];
+    const slope = f64[(gradient >>> 3) + k] + f64[at.l2 + k] * x;
+    const unit = f64[at.inverseNorm + k];
+    const rise = x < f64[at.upper + k] ? (-slope - (x >= 0 ? l1 : -l1)) * unit : -Infinity;
+    const fall = x > f64[at.lower + k] ? (slope - (x <= 0 ? l1 : -l1)) * unit : -Infinity;
+    const score = Math.max(rise, fall);
+    if (score > largest) largest = score;
+    f64[(scores >>> 3) + k] = x !== 0 ? Infinity : score;
+  }
+  return largest;
+}
+
+/**
+ * max |gradient| / l1 over the coordinates that can move against the gradient. Without `all` it counts only
+ * those with no l2 term and no bound on that side: the ones that can make h* infinite.
+ */
+export function separableDualNorm(
+  this: Heap,
+  gradient: Pointer,
+  count: number,
+  terms: Pointer,
+  stride: number,
+  all: boolean,
+): number {
+  const { f64 } = this;
+  const at = termRows(terms, stride);
+  let largest = 0;
+  for (let k = 0; k < count; k++) {
+    const g = f64[(gradient >>> 3) + k];
+    const l1 = f64[at.l1 + k];
+    if (!(Math.abs(g) > largest * l1) || l1 === 0) continue;
+    const room = g < 0 ? f64[at.upper + k] : -f64[at.lower + k];
+    if (all ? room > 0 : room === Infinity && f64[at.l2 + k] === 0) largest = Math.abs(g) / l1;
+  }
+  return largest;
+}
+
+/** h(w) + h*(v) − ⟨v, w⟩ at v = −scale × gradient: the penalty's share of a duality gap. */
+export function separableGap(
+  this: Heap,
+  w: Pointer,
+  gradient: Pointer,
+  scale: number,
+  count: number,
+  terms: Pointer,
+  stride: number,
+): number {
+  const { f64 } = this;
+  const at = termRows(terms, stride);
+  let total = 0;
+  for (let k = 0; k < count; k++) {
+    const x = f64[(w >>> 3) + k];
+    const v = -scale * f64[(gradient >>> 3) + k];
+    const l1 = f64[at.l1 + k];
+    if (x === 0 && Math.abs(v) <= l1) continue;
+    const l2 = f64[at.l2 + k];
+    const best = clamp(Math.abs(v) <= l1 ? 0 : shrink(v, l1) / l2, f64[at.lower + k], f64[at.upper + k]);
+    total += (best - x) * (v - (l2 * (best + x)) / 2) - l1 * (Math.abs(best) - Math.abs(x));
+  }
+  return total;
+}
+
+/**
+ * A folded concave penalty has slope λ up to |w| = flat × λ, falling evenly to 0 at gamma × λ: SCAD has
+ * flat = 1 and MCP 0. Writes `multiplier` times its slopes at w to the l1 row, and returns that multiple of
+ * its value.
+ */
+export function foldedTangents(
+  this: Heap,
+  terms: Pointer,
+  stride: number,
+  w: Pointer,
+  count: number,
+  gamma: number,
+  flat: number,
+  multiplier: number,
+): number {
+  const { f64 } = this;
+  const at = termRows(terms, stride);
+  let total = 0;
+  for (let k = 0; k < count; k++) {
+    const lambda = f64[at.shape + k];
+    const size = Math.min(Math.abs(f64[(w >>> 3) + k]), gamma * lambda);
+    const bent = Math.max(size - flat * lambda, 0);
+    f64[at.l1 + k] = size < gamma * lambda ? multiplier * Math.max(lambda - bent / (gamma - flat), 0) : 0;
+    total += lambda * size - (bent * bent) / (2 * (gamma - flat));
+  }
+  return multiplier * total;
+}

@@ -1,0 +1,103 @@
+import type { Backend, Engine } from "./engine";
+import type { Pointer } from "./heap";
+import type { Kernels } from "./kernels";
+import { leaseEngine, poolIsCrowded, returnEngine } from "./pool";
+
+/** What 32-bit pointers can address, less room for the module's own data. */
+export const ADDRESSABLE_BYTES: number = 2 ** 32 - 2 ** 17;
+
+/** A request beyond a workspace's limit, or one that the host refused. */
+export class OutOfMemory extends Error {
+  constructor(readonly bytes: number) {
+    super(`${bytes} bytes are not available`);
+  }
+}
+
+/** One solve's memory: a leased engine with a bump allocator. Pointers stay valid until `release`. */
+export class Workspace {
+  /** Inherits from the engine's kernels, so that it stays the same object when the engine changes. */
+  readonly kernels: Kernels;
+  private engine: Engine | undefined;
+  private readonly base: number;
+  private top: number;
+  private parked: Int32Array | undefined;
+
+  constructor(
+    readonly backend: Backend,
+    private readonly limit: number = ADDRESSABLE_BYTES,
+  ) {
+    this.engine = leaseEngine(backend);
+    this.kernels = Object.create(this.engine.kernels);
+    this.base = this.top = this.engine.base;
+  }
+
+  /** The memory as f64 values. Valid until the next allocation or yield. */
+  get f64(): Float64Array {
+    return (this.engine as Engine).heap.f64;
+  }
+
+  /** The memory as i32 values. Valid until the next allocation or yield. */
+  get i32(): Int32Array {
+    return (this.engine as Engine).heap.i32;
+  }
+
+  get usedBytes(): number {
+    return this.top - this.base;
+  }
+
+  get freeBytes(): number {
+    return this.limit - this.usedBytes;
+  }
+
+  /** Makes room for `bytes` more in one step, without handing them out. */
+  reserve(bytes: number): void {
+    const needed = this.usedBytes + bytes;
+    if (needed > this.limit) throw new OutOfMemory(needed);
+    const engine = this.engine as Engine;
+    const size = engine.heap.f64.byteLength;
+    if (this.top + bytes <= size) return;
+    try {
+      engine.grow(Math.max(this.top + bytes, Math.min(1.25 * size, this.base + this.limit)), this.top);
+    } catch (error) {
+      throw error instanceof RangeError ? new OutOfMemory(needed) : error;
+    }
+  }
+
+  /** A block aligned to 16 bytes. It holds whatever an earlier solve left there. */
+  allocate(bytes: number): Pointer {
+    const padded = Math.ceil(bytes / 16) * 16;
+    this.reserve(padded);
+    this.top += padded;
+    return this.top - padded;
+  }
+
+  /** Frees everything allocated since `usedBytes` had this value. */
+  rewind(usedBytes: number): void {
+    this.top = this.base + usedBytes;
+  }
+
+  /**
+   * Called before a solve waits on the event loop. When engines are scarce it moves its contents to an
+   * ordinary array and lends its engine, so any number of solves can be under way at once.
+   */
+  pause(): void {
+    if (this.backend === "js" || !poolIsCrowded()) return;
+    this.parked = this.i32.slice(this.base / 4, this.top / 4);
+    this.release();
+  }
+
+  resume(): void {
+    if (!this.parked) return;
+    this.engine = leaseEngine(this.backend);
+    Object.setPrototypeOf(this.kernels, this.engine.kernels);
+    this.top = this.base;
+    const start = this.allocate(this.parked.byteLength);
+    this.i32.set(this.parked, start / 4);
+    this.parked = undefined;
+  }
+
+  release(): void {
+    if (this.engine) returnEngine(this.engine);
+    this.engine = undefined;
+  }
+}

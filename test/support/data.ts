@@ -1,0 +1,52 @@
+// Real data sets, which are not part of the repository. Tests that need them skip where they are absent.
+
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe } from "vitest";
+
+const folder = process.env.MINIMAND_DATA ?? "../shared/data";
+const isPresent = existsSync(join(folder, "diabetes.tsv"));
+if (process.env.MINIMAND_DATA && !isPresent)
+  throw new Error(`MINIMAND_DATA is ${folder}, but the data is not there`);
+
+export const describeWithData = describe.skipIf(!isPresent);
+
+export function readLines(name) {
+  return readFileSync(join(folder, name), "utf8")
+    .split("\n")
+    .map((line) => line.trim())
+    .filter(Boolean);
+}
+
+export const numbersOf = (line) => line.split(/[\s,]+/).map(Number);
+
+/** A table with a header, split into predictors and the target in this column. */
+export function readTable(name, target = -1) {
+  const rows = readLines(name).slice(1).map(numbersOf);
+  const y = rows.map((row) => row.splice(target, 1)[0]);
+  return { X: rows, y };
+}
+
+export function readLibsvm(name, cols) {
+  const lines = readLines(name).map((line) => line.split(/\s+/));
+  const entries = lines.flatMap(([, ...pairs], i) =>
+    pairs.map((pair) => [i, ...pair.split(":").map(Number)]),
+  );
+  const [row, col, data] = [0, 1, 2].map((k) => entries.map((entry) => entry[k] - Number(k === 1)));
+  return {
+    X: { format: "coo", rows: lines.length, cols, row, col, data },
+    y: lines.map(([label]) => Number(label)),
+  };
+}
+
+export function readMatrixMarket(name) {
+  const [[rows, cols, count], ...body] = readLines(name)
+    .filter((line) => !line.startsWith("%"))
+    .map(numbersOf);
+  if (count === undefined)
+    return Array.from({ length: rows }, (_, i) =>
+      Array.from({ length: cols }, (_, j) => body[j * rows + i][0]),
+    );
+  const [row, col, data] = [0, 1, 2].map((k) => body.map((entry) => entry[k] - Number(k < 2)));
+  return { format: "coo", rows, cols, row, col, data };
+}

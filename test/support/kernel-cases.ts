@@ -1,0 +1,237 @@
+// For each kernel, how to make valid arguments of size n. The kernel tests and the benchmark share these.
+
+// An array argument may be changed only if it is `written`. If it is also `restored`, the benchmark resets it
+// before each call. `scratch` is not compared.
+const read = (values, Type = Float64Array) => ({ values: Type.from(values) });
+const indices = (values) => read(values, Int32Array);
+const written = (array) => ({
+  ...(Array.isArray(array) ? read(array) : array),
+  written: true,
+  restored: true,
+});
+const out = (n) => ({ ...read(new Array(n).fill(7)), written: true });
+const outIndices = (n) => ({ ...indices(new Array(n).fill(7)), written: true });
+const scratch = (n) => ({ ...out(n), scratch: true });
+const list = (n, of) => Array.from({ length: n }, (_, i) => of(i));
+
+/** `value` draws an entry. `plain` leaves out the optional arguments and odd layouts, for timing. */
+export function kernelCases({ uniform, below }, value, n, plain = false) {
+  const vector = (length = n) => list(length, value);
+  const x = (length) => read(vector(length));
+  const positive = (length = n) => vector(length).map((entry) => Math.abs(entry) + 0.25);
+  const coin = () => uniform() < 0.5;
+  const maybe = (array) => (!plain && coin() ? array : 0);
+  const shuffled = (length) =>
+    list(length, (i) => [uniform(), i])
+      .sort((a, b) => a[0] - b[0])
+      .map(([, i]) => i);
+  const some = Math.max(n, 1);
+  const cols = plain ? 200 : below(14);
+  const stride = plain ? n : n + below(3);
+  const picks = () => maybe(indices(shuffled(cols)));
+  const keys = () => indices(shuffled(n).map((j) => (coin() ? j : ~j)));
+  const weights = (rows = n) =>
+    read(positive(rows).map((weight, i) => (i > 0 && uniform() < 0.2 ? 0 : weight)));
+  const signs = () => read(list(n, () => (coin() ? 1 : -1)));
+  const counts = () => read(list(n, () => below(4)));
+
+  const sparse = (rows = n, density = plain ? 0.05 : uniform() * 1.3) => {
+    const columns = list(cols, () => shuffled(rows).filter(() => uniform() < density));
+    const starts = list(cols + 1, (j) => columns.slice(0, j).flat().length);
+    return [x(starts[cols]), indices(columns.flat()), indices(starts)];
+  };
+  const anyMatrix = () => (plain || coin() ? [x(some * cols), 0, 0, some] : [...sparse(some), some]);
+
+  /** A table of terms and a point within its bounds. With `grouped`, runs of three share a group. */
+  const terms = (count, grouped = false, curvature = 1 + 4 * some) => {
+    const perGroup = (values) => (grouped ? values.map((_, k) => values[k - (k % 3)]) : values);
+    const bound = (sign) => list(count, () => sign * [Infinity, Infinity, 0, 0.5][below(4)]);
+    const [lower, upper] = [bound(-1), bound(1)];
+    const rows = [
+      perGroup(list(count, () => (uniform() < 0.1 ? 0 : uniform()))),
+      list(count, () => (coin() ? 0 : uniform())),
+      lower,
+      upper,
+      perGroup(positive(count)),
+      grouped ? list(count, (k) => Math.floor(k / 3)) : positive(count),
+      list(count, () => curvature),
+      list(count, () => 0.01 * value()),
+    ];
+    const isZero = perGroup(list(count, coin));
+    const point = () =>
+      list(count, (k) => (isZero[k] ? 0 : Math.min(Math.max(value(), lower[k]), upper[k])) + 0);
+    return { table: [read(rows.flatMap((row) => [...row, 0])), count + 1], point };
+  };
+  const withTerms = (grouped, make) => () => {
+    const { table, point } = terms(n, grouped);
+    return make(table, () => read(point()));
+  };
+  const order = () => maybe(indices(list(n, (k) => n - 1 - k)));
+  const sweep = (grouped) => () => {
+    const { table, point } = terms(cols, grouped);
+    const spare = grouped ? [scratch(2 * cols)] : [];
+    if (grouped) table[0] = written(table[0]);
+    return [
+      written(point()),
+      written(vector(some)),
+      ...spare,
+      ...anyMatrix(),
+      indices(shuffled(cols)),
+      cols,
+      maybe(weights(some)),
+      some,
+      ...table,
+    ];
+  };
+  const small = plain ? 200 : Math.min(n, 40);
+  const factor = (size) =>
+    list(size, (i) => [...vector(i).map((entry) => entry / size), 1 + uniform()]).flat();
+
+  return {
+    fill: () => [out(n), value(), n],
+    copy: () => [out(n), x(), n],
+    affine: () => [out(n), value(), x(), value(), n],
+    axpy: () => [{ ...x(), written: true }, value(), x(), n],
+    combine: () => [out(n), value(), x(), value(), x(), n],
+    extrapolate: () => [out(n), x(), value(), x(), n],
+    multiply: () => [out(n), x(), x(), n],
+    gather: () => [out(n), x(), indices(shuffled(n)), n],
+    scatter: () => [out(n), x(), indices(shuffled(n)), n],
+    dot: () => [x(), x(), n],
+    sum: () => [x(), n],
+    norm1: () => [x(), n],
+    normInf: () => [x(), n],
+    dotDifferences: () => [x(), x(), x(), x(), n],
+    countNonzero: () => [x(), n],
+    gemv: () => [out(n), x(stride * cols), stride, n, picks(), cols, x(cols)],
+    gemvTransposed: () => [out(cols), x(stride * cols), stride, n, picks(), cols, x()],
+    gemvTransposedThrice: () => [
+      out(3 * cols + 3),
+      cols + 1,
+      x(stride * cols),
+      stride,
+      n,
+      picks(),
+      cols,
+      x(3 * n),
+    ],
+    sparseDot: () => cols > 0 && [...sparse(), below(cols), x()],
+    sparseAxpy: () => cols > 0 && [{ ...x(), written: true }, value(), ...sparse(), below(cols)],
+    sparseProduct: () => [out(n), ...sparse(), n, picks(), cols, x(cols)],
+    sparseProductTransposed: () => [out(cols), ...sparse(), picks(), cols, x()],
+    sumRepeatedEntries() {
+      const [values, rowIndex, starts] = sparse();
+      rowIndex.values = rowIndex.values.map(() => below(n));
+      return [written(values), written(rowIndex), written(starts), n, cols, scratch(n)];
+    },
+    firstNonFinite: () => [
+      read(
+        vector().map((entry) => (!plain && uniform() < 1 / n ? [NaN, Infinity, -Infinity][below(3)] : entry)),
+      ),
+      n,
+    ],
+    copyInRows: () => [
+      out(stride * cols),
+      stride,
+      read(vector(n * cols).map((entry) => (!plain && uniform() < 0.002 ? Infinity : entry))),
+      n,
+      cols,
+    ],
+    softThreshold: () => [out(n), x(), Math.abs(value()), n],
+    hardThreshold: () => [out(n), x(), Math.abs(value()), n],
+    clip: () => [out(n), x(), read(positive().map((entry) => -entry)), read(positive()), n],
+    projectSimplex: () => [out(n), x(), positive(1)[0], n],
+    projectL1Ball: () => [out(n), x(), Math.abs(value()), n],
+    argmax: () => [x(), n],
+    argmin: () => [x(), n],
+    argmaxAbs: () => [x(), n],
+    boxVertex: () => [out(n), x(), x(), x(), n],
+    awayVertex: () => [out(n), x(), keys(), n],
+    findKey: () => [keys(), n, plain ? n : below(n + 1)],
+    shiftWeights: () => [
+      written(positive()),
+      n,
+      below(n + 1) - 1,
+      uniform() / 2,
+      below(n + 1) - 1,
+      uniform() / 9,
+      n > 1 && coin(),
+    ],
+    sumAxisAtoms: () => [out(n), 1.5, keys(), x(), n],
+    squaredLoss: () => [out(n), x(), x(), maybe(weights()), n],
+    logisticLoss: () => [
+      out(n),
+      maybe(out(n)),
+      read(vector().map((eta) => eta ** 7)),
+      signs(),
+      maybe(weights()),
+      n,
+    ],
+    logisticGap: () => [read(vector().map((eta) => eta ** 7)), signs(), maybe(weights()), uniform(), n],
+    poissonLoss: () => [out(n), maybe(out(n)), x(), counts(), maybe(weights()), n],
+    poissonGap: () => [x(), counts(), maybe(weights()), uniform(), n],
+    huberLoss: () => [out(n), maybe(out(n)), x(), x(), maybe(weights()), 1, n],
+    huberGap: () => [x(), x(), maybe(weights()), 1, uniform(), n],
+    censoredLoss: () => [out(n), x(), x(), maybe(weights()), 1, n],
+    kthLargest: () => n > 0 && [written(vector()), n, 1 + below(n)],
+    listAtLeast: () => [outIndices(n), x(), value(), maybe(indices(shuffled(n))), n],
+    gatherIndices: () => [outIndices(n), keys(), indices(shuffled(n)), n],
+    listUncertain: () => [outIndices(n), written(vector().map(Math.abs)), x(), Math.abs(value()), n],
+    columnMoments: () => [out(cols), out(cols), ...anyMatrix(), picks(), cols, maybe(weights(some)), coin()],
+    standardizeColumns() {
+      const [values, ...rest] = anyMatrix();
+      return [
+        written(vector(cols)),
+        written(positive(cols)),
+        out(cols),
+        written(values),
+        ...rest,
+        cols,
+        maybe(weights(some)),
+        coin(),
+        coin(),
+      ];
+    },
+    sweepColumns: sweep(false),
+    sweepGroups: sweep(true),
+    sweepGram() {
+      const { table, point } = terms(small);
+      return [written(point()), written(vector(small)), x(small * (small + 1)), small + 1, small, ...table];
+    },
+    separableChange: withTerms(false, (table, w) => [w(), maybe(w()), n, ...table]),
+    separableScores: withTerms(false, (table, w) => [out(n), w(), x(), n, ...table]),
+    separableDualNorm: withTerms(false, (table) => [x(), n, ...table, coin()]),
+    separableGap: withTerms(false, (table, w) => {
+      const [{ values }] = table;
+      for (let k = 0; k < n; k++) values[n + 1 + k] += Number(k % 4 > 0);
+      return [w(), read(vector().map((entry, k) => (k % 4 > 0 ? entry : 0))), uniform(), n, ...table];
+    }),
+    foldedTangents: withTerms(false, ([table, rows]) => [written(table), rows, x(), n, 3, below(2), 2]),
+    faceSlopes: withTerms(false, (table, w) => [out(n), out(n), w(), x(), n, ...table]),
+    stepToFaceEdge: withTerms(false, (table, w) => [w(), x(), n, ...table]),
+    confineToFace: withTerms(false, (table, w) => [written(vector()), w(), n, ...table]),
+    groupShrink: withTerms(true, (table) => [written(vector()), uniform(), order(), n, ...table]),
+    groupChange: withTerms(true, (table, w) => [w(), maybe(w()), order(), n, ...table]),
+    groupScores: withTerms(true, (table, w) => [out(n), w(), x(), order(), n, ...table]),
+    groupDualNorm: withTerms(true, (table) => [x(), order(), n, ...table]),
+    forwardSolve: () => [written(vector(small)), read(factor(small)), small],
+    backSolve: () => [written(vector(small)), read(factor(small)), small],
+    choleskyDelete: () => small > 0 && [written(factor(small)), scratch(2 * small), small, below(small)],
+    mirrorColumns: () => [written(vector(small * (small + 1))), small + 1, below(small + 1), small],
+    keepSubmatrix() {
+      const kept = list(small, (i) => i).filter(coin);
+      return [written(vector(small * (small + 1))), small + 1, indices(kept), kept.length];
+    },
+  };
+}
+
+/** Lays the arrays out in a workspace with `margin` bytes around each, and returns the kernel's arguments. */
+export function place(workspace, args, margin = 0) {
+  return args.map((arg) => {
+    if (typeof arg !== "object") return arg;
+    const start = workspace.allocate(arg.values.byteLength + 2 * margin + 8);
+    const bytes = new Uint8Array(workspace.f64.buffer, start, arg.values.byteLength + 2 * margin).fill(0x5a);
+    bytes.set(new Uint8Array(arg.values.buffer), margin);
+    return start + margin;
+  });
+}

@@ -1,0 +1,58 @@
+// Descriptions are the plain values that users combine into a problem. They hold no workspace memory:
+// `bind` makes the oracle for one session. Their members are for the library, and may change.
+
+import type { Limits, Steps } from "./driver";
+import type { Box, Composite, PenaltyOracle, SetOracle, SmoothOracle } from "./oracles";
+import type { Session } from "./session";
+
+/** The differentiable part of an objective. */
+export interface Smooth {
+  readonly kind: "smooth";
+  readonly name: string;
+  /** Absent if it is to be taken from the starting point. */
+  readonly dimension?: number;
+  readonly isLinearModel?: boolean;
+  readonly isQuadratic?: boolean;
+  /** Whether it runs the caller's code. */
+  readonly isCallback?: boolean;
+  /** The default tolerance, if the gradient is too inexact for the usual one. */
+  readonly tolerance?: number;
+  /** The workspace that `bind` needs. */
+  bytes(dimension: number): number;
+  /** It should not be evaluated outside `bounds`. */
+  bind(session: Session, dimension: number, bounds?: Box): SmoothOracle;
+}
+
+/** The part of an objective that is handled by its proximal operator. */
+export interface Penalty {
+  readonly kind: "penalty";
+  readonly name: string;
+  /** The sets on which `bind` has an exact prox. */
+  readonly sets: readonly string[];
+  bind(session: Session, dimension: number, set?: SetOracle): PenaltyOracle;
+}
+
+/** A closed set to minimize over. */
+export interface FeasibleSet {
+  readonly kind: "set";
+  readonly name: string;
+  readonly hasProjection: boolean;
+  readonly hasVertices: boolean;
+  /** Whether its oracle has `axes`. */
+  readonly hasAxes?: boolean;
+  bind(session: Session, dimension: number): SetOracle;
+}
+
+/** The oracles that a method can require, beside values and gradients. */
+export type Need = "prox" | "vertex";
+
+/** An algorithm for `minimize`, with its settings. */
+export interface Method {
+  readonly kind: "method";
+  readonly name: string;
+  readonly needs: readonly Need[];
+  readonly defaults?: Partial<Limits>;
+  /** The workspace that `steps` needs. */
+  bytes(dimension: number, set: FeasibleSet | undefined, smooth: Smooth): number;
+  steps(session: Session, problem: Composite): Steps;
+}

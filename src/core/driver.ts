@@ -1,0 +1,168 @@
+// The one loop that runs every method, and the only place that can say "converged".
+
+import type { Task } from "./entry";
+import type { Certificate, CertificateKind, Status } from "./result";
+import type { Session } from "./session";
+import type { Vector } from "./vector";
+
+/** What a method reports after an iteration. */
+export interface Step {
+  readonly point: Vector;
+  readonly objective: number;
+  /**
+   * Any cheap quantity that falls in step with the certificate. The driver learns their ratio, and
+   * certifies when that predicts success. Leave it out to be certified at every step.
+   */
+  readonly estimate?: number;
+  /** How many iterations this step stands for. Default 1. */
+  readonly iterations?: number;
+}
+
+/** Why a method can go no further. */
+export interface Halt {
+  readonly status: "stalled" | "diverged" | "infeasible" | "unbounded";
+  /** What happened and what to try, where the method knows better than the general advice. */
+  readonly reason?: string;
+}
+
+/** A running method. An inner loop yields `undefined`, so that it too can be paused or stopped. */
+export type Steps = Generator<Step | undefined, Halt, undefined>;
+
+/** A certificate before it is held against a tolerance. */
+export interface Assessment {
+  readonly objective: number;
+  readonly kind: CertificateKind;
+  /** The gap or residual in the problem's units. */
+  readonly error: number;
+  readonly scale: number;
+  /** What keeps the error from falling, where that is known and no more iterations would help. */
+  readonly obstacle?: string;
+}
+
+export interface Solver {
+  /** Holds the start, and receives the answer. `steps` must copy it before its first yield. */
+  readonly point: Vector;
+  steps(): Steps;
+  certify(point: Vector): Assessment;
+}
+
+export interface Limits {
+  readonly tolerance: number;
+  readonly maxIterations: number;
+  /** Steps without progress before the solve is called stalled; a long run is allowed more. */
+  readonly patience: number;
+}
+
+export interface Outcome {
+  readonly status: Status;
+  readonly objective: number;
+  readonly certificate: Certificate;
+  readonly iterations: number;
+  readonly reason?: string;
+}
+
+export const DEFAULT_TOLERANCE = 1e-8;
+
+/** The caller's limits, where it gave any, over a method's defaults. */
+export function limitsOf({ options }: Session, defaults: Partial<Limits> = {}): Limits {
+  return {
+    tolerance: options.tolerance ?? defaults.tolerance ?? DEFAULT_TOLERANCE,
+    maxIterations: options.maxIterations ?? defaults.maxIterations ?? 100_000,
+    patience: defaults.patience ?? 1000,
+  };
+}
+
+function relativeError({ objective, error, scale }: Assessment): number {
+  if (!Number.isFinite(objective) || !Number.isFinite(error) || !Number.isFinite(scale)) return Infinity;
+  return error <= 0 ? 0 : error / scale;
+}
+
+/** Follows a run's best objective and estimate, to keep the best point and to notice when nothing improves. */
+class Watch {
+  private lowestEstimate = Infinity;
+  private milestone: number;
+  private steps = 0;
+  private lastProgress = 0;
+
+  constructor(private lowest: number) {
+    this.milestone = lowest;
+  }
+
+  /** Returns whether this is the point to keep. Among objectives equal to rounding, the latest is. */
+  observe(objective: number, estimate: number): boolean {
+    const rounding = 1e-13 * Math.abs(this.lowest);
+    this.steps++;
+    if (objective < this.milestone - rounding) [this.milestone, this.lastProgress] = [objective, this.steps];
+    if (estimate < 0.9 * this.lowestEstimate)
+      [this.lowestEstimate, this.lastProgress] = [estimate, this.steps];
+    this.lowest = Math.min(this.lowest, objective);
+    return objective <= this.lowest + rounding;
+  }
+
+  isStalled(patience: number): boolean {
+    return this.steps - this.lastProgress > Math.max(patience, this.lastProgress / 2);
+  }
+}
+
+/** Runs a solver until its certificate meets the tolerance or something stops it. */
+export function* converge(session: Session, solver: Solver, limits: Limits): Task<Outcome> {
+  const { tolerance, maxIterations, patience } = limits;
+  const { point } = solver;
+  let iterations = 0;
+  const end = (status: Status, assessment: Assessment, reason?: string): Outcome => {
+    const { objective, kind, scale } = assessment;
+    const value = relativeError(assessment);
+    const earned = value <= tolerance && status !== "unbounded" && status !== "infeasible";
+    return {
+      status: earned ? "converged" : status,
+      objective,
+      certificate: { kind, value, tolerance, scale },
+      iterations,
+      reason: assessment.obstacle ?? reason,
+    };
+  };
+  const stop = (status: Status, reason?: string): Outcome => end(status, solver.certify(point), reason);
+
+  const start = solver.certify(point);
+  if (!Number.isFinite(start.objective) || !Number.isFinite(start.error)) {
+    return end(
+      "diverged",
+      start,
+      "The objective or its gradient is not finite at the starting point. Start inside the function's domain, or rescale the data.",
+    );
+  }
+  if (relativeError(start) <= tolerance) return end("converged", start);
+
+  const watch = new Watch(start.objective);
+  const bottom = -1e100 * Math.max(1, Math.abs(start.objective));
+  const steps = solver.steps();
+  let certificatePerEstimate = 0;
+  let nextAudit = 1;
+  while (true) {
+    yield;
+    const interruption =
+      session.interruption() ?? (iterations >= maxIterations ? "maxIterations" : undefined);
+    if (interruption) return stop(interruption);
+    const { done, value: step } = steps.next();
+    if (done) return stop(step.status, step.reason);
+    if (!step) continue;
+    if (!Number.isFinite(step.objective)) return stop(step.objective < 0 ? "unbounded" : "diverged");
+    iterations += step.iterations ?? 1;
+
+    let certificate = (step.estimate ?? 0) * certificatePerEstimate;
+    let assessment: Assessment | undefined;
+    // The regular audits correct an estimate that has turned pessimistic.
+    if (!(certificate > tolerance) || iterations >= nextAudit) {
+      assessment = solver.certify(step.point);
+      certificate = relativeError(assessment);
+      if (step.estimate) certificatePerEstimate = certificate / step.estimate;
+      if (iterations >= nextAudit) nextAudit = 2 * iterations;
+    }
+    const certified = assessment && certificate <= tolerance;
+    if (watch.observe(step.objective, step.estimate ?? certificate) || certified) point.copy(step.point);
+    session.recordIterations(step.iterations ?? 1, step.objective, certificate);
+    if (assessment && certified) return end("converged", assessment);
+    if (step.objective < bottom) return stop("unbounded");
+    if (watch.isStalled(patience)) return stop("stalled");
+  }
+}

@@ -1,0 +1,103 @@
+// What a method may ask of a problem. Oracles live in one session's workspace; an optional member is
+// structure that a method can use where it is there.
+
+import type { Pointer } from "../../bindings/heap";
+import type { Indices, Vector } from "./vector";
+
+export interface LinearOperator {
+  readonly rows: number;
+  readonly cols: number;
+  /** out = A x */
+  apply(out: Vector, x: Vector): Vector;
+  /** out = A'y */
+  applyTransposed(out: Vector, y: Vector): Vector;
+}
+
+/** A matrix stored by columns. With `picks`, a product takes those columns alone, in that order. */
+export interface Columns extends LinearOperator {
+  readonly values: Pointer;
+  /** Null for a dense matrix, as is `starts`. */
+  readonly rowIndex: Pointer;
+  readonly starts: Pointer;
+  /** Stored entries: the cost of one product. */
+  readonly entries: number;
+  apply(out: Vector, x: Vector, picks?: Indices): Vector;
+  applyTransposed(out: Vector, y: Vector, picks?: Indices): Vector;
+  /** out = column j */
+  column(out: Vector, j: number): Vector;
+}
+
+/** Σ weights[i] ℓ(eta[i], y[i]), for the predictions eta of a linear model. */
+export interface RowLoss {
+  /** Absent when all are 1. */
+  readonly weights?: Vector;
+  /** Whether ℓ″ is 1 everywhere. */
+  readonly isSquared: boolean;
+  /** Whether ℓ can fall for ever, so that an unpenalized fit may have no minimizer. */
+  readonly hasAsymptote: boolean;
+  /** A constant prediction that is the best or near it. */
+  readonly constantFit: number;
+  /** The size of ℓ″ at that prediction. */
+  readonly typicalCurvature: number;
+  /** Returns the loss, and writes its first and second derivatives in eta. */
+  evaluate(eta: Vector, slopes: Vector, curvatures?: Vector): number;
+  /** ℓ(eta) + ℓ*(θ) − ⟨θ, eta⟩ at θ = scale × slopes, for a scale below 1. `value` is the loss at eta. */
+  gap(eta: Vector, value: number, scale: number): number;
+}
+
+export interface SmoothOracle {
+  /** May be NaN or Infinity outside the function's domain. */
+  value(x: Vector): number;
+  /** Writes the gradient to `out`, and returns the value. */
+  gradient(out: Vector, x: Vector): number;
+  /** For a quadratic: d'Hd. */
+  curvature?(d: Vector): number;
+  /** For f = loss(A x). */
+  readonly linearModel?: { readonly matrix: Columns; readonly loss: RowLoss };
+  /** For f = loss(A x): the loss's share of the duality gap at x; see `RowLoss.gap`. */
+  gap?(x: Vector, scale: number): number;
+  /** For an inexact gradient: about how far `gradient`, as computed at x, is from the truth. */
+  gradientError?(x: Vector, gradient: Vector): number;
+}
+
+export interface PenaltyOracle {
+  /** Set where there is no penalty, and the prox only projects. */
+  readonly isZero?: boolean;
+  value(x: Vector): number;
+  /** out = argmin step × h(u) + ‖u − z‖²/2. `out` may be z. */
+  prox(out: Vector, z: Vector, step: number): void;
+  /** For a norm h: the dual norm, which is at most 1 exactly on h's subgradients at 0. */
+  dualNorm?(gradient: Vector): number;
+}
+
+export interface Box {
+  readonly lower: Vector;
+  readonly upper: Vector;
+}
+
+export interface SetOracle {
+  /** out = the point of the set nearest to z. `out` may be z. */
+  project?(out: Vector, z: Vector): void;
+  /** out = a point of the set that minimizes ⟨direction, out⟩. */
+  findVertex?(out: Vector, direction: Vector): void;
+  /** out = a point well inside the set, to start from. */
+  center(out: Vector): void;
+  /** A box around the set. Clipping to it undoes rounding that would leave a function's domain. */
+  readonly bounds?: Box;
+  /** For a set whose vertices are radius × eⱼ, and −radius × eⱼ too if `signed`. */
+  readonly axes?: { readonly radius: number; readonly signed: boolean };
+}
+
+/** f + h over a set, as a method sees it. */
+export interface Composite {
+  readonly smooth: SmoothOracle;
+  /** h together with the set: its prox stays in the set. Zero where the problem has neither. */
+  readonly penalty: PenaltyOracle;
+  readonly set?: SetOracle;
+  /** A point of the set. */
+  readonly start: Vector;
+  /** Whether the caller chose the start. */
+  readonly isWarm: boolean;
+  /** Whether f is the caller's own code, and so may be evaluated only in the set. */
+  readonly isConfined: boolean;
+}

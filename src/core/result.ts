@@ -1,0 +1,63 @@
+import type { Backend } from "../../bindings/engine";
+
+/** How a solve ended. Only `"converged"` means that the certificate met the tolerance. */
+export type Status =
+  | "converged"
+  | "maxIterations"
+  | "timeLimit"
+  | "aborted"
+  | "stalled"
+  | "diverged"
+  | "infeasible"
+  | "unbounded";
+
+/**
+ * A gap bounds how far a convex objective is above its minimum. A residual measures how far the
+ * first-order conditions are from holding.
+ */
+export type CertificateKind = "dualityGap" | "frankWolfeGap" | "stationarity" | "kkt";
+
+/** Evidence of optimality, computed at the returned point. */
+export interface Certificate {
+  kind: CertificateKind;
+  /** The gap or residual, relative to `scale`. */
+  value: number;
+  /** What `value` had to meet. */
+  tolerance: number;
+  /** `value * scale` is the gap or residual in the problem's own units. */
+  scale: number;
+}
+
+/** Calls of each oracle. A value that comes with a gradient counts only as a gradient. */
+export interface Counts {
+  value: number;
+  gradient: number;
+  /** Proximal steps and projections. */
+  prox: number;
+  /** Vertex searches. */
+  vertex: number;
+  /** Passes of coordinate descent over a working set. */
+  sweep: number;
+}
+
+export interface Progress {
+  /** Iterations so far, over all the fits of the call. */
+  iteration: number;
+  objective: number;
+  /** The relative certificate, or the method's running estimate of it. */
+  certificate: number;
+}
+
+/** What every result holds beside its answer. It is plain data. */
+export interface Result {
+  status: Status;
+  objective: number;
+  certificate: Certificate;
+  iterations: number;
+  counts: Counts;
+  method: string;
+  backend: Backend;
+  warnings: string[];
+  /** One entry for each iteration, with the option `history: true`. */
+  history?: Progress[];
+}

@@ -1,0 +1,68 @@
+// Copies a caller's matrix into a workspace, by columns, checking its values on the way.
+
+import { notFinite } from "../core/checks";
+import type { Columns } from "../core/oracles";
+import type { Session } from "../core/session";
+import { DenseMatrix } from "./dense";
+import type { DenseSource, MatrixSource, SparseSource } from "./matrix-input";
+import { SparseMatrix } from "./sparse";
+
+/** Rows transposed at a time: enough to fill whole cache lines, and few enough to stay in cache. */
+function blockRows({ rows, cols }: DenseSource): number {
+  return Math.min(rows, 16 * Math.ceil(2048 / cols));
+}
+
+/** The workspace that `loadMatrix` needs. */
+export function matrixBytes(source: MatrixSource): number {
+  const { rows, cols } = source;
+  return source.sparse ? 12 * source.entries + 4 * (rows + cols) : 8 * (rows + blockRows(source)) * cols;
+}
+
+function loadDense({ workspace, kernels }: Session, source: DenseSource): DenseMatrix {
+  const { name, rows, cols } = source;
+  const matrix = DenseMatrix.allocate(workspace, rows, cols);
+  const mark = workspace.usedBytes;
+  const height = blockRows(source);
+  const block = workspace.allocate(8 * height * cols);
+  for (let top = 0; top < rows; top += height) {
+    const count = Math.min(height, rows - top);
+    for (let i = 0; i < count; i++) source.readRow(workspace.f64, (block >>> 3) + i * cols, top + i);
+    const bad = kernels.copyInRows(matrix.values + 8 * top, rows, block, count, cols);
+    if (bad >= 0) {
+      const [i, j] = [top + Math.floor(bad / cols), bad % cols];
+      throw notFinite(`${name}[${i}][${j}]`, source.entry(i, j));
+    }
+  }
+  workspace.rewind(mark);
+  return matrix;
+}
+
+/** A counting sort by column, straight from the caller's arrays, so that no second copy exists. */
+function loadSparse(session: Session, source: SparseSource): SparseMatrix {
+  const { workspace, kernels } = session;
+  const { rows, cols, entries } = source;
+  const values = session.vector(entries);
+  const rowIndex = session.indices(entries);
+  const starts = session.indices(cols + 2);
+  const mark = workspace.usedBytes;
+  const seen = session.indices(rows);
+
+  // Counts are kept two places on, so that filling column j leaves its end in starts[j + 1].
+  const [valueView, rowView, next] = [values.view(), rowIndex.view(), starts.view().fill(0)];
+  source.forEach((_, j) => {
+    next[j + 2]++;
+  });
+  for (let j = 2; j <= cols; j++) next[j + 1] += next[j];
+  source.forEach((i, j, value) => {
+    const place = next[j + 1]++;
+    rowView[place] = i;
+    valueView[place] = value;
+  });
+  kernels.sumRepeatedEntries(values.ptr, rowIndex.ptr, starts.ptr, rows, cols, seen.ptr);
+  workspace.rewind(mark);
+  return new SparseMatrix(workspace, values.ptr, rowIndex.ptr, starts.ptr, rows, cols, starts.get(cols));
+}
+
+export function loadMatrix(session: Session, source: MatrixSource): Columns {
+  return source.sparse ? loadSparse(session, source) : loadDense(session, source);
+}

@@ -1,0 +1,47 @@
+import type { VectorInput } from "../core/arrays";
+import type { Smooth } from "../core/descriptions";
+import type { LinearOperator, SmoothOracle } from "../core/oracles";
+import type { Session } from "../core/session";
+import type { Vector } from "../core/vector";
+import { matrixBytes } from "../linalg/load";
+import { type MatrixInput, readMatrix } from "../linalg/matrix-input";
+import { checkSquare, loadSymmetric } from "../linalg/symmetric";
+import { readTargets } from "./linear-model";
+
+export function quadraticOracle(session: Session, P: LinearOperator, q: Vector): SmoothOracle {
+  const { counts } = session;
+  const image = session.vector(q.length);
+  const curvature = (d: Vector): number => P.apply(image, d).dot(d);
+  return {
+    curvature,
+    value(x) {
+      counts.value++;
+      return curvature(x) / 2 + q.dot(x);
+    },
+    gradient(out, x) {
+      counts.gradient++;
+      const value = P.apply(out, x).dot(x) / 2 + q.dot(x);
+      out.add(1, q);
+      return value;
+    },
+  };
+}
+
+/** ½x'Px + q'x, for a symmetric P that need not be definite. q defaults to 0. */
+export function quadratic(P: MatrixInput, q?: VectorInput): Smooth {
+  const source = checkSquare(readMatrix("P", P));
+  const linear = q === undefined ? undefined : readTargets("q", q, source);
+  return {
+    kind: "smooth",
+    name: "quadratic",
+    dimension: source.cols,
+    isQuadratic: true,
+    bytes: (n) => matrixBytes(source) + 24 * n,
+    bind: (session, n) =>
+      quadraticOracle(
+        session,
+        loadSymmetric(session, source),
+        linear ? session.vectorOf(linear) : session.vector(n).fill(0),
+      ),
+  };
+}

@@ -1,0 +1,93 @@
+// The losses of linear models, each summed over the rows with optional weights.
+
+import type { RowLoss } from "../core/oracles";
+import { Vector } from "../core/vector";
+
+export type RowLossOf = (y: Vector, weights?: Vector) => RowLoss;
+
+/** Exact for a constant y, so that fitting one leaves no residual at all. */
+export function weightedMean(y: Vector, weights?: Vector): number {
+  const { workspace } = y;
+  const mark = workspace.usedBytes;
+  const moments = Vector.allocate(workspace, 2);
+  workspace.kernels.columnMoments(
+    moments.ptr,
+    moments.ptr + 8,
+    y.ptr,
+    0,
+    0,
+    y.length,
+    0,
+    1,
+    weights?.ptr ?? 0,
+    true,
+  );
+  workspace.rewind(mark);
+  return moments.get(0);
+}
+
+/** (eta − y)²/2 */
+export function squaredRows(y: Vector, weights?: Vector): RowLoss {
+  const { kernels } = y.workspace;
+  return {
+    weights,
+    isSquared: true,
+    hasAsymptote: false,
+    constantFit: weightedMean(y, weights),
+    typicalCurvature: 1,
+    evaluate: (eta, slopes) => kernels.squaredLoss(slopes.ptr, eta.ptr, y.ptr, weights?.ptr ?? 0, y.length),
+    gap: (_, value, scale) => (1 - scale) ** 2 * value,
+  };
+}
+
+/** log(1 + exp(−y eta)), for y = ±1. */
+export function logisticRows(y: Vector, weights?: Vector): RowLoss {
+  const { kernels } = y.workspace;
+  const w = weights?.ptr ?? 0;
+  const mean = weightedMean(y, weights);
+  return {
+    weights,
+    isSquared: false,
+    hasAsymptote: true,
+    constantFit: Math.abs(mean) < 1 ? 2 * Math.atanh(mean) : 0,
+    typicalCurvature: Math.abs(mean) < 1 ? (1 - mean * mean) / 4 : 1 / 4,
+    evaluate: (eta, slopes, curvatures) =>
+      kernels.logisticLoss(slopes.ptr, curvatures?.ptr ?? 0, eta.ptr, y.ptr, w, y.length),
+    gap: (eta, _, scale) => kernels.logisticGap(eta.ptr, y.ptr, w, scale, y.length),
+  };
+}
+
+/** Half the Poisson deviance of the mean exp(eta), for y ≥ 0. */
+export function poissonRows(y: Vector, weights?: Vector): RowLoss {
+  const { kernels } = y.workspace;
+  const w = weights?.ptr ?? 0;
+  const mean = weightedMean(y, weights) || 1;
+  return {
+    weights,
+    isSquared: false,
+    hasAsymptote: true,
+    constantFit: Math.log(mean),
+    typicalCurvature: mean,
+    evaluate: (eta, slopes, curvatures) =>
+      kernels.poissonLoss(slopes.ptr, curvatures?.ptr ?? 0, eta.ptr, y.ptr, w, y.length),
+    gap: (eta, _, scale) => kernels.poissonGap(eta.ptr, y.ptr, w, scale, y.length),
+  };
+}
+
+/** r²/2 for |r| ≤ delta and delta (|r| − delta/2) beyond, where r = eta − y. */
+export function huberRows(delta: number): RowLossOf {
+  return (y, weights) => {
+    const { kernels } = y.workspace;
+    const w = weights?.ptr ?? 0;
+    return {
+      weights,
+      isSquared: false,
+      hasAsymptote: false,
+      constantFit: weightedMean(y, weights),
+      typicalCurvature: 1,
+      evaluate: (eta, slopes, curvatures) =>
+        kernels.huberLoss(slopes.ptr, curvatures?.ptr ?? 0, eta.ptr, y.ptr, w, delta, y.length),
+      gap: (eta, _, scale) => kernels.huberGap(eta.ptr, y.ptr, w, delta, scale, y.length),
+    };
+  };
+}

@@ -1,0 +1,82 @@
+import { checkFunction, checkInteger, checkKeys, optional, wrongType } from "../core/checks";
+import type { Smooth } from "../core/descriptions";
+import type { Box, SmoothOracle } from "../core/oracles";
+import type { Session } from "../core/session";
+import { receive } from "./callback";
+import { differenceErrors, finiteDifferences, type ValueOf } from "./finite-differences";
+
+export interface SmoothFunction {
+  /** The number of variables. May be left out if `x0` is given. */
+  dimension?: number;
+  /** May return NaN or Infinity outside its domain. x is the callback's to keep. */
+  value(x: Float64Array): number;
+  /** Writes the gradient to `out`, which arrives zeroed. */
+  gradient?(x: Float64Array, out: Float64Array): void;
+}
+
+function differencedOracle(
+  session: Session,
+  f: ValueOf,
+  n: number,
+  box?: Box,
+): Pick<SmoothOracle, "gradient" | "gradientError"> {
+  const bounds = box && { lower: box.lower.toArray(), upper: box.upper.toArray() };
+  const buffer = new Float64Array(n);
+  return {
+    gradient(out, x) {
+      session.counts.gradient++;
+      const value = f(x.toArray());
+      out.load(
+        Number.isFinite(value) ? finiteDifferences(buffer, f, x.toArray(), value, bounds) : buffer.fill(NaN),
+      );
+      return value;
+    },
+    gradientError(x, gradient) {
+      const errors = differenceErrors(gradient.toArray(), f, x.toArray(), f(x.toArray()), bounds);
+      return Math.sqrt(errors.reduce((sum, error) => sum + error * error, 0));
+    },
+  };
+}
+
+/**
+ * A differentiable function of your own. Without a `gradient` it uses central differences, with steps of
+ * 6e-6 × max(|xᵢ|, 1): each gradient then costs 2n values, and the default tolerance is 1e-7.
+ */
+export function smoothFunction(definition: SmoothFunction): Smooth {
+  const given = checkKeys("smoothFunction", definition, ["dimension", "value", "gradient"], "field");
+  const value = checkFunction("value", given.value).bind(given);
+  const gradient = optional("gradient", given.gradient, checkFunction)?.bind(given);
+  const checkedValue: ValueOf = (x) => {
+    const result: unknown = value(x);
+    if (typeof result !== "number") throw wrongType("the result of value(x)", result, "a number");
+    return result;
+  };
+  return {
+    kind: "smooth",
+    name: "smoothFunction",
+    dimension: optional("dimension", given.dimension, (name, n) => checkInteger(name, n, 1)),
+    isCallback: true,
+    tolerance: gradient ? undefined : 1e-7,
+    bytes: () => 0,
+    bind(session, n, box) {
+      const countedValue: ValueOf = (x) => {
+        session.counts.value++;
+        return checkedValue(x);
+      };
+      const value: SmoothOracle["value"] = (x) => countedValue(x.toArray());
+      if (!gradient) return { value, ...differencedOracle(session, countedValue, n, box) };
+      const buffer = new Float64Array(n);
+      return {
+        value,
+        gradient(out, x) {
+          session.counts.gradient++;
+          const result = checkedValue(x.toArray());
+          if (Number.isFinite(result))
+            receive(out, "gradient", buffer, (target) => gradient(x.toArray(), target));
+          else out.fill(NaN);
+          return result;
+        },
+      };
+    },
+  };
+}

@@ -1,0 +1,68 @@
+import type { Box, SmoothOracle } from "../../core/oracles";
+import type { Session } from "../../core/session";
+import type { Vector } from "../../core/vector";
+
+/** f along the ray x + t × direction, for 0 ≤ t ≤ maxStep. It owns the iterate x and its gradient. */
+export class Line {
+  static readonly vectors = 5;
+  x: Vector;
+  gradient: Vector;
+  value = NaN;
+  readonly direction: Vector;
+  /** The derivative at t = 0. */
+  slope = 0;
+  maxStep = 0;
+  private trial: Vector;
+  private trialGradient: Vector;
+  private trialStep = NaN;
+  private trialValue = NaN;
+
+  constructor(
+    session: Session,
+    n: number,
+    readonly smooth: SmoothOracle,
+    private readonly bounds?: Box,
+  ) {
+    [this.x, this.gradient, this.direction, this.trial, this.trialGradient] = session.vectors(
+      Line.vectors,
+      n,
+    );
+  }
+
+  /** Takes the value and gradient at x, and returns whether they are finite. */
+  evaluate(): boolean {
+    this.value = this.smooth.gradient(this.gradient, this.x);
+    return Number.isFinite(this.value) && this.gradient.isFinite();
+  }
+
+  /** Call after writing `direction`. */
+  aim(maxStep: number): void {
+    this.maxStep = maxStep;
+    this.slope = this.gradient.dot(this.direction);
+    this.trialStep = NaN;
+  }
+
+  /** NaN outside the domain of f. */
+  valueAt(t: number): number {
+    if (t !== this.trialStep) {
+      const { trial, bounds } = this;
+      trial.combine(1, this.x, t, this.direction);
+      if (bounds) trial.clip(trial, bounds.lower, bounds.upper);
+      const value = this.smooth.gradient(this.trialGradient, trial);
+      this.trialValue = value < Infinity && this.trialGradient.isFinite() ? value : NaN;
+      this.trialStep = t;
+    }
+    return this.trialValue;
+  }
+
+  slopeAt(t: number): number {
+    return Number.isNaN(this.valueAt(t)) ? NaN : this.trialGradient.dot(this.direction);
+  }
+
+  advance(t: number): void {
+    this.value = this.valueAt(t);
+    [this.x, this.trial] = [this.trial, this.x];
+    [this.gradient, this.trialGradient] = [this.trialGradient, this.gradient];
+    this.trialStep = NaN;
+  }
+}

@@ -1,0 +1,56 @@
+import { checkBoolean, checkKeys, checkPositive, optional } from "../../core/checks";
+import type { Method } from "../../core/descriptions";
+import type { Steps } from "../../core/driver";
+import type { Composite } from "../../core/oracles";
+import type { Session } from "../../core/session";
+import { Momentum, overshoots } from "../shared/momentum";
+import { ForwardBackward, type StepOptions } from "./forward-backward";
+
+export interface FistaOptions extends StepOptions {
+  /** Drops the momentum whenever it points uphill. Default true. */
+  restart?: boolean;
+}
+
+export function* fistaSteps(
+  session: Session,
+  problem: Composite,
+  { lipschitz, restart = true }: FistaOptions = {},
+): Steps {
+  const { start, set, isConfined } = problem;
+  const stepper = new ForwardBackward(session, problem, lipschitz);
+  const momentum = new Momentum();
+  const y = start.clone();
+  let [x, next] = [start.clone(), start.clone()];
+  while (true) {
+    if (!stepper.linearize(y)) {
+      // Momentum carried y out of the domain of f.
+      momentum.restart();
+      if (!stepper.linearize(y.copy(x))) return { status: "diverged" };
+    }
+    const step = stepper.step(next, y);
+    if ("status" in step) return step;
+    yield step;
+    if (restart && overshoots(x, y, next)) momentum.restart();
+    y.extrapolate(next, momentum.next(), x);
+    if (isConfined) set?.project?.(y, y);
+    [x, next] = [next, x];
+  }
+}
+
+/**
+ * The accelerated proximal gradient method of Beck and Teboulle, "A Fast Iterative Shrinkage-Thresholding
+ * Algorithm for Linear Inverse Problems", with backtracking and gradient restarts. For a function of your
+ * own, the extrapolated point is projected, so that the function is evaluated only in the set.
+ */
+export function fista(options?: FistaOptions): Method {
+  const { lipschitz, restart } = checkKeys("fista", options, ["lipschitz", "restart"]);
+  optional("lipschitz", lipschitz, checkPositive);
+  optional("restart", restart, checkBoolean);
+  return {
+    kind: "method",
+    name: "fista",
+    needs: ["prox"],
+    bytes: (n) => 8 * n * (3 + ForwardBackward.vectors),
+    steps: (session, problem) => fistaSteps(session, problem, { lipschitz, restart }),
+  };
+}

@@ -1,0 +1,32 @@
+import { checkKeys, checkPositive, optional } from "../../core/checks";
+import type { Method } from "../../core/descriptions";
+import { ForwardBackward, type StepOptions } from "./forward-backward";
+
+/**
+ * The proximal gradient method, x ← prox(x − t ∇f(x)), with a backtracking search for t. The objective
+ * never rises. See Beck, "First-Order Methods in Optimization", chapter 10.
+ */
+export function proximalGradient(options?: StepOptions): Method {
+  const lipschitz = optional(
+    "lipschitz",
+    checkKeys("proximalGradient", options, ["lipschitz"]).lipschitz,
+    checkPositive,
+  );
+  return {
+    kind: "method",
+    name: "proximalGradient",
+    needs: ["prox"],
+    bytes: (n) => 8 * n * (2 + ForwardBackward.vectors),
+    *steps(session, problem) {
+      const stepper = new ForwardBackward(session, problem, lipschitz);
+      let [x, next] = [problem.start.clone(), problem.start.clone()];
+      while (stepper.linearize(x)) {
+        const step = stepper.step(next, x);
+        if ("status" in step) return step;
+        yield step;
+        [x, next] = [next, x];
+      }
+      return { status: "diverged" };
+    },
+  };
+}

@@ -1,0 +1,79 @@
+import type { Halt } from "../../core/driver";
+import type { Vector } from "../../core/vector";
+
+/** A trial move d from a point where f has gradient g. */
+export interface Trial {
+  /** f after the move. */
+  readonly value: number;
+  /** ⟨g, d⟩ */
+  readonly slope: number;
+  /** ‖d‖² */
+  readonly lengthSquared: number;
+  /** ⟨∇f after the move − g, d⟩. It may cost a gradient. */
+  slopeChange(): number;
+}
+
+export const CONTRADICTED: Halt = {
+  status: "stalled",
+  reason:
+    "The function's values contradict its gradient. Test the gradient with checkGradient, and check that the function is smooth.",
+};
+
+export const CORNERED: Halt = {
+  status: "stalled",
+  reason:
+    "The function is not finite at any step, however short. Describe its domain with a set, such as a box.",
+};
+
+/** A first step in the problem's own units, which errs on the long side. */
+export function initialStep(x: Vector, value: number, gradient: Vector): number {
+  const slope = gradient.norm();
+  const step = Math.max(x.norm(), Math.abs(value) / slope) / slope || 1 / slope;
+  return Number.isFinite(step) ? step : 1;
+}
+
+/**
+ * The search for a step t with f(x + d) ≤ f(x) + ⟨g, d⟩ + ‖d‖²/2t, which stands in for 1/L.
+ *
+ * Near a solution the last term drowns in the rounding of f, and the test would fail at random and drive t
+ * to zero. There it compares gradients instead, which is the same test for a quadratic.
+ */
+export class Backtracking {
+  private shortestAccepted = Infinity;
+  private growth = 1;
+
+  /** A "shrinking" step never grows back, and a "fixed" one is never tested. */
+  constructor(
+    public step: number,
+    private readonly mode: "adaptive" | "shrinking" | "fixed" = "adaptive",
+  ) {}
+
+  /** Calls `attempt` until it passes, from a point with this value and squared norm. Returns why not, if not. */
+  search(value: number, normSquared: number, attempt: (step: number) => Trial): Halt | undefined {
+    this.step *= this.growth;
+    let leftDomain = false;
+    for (let misses = 0; misses < 200; misses++) {
+      const { step } = this;
+      const trial = attempt(step);
+      const { lengthSquared } = trial;
+      if (this.mode === "fixed" || trial.value === -Infinity) return undefined;
+      if (lengthSquared === 0) return leftDomain ? CORNERED : undefined;
+
+      const rise = trial.value - value - trial.slope;
+      const allowance = lengthSquared / (2 * step);
+      const isShort = lengthSquared < 1e-12 * normSquared || allowance < 1e-11 * Math.abs(value);
+      const curvature = (isShort && Number.isFinite(rise) ? trial.slopeChange() : 2 * rise) / lengthSquared;
+      const usage = curvature * step;
+      if (usage <= 1 + 1e-9) {
+        this.shortestAccepted = Math.min(this.shortestAccepted, step);
+        const rounding = 1e-9 * Math.abs(value) + (1e-14 * normSquared) / this.shortestAccepted;
+        if (rise - 2 * allowance > rounding) return CONTRADICTED;
+        this.growth = this.mode === "shrinking" || usage > 0.8 ? 1 : Math.abs(usage) < 1e-3 ? 2 : 1.05;
+        return undefined;
+      }
+      this.step *= Number.isFinite(usage) ? Math.max(Math.min(0.8 / usage, 0.7), 0.01) : 0.25;
+      leftDomain = !Number.isFinite(usage);
+    }
+    return CORNERED;
+  }
+}

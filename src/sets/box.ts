@@ -1,0 +1,51 @@
+import { type BoundsInput, isList, readBounds, type VectorInput } from "../core/arrays";
+import type { FeasibleSet } from "../core/descriptions";
+import type { Box, SetOracle } from "../core/oracles";
+import type { Session } from "../core/session";
+
+export function uniformBox(session: Session, n: number, lower: number, upper: number): Box {
+  return { lower: session.vector(n).fill(lower), upper: session.vector(n).fill(upper) };
+}
+
+export function boxOracle({ kernels }: Session, bounds: Box, isBounded: boolean): SetOracle {
+  const { lower, upper } = bounds;
+  return {
+    bounds,
+    project: (out, z) => out.clip(z, lower, upper),
+    findVertex: isBounded
+      ? (out, direction) => kernels.boxVertex(out.ptr, direction.ptr, lower.ptr, upper.ptr, out.length)
+      : undefined,
+    center: (out) => out.clip(out.fill(0), lower, upper),
+  };
+}
+
+/**
+ * lower ≤ x ≤ upper. Each side is one number or one for each coordinate, and may be infinite:
+ * `box(0)` is the nonnegative orthant. Frank-Wolfe methods need all bounds finite.
+ */
+export function box(
+  lower: number | VectorInput = -Infinity,
+  upper: number | VectorInput = Infinity,
+): FeasibleSet {
+  const length = isList(lower) ? lower.length : isList(upper) ? upper.length : 1;
+  const checked = readBounds({ lower, upper }, { length, because: `lower has length ${length}` });
+  const sides: BoundsInput = {
+    lower: isList(lower) ? checked.lower : lower,
+    upper: isList(upper) ? checked.upper : upper,
+  };
+  const isBounded = checked.lower.every(Number.isFinite) && checked.upper.every(Number.isFinite);
+  return {
+    kind: "set",
+    name: "box",
+    hasProjection: true,
+    hasVertices: isBounded,
+    bind(session, n) {
+      const bounds = readBounds(sides, { length: n, because: `the problem has dimension ${n}` });
+      return boxOracle(
+        session,
+        { lower: session.vectorOf(bounds.lower), upper: session.vectorOf(bounds.upper) },
+        isBounded,
+      );
+    },
+  };
+}

@@ -1,0 +1,46 @@
+// The oracles of a description, for use on their own.
+
+import { readVector, type VectorInput } from "../core/arrays";
+import { checkPositive } from "../core/checks";
+import type { FeasibleSet, Penalty } from "../core/descriptions";
+import { withSession } from "../core/entry";
+import { MinimandError } from "../core/errors";
+import type { Session } from "../core/session";
+import type { Vector } from "../core/vector";
+import { checkPenalty, checkSet } from "./problem";
+
+function mapPoint(
+  name: string,
+  given: VectorInput,
+  apply: (session: Session, out: Vector, x: Vector) => void,
+): Float64Array {
+  const x = readVector(name, given);
+  return withSession({}, 16 * x.length, (session) => {
+    const out = session.vector(x.length);
+    apply(session, out, session.vectorOf(x));
+    return out.toArray();
+  });
+}
+
+/** The u that minimizes step × penalty(u) + ‖u − x‖²/2. */
+export function prox(penalty: Penalty, x: VectorInput, step = 1): Float64Array {
+  checkPenalty("penalty", penalty);
+  checkPositive("step", step);
+  return mapPoint("x", x, (session, out, z) => penalty.bind(session, z.length).prox(out, z, step));
+}
+
+/** The point of the set nearest to x. */
+export function project(set: FeasibleSet, x: VectorInput): Float64Array {
+  if (!checkSet("set", set).hasProjection)
+    throw new MinimandError("incompatible", `${set.name} has no projection`);
+  return mapPoint("x", x, (session, out, z) => set.bind(session, z.length).project?.(out, z));
+}
+
+/** A point v of the set that minimizes ⟨direction, v⟩. */
+export function findVertex(set: FeasibleSet, direction: VectorInput): Float64Array {
+  if (!checkSet("set", set).hasVertices)
+    throw new MinimandError("incompatible", `this ${set.name} has no vertex search`);
+  return mapPoint("direction", direction, (session, out, g) =>
+    set.bind(session, g.length).findVertex?.(out, g),
+  );
+}

@@ -1,0 +1,176 @@
+import type { Task } from "../../core/entry";
+import type { Session } from "../../core/session";
+import type { Indices } from "../../core/vector";
+import { Anderson } from "../shared/anderson";
+import { FaceGradients } from "./face-gradients";
+import { FaceNewton } from "./face-newton";
+import { Gram } from "./gram";
+import type { QuadraticModel } from "./quadratic-model";
+
+/** Multiplications that are too few to economize on. They let a small problem finish with an exact solve. */
+export const TRIFLE = 2e5;
+const MAX_SWEEPS = 1000;
+/** The Gram matrix and its factor may take a little more memory than the data, or this much if that is more. */
+const CACHE_BYTES = 2 ** 25;
+
+/**
+ * Minimizes a quadratic model by sweeps, and buys faster tools as it goes: the Gram matrix, then Newton steps
+ * on the face. Each is bought once sweeping has cost as much as its price, so an easy problem never pays for
+ * it and a hard one pays at most double. Work is counted in multiplications, never in time, so that results repeat.
+ */
+export class InnerSolver {
+  static readonly vectors: number = Anderson.vectors + FaceGradients.vectors;
+  work = 0;
+  private readonly anderson: Anderson;
+  private readonly faceGradients: FaceGradients;
+  /** The most columns that the Gram matrix may hold. */
+  private readonly limit: number;
+  private tools: { gram: Gram; newton: FaceNewton; start: number; end: number } | undefined;
+  private gramCredit = 0;
+  private newtonCredit = 0;
+  private lastModelWork = 0;
+
+  /** Groups have no polyhedral faces, so they get sweeps and extrapolation alone. */
+  constructor(
+    private readonly session: Session,
+    private readonly model: QuadraticModel,
+    private readonly hasFaces: boolean,
+  ) {
+    this.anderson = new Anderson(session, model.design.cols);
+    this.faceGradients = new FaceGradients(session, model);
+    const { rows, cols, entries } = model.design;
+    const room = Math.min(
+      Math.max(10 * entries, CACHE_BYTES),
+      session.workspace.freeBytes / 2 - 72 * rows - 48 * cols - 4096,
+    );
+    this.limit = hasFaces ? Math.min(cols, Math.floor(Math.sqrt(Math.max(room, 0) / 12)) - 8) : -1;
+  }
+
+  /** The cost of a product with so many columns. A sparse entry is slower than a dense one. */
+  productCost(columns: number): number {
+    const { entries, cols, starts } = this.model.design;
+    return columns * (((starts ? 4 : 1) * entries) / cols + 8);
+  }
+
+  /** Whether pruning the working set now would throw away inner products that may serve again. */
+  wantsColumns(support: number): boolean {
+    const { size } = this.model.set;
+    const isRoomy = this.limit === this.model.design.cols || size <= 0.9 * this.limit;
+    return this.tools?.gram.size === size && isRoomy && size <= 2 * support + 64;
+  }
+
+  /** Follows a pruning of the working set, which had `before` slots. */
+  keep(slots: Indices, before: number): void {
+    this.model.keep(slots);
+    if (!this.tools || slots.length === before) return;
+    this.tools.gram.keep(slots);
+    this.tools.newton.reset();
+  }
+
+  /** Call when the rows' curvatures have changed. The last model's work predicts what the next will need. */
+  forgetGram(): void {
+    if (this.tools) this.tools.gram.size = 0;
+    this.forgetFactor();
+    this.gramCredit = this.lastModelWork / 2;
+    this.newtonCredit = 0;
+  }
+
+  /** Call when the ridge terms have changed. */
+  forgetFactor(): void {
+    this.tools?.newton.reset();
+  }
+
+  /**
+   * Sweeps until the slope removed is at most `goal`, or `isEnough` accepts it, given also the first sweep's.
+   * Returns the first sweep's, which measures how far the start was from optimal.
+   */
+  *minimize(goal: number, isEnough: (slope: number, first: number) => boolean): Task<number> {
+    const { model, anderson } = this;
+    const { w, size } = model.set;
+    const columnSweep = 2 * this.productCost(size);
+    anderson.reset();
+    this.gramCredit += TRIFLE + 4 * columnSweep;
+    this.newtonCredit += TRIFLE;
+    this.lastModelWork = 0;
+    let first = 0;
+    let lowest = Infinity;
+    for (let sweeps = 1, lastGain = 0, nextGradients = 24; sweeps <= MAX_SWEEPS; sweeps++) {
+      if (!model.gram) yield* this.buyGram(columnSweep);
+      const slope = model.sweep();
+      const cost = model.gram ? size * size : columnSweep;
+      this.work += cost;
+      this.newtonCredit += cost;
+      this.gramCredit += columnSweep;
+      this.lastModelWork += columnSweep;
+      if (sweeps === 1) first = slope;
+      if (slope < lowest) [lowest, lastGain] = [slope, sweeps];
+      if (!(slope > goal) || isEnough(slope, first) || sweeps - lastGain > 60) break;
+      yield;
+
+      const guess = anderson.push(w);
+      if (guess) model.tryMove(guess);
+      if (model.gram && sweeps % 3 === 2) {
+        yield* this.buyNewtonSteps(goal);
+      } else if (!model.gram && this.hasFaces && sweeps === nextGradients) {
+        yield* this.faceGradients.solve(sweeps, goal);
+        this.work += sweeps * columnSweep;
+        nextGradients *= 2;
+        anderson.reset();
+      }
+    }
+    return first;
+  }
+
+  private *buyGram(columnSweep: number): Task<void> {
+    const { model } = this;
+    const { size, columns } = model.set;
+    const { rows, starts } = model.design;
+    const known = this.tools?.gram.size ?? 0;
+    const products = (size - known) * (this.productCost(size + known) / (starts ? 2 : 4) + 3 * rows);
+    // On very sparse columns the Gram matrix makes sweeps slower, and is of use only for Newton steps.
+    const handicap = size * size > columnSweep && known === 0 ? size ** 3 / 6 + 20 * size * size : 0;
+    if (size > this.limit || products + handicap > this.gramCredit) return;
+
+    const gram = this.gramFor(size);
+    while (gram.size < size) {
+      gram.extend(columns, model.means, model.weights);
+      yield;
+    }
+    model.useGram(gram.matrix);
+    this.gramCredit -= products;
+    this.newtonCredit += handicap;
+    this.work += products;
+  }
+
+  /** Outgrown tools are replaced in place, if nothing has been allocated after them. */
+  private gramFor(size: number): Gram {
+    const { session, model, tools } = this;
+    const { workspace } = session;
+    if (tools && size <= tools.gram.capacity) return tools.gram;
+    const capacity = Math.min(Math.max(2 * size, 128), this.limit);
+    if (tools?.end === workspace.usedBytes) {
+      workspace.reserve(12 * (capacity + 8) ** 2 - 12 * tools.gram.capacity ** 2);
+      workspace.rewind(tools.start);
+    }
+    const start = workspace.usedBytes;
+    const gram = new Gram(session, model.design, capacity, tools?.gram);
+    this.tools = { gram, newton: new FaceNewton(session, model, capacity), start, end: workspace.usedBytes };
+    return gram;
+  }
+
+  private *buyNewtonSteps(goal: number): Task<void> {
+    const newton = this.tools?.newton as FaceNewton;
+    const price = newton.cost();
+    if (price > this.newtonCredit) return;
+    const budget = this.newtonCredit;
+    let spent = price;
+    for (const work of newton.solve(goal)) {
+      spent += work;
+      if (spent > 2 * budget) break;
+      yield;
+    }
+    this.newtonCredit -= spent;
+    this.work += spent;
+    this.anderson.reset();
+  }
+}

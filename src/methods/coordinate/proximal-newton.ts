@@ -1,0 +1,110 @@
+import type { CoordinatePenalty } from "../../core/coordinates";
+import type { Task } from "../../core/entry";
+import type { Session } from "../../core/session";
+import type { Vector } from "../../core/vector";
+import { type InnerSolver, TRIFLE } from "./inner-solver";
+import type { Predictions } from "./predictions";
+import type { QuadraticModel } from "./quadratic-model";
+
+const MAX_MODELS = 50;
+const LEAST_DAMPING = 1e-12;
+
+/**
+ * Solves the problem restricted to the working set, through a sequence of quadratic models with a line search.
+ * See Lee, Sun and Saunders, "Proximal Newton-Type Methods for Minimizing Composite Functions". For the
+ * squared loss with a convex penalty, the first model is the problem itself.
+ */
+export class ProximalNewton {
+  /** The last step that moved the predictions far, over all the columns, and its change in the intercept. */
+  readonly heading: Vector;
+  headingIntercept = 0;
+  private readonly origin: Vector;
+  private readonly step: Vector;
+  private readonly etaOrigin: Vector;
+  private readonly etaStep: Vector;
+  private readonly curvatures: Vector;
+  /** Added to each row's curvature, as in Levenberg's method: a Huber or saturated row has none of its own. */
+  private damping = LEAST_DAMPING;
+
+  constructor(
+    session: Session,
+    private readonly fit: Predictions,
+    private readonly penalty: CoordinatePenalty,
+    private readonly model: QuadraticModel,
+    private readonly inner: InnerSolver,
+  ) {
+    [this.heading, this.origin, this.step] = session.vectors(3, model.design.cols);
+    [this.etaOrigin, this.etaStep, this.curvatures] = session.vectors(3, model.design.rows);
+    this.heading.fill(0);
+  }
+
+  /**
+   * Aims for slopes of `goal`. The working set may still be wrong, so it settles for `fair` once it has cost
+   * more than another look at all the columns would.
+   */
+  *solve(goal: number, fair: number): Task<void> {
+    const { fit, penalty, model, inner } = this;
+    const { set, design } = model;
+    const { isSquared } = fit.loss;
+    const allowance = inner.work + 2 * inner.productCost(design.cols) + 5 * TRIFLE;
+    const isFair = (slope: number): boolean => slope <= fair && inner.work > allowance;
+    const isExact = isSquared && penalty.isConvex;
+
+    for (let count = 0; count < MAX_MODELS; count++) {
+      penalty.linearize(set.w, set.terms);
+      this.origin.slice(0, set.size).copy(set.w);
+      if (!isSquared) inner.forgetGram();
+      model.expand(fit.slopes, isSquared ? fit.loss.weights : this.dampedCurvatures(), !isSquared);
+      inner.work += inner.productCost(set.size) + 30 * design.rows;
+      const slope = yield* inner.minimize(
+        goal,
+        isExact ? isFair : (now, first) => now <= (model.gram ? 1e-3 : 0.1) * first,
+      );
+      if (isExact || !this.searchLine() || slope <= goal || isFair(slope / 10)) return;
+      yield;
+    }
+  }
+
+  private dampedCurvatures(): Vector {
+    const { curvatures, loss } = this.fit;
+    const extra = this.damping * loss.typicalCurvature;
+    return loss.weights
+      ? this.curvatures.combine(1, curvatures, extra, loss.weights)
+      : this.curvatures.affine(1, curvatures, extra);
+  }
+
+  /** Halves the model's step until the objective falls by a share of what its slope promises. */
+  private searchLine(): boolean {
+    const { fit, penalty, model, etaStep, etaOrigin } = this;
+    const { w, size, columns, terms } = model.set;
+    const origin = this.origin.slice(0, size);
+    const step = this.step.slice(0, size).difference(w, origin);
+    const interceptStep = fit.hasIntercept
+      ? -fit.slopes.sum() / model.totalWeight - model.means.dot(step)
+      : 0;
+    model.design.apply(etaStep, step, columns).shift(interceptStep);
+    etaOrigin.copy(fit.eta);
+    const before = fit.value;
+    const promise = Math.min(fit.slopes.dot(etaStep) + penalty.change(w, origin, terms), 0);
+    const rounding = 8 * Number.EPSILON * (before + fit.slopes.norm1() * etaOrigin.normInf());
+
+    for (let t = 1; t > 1e-30; t /= 2) {
+      if (t < 1) w.combine(1, origin, t, step);
+      fit.eta.combine(1, etaOrigin, t, etaStep);
+      if (!(fit.evaluate() - before + penalty.change(w, origin, terms) <= 1e-4 * t * promise + rounding))
+        continue;
+      fit.intercept += t * interceptStep;
+      this.damping =
+        t === 1
+          ? Math.max(this.damping / 8, LEAST_DAMPING)
+          : Math.min(Math.max((2 * this.damping) / t, 1e-4), 1);
+      if (fit.loss.hasAsymptote && t * etaStep.normInf() > 0.1) {
+        this.heading.fill(0).scatter(step, columns);
+        this.headingIntercept = interceptStep;
+      }
+      return true;
+    }
+    w.copy(origin);
+    return false;
+  }
+}

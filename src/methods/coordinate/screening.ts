@@ -1,0 +1,58 @@
+import type { CoordinatePenalty } from "../../core/coordinates";
+import type { Columns } from "../../core/oracles";
+import type { Session } from "../../core/session";
+import type { Indices, Vector } from "../../core/vector";
+
+/**
+ * The gradient X'slopes with safe screening. Since entry j was last computed it has moved by at most
+ * ‖column j‖ times the distance that the slopes have travelled. If that cannot free coordinate j from zero,
+ * the old entry serves: the certificate and the violators come out the same.
+ */
+export class ScreenedGradient {
+  readonly gradient: Vector;
+  readonly scores: Vector;
+  private readonly drifts: Vector;
+  private readonly fresh: Vector;
+  private readonly list: Indices;
+  private readonly lastSlopes: Vector;
+  private readonly scratch: Vector;
+  private readonly inverseRootWeights: Vector | undefined;
+
+  constructor(
+    private readonly session: Session,
+    private readonly design: Columns,
+    private readonly penalty: CoordinatePenalty,
+    weights?: Vector,
+  ) {
+    [this.gradient, this.scores, this.drifts, this.fresh] = session.vectors(4, design.cols);
+    [this.lastSlopes, this.scratch] = session.vectors(2, design.rows);
+    this.list = session.indices(design.cols);
+    this.gradient.fill(0);
+    this.drifts.fill(Infinity);
+    this.lastSlopes.fill(0);
+    this.inverseRootWeights =
+      weights && session.vectorOf(weights.view().map((weight) => (weight > 0 ? weight ** -0.5 : 0)));
+  }
+
+  /** The norm of a vector of slopes that pairs with the weighted norm of the columns. */
+  dualLength(slopes: Vector): number {
+    return (this.inverseRootWeights ? this.scratch.product(slopes, this.inverseRootWeights) : slopes).norm();
+  }
+
+  /** Brings the gradient and the scores up to date, and returns the KKT residual. */
+  update(w: Vector, slopes: Vector): number {
+    const { gradient, scores, penalty, list } = this;
+    const { kernels, counts } = this.session;
+    const drift = this.dualLength(this.scratch.difference(slopes, this.lastSlopes));
+    this.lastSlopes.copy(slopes);
+    const residual = penalty.score(scores, w, gradient);
+    const stale = list.slice(
+      0,
+      kernels.listUncertain(list.ptr, this.drifts.ptr, scores.ptr, drift, w.length),
+    );
+    if (stale.length === 0) return residual;
+    counts.gradient++;
+    gradient.scatter(this.design.applyTransposed(this.fresh, slopes, stale), stale);
+    return penalty.score(scores, w, gradient);
+  }
+}

@@ -1,0 +1,149 @@
+import type { CoordinatePenalty } from "../../core/coordinates";
+import type { Assessment, Limits, Solver, Steps } from "../../core/driver";
+import type { Columns, RowLoss } from "../../core/oracles";
+import type { Session } from "../../core/session";
+import type { Vector } from "../../core/vector";
+import { InnerSolver } from "./inner-solver";
+import { Predictions } from "./predictions";
+import { ProximalNewton } from "./proximal-newton";
+import { QuadraticModel } from "./quadratic-model";
+import { ScreenedGradient } from "./screening";
+import { WorkingSet } from "./working-set";
+
+/** Minimize unit × (loss(X w + intercept) + penalty(w)). */
+export interface LinearProblem {
+  readonly design: Columns;
+  readonly loss: RowLoss;
+  /** With its norms set. */
+  readonly penalty: CoordinatePenalty;
+  readonly hasIntercept: boolean;
+  readonly unit: number;
+}
+
+/** An iteration is a whole solve on the working set, so few are needed. */
+export const COORDINATE_LIMITS: Partial<Limits> = { maxIterations: 1000, patience: 10 };
+
+/**
+ * Working-set coordinate descent. Each iteration looks at all the columns, which gives the certificate and
+ * shows which should join the working set, and then solves the problem on that set. It can be run again after
+ * `setLambda`, and then starts warm with all its caches.
+ */
+export class CoordinateSolver implements Solver {
+  readonly point: Vector;
+  readonly fit: Predictions;
+  readonly newton: ProximalNewton;
+  /** The tolerance that the inner solves aim for. */
+  tolerance = 0;
+  private readonly w: Vector;
+  private readonly screened: ScreenedGradient;
+  private readonly set: WorkingSet;
+  private readonly inner: InnerSolver;
+  /** The loss and the norm of its slopes without any coefficients: the scales of the certificates. */
+  private readonly nullLoss: number;
+  private readonly nullSlope: number;
+  private hasMoved = true;
+  private assessment: Assessment | undefined;
+  private residual = 0;
+  private ridge = 0;
+
+  static bytes(rows: number, cols: number): number {
+    return (
+      8 * ((Predictions.vectors + 9) * rows + (WorkingSet.vectors + InnerSolver.vectors + 13) * cols) + 1024
+    );
+  }
+
+  constructor(
+    session: Session,
+    readonly problem: LinearProblem,
+  ) {
+    const { design, loss, penalty, hasIntercept } = problem;
+    [this.point, this.w] = session.vectors(2, design.cols);
+    this.fit = new Predictions(session, design, loss, hasIntercept);
+    this.screened = new ScreenedGradient(session, design, penalty, loss.weights);
+    this.set = new WorkingSet(session, penalty);
+    const model = new QuadraticModel(session, design, penalty, this.set, hasIntercept);
+    this.inner = new InnerSolver(session, model, !penalty.order);
+    this.newton = new ProximalNewton(session, this.fit, penalty, model, this.inner);
+
+    this.fit.moveTo(this.w.fill(0));
+    this.nullLoss = this.fit.value;
+    this.nullSlope = this.screened.dualLength(this.fit.slopes);
+    this.point.clip(this.w, penalty.terms.lower, penalty.terms.upper);
+  }
+
+  /** The loss's gradient at the point last certified. An entry too small to matter may be out of date. */
+  get gradient(): Vector {
+    return this.screened.gradient;
+  }
+
+  setLambda(lambda: number): void {
+    this.problem.penalty.setLambda(lambda);
+    this.assessment = undefined;
+  }
+
+  certify(point: Vector): Assessment {
+    const { w, fit } = this;
+    const { penalty, loss, unit } = this.problem;
+    if (point !== w && point.distanceSquared(w) !== 0) {
+      w.copy(point);
+      this.hasMoved = true;
+    }
+    if (this.hasMoved) fit.moveTo(w);
+    else if (this.assessment) return this.assessment;
+    this.hasMoved = false;
+
+    const objective = fit.value + penalty.linearize(w, penalty.terms);
+    this.residual = this.screened.update(w, fit.slopes);
+    const gap = penalty.gap(w, this.gradient, (scale) =>
+      scale < 1 ? loss.gap(fit.eta, fit.value, scale) : 0,
+    );
+    const isSound = this.gradient.isFinite() && penalty.terms.inverseNorm.isFinite();
+    // A near-perfect fit is judged against the null loss, as rounding would put its own out of reach.
+    this.assessment =
+      gap === undefined
+        ? {
+            objective: unit * objective,
+            kind: "kkt",
+            error: isSound ? unit * this.residual : NaN,
+            scale: unit * Math.max(this.nullSlope, this.screened.dualLength(fit.slopes)),
+          }
+        : {
+            objective: unit * objective,
+            kind: "dualityGap",
+            error: isSound ? unit * gap : NaN,
+            scale: unit * Math.max(objective, 1e-6 * this.nullLoss),
+          };
+    return this.assessment;
+  }
+
+  *steps(): Steps {
+    const { w, set, inner } = this;
+    const { scores } = this.screened;
+    const ridge = this.problem.penalty.terms.l2.sum();
+    if (ridge !== this.ridge) inner.forgetFactor();
+    this.ridge = ridge;
+
+    let assessment = this.certify(this.point);
+    while (true) {
+      this.hasMoved = true;
+      const support = set.supportSize(scores);
+      const { size } = set;
+      if (!inner.wantsColumns(support)) inner.keep(set.prune(scores), size);
+      set.grow(scores, support);
+      set.load(w);
+      yield* this.newton.solve(Math.min(this.goal(assessment), this.residual / 10), this.residual / 10);
+      w.scatter(set.w, set.columns);
+      assessment = this.certify(w);
+      yield { point: w, objective: assessment.objective };
+    }
+  }
+
+  /** The KKT residual at which the certificate should pass with room to spare, but no less than rounding allows. */
+  private goal({ kind, scale }: Assessment): number {
+    const allowed = (0.1 * this.tolerance * scale) / this.problem.unit;
+    // The gap is about the residual times Σ |wⱼ| ‖column j‖, which is rarely many times the null slope.
+    const leverage =
+      kind === "kkt" ? 1 : 4 * Math.max(this.nullSlope / this.problem.loss.typicalCurvature, 1e-300);
+    return Math.max(allowed / leverage, 1e-16 * this.nullSlope);
+  }
+}

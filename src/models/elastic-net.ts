@@ -1,0 +1,23 @@
+import type { VectorInput } from "../core/arrays";
+import { type Solving, solving } from "../core/entry";
+import { readOptions } from "../core/options";
+import type { MatrixInput } from "../linalg/matrix-input";
+import { readData } from "./regression/data";
+import { FIT_OPTIONS, l1Regularizer, planFit } from "./regression/fit";
+import { squaredResponse } from "./regression/responses";
+import type { ElasticNetOptions, RegressionFit } from "./regression/types";
+
+/**
+ * Minimizes ‖y − b − Xw‖²/2n + λ(α‖w‖₁ + (1 − α)‖w‖²/2), where α is `l1Ratio`, 0.5 by default. Other
+ * defaults are as for `lasso`.
+ *
+ * See Zou and Hastie, "Regularization and Variable Selection via the Elastic Net".
+ */
+export const elasticNet: Solving<
+  [X: MatrixInput, y: VectorInput, options?: ElasticNetOptions],
+  RegressionFit
+> = /* @__PURE__ */ solving((X, y, given) => {
+  const options = readOptions("elasticNet", given, [...FIT_OPTIONS, "l1Ratio"]);
+  const { l1Ratio = 0.5 } = options;
+  return planFit(readData(X, y, options, squaredResponse), l1Regularizer(l1Ratio), options);
+});

@@ -1,0 +1,24 @@
+import type { VectorInput } from "../core/arrays";
+import { type Solving, solving } from "../core/entry";
+import { readOptions } from "../core/options";
+import type { MatrixInput } from "../linalg/matrix-input";
+import { readData } from "./regression/data";
+import { FIT_OPTIONS, l1Regularizer, planFit } from "./regression/fit";
+import { squaredResponse } from "./regression/responses";
+import type { LassoOptions, RegressionFit } from "./regression/types";
+
+/**
+ * Minimizes ‖y − b − Xw‖²/2n + λ‖w‖₁, by working-set coordinate descent, to a relative duality gap of 1e-8.
+ * By default the columns are standardized, and λ is chosen by 10-fold cross-validation.
+ *
+ * See Tibshirani, "Regression Shrinkage and Selection via the Lasso".
+ *
+ * @example
+ * const fit = lasso(X, y, { lambda: 0.1 });
+ * predict(fit, Xnew);
+ */
+export const lasso: Solving<[X: MatrixInput, y: VectorInput, options?: LassoOptions], RegressionFit> =
+  /* @__PURE__ */ solving((X, y, given) => {
+    const options = readOptions("lasso", given, FIT_OPTIONS);
+    return planFit(readData(X, y, options, squaredResponse), l1Regularizer(), options);
+  });

@@ -1,0 +1,59 @@
+// The checked inputs that every regression model starts from.
+
+import { type Bounds, type Length, readBounds, readNonnegative } from "../../core/arrays";
+import { checkBoolean, optional } from "../../core/checks";
+import { MinimandError } from "../../core/errors";
+import { type MatrixSource, readMatrix } from "../../linalg/matrix-input";
+import { perRow, type Response, type ResponseReader } from "./responses";
+import type { DesignOptions } from "./types";
+
+export const DESIGN_OPTIONS: readonly (keyof DesignOptions)[] = [
+  "intercept",
+  "standardize",
+  "weights",
+  "penaltyFactors",
+  "lower",
+  "upper",
+];
+
+export interface RegressionData {
+  readonly X: MatrixSource;
+  readonly response: Response;
+  readonly hasIntercept: boolean;
+  readonly standardize: boolean;
+  readonly weights?: Float64Array;
+  readonly factors?: Float64Array;
+  readonly bounds?: Bounds;
+}
+
+export function perColumn(X: MatrixSource): Length {
+  return { length: X.cols, because: `${X.name} has ${X.cols} columns` };
+}
+
+export function readData(
+  matrix: unknown,
+  y: unknown,
+  options: DesignOptions & { delta?: number },
+  readResponse: ResponseReader,
+): RegressionData {
+  const X = readMatrix("X", matrix);
+  const weights = optional("weights", options.weights, (name, list) =>
+    readNonnegative(name, list, perRow(X)),
+  );
+  if (weights?.every((weight) => weight === 0))
+    throw new MinimandError("invalid-data", "weights are all zero");
+  return {
+    X,
+    response: readResponse(y, { X, weights, delta: options.delta }),
+    hasIntercept: optional("intercept", options.intercept, checkBoolean) ?? true,
+    standardize: optional("standardize", options.standardize, checkBoolean) ?? true,
+    weights,
+    factors: optional("penaltyFactors", options.penaltyFactors, (name, list) =>
+      readNonnegative(name, list, perColumn(X)),
+    ),
+    bounds:
+      options.lower === undefined && options.upper === undefined
+        ? undefined
+        : readBounds(options, perColumn(X)),
+  };
+}

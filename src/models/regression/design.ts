@@ -1,0 +1,99 @@
+import { MinimandError } from "../../core/errors";
+import type { Box, Columns, RowLoss } from "../../core/oracles";
+import type { Session } from "../../core/session";
+import type { Vector } from "../../core/vector";
+import { weightedMean } from "../../functions/row-losses";
+import { loadMatrix, matrixBytes } from "../../linalg/load";
+import type { RegressionData } from "./data";
+import type { LinearModel } from "./types";
+
+/**
+ * The data in the workspace, standardized in place, with the way back to the caller's units. Sparse columns
+ * are scaled but keep their means, which the solvers remove implicitly.
+ */
+export class Design {
+  readonly matrix: Columns;
+  /** Of the standardized columns, about their means if there is an intercept. */
+  readonly norms: Vector;
+  readonly factors: Vector | undefined;
+  /** On the standardized coefficients. */
+  readonly bounds: Box | undefined;
+  readonly y: Vector;
+  private readonly yShift: number;
+  private readonly shifts: Vector;
+  private readonly scales: Vector;
+
+  static bytes({ X }: RegressionData): number {
+    return matrixBytes(X) + 8 * (3 * X.rows + 6 * X.cols);
+  }
+
+  constructor(
+    private readonly session: Session,
+    readonly data: RegressionData,
+  ) {
+    const { X, response, weights, factors, bounds } = data;
+    this.matrix = loadMatrix(session, X);
+    [this.norms, this.shifts, this.scales] = session.vectors(3, X.cols);
+    this.shifts.fill(0);
+    this.scales.fill(1);
+    this.factors = factors && session.vectorOf(factors);
+    this.bounds = bounds && { lower: session.vector(X.cols), upper: session.vector(X.cols) };
+    this.y = session.vectorOf(response.y);
+    this.yShift =
+      response.isShiftable && data.hasIntercept
+        ? weightedMean(this.y, weights && session.vectorOf(weights))
+        : 0;
+    this.y.shift(-this.yShift);
+  }
+
+  /** The loss with these weights, rescaled to a mean of 1. */
+  lossWith(weights?: Float64Array): RowLoss {
+    const scaled = weights && this.session.vectorOf(weights);
+    scaled?.scale(1 / scaled.normInf()).scale(scaled.length / scaled.sum());
+    return this.data.response.lossOf(this.y, scaled);
+  }
+
+  /** Standardizes for the rows that a loss weighs. Another fold's loss may follow. */
+  standardizeFor({ weights }: RowLoss): void {
+    const { shifts, scales, norms, bounds, data } = this;
+    const { values, rowIndex, starts, rows, cols } = this.matrix;
+    this.session.kernels.standardizeColumns(
+      shifts.ptr,
+      scales.ptr,
+      norms.ptr,
+      values,
+      rowIndex,
+      starts,
+      rows,
+      cols,
+      weights?.ptr ?? 0,
+      data.hasIntercept,
+      data.standardize,
+    );
+    const overflow = this.session.kernels.firstNonFinite(norms.ptr, cols);
+    if (overflow >= 0)
+      throw new MinimandError(
+        "out-of-range",
+        `the squares of column ${overflow} of ${data.X.name} overflow; rescale it`,
+      );
+    if (!bounds || !data.bounds) return;
+    bounds.lower.load(data.bounds.lower).product(bounds.lower, scales);
+    bounds.upper.load(data.bounds.upper).product(bounds.upper, scales);
+  }
+
+  /** The model in the caller's units. A coefficient at its bound is exactly that bound. */
+  restore(w: Vector, intercept: number): Pick<LinearModel, "coef" | "intercept"> {
+    const { bounds } = this.data;
+    const [shifts, scales] = [this.shifts.view(), this.scales.view()];
+    const coef = w.toArray();
+    let offset = 0;
+    for (let j = 0; j < coef.length; j++) {
+      const scaled = coef[j];
+      coef[j] = scaled / scales[j] + 0;
+      if (bounds && scaled <= bounds.lower[j] * scales[j]) coef[j] = bounds.lower[j];
+      if (bounds && scaled >= bounds.upper[j] * scales[j]) coef[j] = bounds.upper[j];
+      offset += coef[j] * shifts[j];
+    }
+    return { coef, intercept: intercept + (this.yShift - offset) };
+  }
+}

@@ -1,0 +1,78 @@
+import { checkNonnegative, checkNumber, optional } from "../../core/checks";
+import type { Job } from "../../core/entry";
+import { brief, MinimandError } from "../../core/errors";
+import { elasticNetTerms } from "../../functions/coordinate-penalties";
+import { DESIGN_OPTIONS, type RegressionData } from "./data";
+import { Design } from "./design";
+import { Fitter, type Regularizer } from "./fitter";
+import type { LassoOptions, RegressionFit } from "./types";
+import { FOLD_OPTIONS, readSearch, validate } from "./validate";
+
+export const FIT_OPTIONS: readonly string[] = /* @__PURE__ */ (() => [
+  "lambda",
+  ...DESIGN_OPTIONS,
+  ...FOLD_OPTIONS,
+])();
+
+/** The elastic net, or the plain l1 penalty if there is no ratio. */
+export function l1Regularizer(given?: number): Regularizer {
+  const l1Ratio = optional("l1Ratio", given, (name, x) =>
+    checkNumber(name, x, "from 0 to 1", (r) => r >= 0 && r <= 1),
+  );
+  return {
+    fields: l1Ratio === undefined ? { penalty: "l1" } : { penalty: "elasticNet", l1Ratio },
+    termsOf: elasticNetTerms(l1Ratio ?? 1),
+  };
+}
+
+/** One fit: at the given λ, or else at the one that cross-validation prefers. */
+export function planFit(
+  data: RegressionData,
+  regularizer: Regularizer,
+  options: LassoOptions,
+): Job<RegressionFit> {
+  const bytes = Fitter.bytes(data);
+  const lambda = optional("lambda", options.lambda, checkNonnegative);
+  if (lambda === undefined) {
+    const search = readSearch(options, data);
+    return {
+      options,
+      bytes,
+      *run(session) {
+        const { fitter, validation, outcome } = yield* validate(
+          session,
+          new Design(session, data),
+          regularizer,
+          search,
+        );
+        return { ...fitter.answer(validation.bestLambda, outcome), validation };
+      },
+    };
+  }
+
+  const unused = FOLD_OPTIONS.find((name) => options[name] !== undefined);
+  if (unused)
+    throw new MinimandError(
+      "incompatible",
+      `${unused} is for choosing lambda by cross-validation, but lambda is given`,
+    );
+  return {
+    options,
+    bytes,
+    *run(session) {
+      const fitter = yield* new Fitter(session, new Design(session, data), regularizer, data.weights).start();
+      const outcome = yield* fitter.fitAt(lambda);
+      const { lambdaMax } = fitter;
+      if (lambda > lambdaMax * (1 + 1e-12) && outcome.status === "converged") {
+        const advice =
+          lambdaMax > 0
+            ? "Choose a smaller lambda, or leave it out."
+            : "No penalized column is related to y.";
+        session.warn(
+          `lambda is ${lambda}, above lambdaMax = ${brief(lambdaMax, 6)}, so no penalized column is used. ${advice}`,
+        );
+      }
+      return fitter.answer(lambda, outcome);
+    },
+  };
+}

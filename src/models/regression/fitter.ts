@@ -1,0 +1,161 @@
+import { converge, type Limits, limitsOf, type Outcome } from "../../core/driver";
+import type { Task } from "../../core/entry";
+import { report, warningFor } from "../../core/report";
+import type { Counts } from "../../core/result";
+import type { Session } from "../../core/session";
+import type { CoordinatePenaltyOf } from "../../functions/coordinate-penalties";
+import { recedes } from "../../methods/coordinate/recession";
+import { COORDINATE_LIMITS, CoordinateSolver } from "../../methods/coordinate/solver";
+import { continuation } from "../../methods/shared/continuation";
+import type { RegressionData } from "./data";
+import { Design } from "./design";
+import type { RegressionFit } from "./types";
+
+export const METHOD = "coordinateDescent";
+
+export interface Regularizer {
+  /** What a fit records about its penalty. */
+  readonly fields: Pick<RegressionFit, "penalty" | "l1Ratio" | "gamma">;
+  readonly termsOf: CoordinatePenaltyOf;
+}
+
+/** A λ at which every penalized coefficient is zero, or for ridge too small to matter. */
+const OVERWHELMING = 1e100;
+
+const NO_MINIMIZER =
+  "No minimizer exists: the loss keeps falling as some coefficients grow, because they separate the classes (or pick out rows with a count of zero) and nothing penalizes them. Use a positive lambda with the l1 or elastic-net penalty, or bounds.";
+
+/** Fits one weighting of the rows at any sequence of λ, each fit starting from the last. */
+export class Fitter {
+  readonly solver: CoordinateSolver;
+  private readonly limits: Limits;
+  /** The least λ with no penalized coefficients if the penalty were all l1. Set by `start`. */
+  private criticalLambda = 0;
+  private lastLambda = 0;
+
+  static bytes(data: RegressionData): number {
+    const { rows, cols } = data.X;
+    return Design.bytes(data) + CoordinateSolver.bytes(rows, cols) + 8 * (3 * rows + 11 * cols);
+  }
+
+  constructor(
+    private readonly session: Session,
+    private readonly design: Design,
+    private readonly regularizer: Regularizer,
+    weights: Float64Array | undefined,
+  ) {
+    const { matrix, factors, bounds, data } = design;
+    const loss = design.lossWith(weights);
+    design.standardizeFor(loss);
+    const penalty = regularizer.termsOf(session, {
+      dimension: matrix.cols,
+      factors,
+      bounds,
+      multiplier: matrix.rows,
+    });
+    penalty.setNorms(design.norms);
+    this.solver = new CoordinateSolver(session, {
+      design: matrix,
+      loss,
+      penalty,
+      hasIntercept: data.hasIntercept,
+      unit: 1 / matrix.rows,
+    });
+    this.limits = limitsOf(session, COORDINATE_LIMITS);
+  }
+
+  get lambdaMax(): number {
+    return this.criticalLambda && this.criticalLambda / (this.regularizer.fields.l1Ratio ?? 1);
+  }
+
+  /** Where a path starts. Ridge has no lambdaMax, so like glmnet it takes that of an l1 share of 0.001. */
+  get firstLambda(): number {
+    return this.criticalLambda / Math.max(this.regularizer.fields.l1Ratio ?? 1, 1e-3);
+  }
+
+  /** Fits the unpenalized columns alone, which determines `lambdaMax`. */
+  *start(): Task<this> {
+    const { solver } = this;
+    if (this.design.data.factors?.includes(0)) yield* this.solve(OVERWHELMING, this.limits);
+    // With no penalty, nothing that matters is screened out of the gradient.
+    solver.setLambda(0);
+    solver.certify(solver.point);
+    this.criticalLambda = solver.problem.penalty.criticalLambda(solver.gradient);
+    this.lastLambda = this.criticalLambda;
+    return this;
+  }
+
+  *fitAt(lambda: number): Task<Outcome> {
+    const { solver, session, limits } = this;
+    const { loss } = solver.problem;
+    const rough = { ...limits, tolerance: Math.max(limits.tolerance, 1e-4) };
+    for (const stage of this.stagesTo(lambda)) {
+      if (!session.interruption()) yield* this.solve(stage, rough);
+    }
+    this.lastLambda = lambda;
+    const outcome = yield* this.solve(lambda, limits);
+    // A duality gap exists only where every coefficient is penalized, and then a minimizer does too.
+    const isSuspect =
+      loss.hasAsymptote &&
+      outcome.certificate.kind === "kkt" &&
+      ["converged", "stalled"].includes(outcome.status);
+    return isSuspect && recedes(session, solver)
+      ? { ...outcome, status: "unbounded", reason: NO_MINIMIZER }
+      : outcome;
+  }
+
+  /**
+   * SCAD and MCP need short stages to find a good support. A convex fit needs stages only on the way to a
+   * support as large as the number of rows, where sweeps are slow to shed the columns they took too early.
+   */
+  private stagesTo(lambda: number): number[] {
+    const { design, penalty } = this.solver.problem;
+    if (!penalty.isConvex) return continuation(this.lastLambda, lambda, 0.8);
+    const isCrowded = design.cols > design.rows && lambda > 0 && (this.regularizer.fields.l1Ratio ?? 1) > 0.5;
+    return isCrowded
+      ? continuation(Math.min(this.lastLambda, this.criticalLambda / 20), 2 * lambda, 0.4)
+      : [];
+  }
+
+  private solve(lambda: number, limits: Limits): Task<Outcome> {
+    this.solver.setLambda(lambda);
+    this.solver.tolerance = limits.tolerance;
+    return converge(this.session, this.solver, limits);
+  }
+
+  private model(lambda: number): Omit<RegressionFit, keyof ReturnType<typeof report>> {
+    const { design, solver, lambdaMax } = this;
+    return {
+      ...design.restore(solver.point, solver.fit.intercept),
+      lambda,
+      lambdaMax,
+      ...design.data.response.fields,
+      ...this.regularizer.fields,
+    };
+  }
+
+  /** The fit just made, as the answer of the whole call. */
+  answer(lambda: number, outcome: Outcome): RegressionFit {
+    return { ...this.model(lambda), ...report(this.session, outcome, METHOD) };
+  }
+
+  /** The fit just made, as one of many: it counts only the work since `before`, and warns no one. */
+  entry(lambda: number, outcome: Outcome, before: Counts): RegressionFit {
+    const { status, objective, certificate, iterations } = outcome;
+    const counts = { ...this.session.counts };
+    for (const key of Object.keys(counts) as (keyof Counts)[]) counts[key] -= before[key];
+    const warning = warningFor(outcome);
+    const { backend } = this.session.workspace;
+    return {
+      ...this.model(lambda),
+      status,
+      objective,
+      certificate,
+      iterations,
+      counts,
+      method: METHOD,
+      backend,
+      warnings: warning ? [warning] : [],
+    };
+  }
+}

@@ -1,0 +1,67 @@
+// The values of λ along a path, and the walk down them.
+
+import { readNonnegative } from "../../core/arrays";
+import { checkInteger, checkNumber, optional } from "../../core/checks";
+import type { Outcome } from "../../core/driver";
+import type { Task } from "../../core/entry";
+import { brief, MinimandError } from "../../core/errors";
+import { adviceFor } from "../../core/report";
+import type { MatrixSource } from "../../linalg/matrix-input";
+import type { Fitter } from "./fitter";
+import type { GridOptions } from "./types";
+
+export const GRID_OPTIONS: readonly (keyof GridOptions)[] = ["lambdas", "lambdaCount", "lambdaMinRatio"];
+
+/** Gives the values of λ, once the largest that is of use is known. */
+export type Grid = (first: number) => Float64Array;
+
+export function readGrid(options: GridOptions, { rows, cols }: MatrixSource): Grid {
+  const lambdas = optional("lambdas", options.lambdas, (name, list) => readNonnegative(name, list));
+  const count = optional("lambdaCount", options.lambdaCount, (name, n) => checkInteger(name, n, 1, 100_000));
+  const ratio = optional("lambdaMinRatio", options.lambdaMinRatio, (name, x) =>
+    checkNumber(name, x, "above 0 and below 1", (r) => r > 0 && r < 1),
+  );
+  if (lambdas && (count ?? ratio) !== undefined) {
+    throw new MinimandError(
+      "incompatible",
+      "lambdas lists the values to use, so lambdaCount and lambdaMinRatio must be left out",
+    );
+  }
+  const [length, last] = [count ?? 100, ratio ?? (rows > cols ? 1e-4 : 0.01)];
+  // If no column explains anything, all λ give the same fit, and any scale will do.
+  return (first) =>
+    lambdas ?? Float64Array.from({ length }, (_, k) => (first || 1) * last ** (k / (length - 1 || 1)));
+}
+
+/** Whether no smaller λ should be tried after this outcome. */
+export function endsPath({ status }: Outcome): boolean {
+  return status !== "converged" && status !== "stalled" && status !== "maxIterations";
+}
+
+/** The outcome of a run of fits: that of the worst, with the objective of the last. */
+export function worseOf(sofar: Outcome | undefined, next: Outcome): Outcome {
+  const rank = (outcome: Outcome): number => (endsPath(outcome) ? 2 : outcome.status === "converged" ? 0 : 1);
+  const keepsOld =
+    sofar && (rank(sofar) - rank(next) || sofar.certificate.value - next.certificate.value) > 0;
+  return keepsOld ? { ...sofar, objective: next.objective } : next;
+}
+
+/** Fits from the largest λ down, calling `visit` with the position of each in `lambdas`. */
+export function* walkPath(
+  fitter: Fitter,
+  lambdas: Float64Array,
+  visit: (k: number, outcome: Outcome) => void,
+): Task<Outcome> {
+  let worst: Outcome | undefined;
+  for (const k of [...lambdas.keys()].sort((a, b) => lambdas[b] - lambdas[a])) {
+    const outcome = yield* fitter.fitAt(lambdas[k]);
+    visit(k, outcome);
+    const advice = adviceFor(outcome);
+    worst = worseOf(
+      worst,
+      advice ? { ...outcome, reason: `That was at lambda ${brief(lambdas[k])}. ${advice}` } : outcome,
+    );
+    if (endsPath(outcome)) break;
+  }
+  return worst as Outcome;
+}

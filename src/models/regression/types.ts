@@ -1,0 +1,115 @@
+import type { BoundsInput, VectorInput } from "../../core/arrays";
+import type { SolveOptions } from "../../core/options";
+import type { Result } from "../../core/result";
+
+/** The name of a class. */
+export type Label = string | number | boolean;
+
+/** The options that all regression models share. `lower` and `upper` bound the coefficients, on their original scale. */
+export interface DesignOptions extends SolveOptions, BoundsInput {
+  /** Fits an unpenalized intercept. Default true. */
+  intercept?: boolean;
+  /**
+   * Penalizes the coefficients of columns scaled to unit variance (divisor n), as glmnet does. They are
+   * returned on the original scale. Default true; false gives scikit-learn's objective.
+   */
+  standardize?: boolean;
+  /** One for each row. Only their ratios matter. */
+  weights?: VectorInput;
+  /** Multiplies λ for each column, as given; 0 leaves a column unpenalized. */
+  penaltyFactors?: VectorInput;
+}
+
+export interface GridOptions {
+  /** The values of λ to try. Default: a geometric sequence down from `lambdaMax`. */
+  lambdas?: VectorInput;
+  /** The length of that sequence. Default 100. */
+  lambdaCount?: number;
+  /** Its last λ over its first. Default 1e-4 with more rows than columns, and otherwise 0.01. */
+  lambdaMinRatio?: number;
+}
+
+export interface FoldOptions extends GridOptions {
+  /** The number of folds, or a fold number for each row. Default 10, or the number of rows if that is less. */
+  folds?: number | VectorInput;
+}
+
+export interface LassoOptions extends DesignOptions, FoldOptions {
+  /** The weight of the penalty. Left out, it is chosen by cross-validation. */
+  lambda?: number;
+}
+
+export interface ElasticNetOptions extends LassoOptions {
+  /** The l1 share α of the penalty: 1 is the lasso and 0 is ridge. */
+  l1Ratio?: number;
+}
+
+export interface FamilyOptions {
+  /** Default `"squared"`. */
+  loss?: "squared" | "logistic" | "poisson" | "huber";
+  /** Default `"l1"`, or `"elasticNet"` if `l1Ratio` is given, or `"group"` if `groups` is. */
+  penalty?: "l1" | "elasticNet" | "scad" | "mcp" | "group";
+  /** For `"elasticNet"`: its l1 share. Default 0.5. */
+  l1Ratio?: number;
+  /** For `"scad"` (above 2, default 3.7) and `"mcp"` (above 1, default 3): the penalty is flat past gamma × λ. */
+  gamma?: number;
+  /** For `"group"`: the name or number of each column's group. */
+  groups?: ArrayLike<string | number>;
+  /** For `"huber"`: the residual at which the loss turns linear. Default 1.345 robust standard deviations of y. */
+  delta?: number;
+}
+
+export interface RegressionOptions extends LassoOptions, FamilyOptions {}
+export interface PathOptions extends DesignOptions, FamilyOptions, GridOptions {}
+export interface CrossValidationOptions extends PathOptions, FoldOptions {}
+
+/** A fitted linear model: all that `predict` needs. */
+export interface LinearModel {
+  loss: "squared" | "logistic" | "poisson" | "huber" | "absolute" | "censored";
+  coef: Float64Array;
+  intercept: number;
+  /** For the logistic loss: the two labels in sort order. The model gives the log-odds of the second. */
+  classes?: [Label, Label];
+}
+
+/** How each λ fared on held-out rows. */
+export interface Validation {
+  lambdas: Float64Array;
+  /** Twice the mean held-out loss: the mean squared error, or the mean deviance. */
+  scores: Float64Array;
+  standardErrors: Float64Array;
+  /** The λ with the lowest score. */
+  bestLambda: number;
+  /** The largest λ whose score is within one standard error of that. */
+  oneStandardErrorLambda: number;
+}
+
+export interface RegressionFit extends Result, LinearModel {
+  penalty: NonNullable<FamilyOptions["penalty"]>;
+  lambda: number;
+  /** The least λ at which every penalized coefficient is zero. Infinity for ridge. */
+  lambdaMax: number;
+  l1Ratio?: number;
+  gamma?: number;
+  delta?: number;
+  /** Present if `lambda` was chosen by cross-validation. */
+  validation?: Validation;
+}
+
+export interface LogisticFit extends RegressionFit {
+  loss: "logistic";
+  classes: [Label, Label];
+}
+
+/** Its status and certificate are those of its worst fit, and its objective that of the last one solved. */
+export interface RegularizationPath extends Result {
+  /** In the order given. A path that was cut short lists only those that it reached. */
+  lambdas: Float64Array;
+  fits: RegressionFit[];
+  lambdaMax: number;
+}
+
+export interface CrossValidation extends Result, Validation {
+  /** The fit to all the rows at `bestLambda`. */
+  fit: RegressionFit;
+}

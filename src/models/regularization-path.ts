@@ -1,0 +1,50 @@
+import { type Job, type Solving, solving } from "../core/entry";
+import { readOptions } from "../core/options";
+import { report } from "../core/report";
+import type { MatrixInput } from "../linalg/matrix-input";
+import { DESIGN_OPTIONS } from "./regression/data";
+import { Design } from "./regression/design";
+import { FAMILY_OPTIONS, readFamily } from "./regression/family";
+import { Fitter, METHOD } from "./regression/fitter";
+import { GRID_OPTIONS, readGrid, walkPath } from "./regression/grid";
+import type { Label, PathOptions, RegressionFit, RegularizationPath } from "./regression/types";
+
+function plan(X: MatrixInput, y: ArrayLike<Label>, given?: PathOptions): Job<RegularizationPath> {
+  const options = readOptions("regularizationPath", given, [
+    ...GRID_OPTIONS,
+    ...DESIGN_OPTIONS,
+    ...FAMILY_OPTIONS,
+  ]);
+  const [data, regularizer] = readFamily(X, y, options);
+  const grid = readGrid(options, data.X);
+  return {
+    options,
+    bytes: Fitter.bytes(data),
+    *run(session) {
+      const fitter = yield* new Fitter(session, new Design(session, data), regularizer, data.weights).start();
+      const lambdas = grid(fitter.firstLambda);
+      const reached: RegressionFit[] = [];
+      let before = { ...session.counts };
+      const worst = yield* walkPath(fitter, lambdas, (k, outcome) => {
+        reached[k] = fitter.entry(lambdas[k], outcome, before);
+        before = { ...session.counts };
+      });
+      const fits = reached.filter(Boolean);
+      return {
+        lambdas: Float64Array.from(fits, (fit) => fit.lambda),
+        fits,
+        lambdaMax: fitter.lambdaMax,
+        ...report(session, worst, METHOD),
+      };
+    },
+  };
+}
+
+/**
+ * Fits `regression` at many values of λ, each from the last. By default it is the lasso, at 100 values from
+ * `lambdaMax` down. Every fit has its own certificate.
+ */
+export const regularizationPath: Solving<
+  [X: MatrixInput, y: ArrayLike<Label>, options?: PathOptions],
+  RegularizationPath
+> = /* @__PURE__ */ solving(plan);

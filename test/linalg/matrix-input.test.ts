@@ -1,0 +1,79 @@
+import { Matrix } from "ml-matrix";
+import ndarray from "ndarray";
+import { describe, expect, test } from "vitest";
+import { lasso, predict, toRows } from "../../src/index";
+import { expectClose, times, toCoo, transpose } from "../support/algebra";
+import { BACKENDS } from "../support/checks";
+import { regressionProblem } from "../support/random";
+
+const problem = regressionProblem(3, 37, 9, { density: 0.6 });
+const X = problem.X.map((row) => row.map((x) => Math.round(4 * x) + 0));
+const [rows, cols] = [37, 9];
+const { y } = problem;
+
+function compressed(format, lines) {
+  const kept = lines.map((line) => [...line.entries()].filter(([, x]) => x !== 0).reverse());
+  const indptr = [...kept, []].map((_, k) => kept.slice(0, k).flat().length);
+  return {
+    format,
+    rows,
+    cols,
+    indptr,
+    indices: Int32Array.from(kept.flat(), ([i]) => i),
+    data: kept.flat().map(([, x]) => x),
+  };
+}
+
+const coo = toCoo(X);
+const forms = {
+  "typed rows": X.map((row) => Float32Array.from(row)),
+  "flat array": { rows, cols, data: X.flat() },
+  "flat integers": { rows, cols, data: Int16Array.from(X.flat()) },
+  "flat 64-bit integers": { rows, cols, data: BigInt64Array.from(X.flat(), BigInt) },
+  "unsorted csr": compressed("csr", X),
+  "unsorted csc": compressed("csc", transpose(X)),
+  "coo with repeats": {
+    ...coo,
+    row: [...coo.row, ...coo.row],
+    col: [...coo.col, ...coo.col],
+    data: [...coo.data.map((x) => x - 1), ...coo.data.map(() => 1)],
+  },
+  "ml-matrix": new Matrix(X),
+  ndarray: ndarray(Float64Array.from(X.flat()), [rows, cols]),
+  "a transposed ndarray": ndarray(transpose(X).flat(), [cols, rows]).transpose(1, 0),
+};
+
+describe.each(Object.entries(forms))("%s", (_, form) => {
+  test.each(BACKENDS)("gives the same fit as nested arrays on %s, and is left unchanged", (backend) => {
+    const expected = lasso(X, y, { lambda: 0.05 });
+    const fit = lasso(form, y, { lambda: 0.05, backend });
+    expectClose([...fit.coef, fit.intercept], [...expected.coef, expected.intercept], 1e-11);
+    expectClose(
+      predict(fit, form),
+      times(X, fit.coef).map((x) => x + fit.intercept),
+      1e-12,
+    );
+    expect(toRows(form)).toEqual(X);
+  });
+});
+
+test("a matrix taller than one block of the copy is read whole", () => {
+  const tall = regressionProblem(4, 333, 301).X;
+  const coef = tall[0];
+  expectClose(predict({ coef, intercept: 0 }, tall), times(tall, coef), 1e-11);
+  expect(() => predict({ coef, intercept: 0 }, tall.with(330, coef.with(300, NaN)))).toThrow(
+    "X[330][300] is NaN",
+  );
+});
+
+test("a sparse matrix stays sparse", () => {
+  const n = 50_000;
+  const diagonal = Array.from({ length: n }, (_, i) => i);
+  const A = { format: "coo", rows: n, cols: n, row: diagonal, col: diagonal, data: diagonal.map(() => 1) };
+  const fit = lasso(
+    A,
+    diagonal.map((i) => (i === 7 ? 5 : 0)),
+    { lambda: 1 / n, standardize: false, intercept: false, maxMemory: 5e7 },
+  );
+  expectClose(fit.coef[7], 4, 1e-12);
+});

@@ -1,0 +1,29 @@
+// Times the rows on one backend, and prints them as JSON for run.ts.
+
+import Benchmark from "benchmark";
+import { kernelRows } from "./kernels";
+import { regressionRows } from "./regression";
+import type { Backend } from "./row";
+
+const [backend, ...rest] = process.argv.slice(2);
+const isSmoke = rest.includes("--smoke");
+const pattern = new RegExp(rest.find((argument) => !argument.startsWith("--")) ?? "");
+
+function medianSeconds(work: () => unknown): number {
+  const start = performance.now();
+  work();
+  if (isSmoke) return (performance.now() - start) / 1000;
+  const run = new Benchmark(work, { minTime: 0.02, maxTime: 0.3, minSamples: 5 }).run();
+  if (run.error) throw run.error;
+  const sample = run.stats.sample.toSorted((a: number, b: number) => a - b);
+  return sample[sample.length >> 1];
+}
+
+const timings = [...kernelRows, ...regressionRows]
+  .filter(({ group, name }) => pattern.test(`${group} ${name}`))
+  .map(({ group, name, prepare }) => ({
+    group,
+    name,
+    seconds: medianSeconds(prepare(backend as Backend, (full) => (isSmoke ? Math.ceil(full / 10) : full))),
+  }));
+console.log(JSON.stringify(timings));

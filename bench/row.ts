@@ -1,0 +1,14 @@
+export type Backend = "wasm" | "js";
+
+export interface Row {
+  group: string;
+  name: string;
+  /** Builds the data and returns the work to time. `size` scales a dimension down in a smoke run. */
+  prepare(backend: Backend, size: (full: number) => number): () => unknown;
+}
+
+/** A time counts only if the answer is certified. */
+export function certified<R extends { status: string }>(result: R): R {
+  if (result.status !== "converged") throw new Error(`a benchmark solve ended "${result.status}"`);
+  return result;
+}

@@ -1,0 +1,4 @@
+import * as minimand from "minimand";
+import { solve } from "./solve.mjs";
+
+globalThis.answer = await solve(minimand);

@@ -1,0 +1,16 @@
+import * as minimand from "minimand";
+import { abortFromTimer, solve, X, y } from "./solve.mjs";
+
+const atStartup = minimand.lasso(X, y, { lambda: 0.5 }).backend;
+
+export default {
+  async fetch() {
+    // A deployed Worker's clock stands still during computation; a local one's does not.
+    performance.now = () => 0;
+    return Response.json({
+      answer: await solve(minimand),
+      atStartup,
+      aborted: await abortFromTimer(minimand),
+    });
+  },
+};

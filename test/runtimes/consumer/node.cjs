@@ -1,0 +1,3 @@
+const minimand = require("minimand");
+
+import("./solve.mjs").then(async ({ solve }) => console.log(JSON.stringify(await solve(minimand))));

@@ -1,0 +1,1 @@
+import("./plain.mjs").then(() => postMessage(globalThis.answer));

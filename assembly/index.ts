@@ -3,6 +3,7 @@
 export * from "./active-set";
 export { columnMoments, standardizeColumns } from "./columns";
 export * from "./copy-in";
+export * from "./count";
 export * from "./dense";
 export * from "./face";
 export * from "./group";

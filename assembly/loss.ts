@@ -124,15 +124,28 @@ export function huberGap(eta: usize, y: usize, weights: usize, delta: f64, scale
   return (1 - scale) * total;
 }
 
-export function censoredLoss(slopes: usize, eta: usize, y: usize, weights: usize, mu: f64, n: i32): f64 {
+export function censoredLoss(
+  slopes: usize,
+  curvatures: usize,
+  eta: usize,
+  y: usize,
+  weights: usize,
+  mu: f64,
+  convex: bool,
+  n: i32,
+): f64 {
   let total: f64 = 0;
   for (let i = 0; i < n; i++) {
+    const weight = weightAt(weights, i);
     const s = at(eta, i);
-    const ramp = clamp((s + mu) / (2 * mu), 0, 1);
-    const residual = (s > mu ? s : mu * ramp * ramp) - at(y, i);
+    const isLinear = s >= mu || (convex && at(y, i) > 0);
+    const ramp = isLinear ? 1 : max((s + mu) / (2 * mu), 0);
+    const residual = (isLinear ? s : mu * ramp * ramp) - at(y, i);
     const sign = clamp(residual / mu, -1, 1);
-    total += weightAt(weights, i) * (sign * residual + (mu * (1 - sign * sign)) / 2);
-    put(slopes, i, weightAt(weights, i) * sign * ramp);
+    total += weight * (sign * residual + (mu * (1 - sign * sign)) / 2);
+    put(slopes, i, weight * sign * ramp);
+    const bend = (abs(sign) < 1 ? ramp * ramp : 0) + (!isLinear && sign > 0 ? sign / 2 : 0);
+    if (curvatures) put(curvatures, i, (weight * bend) / mu);
   }
   return total;
 }

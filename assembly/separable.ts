@@ -71,6 +71,12 @@ export function separableGap(
   return total;
 }
 
+function foldedValue(distance: f64, lambda: f64, gamma: f64, flat: f64): f64 {
+  const size = min(distance, gamma * lambda);
+  const bent = max(size - flat * lambda, 0);
+  return lambda * size - (bent * bent) / (2 * (gamma - flat));
+}
+
 export function foldedTangents(
   terms: usize,
   stride: i32,
@@ -90,7 +96,53 @@ export function foldedTangents(
       k,
       size < gamma * lambda ? multiplier * max(lambda - bent / (gamma - flat), 0) : 0,
     );
-    total += lambda * size - (bent * bent) / (2 * (gamma - flat));
+    total += foldedValue(size, lambda, gamma, flat);
   }
   return multiplier * total;
+}
+
+export function separableProx(out: usize, z: usize, step: f64, count: i32, terms: usize, stride: i32): void {
+  for (let k = 0; k < count; k++) {
+    const free =
+      shrink(at(z, k), step * term(terms, stride, Term.L1, k)) / (1 + step * term(terms, stride, Term.L2, k));
+    put(out, k, clamp(free, term(terms, stride, Term.Lower, k), term(terms, stride, Term.Upper, k)));
+  }
+}
+
+export function foldedProx(
+  out: usize,
+  z: usize,
+  step: f64,
+  gamma: f64,
+  flat: f64,
+  count: i32,
+  terms: usize,
+  stride: i32,
+): void {
+  const width = gamma - flat;
+  for (let k = 0; k < count; k++) {
+    const lambda = term(terms, stride, Term.Shape, k);
+    const size = abs(at(z, k));
+    let best: f64 = 0;
+    let lowest: f64 = Infinity;
+    for (let piece = 0; piece < 3; piece++) {
+      let u = max(size, gamma * lambda);
+      if (piece === 0) u = clamp(size - step * lambda, 0, flat * lambda);
+      if (piece === 1)
+        u =
+          step < width
+            ? clamp((width * size - step * gamma * lambda) / (width - step), flat * lambda, gamma * lambda)
+            : flat * lambda;
+      u = clamp(
+        copysign(u, at(z, k)),
+        term(terms, stride, Term.Lower, k),
+        term(terms, stride, Term.Upper, k),
+      );
+      const value = ((u - at(z, k)) * (u - at(z, k))) / 2 + step * foldedValue(abs(u), lambda, gamma, flat);
+      if (value >= lowest) continue;
+      lowest = value;
+      best = u;
+    }
+    put(out, k, best + 0);
+  }
 }

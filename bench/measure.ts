@@ -2,8 +2,8 @@
 
 import Benchmark from "benchmark";
 import { kernelRows } from "./kernels";
-import { regressionRows } from "./regression";
 import type { Backend } from "./row";
+import { solveRows } from "./solves";
 
 const [backend, ...rest] = process.argv.slice(2);
 const isSmoke = rest.includes("--smoke");
@@ -19,7 +19,7 @@ function medianSeconds(work: () => unknown): number {
   return sample[sample.length >> 1];
 }
 
-const timings = [...kernelRows, ...regressionRows]
+const timings = [...kernelRows, ...solveRows]
   .filter(({ group, name }) => pattern.test(`${group} ${name}`))
   .map(({ group, name, prepare }) => ({
     group,

@@ -1,6 +1,6 @@
 // Whole calls, with the copy-in. Neighbouring dense columns are correlated at 0.7.
 
-import { lasso, logisticRegression, regularizationPath } from "../src/index";
+import { l0Regression, lasso, logisticRegression, regularizationPath } from "../src/index";
 import { regressionProblem, sparseProblem } from "../test/support/random";
 import { certified, type Row } from "./row";
 
@@ -34,6 +34,7 @@ export const regressionRows: Row[] = [
   {
     group,
     name: "lasso, sparse 20,000 × 100,000 with 2 million entries, at lambdaMax/50",
+    dataBytes: 12 * 2e6,
     prepare(backend, size) {
       const { X, y } = sparseProblem(1, size(20_000), size(100_000), 100, size(500));
       return atFiftieth(lasso, X, y, backend);
@@ -42,6 +43,7 @@ export const regressionRows: Row[] = [
   {
     group,
     name: "100-lambda path, 1,000 × 5,000",
+    dataBytes: 8 * 5e6,
     prepare(backend, size) {
       const { X, y } = denseProblem(size(1000), size(5000));
       return () => certified(regularizationPath(X, y, { backend }));
@@ -53,6 +55,14 @@ export const regressionRows: Row[] = [
     prepare(backend, size) {
       const { X, labels } = denseProblem(size(2000), size(1500));
       return atFiftieth(logisticRegression, X, labels, backend);
+    },
+  },
+  {
+    group,
+    name: "best 20 of 1,000 columns, 500 rows",
+    prepare(backend, size) {
+      const { X, y } = denseProblem(size(500), size(1000));
+      return () => certified(l0Regression(X, y, { nonzeros: size(20), backend }));
     },
   },
 ];

@@ -3,6 +3,8 @@ export type Backend = "wasm" | "js";
 export interface Row {
   group: string;
   name: string;
+  /** The size of the input, for the rows whose memory is measured. */
+  dataBytes?: number;
   /** Builds the data and returns the work to time. `size` scales a dimension down in a smoke run. */
   prepare(backend: Backend, size: (full: number) => number): () => unknown;
 }

@@ -169,14 +169,19 @@ export function huberGap(
   return (1 - scale) * total;
 }
 
-/** ℓ = |max(eta, 0) − y|, with both kinks replaced by parabolas that reach mu to either side. */
+/**
+ * ℓ = |max(eta, 0) − y|, with both kinks replaced by parabolas that reach mu to either side. It is not convex,
+ * and the curvatures leave out the concave part. `convex` gives an upper bound that is: |eta − y| where y > 0.
+ */
 export function censoredLoss(
   this: Heap,
   slopes: Pointer,
+  curvatures: Pointer,
   eta: Pointer,
   y: Pointer,
   weights: Pointer,
   mu: number,
+  convex: boolean,
   n: number,
 ): number {
   const { f64 } = this;
@@ -184,11 +189,14 @@ export function censoredLoss(
   for (let i = 0; i < n; i++) {
     const s = f64[(eta >>> 3) + i];
     const weight = weightAt(f64, weights, i);
-    const ramp = clamp((s + mu) / (2 * mu), 0, 1);
-    const residual = (s > mu ? s : mu * ramp * ramp) - f64[(y >>> 3) + i];
+    const isLinear = s >= mu || (convex && f64[(y >>> 3) + i] > 0);
+    const ramp = isLinear ? 1 : Math.max((s + mu) / (2 * mu), 0);
+    const residual = (isLinear ? s : mu * ramp * ramp) - f64[(y >>> 3) + i];
     const sign = clamp(residual / mu, -1, 1);
     total += weight * (sign * residual + (mu * (1 - sign * sign)) / 2);
     f64[(slopes >>> 3) + i] = weight * sign * ramp;
+    const bend = (Math.abs(sign) < 1 ? ramp * ramp : 0) + (!isLinear && sign > 0 ? sign / 2 : 0);
+    if (curvatures) f64[(curvatures >>> 3) + i] = (weight * bend) / mu;
   }
   return total;
 }

@@ -106,6 +106,12 @@ export function separableGap(
   return total;
 }
 
+function foldedValue(distance: number, lambda: number, gamma: number, flat: number): number {
+  const size = Math.min(distance, gamma * lambda);
+  const bent = Math.max(size - flat * lambda, 0);
+  return lambda * size - (bent * bent) / (2 * (gamma - flat));
+}
+
 /**
  * A folded concave penalty has slope λ up to |w| = flat × λ, falling evenly to 0 at gamma × λ: SCAD has
  * flat = 1 and MCP 0. Writes `multiplier` times its slopes at w to the l1 row, and returns that multiple of
@@ -129,7 +135,67 @@ export function foldedTangents(
     const size = Math.min(Math.abs(f64[(w >>> 3) + k]), gamma * lambda);
     const bent = Math.max(size - flat * lambda, 0);
     f64[at.l1 + k] = size < gamma * lambda ? multiplier * Math.max(lambda - bent / (gamma - flat), 0) : 0;
-    total += lambda * size - (bent * bent) / (2 * (gamma - flat));
+    total += foldedValue(size, lambda, gamma, flat);
   }
   return multiplier * total;
+}
+
+/** out = the prox of step × h at z. */
+export function separableProx(
+  this: Heap,
+  out: Pointer,
+  z: Pointer,
+  step: number,
+  count: number,
+  terms: Pointer,
+  stride: number,
+): void {
+  const { f64 } = this;
+  const at = termRows(terms, stride);
+  for (let k = 0; k < count; k++) {
+    const free = shrink(f64[(z >>> 3) + k], step * f64[at.l1 + k]) / (1 + step * f64[at.l2 + k]);
+    f64[(out >>> 3) + k] = clamp(free, f64[at.lower + k], f64[at.upper + k]);
+  }
+}
+
+/**
+ * out = the prox of step × a folded concave penalty at z, within bounds that contain 0: the best of the
+ * minimizers on its three pieces. A long step makes the middle piece concave, and then only its ends count.
+ */
+export function foldedProx(
+  this: Heap,
+  out: Pointer,
+  z: Pointer,
+  step: number,
+  gamma: number,
+  flat: number,
+  count: number,
+  terms: Pointer,
+  stride: number,
+): void {
+  const { f64 } = this;
+  const at = termRows(terms, stride);
+  const width = gamma - flat;
+  for (let k = 0; k < count; k++) {
+    const lambda = f64[at.shape + k];
+    const target = f64[(z >>> 3) + k];
+    const size = Math.abs(target);
+    let best = 0;
+    let lowest = Infinity;
+    for (let piece = 0; piece < 3; piece++) {
+      let u = Math.max(size, gamma * lambda);
+      if (piece === 0) u = clamp(size - step * lambda, 0, flat * lambda);
+      if (piece === 1)
+        u =
+          step < width
+            ? clamp((width * size - step * gamma * lambda) / (width - step), flat * lambda, gamma * lambda)
+            : flat * lambda;
+      u = clamp(target < 0 ? -u : u, f64[at.lower + k], f64[at.upper + k]);
+      const value = ((u - target) * (u - target)) / 2 + step * foldedValue(Math.abs(u), lambda, gamma, flat);
+      if (value >= lowest) continue;
+      lowest = value;
+      best = u;
+    }
+    f64[(out >>> 3) + k] = best + 0;
+  }
 }

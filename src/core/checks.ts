@@ -34,6 +34,10 @@ export function checkNonnegative(name: string, value: unknown): number {
   return checkNumber(name, value, "zero or positive", (x) => x >= 0);
 }
 
+export function checkShare(name: string, value: unknown): number {
+  return checkNumber(name, value, "from 0 to 1", (x) => x >= 0 && x <= 1);
+}
+
 export function checkInteger(name: string, value: unknown, least: number, most = Infinity): number {
   const rule = most === Infinity ? `an integer of at least ${least}` : `an integer from ${least} to ${most}`;
   return checkNumber(name, value, rule, (x) => Number.isInteger(x) && x >= least && x <= most);

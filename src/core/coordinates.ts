@@ -20,12 +20,14 @@ export interface CoordinatePenalty {
   /** For a group penalty: the coordinates in an order that keeps each group together. */
   readonly order?: Indices;
   readonly isConvex: boolean;
-  /** Multiplies the penalty's weights by λ. */
+  readonly lambda: number;
   setLambda(lambda: number): void;
   /** Sets the `inverseNorm` row from the norms of the columns, and fixes the coordinates of empty ones. */
   setNorms(norms: Vector): void;
   /** The value at w. A nonconvex penalty also writes its convex tangent at w to `terms`. */
   linearize(w: Vector, terms: Terms): number;
+  /** As `PenaltyOracle.prox`. */
+  prox(out: Vector, z: Vector, step: number): void;
   /** The change from w to `next` in the convex penalty that a working set's `terms` describe. */
   change(next: Vector, w: Vector, terms: Terms): number;
   /** Writes each coordinate's claim to a place in the working set, and returns the KKT residual. */

@@ -11,8 +11,11 @@ export interface Smooth {
   readonly name: string;
   /** Absent if it is to be taken from the starting point. */
   readonly dimension?: number;
-  readonly isLinearModel?: boolean;
+  /** For loss(A x) with a stored A: its number of rows. */
+  readonly rows?: number;
   readonly isQuadratic?: boolean;
+  /** Whether it has kinks, and is differentiable only once smoothed. */
+  readonly hasKinks?: boolean;
   /** Whether it runs the caller's code. */
   readonly isCallback?: boolean;
   /** The default tolerance, if the gradient is too inexact for the usual one. */
@@ -29,6 +32,10 @@ export interface Penalty {
   readonly name: string;
   /** The sets on which `bind` has an exact prox. */
   readonly sets: readonly string[];
+  /** Whether its oracle has `coordinates`. */
+  readonly hasCoordinates?: boolean;
+  /** Whether its oracle has `count`. */
+  readonly isCount?: boolean;
   bind(session: Session, dimension: number, set?: SetOracle): PenaltyOracle;
 }
 
@@ -43,8 +50,8 @@ export interface FeasibleSet {
   bind(session: Session, dimension: number): SetOracle;
 }
 
-/** The oracles that a method can require, beside values and gradients. */
-export type Need = "prox" | "vertex";
+/** The oracles that a method can require, beside values. */
+export type Need = "gradient" | "smoothing" | "prox" | "vertex" | "coordinates" | "count";
 
 /** An algorithm for `minimize`, with its settings. */
 export interface Method {
@@ -54,5 +61,5 @@ export interface Method {
   readonly defaults?: Partial<Limits>;
   /** The workspace that `steps` needs. */
   bytes(dimension: number, set: FeasibleSet | undefined, smooth: Smooth): number;
-  steps(session: Session, problem: Composite): Steps;
+  steps(session: Session, problem: Composite, limits: Limits): Steps;
 }

@@ -16,6 +16,8 @@ export interface Step {
   readonly estimate?: number;
   /** How many iterations this step stands for. Default 1. */
   readonly iterations?: number;
+  /** A point on the way, as in continuation, which must not end the solve whatever its certificate. */
+  readonly isProvisional?: boolean;
 }
 
 /** Why a method can go no further. */
@@ -42,6 +44,8 @@ export interface Assessment {
 export interface Solver {
   /** Holds the start, and receives the answer. `steps` must copy it before its first yield. */
   readonly point: Vector;
+  /** Whether the start is provisional. Under a count penalty 0 is always a local minimizer, but seldom a good one. */
+  readonly mustStep?: boolean;
   steps(): Steps;
   certify(point: Vector): Assessment;
 }
@@ -99,6 +103,11 @@ class Watch {
     return objective <= this.lowest + rounding;
   }
 
+  excuse(): void {
+    this.lastProgress = this.steps;
+    this.lowestEstimate = Infinity;
+  }
+
   isStalled(patience: number): boolean {
     return this.steps - this.lastProgress > Math.max(patience, this.lastProgress / 2);
   }
@@ -109,10 +118,11 @@ export function* converge(session: Session, solver: Solver, limits: Limits): Tas
   const { tolerance, maxIterations, patience } = limits;
   const { point } = solver;
   let iterations = 0;
+  let isProvisional = solver.mustStep ?? false;
   const end = (status: Status, assessment: Assessment, reason?: string): Outcome => {
     const { objective, kind, scale } = assessment;
     const value = relativeError(assessment);
-    const earned = value <= tolerance && status !== "unbounded" && status !== "infeasible";
+    const earned = value <= tolerance && !isProvisional && status !== "unbounded" && status !== "infeasible";
     return {
       status: earned ? "converged" : status,
       objective,
@@ -131,7 +141,7 @@ export function* converge(session: Session, solver: Solver, limits: Limits): Tas
       "The objective or its gradient is not finite at the starting point. Start inside the function's domain, or rescale the data.",
     );
   }
-  if (relativeError(start) <= tolerance) return end("converged", start);
+  if (relativeError(start) <= tolerance && !isProvisional) return end("converged", start);
 
   const watch = new Watch(start.objective);
   const bottom = -1e100 * Math.max(1, Math.abs(start.objective));
@@ -149,10 +159,12 @@ export function* converge(session: Session, solver: Solver, limits: Limits): Tas
     if (!Number.isFinite(step.objective)) return stop(step.objective < 0 ? "unbounded" : "diverged");
     iterations += step.iterations ?? 1;
 
-    let certificate = (step.estimate ?? 0) * certificatePerEstimate;
+    isProvisional = step.isProvisional ?? false;
+
+    let certificate = isProvisional ? Infinity : (step.estimate ?? 0) * certificatePerEstimate;
     let assessment: Assessment | undefined;
     // The regular audits correct an estimate that has turned pessimistic.
-    if (!(certificate > tolerance) || iterations >= nextAudit) {
+    if (!isProvisional && (!(certificate > tolerance) || iterations >= nextAudit)) {
       assessment = solver.certify(step.point);
       certificate = relativeError(assessment);
       if (step.estimate) certificatePerEstimate = certificate / step.estimate;
@@ -163,6 +175,24 @@ export function* converge(session: Session, solver: Solver, limits: Limits): Tas
     session.recordIterations(step.iterations ?? 1, step.objective, certificate);
     if (assessment && certified) return end("converged", assessment);
     if (step.objective < bottom) return stop("unbounded");
-    if (watch.isStalled(patience)) return stop("stalled");
+    if (isProvisional) watch.excuse();
+    else if (watch.isStalled(patience)) return stop("stalled");
   }
+}
+
+/** Solves a subproblem within a method's step: nothing is recorded, and the outer driver sees to interruptions. */
+export function* subsolve(solver: Solver, tolerance: number, maxIterations: number): Task<Assessment> {
+  let assessment = solver.certify(solver.point);
+  const steps = solver.steps();
+  for (let k = 0; k < maxIterations && relativeError(assessment) > tolerance; ) {
+    const { done, value: step } = steps.next();
+    if (done) break;
+    if (step) {
+      solver.point.copy(step.point);
+      assessment = solver.certify(step.point);
+      k++;
+    }
+    yield;
+  }
+  return assessment;
 }

@@ -2,6 +2,7 @@
 // structure that a method can use where it is there.
 
 import type { Pointer } from "../../bindings/heap";
+import type { CoordinatePenalty } from "./coordinates";
 import type { Indices, Vector } from "./vector";
 
 export interface LinearOperator {
@@ -27,6 +28,17 @@ export interface Columns extends LinearOperator {
   column(out: Vector, j: number): Vector;
 }
 
+/** The parameter μ of a loss whose kinks are rounded off. It is within a multiple of μ of the true loss. */
+export interface Smoothing {
+  mu: number;
+  /** The size of a typical residual, which is μ's unit. */
+  readonly unit: number;
+  /** For a nonconvex loss alone: set it to evaluate a convex upper bound instead, which has no flat region to be lost in. */
+  isRelaxed?: boolean;
+  /** What `evaluate` returns with the kinks put back. */
+  exactly(evaluate: () => number): number;
+}
+
 /** Σ weights[i] ℓ(eta[i], y[i]), for the predictions eta of a linear model. */
 export interface RowLoss {
   /** Absent when all are 1. */
@@ -39,10 +51,13 @@ export interface RowLoss {
   readonly constantFit: number;
   /** The size of ℓ″ at that prediction. */
   readonly typicalCurvature: number;
+  /** A bound on ℓ″, where there is one. For a smoothed loss, on μ ℓ″. */
+  readonly curvatureBound?: number;
+  readonly smoothing?: Smoothing;
   /** Returns the loss, and writes its first and second derivatives in eta. */
   evaluate(eta: Vector, slopes: Vector, curvatures?: Vector): number;
   /** ℓ(eta) + ℓ*(θ) − ⟨θ, eta⟩ at θ = scale × slopes, for a scale below 1. `value` is the loss at eta. */
-  gap(eta: Vector, value: number, scale: number): number;
+  gap?(eta: Vector, value: number, scale: number): number;
 }
 
 export interface SmoothOracle {
@@ -53,7 +68,7 @@ export interface SmoothOracle {
   /** For a quadratic: d'Hd. */
   curvature?(d: Vector): number;
   /** For f = loss(A x). */
-  readonly linearModel?: { readonly matrix: Columns; readonly loss: RowLoss };
+  readonly linearModel?: { readonly matrix: LinearOperator; readonly loss: RowLoss };
   /** For f = loss(A x): the loss's share of the duality gap at x; see `RowLoss.gap`. */
   gap?(x: Vector, scale: number): number;
   /** For an inexact gradient: about how far `gradient`, as computed at x, is from the truth. */
@@ -66,8 +81,26 @@ export interface PenaltyOracle {
   value(x: Vector): number;
   /** out = argmin step × h(u) + ‖u − z‖²/2. `out` may be z. */
   prox(out: Vector, z: Vector, step: number): void;
-  /** For a norm h: the dual norm, which is at most 1 exactly on h's subgradients at 0. */
-  dualNorm?(gradient: Vector): number;
+  /** As `CoordinatePenalty.gap`. */
+  gap?(x: Vector, gradient: Vector, lossGap: (scale: number) => number): number | undefined;
+  /** For a nonconvex h: the steepest descent of f + h along a coordinate, given the gradient of f. */
+  residual?(x: Vector, gradient: Vector): number;
+  /** The same penalty, with the set, for coordinate descent. */
+  coordinates?(): CoordinatePenalty;
+  readonly count?: CountPenalty;
+}
+
+/** A charge for each nonzero entry, within bounds that contain 0. */
+export interface CountPenalty {
+  /** Multiplies the charges in `threshold`. Continuation lowers it to 1. */
+  multiplier: number;
+  /** The multiplier above which a step of this length, against this gradient, leaves every charged entry at 0. */
+  criticalMultiplier(gradient: Vector, step: number): number;
+  /**
+   * out = argmin ‖u − p‖²/2 + step (charge(u) + friction ‖u − x‖₁). `out` may be p. Returns whether the same
+   * entries are charged in `out` as in x.
+   */
+  threshold(out: Vector, p: Vector, x: Vector, step: number, friction?: number): boolean;
 }
 
 export interface Box {

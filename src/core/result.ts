@@ -44,7 +44,7 @@ export interface Progress {
   /** Iterations so far, over all the fits of the call. */
   iteration: number;
   objective: number;
-  /** The relative certificate, or the method's running estimate of it. */
+  /** The relative certificate, or the method's estimate of it. Infinity while there is none yet. */
   certificate: number;
 }
 

@@ -1,5 +1,6 @@
 // The penalties of sparse regression, as tables of coordinate terms.
 
+import { checkNumber } from "../core/checks";
 import { allocateTerms, type CoordinatePenalty, type Terms } from "../core/coordinates";
 import type { Box } from "../core/oracles";
 import type { Session } from "../core/session";
@@ -23,6 +24,7 @@ function feasibleScale(dualNorm: number): number {
 
 /** What all the tables share. */
 abstract class TabledPenalty {
+  lambda = 0;
   readonly terms: Terms;
   protected readonly multiplier: number;
 
@@ -85,6 +87,7 @@ class ElasticNet extends TabledPenalty implements CoordinatePenalty {
   }
 
   setLambda(lambda: number): void {
+    this.lambda = lambda;
     this.weigh(this.terms.l1, this.multiplier * lambda * this.l1Ratio);
     this.weigh(this.terms.l2, this.multiplier * lambda * (1 - this.l1Ratio));
     this.hasGap = !this.hasFreeCoordinate(lambda);
@@ -107,6 +110,10 @@ class ElasticNet extends TabledPenalty implements CoordinatePenalty {
       this.terms.ptr,
       this.terms.stride,
     );
+  }
+
+  prox(out: Vector, z: Vector, step: number): void {
+    this.session.kernels.separableProx(out.ptr, z.ptr, step, z.length, this.terms.ptr, this.terms.stride);
   }
 
   criticalLambda(gradient: Vector): number {
@@ -167,6 +174,20 @@ class FoldedConcave extends ElasticNet {
     );
   }
 
+  override prox(out: Vector, z: Vector, step: number): void {
+    const { gamma, flat, multiplier, terms } = this;
+    this.session.kernels.foldedProx(
+      out.ptr,
+      z.ptr,
+      multiplier * step,
+      gamma,
+      flat,
+      z.length,
+      terms.ptr,
+      terms.stride,
+    );
+  }
+
   override gap(): undefined {
     return undefined;
   }
@@ -184,6 +205,7 @@ class GroupNorms extends TabledPenalty implements CoordinatePenalty {
     session: Session,
     layout: PenaltyLayout,
     private readonly groups: readonly (readonly number[])[],
+    weightOfSize: (size: number) => number,
   ) {
     super(session, layout);
     this.order = session.indices(layout.dimension).load(groups.flat());
@@ -191,7 +213,7 @@ class GroupNorms extends TabledPenalty implements CoordinatePenalty {
     for (const [id, members] of groups.entries()) {
       for (const j of members) {
         this.terms.shape.set(j, id);
-        this.weights.set(j, Math.sqrt(members.length) * (layout.factors?.get(j) ?? 1));
+        this.weights.set(j, weightOfSize(members.length) * (layout.factors?.get(j) ?? 1));
       }
     }
     const { lower, upper } = this.terms;
@@ -201,6 +223,7 @@ class GroupNorms extends TabledPenalty implements CoordinatePenalty {
   }
 
   setLambda(lambda: number): void {
+    this.lambda = lambda;
     this.terms.l1.affine(this.multiplier * lambda, this.weights);
     this.hasGap = this.boundsAreCone && !this.hasFreeCoordinate(lambda);
   }
@@ -235,6 +258,17 @@ class GroupNorms extends TabledPenalty implements CoordinatePenalty {
     );
   }
 
+  prox(out: Vector, z: Vector, step: number): void {
+    this.session.kernels.groupShrink(
+      out.copy(z).ptr,
+      step,
+      this.order.ptr,
+      z.length,
+      this.terms.ptr,
+      this.terms.stride,
+    );
+  }
+
   criticalLambda(gradient: Vector): number {
     this.setLambda(1);
     return this.dualNorm(gradient);
@@ -262,12 +296,20 @@ export function elasticNetTerms(l1Ratio: number): CoordinatePenaltyOf {
   return (session, layout) => new ElasticNet(session, layout, l1Ratio);
 }
 
-/** Slope λ up to |w| = flat × λ, falling evenly to 0 at gamma × λ. SCAD has flat = 1, and MCP has 0. */
-export function foldedConcaveTerms(gamma: number, flat: 0 | 1): CoordinatePenaltyOf {
-  return (session, layout) => new FoldedConcave(session, layout, gamma, flat);
+export function readGamma(name: "scad" | "mcp", given: number = name === "scad" ? 3.7 : 3): number {
+  const least = name === "scad" ? 2 : 1;
+  return checkNumber("gamma", given, `above ${least} for ${name}`, (gamma) => gamma > least);
 }
 
-/** λ Σ factor √size ‖w on the group‖, for groups that list every coordinate once. */
-export function groupTerms(groups: readonly (readonly number[])[]): CoordinatePenaltyOf {
-  return (session, layout) => new GroupNorms(session, layout, groups);
+/** The slope falls evenly from λ to 0 at |w| = gamma × λ. MCP starts that fall at 0, and SCAD at λ. */
+export function foldedConcaveTerms(name: "scad" | "mcp", gamma: number): CoordinatePenaltyOf {
+  return (session, layout) => new FoldedConcave(session, layout, gamma, name === "scad" ? 1 : 0);
+}
+
+/** λ Σ factor weightOfSize(size) ‖w on the group‖, for groups that list every coordinate once. */
+export function groupTerms(
+  groups: readonly (readonly number[])[],
+  weightOfSize: (size: number) => number,
+): CoordinatePenaltyOf {
+  return (session, layout) => new GroupNorms(session, layout, groups, weightOfSize);
 }

@@ -1,6 +1,7 @@
 import { type Bounds, checkList, type Length } from "../core/arrays";
 import { wrongType } from "../core/checks";
 import { MinimandError } from "../core/errors";
+import type { Box } from "../core/oracles";
 
 /** From a group label for each coordinate to the coordinates of each group. */
 export function readGroups(given: unknown, expected?: Length): number[][] {
@@ -23,4 +24,8 @@ export function checkBoundsHoldZero({ lower, upper }: Bounds, owner: string): vo
       "out-of-range",
       `${owner} needs bounds that allow 0, but coordinate ${j} has [${lower[j]}, ${upper[j]}]`,
     );
+}
+
+export function checkBoxHoldsZero(box: Box | undefined, owner: string): void {
+  if (box) checkBoundsHoldZero({ lower: box.lower.view(), upper: box.upper.view() }, owner);
 }

@@ -1,15 +1,17 @@
 // Smooth functions of the form loss(A x).
 
-import { readVector, type VectorInput } from "../core/arrays";
+import { readNonnegative, readVector, type VectorInput } from "../core/arrays";
+import { checkPositive } from "../core/checks";
 import type { Smooth } from "../core/descriptions";
 import { MinimandError } from "../core/errors";
-import type { Columns, RowLoss, SmoothOracle } from "../core/oracles";
+import type { LinearOperator, RowLoss, SmoothOracle } from "../core/oracles";
 import type { Session } from "../core/session";
 import { loadMatrix, matrixBytes } from "../linalg/load";
-import { type MatrixInput, type MatrixSource, readMatrix } from "../linalg/matrix-input";
-import { logisticRows, type RowLossOf, squaredRows } from "./row-losses";
+import { type MatrixInput, type MatrixSource, perRow, readMatrix } from "../linalg/matrix-input";
+import { huberRows, logisticRows, poissonRows, type RowLossOf, squaredRows } from "./row-losses";
+import { absoluteRows, censoredRows } from "./smoothed-losses";
 
-export function linearModelOracle(session: Session, matrix: Columns, loss: RowLoss): SmoothOracle {
+export function linearModelOracle(session: Session, matrix: LinearOperator, loss: RowLoss): SmoothOracle {
   const { counts } = session;
   const [eta, slopes] = session.vectors(2, matrix.rows);
   const oracle: SmoothOracle = {
@@ -24,8 +26,9 @@ export function linearModelOracle(session: Session, matrix: Columns, loss: RowLo
       matrix.applyTransposed(out, slopes);
       return value;
     },
-    gap: (x, scale) => loss.gap(eta, oracle.value(x), scale),
   };
+  const { gap } = loss;
+  if (gap) oracle.gap = (x, scale) => gap(eta, oracle.value(x), scale);
   if (loss.isSquared) {
     oracle.curvature = (d) =>
       matrix.apply(eta, d).dot(loss.weights ? slopes.product(loss.weights, eta) : eta);
@@ -35,10 +38,7 @@ export function linearModelOracle(session: Session, matrix: Columns, loss: RowLo
 
 /** One finite number for each row of a matrix. */
 export function readTargets(name: string, targets: unknown, source: MatrixSource): Float64Array {
-  return readVector(name, targets, {
-    length: source.rows,
-    because: `${source.name} has ${source.rows} rows`,
-  });
+  return readVector(name, targets, perRow(source));
 }
 
 export function describeLinearModel(
@@ -51,7 +51,7 @@ export function describeLinearModel(
     kind: "smooth",
     name,
     dimension: source.cols,
-    isLinearModel: true,
+    rows: source.rows,
     isQuadratic: lossOf === squaredRows,
     bytes: () => matrixBytes(source) + 24 * source.rows,
     bind: (session) =>
@@ -82,4 +82,44 @@ export function logisticLoss(A: MatrixInput, labels: VectorInput): Smooth {
     y.map((label) => (label === 1 ? 1 : -1)),
     logisticRows,
   );
+}
+
+/** Σᵢ of r²/2 for |r| ≤ delta and delta (|r| − delta/2) beyond, where r = aᵢ·x − bᵢ. delta defaults to 1. */
+export function huberLoss(A: MatrixInput, b: VectorInput, delta = 1): Smooth {
+  const source = readMatrix("A", A);
+  return describeLinearModel(
+    "huberLoss",
+    source,
+    readTargets("b", b, source),
+    huberRows(checkPositive("delta", delta)),
+  );
+}
+
+/** Σᵢ exp(η) − yᵢ − yᵢ(η − log yᵢ), where η = aᵢ·x: half the deviance of the counts y. */
+export function poissonLoss(A: MatrixInput, counts: VectorInput): Smooth {
+  const source = readMatrix("A", A);
+  return describeLinearModel(
+    "poissonLoss",
+    source,
+    readNonnegative("counts", counts, perRow(source)),
+    poissonRows,
+  );
+}
+
+/** ‖Ax − b‖₁. It has kinks, so it needs a method that smooths them: `smoothingFastIht`. */
+export function absoluteLoss(A: MatrixInput, b: VectorInput): Smooth {
+  const source = readMatrix("A", A);
+  return {
+    ...describeLinearModel("absoluteLoss", source, readTargets("b", b, source), absoluteRows),
+    hasKinks: true,
+  };
+}
+
+/** ‖max(Ax, 0) − b‖₁, for responses cut off at zero. It is not convex, and needs `smoothingFastIht`. */
+export function censoredLoss(A: MatrixInput, b: VectorInput): Smooth {
+  const source = readMatrix("A", A);
+  return {
+    ...describeLinearModel("censoredLoss", source, readNonnegative("b", b, perRow(source)), censoredRows),
+    hasKinks: true,
+  };
 }

@@ -35,6 +35,7 @@ export function squaredRows(y: Vector, weights?: Vector): RowLoss {
     hasAsymptote: false,
     constantFit: weightedMean(y, weights),
     typicalCurvature: 1,
+    curvatureBound: 1,
     evaluate: (eta, slopes) => kernels.squaredLoss(slopes.ptr, eta.ptr, y.ptr, weights?.ptr ?? 0, y.length),
     gap: (_, value, scale) => (1 - scale) ** 2 * value,
   };
@@ -51,6 +52,7 @@ export function logisticRows(y: Vector, weights?: Vector): RowLoss {
     hasAsymptote: true,
     constantFit: Math.abs(mean) < 1 ? 2 * Math.atanh(mean) : 0,
     typicalCurvature: Math.abs(mean) < 1 ? (1 - mean * mean) / 4 : 1 / 4,
+    curvatureBound: 1 / 4,
     evaluate: (eta, slopes, curvatures) =>
       kernels.logisticLoss(slopes.ptr, curvatures?.ptr ?? 0, eta.ptr, y.ptr, w, y.length),
     gap: (eta, _, scale) => kernels.logisticGap(eta.ptr, y.ptr, w, scale, y.length),
@@ -85,6 +87,7 @@ export function huberRows(delta: number): RowLossOf {
       hasAsymptote: false,
       constantFit: weightedMean(y, weights),
       typicalCurvature: 1,
+      curvatureBound: 1,
       evaluate: (eta, slopes, curvatures) =>
         kernels.huberLoss(slopes.ptr, curvatures?.ptr ?? 0, eta.ptr, y.ptr, w, delta, y.length),
       gap: (eta, _, scale) => kernels.huberGap(eta.ptr, y.ptr, w, delta, scale, y.length),

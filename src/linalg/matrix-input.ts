@@ -1,6 +1,6 @@
 // The forms in which users pass a matrix, reduced to two: rows to read, or entries to visit.
 
-import { checkList, copyNumbers, isList, numeric, type VectorInput } from "../core/arrays";
+import { checkList, copyNumbers, isList, type Length, numeric, type VectorInput } from "../core/arrays";
 import { checkChoice, checkInteger, notFinite, wrongType } from "../core/checks";
 import { MinimandError, show } from "../core/errors";
 
@@ -62,6 +62,14 @@ export interface SparseSource extends Shape {
 }
 
 export type MatrixSource = DenseSource | SparseSource;
+
+export function perRow({ name, rows }: Shape): Length {
+  return { length: rows, because: `${name} has ${rows} rows` };
+}
+
+export function perColumn({ name, cols }: Shape): Length {
+  return { length: cols, because: `${name} has ${cols} columns` };
+}
 
 type Fields = Record<string, unknown>;
 

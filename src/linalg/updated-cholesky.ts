@@ -40,9 +40,13 @@ export class UpdatedCholesky {
 
   /** After a refused `append`: the combination of the present rows that is nearest to the refused one. */
   dependence(): Vector {
-    const row = this.nextRow();
-    this.workspace.kernels.backSolve(row.ptr, this.packed.ptr, this.size);
-    return row;
+    return this.backSolve(this.nextRow());
+  }
+
+  /** x = L⁻ᵀx */
+  backSolve(x: Vector): Vector {
+    this.workspace.kernels.backSolve(x.ptr, this.packed.ptr, this.size);
+    return x;
   }
 
   remove(index: number): void {
@@ -52,7 +56,6 @@ export class UpdatedCholesky {
   /** x = A⁻¹x */
   solve(x: Vector): Vector {
     this.workspace.kernels.forwardSolve(x.ptr, this.packed.ptr, this.size);
-    this.workspace.kernels.backSolve(x.ptr, this.packed.ptr, this.size);
-    return x;
+    return this.backSolve(x);
   }
 }

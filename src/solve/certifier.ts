@@ -3,6 +3,7 @@ import type { Composite } from "../core/oracles";
 import type { Session } from "../core/session";
 import { dotDifferences, type Vector } from "../core/vector";
 import { CONTRADICTED } from "../methods/shared/backtracking";
+import { residualScale } from "../methods/thresholding/scale";
 
 /** The relative size of the move that measures how fast the gradient changes. */
 const PROBE = 1e-6;
@@ -23,6 +24,7 @@ export class Certifier {
   private readonly startNorm: number;
   private readonly valueAtOrigin: number = 0;
   private readonly slopeAtOrigin: number = 0;
+  private readonly countScale: number | undefined;
   private steepest = 0;
 
   constructor(
@@ -37,6 +39,8 @@ export class Certifier {
     this.startNorm = start.norm();
     session.randomize(this.jitter);
     session.randomize(this.startJitter).product(this.startJitter, start);
+    if (problem.penalty.count)
+      this.countScale = residualScale(problem, this.point, this.gradient) || undefined;
     if (!isConfined) {
       this.valueAtOrigin = smooth.gradient(this.gradient, this.point.fill(0));
       this.slopeAtOrigin = this.gradient.norm() || 0;
@@ -47,20 +51,20 @@ export class Certifier {
     const { smooth, penalty, set } = this.problem;
     const { gradient, point, image } = this;
     const value = smooth.gradient(gradient, x);
-    const objective = value + penalty.value(x);
+    const objective =
+      (smooth.linearModel?.loss.smoothing?.exactly(() => smooth.value(x)) ?? value) + penalty.value(x);
     if (!Number.isFinite(objective) || !gradient.isFinite())
       return { objective, kind: "stationarity", error: Infinity, scale: 1 };
 
-    if (penalty.dualNorm && smooth.gap) {
-      const shrink = Math.min(1, 1 / penalty.dualNorm(gradient));
-      const error = (shrink < 1 ? smooth.gap(x, shrink) : 0) + penalty.value(x) + shrink * gradient.dot(x);
+    const { gap: lossGap } = smooth;
+    const gap = lossGap && penalty.gap?.(x, gradient, (scale) => (scale < 1 ? lossGap(x, scale) : 0));
+    if (gap !== undefined)
       return {
         objective,
         kind: "dualityGap",
-        error,
+        error: gap,
         scale: Math.max(objective, FLOOR ** 2 * this.valueAtOrigin),
       };
-    }
 
     const { slope, doubt } = this.measureGradient(x, value);
     if (set?.findVertex && penalty.isZero) {
@@ -75,6 +79,17 @@ export class Certifier {
         error,
         scale: Math.min(Math.max(Math.abs(value), FLOOR * scale), scale),
         obstacle: this.obstacle(doubt * reach, error),
+      };
+    }
+
+    if (penalty.residual) {
+      const error = penalty.residual(x, gradient) + doubt;
+      return {
+        objective,
+        kind: "stationarity",
+        error,
+        scale: this.countScale ?? slope,
+        obstacle: this.obstacle(doubt, error),
       };
     }
 

@@ -1,14 +1,14 @@
 import type { VectorInput } from "../core/arrays";
 import { checkKind, optional } from "../core/checks";
 import type { Method } from "../core/descriptions";
-import { converge, limitsOf } from "../core/driver";
+import { converge, limitsOf, type Solver } from "../core/driver";
 import { type Job, type Solving, solving } from "../core/entry";
 import { MinimandError } from "../core/errors";
 import { readOptions, type SolveOptions } from "../core/options";
 import { report } from "../core/report";
 import type { Result } from "../core/result";
 import { Certifier } from "./certifier";
-import { checkPairing, defaultMethod } from "./choose-method";
+import { chooseMethod } from "./choose-method";
 import { bindProblem, type Problem, readPoint, readProblem } from "./problem";
 
 export interface MinimizeOptions extends SolveOptions {
@@ -23,7 +23,7 @@ export interface MinimizeResult extends Result {
 }
 
 /** The start, a set's bounds and a penalty's tables. */
-const PROBLEM_VECTORS = 12;
+const PROBLEM_VECTORS = 15;
 
 function plan(given: Problem, givenOptions?: MinimizeOptions): Job<MinimizeResult> {
   const problem = readProblem(given);
@@ -39,22 +39,21 @@ function plan(given: Problem, givenOptions?: MinimizeOptions): Job<MinimizeResul
   const chosen = optional("method", options.method, (name, method) =>
     checkKind(name, method, "method", "fista()"),
   );
-  const method = checkPairing(chosen ?? defaultMethod(problem), problem);
+  const method = chooseMethod(problem, chosen);
   return {
     options,
     bytes: smooth.bytes(n) + method.bytes(n, set, smooth) + 8 * n * (PROBLEM_VECTORS + Certifier.vectors),
     *run(session) {
       const composite = bindProblem(session, problem, n, x0);
       const certifier = new Certifier(session, composite);
-      const outcome = yield* converge(
-        session,
-        {
-          point: composite.start,
-          steps: () => method.steps(session, composite),
-          certify: (x) => certifier.certify(x),
-        },
-        limitsOf(session, { tolerance: smooth.tolerance, ...method.defaults }),
-      );
+      const limits = limitsOf(session, { tolerance: smooth.tolerance, ...method.defaults });
+      const solver: Solver = {
+        point: composite.start,
+        mustStep: problem.penalty?.isCount,
+        steps: () => method.steps(session, composite, limits),
+        certify: (x) => certifier.certify(x),
+      };
+      const outcome = yield* converge(session, solver, limits);
       return { x: composite.start.toArray(), ...report(session, outcome, method.name) };
     },
   };

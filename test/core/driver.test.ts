@@ -54,7 +54,7 @@ describe("statuses", () => {
   test("an abort ends the solve without a warning", () => {
     const controller = new AbortController();
     const onProgress = ({ iteration }) => iteration === 7 && controller.abort();
-    expect(minimize(slow, { signal: controller.signal, onProgress })).toMatchObject({
+    expect(minimize(slow, { method: fista(), signal: controller.signal, onProgress })).toMatchObject({
       status: "aborted",
       iterations: 7,
       warnings: [],

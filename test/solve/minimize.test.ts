@@ -82,6 +82,7 @@ const kinds = {
 const bounded = ["box", "simplex", "l1Ball"];
 const methods = [
   ["the default", undefined, Object.keys(kinds)],
+  ["fista", m.fista(), Object.keys(kinds)],
   ["proximalGradient", m.proximalGradient(), Object.keys(kinds)],
   ["fista without restart", m.fista({ restart: false }), Object.keys(kinds)],
   ["awayFrankWolfe", m.awayFrankWolfe(), bounded],
@@ -119,14 +120,17 @@ describe("certificates", () => {
     ["frankWolfeGap", { smooth: forms.dense(1), set: m.simplex(4) }],
   ])("a %s bounds the true error of an unfinished solve", (kind, problem) => {
     for (const maxIterations of [0, 1, 3, 10]) {
-      const { certificate, objective } = m.minimize(problem, { maxIterations, ...quiet });
+      const { certificate, objective } = m.minimize(problem, { method: m.fista(), maxIterations, ...quiet });
       expect(certificate.kind).toBe(kind);
       expect(certificate.value * certificate.scale).toBeGreaterThanOrEqual(objective - optimum(problem));
     }
   });
 
   test("stationarity is the norm of the gradient at the returned point", () => {
-    const { x, certificate } = m.minimize({ smooth: forms.dense(1) }, { maxIterations: 5, ...quiet });
+    const { x, certificate } = m.minimize(
+      { smooth: forms.dense(1) },
+      { method: m.fista(), maxIterations: 5, ...quiet },
+    );
     expectClose(certificate.value * certificate.scale, norm(gradientAt(x)), 1e-10);
   });
 

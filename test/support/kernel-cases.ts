@@ -66,6 +66,7 @@ export function kernelCases({ uniform, below }, value, n, plain = false) {
     const { table, point } = terms(n, grouped);
     return make(table, () => read(point()));
   };
+  const prices = () => [weights(), weights(), read(positive().map((entry) => -entry)), read(positive())];
   const order = () => maybe(indices(list(n, (k) => n - 1 - k)));
   const sweep = (grouped) => () => {
     const { table, point } = terms(cols, grouped);
@@ -172,7 +173,13 @@ export function kernelCases({ uniform, below }, value, n, plain = false) {
     poissonGap: () => [x(), counts(), maybe(weights()), uniform(), n],
     huberLoss: () => [out(n), maybe(out(n)), x(), x(), maybe(weights()), 1, n],
     huberGap: () => [x(), x(), maybe(weights()), 1, uniform(), n],
-    censoredLoss: () => [out(n), x(), x(), maybe(weights()), 1, n],
+    countPrice: () => [x(), read(positive()), read(positive()), n],
+    frictionProx: () => [out(n), x(), x(), 0.5, below(2) / 4, ...prices(), n],
+    countResidual: () => [x(), x(), ...prices(), n],
+    entryGains: () => [out(n), x(), x(), x(), value(), 0.5, read(positive()), ...prices().slice(2), n],
+    separableProx: withTerms(false, (table) => [out(n), x(), uniform(), n, ...table]),
+    foldedProx: withTerms(false, (table) => [out(n), x(), 4 * uniform(), 3, below(2), n, ...table]),
+    censoredLoss: () => [out(n), maybe(out(n)), x(), x(), maybe(weights()), 1, coin(), n],
     kthLargest: () => n > 0 && [written(vector()), n, 1 + below(n)],
     listAtLeast: () => [outIndices(n), x(), value(), maybe(indices(shuffled(n))), n],
     gatherIndices: () => [outIndices(n), keys(), indices(shuffled(n)), n],

@@ -23,6 +23,9 @@ export interface LinearProblem {
 /** An iteration is a whole solve on the working set, so few are needed. */
 export const COORDINATE_LIMITS: Partial<Limits> = { maxIterations: 1000, patience: 10 };
 
+/** SCAD and MCP are followed down from the critical λ in stages of this ratio. */
+export const FOLDED_RATIO = 0.8;
+
 /**
  * Working-set coordinate descent. Each iteration looks at all the columns, which gives the certificate and
  * shows which should join the working set, and then solves the problem on that set. It can be run again after
@@ -76,9 +79,26 @@ export class CoordinateSolver implements Solver {
     return this.screened.gradient;
   }
 
+  get nullObjective(): number {
+    return this.problem.unit * this.nullLoss;
+  }
+
   setLambda(lambda: number): void {
     this.problem.penalty.setLambda(lambda);
     this.assessment = undefined;
+  }
+
+  /** The penalty's critical λ at the present point. Call `setLambda` afterwards. */
+  criticalLambda(): number {
+    // With no penalty, nothing that matters is screened out of the gradient.
+    this.setLambda(0);
+    this.certify(this.point);
+    return this.problem.penalty.criticalLambda(this.gradient);
+  }
+
+  /** Call after changing the loss or the penalty's terms in any other way. */
+  refresh(): void {
+    this.hasMoved = true;
   }
 
   certify(point: Vector): Assessment {
@@ -94,9 +114,10 @@ export class CoordinateSolver implements Solver {
 
     const objective = fit.value + penalty.linearize(w, penalty.terms);
     this.residual = this.screened.update(w, fit.slopes);
-    const gap = penalty.gap(w, this.gradient, (scale) =>
-      scale < 1 ? loss.gap(fit.eta, fit.value, scale) : 0,
-    );
+    const { gap: lossGap } = loss;
+    const gap =
+      lossGap &&
+      penalty.gap(w, this.gradient, (scale) => (scale < 1 ? lossGap(fit.eta, fit.value, scale) : 0));
     const isSound = this.gradient.isFinite() && penalty.terms.inverseNorm.isFinite();
     // A near-perfect fit is judged against the null loss, as rounding would put its own out of reach.
     this.assessment =

@@ -73,7 +73,7 @@ export function frankWolfeMethod(
   return {
     kind: "method",
     name,
-    needs: ["vertex"],
+    needs: ["gradient", "vertex"],
     defaults,
     bytes: (n, set) =>
       8 * n * Line.vectors + (set?.hasAxes ? 40 * n : 16 * n + (8 * n + 20) * DenseAtoms.capacity(n)),

@@ -49,7 +49,7 @@ export function fista(options?: FistaOptions): Method {
   return {
     kind: "method",
     name: "fista",
-    needs: ["prox"],
+    needs: ["gradient", "prox"],
     bytes: (n) => 8 * n * (3 + ForwardBackward.vectors),
     steps: (session, problem) => fistaSteps(session, problem, { lipschitz, restart }),
   };

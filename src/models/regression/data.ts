@@ -1,10 +1,10 @@
 // The checked inputs that every regression model starts from.
 
-import { type Bounds, type Length, readBounds, readNonnegative } from "../../core/arrays";
+import { type Bounds, readBounds, readNonnegative } from "../../core/arrays";
 import { checkBoolean, optional } from "../../core/checks";
 import { MinimandError } from "../../core/errors";
-import { type MatrixSource, readMatrix } from "../../linalg/matrix-input";
-import { perRow, type Response, type ResponseReader } from "./responses";
+import { type MatrixSource, perColumn, perRow, readMatrix } from "../../linalg/matrix-input";
+import type { Response, ResponseReader } from "./responses";
 import type { DesignOptions } from "./types";
 
 export const DESIGN_OPTIONS: readonly (keyof DesignOptions)[] = [
@@ -24,10 +24,6 @@ export interface RegressionData {
   readonly weights?: Float64Array;
   readonly factors?: Float64Array;
   readonly bounds?: Bounds;
-}
-
-export function perColumn(X: MatrixSource): Length {
-  return { length: X.cols, because: `${X.name} has ${X.cols} columns` };
 }
 
 export function readData(

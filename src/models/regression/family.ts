@@ -1,10 +1,11 @@
 // From the names of a loss and a penalty to the things themselves.
 
-import { checkChoice, checkNumber } from "../../core/checks";
+import { checkChoice } from "../../core/checks";
 import { MinimandError } from "../../core/errors";
-import { foldedConcaveTerms, groupTerms } from "../../functions/coordinate-penalties";
+import { foldedConcaveTerms, groupTerms, readGamma } from "../../functions/coordinate-penalties";
 import { checkBoundsHoldZero, readGroups } from "../../functions/groups";
-import { perColumn, type RegressionData, readData } from "./data";
+import { perColumn } from "../../linalg/matrix-input";
+import { type RegressionData, readData } from "./data";
 import { l1Regularizer } from "./fit";
 import type { Regularizer } from "./fitter";
 import { huberResponse, logisticResponse, poissonResponse, squaredResponse } from "./responses";
@@ -30,18 +31,12 @@ function groupRegularizer(labels: unknown, { X, factors, bounds }: RegressionDat
         `penaltyFactors[${first}] and penaltyFactors[${other}] differ, but their columns are in one group`,
       );
   }
-  return { fields: { penalty: "group" }, termsOf: groupTerms(groups) };
+  return { fields: { penalty: "group" }, termsOf: groupTerms(groups, Math.sqrt) };
 }
 
 function foldedRegularizer(penalty: "scad" | "mcp", given: number | undefined): Regularizer {
-  const flat = penalty === "scad" ? 1 : 0;
-  const gamma = checkNumber(
-    "gamma",
-    given ?? (flat ? 3.7 : 3),
-    `above ${flat + 1} for ${penalty}`,
-    (x) => x > flat + 1,
-  );
-  return { fields: { penalty, gamma }, termsOf: foldedConcaveTerms(gamma, flat) };
+  const gamma = readGamma(penalty, given);
+  return { fields: { penalty, gamma }, termsOf: foldedConcaveTerms(penalty, gamma) };
 }
 
 export function readFamily(

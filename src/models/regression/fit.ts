@@ -1,4 +1,4 @@
-import { checkNonnegative, checkNumber, optional } from "../../core/checks";
+import { checkNonnegative, checkShare, optional } from "../../core/checks";
 import type { Job } from "../../core/entry";
 import { brief, MinimandError } from "../../core/errors";
 import { elasticNetTerms } from "../../functions/coordinate-penalties";
@@ -16,9 +16,7 @@ export const FIT_OPTIONS: readonly string[] = /* @__PURE__ */ (() => [
 
 /** The elastic net, or the plain l1 penalty if there is no ratio. */
 export function l1Regularizer(given?: number): Regularizer {
-  const l1Ratio = optional("l1Ratio", given, (name, x) =>
-    checkNumber(name, x, "from 0 to 1", (r) => r >= 0 && r <= 1),
-  );
+  const l1Ratio = optional("l1Ratio", given, checkShare);
   return {
     fields: l1Ratio === undefined ? { penalty: "l1" } : { penalty: "elasticNet", l1Ratio },
     termsOf: elasticNetTerms(l1Ratio ?? 1),

@@ -4,8 +4,8 @@ import { report, warningFor } from "../../core/report";
 import type { Counts } from "../../core/result";
 import type { Session } from "../../core/session";
 import type { CoordinatePenaltyOf } from "../../functions/coordinate-penalties";
-import { recedes } from "../../methods/coordinate/recession";
-import { COORDINATE_LIMITS, CoordinateSolver } from "../../methods/coordinate/solver";
+import { unlessReceding } from "../../methods/coordinate/recession";
+import { COORDINATE_LIMITS, CoordinateSolver, FOLDED_RATIO } from "../../methods/coordinate/solver";
 import { continuation } from "../../methods/shared/continuation";
 import type { RegressionData } from "./data";
 import { Design } from "./design";
@@ -21,9 +21,6 @@ export interface Regularizer {
 
 /** A λ at which every penalized coefficient is zero, or for ridge too small to matter. */
 const OVERWHELMING = 1e100;
-
-const NO_MINIMIZER =
-  "No minimizer exists: the loss keeps falling as some coefficients grow, because they separate the classes (or pick out rows with a count of zero) and nothing penalizes them. Use a positive lambda with the l1 or elastic-net penalty, or bounds.";
 
 /** Fits one weighting of the rows at any sequence of λ, each fit starting from the last. */
 export class Fitter {
@@ -75,33 +72,21 @@ export class Fitter {
 
   /** Fits the unpenalized columns alone, which determines `lambdaMax`. */
   *start(): Task<this> {
-    const { solver } = this;
     if (this.design.data.factors?.includes(0)) yield* this.solve(OVERWHELMING, this.limits);
-    // With no penalty, nothing that matters is screened out of the gradient.
-    solver.setLambda(0);
-    solver.certify(solver.point);
-    this.criticalLambda = solver.problem.penalty.criticalLambda(solver.gradient);
+    this.criticalLambda = this.solver.criticalLambda();
     this.lastLambda = this.criticalLambda;
     return this;
   }
 
   *fitAt(lambda: number): Task<Outcome> {
     const { solver, session, limits } = this;
-    const { loss } = solver.problem;
+
     const rough = { ...limits, tolerance: Math.max(limits.tolerance, 1e-4) };
     for (const stage of this.stagesTo(lambda)) {
       if (!session.interruption()) yield* this.solve(stage, rough);
     }
     this.lastLambda = lambda;
-    const outcome = yield* this.solve(lambda, limits);
-    // A duality gap exists only where every coefficient is penalized, and then a minimizer does too.
-    const isSuspect =
-      loss.hasAsymptote &&
-      outcome.certificate.kind === "kkt" &&
-      ["converged", "stalled"].includes(outcome.status);
-    return isSuspect && recedes(session, solver)
-      ? { ...outcome, status: "unbounded", reason: NO_MINIMIZER }
-      : outcome;
+    return unlessReceding(session, solver, yield* this.solve(lambda, limits));
   }
 
   /**
@@ -110,7 +95,7 @@ export class Fitter {
    */
   private stagesTo(lambda: number): number[] {
     const { design, penalty } = this.solver.problem;
-    if (!penalty.isConvex) return continuation(this.lastLambda, lambda, 0.8);
+    if (!penalty.isConvex) return continuation(this.lastLambda, lambda, FOLDED_RATIO);
     const isCrowded = design.cols > design.rows && lambda > 0 && (this.regularizer.fields.l1Ratio ?? 1) > 0.5;
     return isCrowded
       ? continuation(Math.min(this.lastLambda, this.criticalLambda / 20), 2 * lambda, 0.4)

@@ -4,8 +4,8 @@ import { isList, readVector } from "../../core/arrays";
 import { checkInteger } from "../../core/checks";
 import { MinimandError } from "../../core/errors";
 import type { Session } from "../../core/session";
+import { perRow } from "../../linalg/matrix-input";
 import type { RegressionData } from "./data";
-import { perRow } from "./responses";
 import type { FoldOptions } from "./types";
 
 /** Gives the rows of each fold. */
@@ -57,10 +57,7 @@ export function readFolds({ folds }: FoldOptions, data: RegressionData): Folds {
   const dealt = strata.filter(({ name, rows }) => !name || rows.length > 1);
   const available = dealt.reduce((sum, { rows }) => sum + rows.length, 0);
   if (available < 2)
-    throw new MinimandError(
-      "invalid-data",
-      "there are too few rows to choose lambda by cross-validation; pass lambda",
-    );
+    throw new MinimandError("invalid-data", "there are too few rows for cross-validation; pass lambda");
   const count = folds === undefined ? Math.min(10, available) : checkInteger("folds", folds, 2, available);
   return (session) => {
     for (const { name, rows } of strata) {

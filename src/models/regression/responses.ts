@@ -4,6 +4,7 @@ import { checkList, readNonnegative } from "../../core/arrays";
 import { checkPositive, optional, wrongType } from "../../core/checks";
 import { MinimandError, show } from "../../core/errors";
 import { readTargets } from "../../functions/linear-model";
+import { robustDeviation } from "../../functions/robust";
 import {
   huberRows,
   logisticRows,
@@ -11,7 +12,8 @@ import {
   type RowLossOf,
   squaredRows,
 } from "../../functions/row-losses";
-import type { MatrixSource } from "../../linalg/matrix-input";
+import { absoluteRows, censoredRows } from "../../functions/smoothed-losses";
+import { type MatrixSource, perRow } from "../../linalg/matrix-input";
 import type { Label, RegressionFit } from "./types";
 
 export interface Response {
@@ -32,10 +34,6 @@ export interface ResponseContext {
 }
 
 export type ResponseReader = (y: unknown, context: ResponseContext) => Response;
-
-export function perRow(X: MatrixSource): { length: number; because: string } {
-  return { length: X.rows, because: `${X.name} has ${X.rows} rows` };
-}
 
 function liveRows(values: Float64Array, weights?: Float64Array): Float64Array {
   return values.filter((_, i) => !weights || weights[i] > 0);
@@ -104,25 +102,23 @@ export const poissonResponse: ResponseReader = (given, { X, weights }) => {
   };
 };
 
-export function median(values: Float64Array): number {
-  const sorted = values.slice().sort();
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-}
-
-/** The median absolute deviation, scaled to equal a normal sample's standard deviation. Never zero. */
-export function robustDeviation(y: Float64Array, weights?: Float64Array): number {
-  const live = liveRows(y, weights);
-  const centre = median(live);
-  const deviations = live.map((value) => Math.abs(value - centre));
-  return (
-    1.4826 *
-    (median(deviations) || deviations.reduce((sum, d) => sum + d, 0) / live.length || Math.abs(centre) || 1)
-  );
-}
-
 export const huberResponse: ResponseReader = (given, context) => {
   const y = readTargets("y", given, context.X);
   const delta =
-    optional("delta", context.delta, checkPositive) ?? 1.345 * robustDeviation(y, context.weights);
+    optional("delta", context.delta, checkPositive) ?? 1.345 * robustDeviation(liveRows(y, context.weights));
   return { fields: { loss: "huber", delta }, y, lossOf: huberRows(delta), isShiftable: true };
 };
+
+export const absoluteResponse: ResponseReader = (y, { X }) => ({
+  fields: { loss: "absolute" },
+  y: readTargets("y", y, X),
+  lossOf: absoluteRows,
+  isShiftable: true,
+});
+
+export const censoredResponse: ResponseReader = (y, { X }) => ({
+  fields: { loss: "censored" },
+  y: readNonnegative("y", y, perRow(X)),
+  lossOf: censoredRows,
+  isShiftable: false,
+});

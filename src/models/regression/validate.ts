@@ -1,4 +1,4 @@
-// Cross-validation. A fold is a set of rows given zero weight, so the data is never copied.
+// Chooses λ by cross-validation.
 
 import type { Outcome } from "../../core/driver";
 import type { Task } from "../../core/entry";
@@ -9,6 +9,7 @@ import type { Design } from "./design";
 import { Fitter, type Regularizer } from "./fitter";
 import { type Folds, readFolds } from "./folds";
 import { GRID_OPTIONS, type Grid, readGrid, walkPath, worseOf } from "./grid";
+import { compare, type FoldScores, holdOut } from "./scores";
 import type { FoldOptions, Validation } from "./types";
 
 export const FOLD_OPTIONS: readonly (keyof FoldOptions)[] = /* @__PURE__ */ (() => [
@@ -25,10 +26,7 @@ export function readSearch(options: FoldOptions, data: RegressionData): Search {
   return { grid: readGrid(options, data.X), folds: readFolds(options, data) };
 }
 
-interface FoldScores {
-  readonly weight: number;
-  /** NaN for a λ that the fold did not reach. */
-  readonly scores: Float64Array;
+interface PathScores extends FoldScores {
   readonly outcome: Outcome;
 }
 
@@ -38,41 +36,21 @@ function* scoreFold(
   regularizer: Regularizer,
   lambdas: Float64Array,
   rows: number[],
-): Task<FoldScores> {
-  const n = design.matrix.rows;
-  const training = design.data.weights?.slice() ?? new Float64Array(n).fill(1);
-  const heldOut = new Float64Array(n);
-  for (const i of rows) [heldOut[i], training[i]] = [training[i], 0];
-
+): Task<PathScores> {
   const mark = session.workspace.usedBytes;
-  const heldOutLoss = design.lossWith(heldOut);
-  const slopes = session.vector(n);
+  const { training, weight, score } = holdOut(session, design, rows);
   const fitter = yield* new Fitter(session, design, regularizer, training).start();
   const scores = new Float64Array(lambdas.length).fill(NaN);
   const outcome = yield* walkPath(fitter, lambdas, (k) => {
-    scores[k] = (2 * heldOutLoss.evaluate(fitter.solver.fit.eta, slopes)) / n;
+    scores[k] = score(fitter.solver.fit.eta);
   });
   session.workspace.rewind(mark);
-  return { weight: heldOut.reduce((sum, weight) => sum + weight), scores, outcome };
+  return { weight, scores, outcome };
 }
 
-/** Means and standard errors over the folds, as glmnet computes them, for each λ that all the folds reached. */
 function summarize(allLambdas: Float64Array, folds: FoldScores[]): Validation {
-  const total = folds.reduce((sum, { weight }) => sum + weight, 0);
-  const average = (of: (fold: FoldScores) => number): number =>
-    folds.reduce((sum, fold) => sum + (fold.weight / total) * of(fold), 0);
-  const reached = [...allLambdas.keys()].filter((k) => folds.every(({ scores }) => !Number.isNaN(scores[k])));
-  const lambdas = Float64Array.from(reached, (k) => allLambdas[k]);
-  const scores = Float64Array.from(reached, (k) => average((fold) => fold.scores[k]));
-  const standardErrors = Float64Array.from(reached, (k, at) =>
-    Math.sqrt(average((fold) => (fold.scores[k] - scores[at]) ** 2) / Math.max(folds.length - 1, 1)),
-  );
-  const largestWithin = (limit: number): number =>
-    lambdas.reduce((largest, lambda, k) => (scores[k] <= limit ? Math.max(largest, lambda) : largest), 0);
-  const lowest = scores.reduce((a, b) => Math.min(a, b), Infinity);
-  const bestLambda = largestWithin(lowest);
-  const oneStandardErrorLambda = largestWithin(lowest + (standardErrors[lambdas.indexOf(bestLambda)] || 0));
-  return { lambdas, scores, standardErrors, bestLambda, oneStandardErrorLambda };
+  const { candidates: lambdas, best, oneStandardError, ...scores } = compare(allLambdas, folds, Math.max);
+  return { lambdas, ...scores, bestLambda: best, oneStandardErrorLambda: oneStandardError };
 }
 
 export interface Validated {
@@ -94,7 +72,7 @@ export function* validate(
   const lambdas = search.grid((yield* fitAll()).firstLambda);
   workspace.rewind(mark);
 
-  const folds: FoldScores[] = [];
+  const folds: PathScores[] = [];
   let interruption: Outcome["status"] | undefined;
   for (const rows of search.folds(session)) {
     const fold = yield* scoreFold(session, design, regularizer, lambdas, rows);

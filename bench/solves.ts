@@ -1,0 +1,4 @@
+import { regressionRows } from "./regression";
+import type { Row } from "./row";
+
+export const solveRows: Row[] = [...regressionRows];

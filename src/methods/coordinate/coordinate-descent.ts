@@ -1,0 +1,75 @@
+import { checkKeys } from "../../core/checks";
+import type { CoordinatePenalty } from "../../core/coordinates";
+import type { Method } from "../../core/descriptions";
+import { type Limits, type Steps, subsolve } from "../../core/driver";
+import type { Box, Columns, Composite, RowLoss } from "../../core/oracles";
+import type { Session } from "../../core/session";
+import { elasticNetTerms } from "../../functions/coordinate-penalties";
+import { continuation } from "../shared/continuation";
+import { NO_MINIMIZER, recedes } from "./recession";
+import { COORDINATE_LIMITS, CoordinateSolver, FOLDED_RATIO } from "./solver";
+
+/** A solver with no intercept, on the columns as they are. Without a penalty it keeps to the bounds alone. */
+export function solverOnRawColumns(
+  session: Session,
+  design: Columns,
+  loss: RowLoss,
+  given: { penalty?: CoordinatePenalty; bounds?: Box },
+): CoordinateSolver {
+  const { values, rowIndex, starts, rows, cols } = design;
+  const penalty = given.penalty ?? elasticNetTerms(1)(session, { dimension: cols, bounds: given.bounds });
+  const [means, squares] = session.vectors(2, cols);
+  session.kernels.columnMoments(means.ptr, squares.ptr, values, rowIndex, starts, rows, 0, cols, 0, false);
+  penalty.setNorms(squares.load(squares.view().map(Math.sqrt)));
+  return new CoordinateSolver(session, { design, loss, penalty, hasIntercept: false, unit: 1 });
+}
+
+function* steps(
+  session: Session,
+  { smooth, penalty: oracle, set, start, isWarm }: Composite,
+  { tolerance }: Limits,
+): Steps {
+  const { matrix, loss } = smooth.linearModel as { matrix: Columns; loss: RowLoss };
+  const solver = solverOnRawColumns(session, matrix, loss, {
+    penalty: oracle.coordinates?.(),
+    bounds: set?.bounds,
+  });
+  const { penalty } = solver.problem;
+  solver.point.clip(start, penalty.terms.lower, penalty.terms.upper);
+  if (!penalty.isConvex && !isWarm) {
+    const target = penalty.lambda;
+    solver.tolerance = 1e-4;
+    for (const stage of continuation(solver.criticalLambda(), target, FOLDED_RATIO)) {
+      solver.setLambda(stage);
+      yield* subsolve(solver, solver.tolerance, 50);
+    }
+    solver.setLambda(target);
+  }
+  solver.tolerance = tolerance;
+  for (const step of solver.steps()) {
+    if (step && recedes(session, solver, step.point)) {
+      yield { ...step, isProvisional: true };
+      return { status: "unbounded", reason: NO_MINIMIZER };
+    }
+    yield step;
+  }
+  return { status: "stalled" };
+}
+
+/**
+ * Working-set coordinate descent, the solver behind `regression`, for the loss of a matrix with a penalty that
+ * splits over coordinates or groups, within a box. An iteration solves the problem on the working set.
+ * Without an `x0`, SCAD and MCP are followed down from the λ at which 0 is optimal. See
+ * Bertrand, Klopfenstein, Bannier, Gidel and Massias, "Beyond L1: Faster and Better Sparse Models with skglm".
+ */
+export function coordinateDescent(options?: Record<string, never>): Method {
+  checkKeys("coordinateDescent", options, []);
+  return {
+    kind: "method",
+    name: "coordinateDescent",
+    needs: ["gradient", "coordinates"],
+    defaults: COORDINATE_LIMITS,
+    bytes: (n, _, { rows = 0 }) => CoordinateSolver.bytes(rows, n) + 8 * (14 * n + 2 * rows),
+    steps,
+  };
+}

@@ -1,0 +1,90 @@
+// The iteration that IHT, FIHT and SFIHT share. Equation numbers are those of Wu, Bian and Xue, "Smoothing Fast
+// Iterative Hard Thresholding Algorithm for ℓ0 Regularized Nonsmooth Convex Regression Problem".
+
+import type { Steps } from "../../core/driver";
+import type { Session } from "../../core/session";
+import type { Vector } from "../../core/vector";
+import { overshoots } from "../shared/momentum";
+import type { Thresholder } from "./thresholder";
+
+/** The extrapolation weights to try at iteration k, boldest first. */
+export interface Weights {
+  /** Step 3a: allowed if the support has stayed, and stays, the same. */
+  readonly bold?: number;
+  /** Step 3b-1: allowed if the support stays the same. */
+  readonly cautious?: number;
+  /** Step 3b-2: always allowed. */
+  readonly safe: number;
+}
+
+export interface Schedule {
+  /** L/L_f, above 1. */
+  readonly margin: number;
+  weights(k: number): Weights;
+  /** Called when the momentum points uphill. */
+  restart?(k: number): void;
+}
+
+/** The largest weights of steps 3b-1 and 3b-2, for r = μₖ/μₖ₋₁. */
+export function fallbackWeights(margin: number, r: number): Weights {
+  return {
+    cautious: Math.sqrt((r * (margin - 1)) / (4 * margin)),
+    safe: Math.sqrt((r * (margin - 1)) / (8 * margin - 4)),
+  };
+}
+
+export const EXTRAPOLATED_VECTORS = 4;
+
+export function* extrapolatedSteps(
+  session: Session,
+  stepper: Thresholder,
+  start: Vector,
+  schedule: Schedule,
+): Steps {
+  const { set, isConfined } = stepper.problem;
+  const y = session.vector(start.length);
+  let [previous, x, next] = [start.clone(), start.clone(), start.clone()];
+  let isSame = true;
+  const threshold = (lipschitz: number): void => {
+    const step = 1 / (schedule.margin * lipschitz);
+    isSame = stepper.count.threshold(next, next.combine(1, y, -step, stepper.gradient), x, step);
+  };
+
+  for (let k = 1; ; k++) {
+    const { bold, cautious, safe } = schedule.weights(k);
+    // The last resort serves only if extrapolation leaves the domain of f.
+    const trials = [isSame ? bold : undefined, cautious, safe, 0];
+    for (const [rank, beta] of trials.entries()) {
+      if (beta === undefined) continue;
+      y.extrapolate(x, beta, previous);
+      if (isConfined) set?.project?.(y, y);
+      if (!stepper.linearize(y)) {
+        if (beta === 0) return { status: "diverged" };
+        continue;
+      }
+      const halt = stepper.advance(next, y, threshold);
+      if (halt) return halt;
+      if (isSame || rank >= 2) break;
+    }
+    if (schedule.restart && overshoots(x, y, next)) schedule.restart(k);
+    yield stepper.report(next);
+    [previous, x, next] = [x, next, previous];
+  }
+}
+
+/** Algorithm 3.1, with the experiments' scaling of the fallback weights. */
+export function fastSchedule(margin: number, alpha: number, restarts: boolean): Schedule {
+  let origin = 0;
+  return {
+    margin,
+    weights: (k) => ({
+      bold: (k - origin - 1) / (k - origin + alpha - 1),
+      ...fallbackWeights(margin, k / (k + 1)),
+    }),
+    restart: restarts
+      ? (k) => {
+          origin = k;
+        }
+      : undefined,
+  };
+}

@@ -1,0 +1,27 @@
+import { checkBoolean } from "../../core/checks";
+import type { Method } from "../../core/descriptions";
+import { extrapolatedSteps, fastSchedule } from "./extrapolated";
+import type { IhtOptions } from "./iht";
+import { checkAbove, DEFAULT_MARGIN, readThresholdingOptions, thresholdingMethod } from "./method";
+
+export interface FastIhtOptions extends IhtOptions {
+  /** The momentum is (k − 1)/(k + alpha − 1). Above 3; default 4. */
+  alpha?: number;
+  /** Starts k again whenever the momentum points uphill, which the paper does not. Default true. */
+  restart?: boolean;
+}
+
+/**
+ * Hard thresholding with momentum that backs off whenever the support changes: Algorithm 3.1 of Wu, Bian and
+ * Xue, "Smoothing Fast Iterative Hard Thresholding Algorithm for ℓ0 Regularized Nonsmooth Convex Regression
+ * Problem". The paper's stopping test cannot pass with an active bound, so slopes that a bound holds back are left out.
+ */
+export function fastIht(given?: FastIhtOptions): Method {
+  const options = readThresholdingOptions("fastIht", given, ["margin", "alpha", "restart"]);
+  const margin = checkAbove("margin", options.margin ?? DEFAULT_MARGIN, 1);
+  const alpha = checkAbove("alpha", options.alpha ?? 4, 3);
+  const restart = checkBoolean("restart", options.restart ?? true);
+  return thresholdingMethod("fastIht", options, (session, stepper, start) =>
+    extrapolatedSteps(session, stepper, start, fastSchedule(margin, alpha, restart)),
+  );
+}

@@ -1,0 +1,78 @@
+// What the hard-thresholding methods have in common as methods: their options, and continuation.
+
+import { checkBoolean, checkKeys, checkNumber, checkPositive, optional } from "../../core/checks";
+import type { Method } from "../../core/descriptions";
+import type { Limits, Step, Steps } from "../../core/driver";
+import type { Session } from "../../core/session";
+import type { Vector } from "../../core/vector";
+import { continuation } from "../shared/continuation";
+import { EXTRAPOLATED_VECTORS, extrapolatedSteps, fastSchedule } from "./extrapolated";
+import { Thresholder } from "./thresholder";
+
+export interface ThresholdingOptions {
+  /** A Lipschitz constant of the gradient. By default it is computed, or else searched for. */
+  lipschitz?: number;
+  /**
+   * Starts with the penalty that holds every entry at zero, and halves it down to the target, with a rough
+   * `fastIht` solve at each stage. A small penalty from a cold start keeps far too many entries. Default: true
+   * unless `x0` is given.
+   */
+  continuation?: boolean;
+}
+
+export const DEFAULT_MARGIN = 1.01;
+const STAGE_ITERATIONS = 200;
+
+export function checkAbove(name: string, value: unknown, least: number): number {
+  return checkNumber(name, value, `above ${least}`, (x) => x > least);
+}
+
+export function readThresholdingOptions<O extends ThresholdingOptions>(
+  owner: string,
+  given: O | undefined,
+  own: readonly string[],
+): O {
+  const options = { ...checkKeys(owner, given, ["lipschitz", "continuation", ...own]) };
+  optional("lipschitz", options.lipschitz, checkPositive);
+  optional("continuation", options.continuation, checkBoolean);
+  return options;
+}
+
+/** Moves x through the stages of continuation. */
+function* warmUp(session: Session, stepper: Thresholder, x: Vector): Generator<Step, void, undefined> {
+  const { count, gradient } = stepper;
+  stepper.linearize(x);
+  const rough = 1e-3 * gradient.normInf();
+  for (const multiplier of continuation(count.criticalMultiplier(gradient, 1 / stepper.lipschitz), 1, 0.5)) {
+    count.multiplier = multiplier;
+    const mark = session.workspace.usedBytes;
+    let iterations = 0;
+    for (const step of extrapolatedSteps(session, stepper, x, fastSchedule(DEFAULT_MARGIN, 4, true))) {
+      if (!step) continue;
+      x.copy(step.point);
+      yield { ...step, isProvisional: true };
+      if (!((step.estimate ?? 0) > rough) || ++iterations === STAGE_ITERATIONS) break;
+    }
+    session.workspace.rewind(mark);
+  }
+  count.multiplier = 1;
+}
+
+export function thresholdingMethod(
+  name: string,
+  options: ThresholdingOptions,
+  steps: (session: Session, stepper: Thresholder, start: Vector, limits: Limits) => Steps,
+): Method {
+  return {
+    kind: "method",
+    name,
+    needs: ["gradient", "count"],
+    bytes: (n, _, { rows = 0 }) => 8 * (rows + n * (1 + Thresholder.vectors + EXTRAPOLATED_VECTORS)),
+    *steps(session, problem, limits) {
+      const start = problem.start.clone();
+      const stepper = yield* new Thresholder(session, problem).measure(options.lipschitz);
+      if (options.continuation ?? !problem.isWarm) yield* warmUp(session, stepper, start);
+      return yield* steps(session, stepper, start, limits);
+    },
+  };
+}

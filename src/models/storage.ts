@@ -1,0 +1,99 @@
+// Saved models. Format 1 is { format: "minimand", version: 1, model }, where `model` is the result as JSON, with
+// { "$": "Float64Array" or "Int32Array", values } for a typed array, and { "$": "number", value } for the
+// numbers that JSON lacks: "NaN", "Infinity", "-Infinity" and "-0". A key that starts with "$" gets another.
+
+import { wrongType } from "../core/checks";
+import { MinimandError, show } from "../core/errors";
+import type { Result } from "../core/result";
+import { readModel } from "./predict";
+import type { LinearModel, RegressionFit } from "./regression/types";
+
+const VERSION = 1;
+const MAX_DEPTH = 32;
+const SPECIAL_NUMBERS: readonly unknown[] = ["NaN", "Infinity", "-Infinity", "-0"];
+
+function encodeNumber(x: number): number | string {
+  return Object.is(x, -0) ? "-0" : Number.isFinite(x) ? x : String(x);
+}
+
+function encode(value: unknown, path: string, depth: number): unknown {
+  if (typeof value === "number")
+    return typeof encodeNumber(value) === "number" ? value : { $: "number", value: encodeNumber(value) };
+  if (typeof value === "string" || typeof value === "boolean" || value === null) return value;
+  const type = Object.prototype.toString.call(value).slice("[object ".length, -1);
+  if (type === "Float64Array" || type === "Int32Array")
+    return { $: type, values: Array.from(value as Float64Array, encodeNumber) };
+  if (depth === MAX_DEPTH || (type !== "Array" && type !== "Object"))
+    throw wrongType(path, value, "plain data, with no cycles");
+  if (Array.isArray(value)) return Array.from(value, (entry, i) => encode(entry, `${path}[${i}]`, depth + 1));
+  const fields = Object.entries(value as object).filter(([, field]) => field !== undefined);
+  return Object.fromEntries(
+    fields.map(([key, field]) => [
+      key.startsWith("$") ? `$${key}` : key,
+      encode(field, `${path}.${key}`, depth + 1),
+    ]),
+  );
+}
+
+function damaged(problem: string): MinimandError {
+  return new MinimandError("invalid-data", `the text is not a model from saveModel: ${problem}`);
+}
+
+function decodeNumber(value: unknown, path: string): number {
+  if (typeof value !== "number" && !SPECIAL_NUMBERS.includes(value))
+    throw damaged(`${path} is ${show(value)}, not a number`);
+  return Number(value);
+}
+
+function decode(value: unknown, path: string, depth: number): unknown {
+  if (typeof value !== "object" || value === null) return value;
+  if (depth > MAX_DEPTH) throw damaged("it is nested too deeply");
+  if (Array.isArray(value)) return value.map((entry, i) => decode(entry, `${path}[${i}]`, depth + 1));
+  const { $: type, values, value: special } = value as Record<string, unknown>;
+  if (type === undefined) {
+    return Object.fromEntries(
+      Object.entries(value).map(([key, field]) => [
+        key.replace(/^\$/, ""),
+        decode(field, `${path}.${key}`, depth + 1),
+      ]),
+    );
+  }
+  if (type === "number") return decodeNumber(special, path);
+  if ((type !== "Float64Array" && type !== "Int32Array") || !Array.isArray(values))
+    throw damaged(`${path} is not a valid array`);
+  const numbers = values.map((entry, i) => decodeNumber(entry, `${path}[${i}]`));
+  return type === "Int32Array" ? Int32Array.from(numbers) : Float64Array.from(numbers);
+}
+
+function checkResult(name: string, result: unknown): void {
+  if (typeof (result as Result | undefined)?.status !== "string")
+    throw wrongType(name, result, "the result of a solve");
+  if ("coef" in (result as object)) readModel(name, result as LinearModel);
+}
+
+/** A fit, or any other result, as versioned JSON text. `loadModel` restores it bit for bit, in this release or any later one. */
+export function saveModel(fit: Result): string {
+  checkResult("fit", fit);
+  return JSON.stringify({ format: "minimand", version: VERSION, model: encode(fit, "fit", 0) });
+}
+
+/** The result that `saveModel` turned into this text. */
+export function loadModel<Saved extends Result = RegressionFit>(text: string): Saved {
+  if (typeof text !== "string") throw wrongType("text", text, "the string that saveModel returned");
+  let saved: Record<string, unknown> | null;
+  try {
+    saved = JSON.parse(text.replace(/^\uFEFF/, ""));
+  } catch (error) {
+    throw damaged((error as Error).message);
+  }
+  if (saved?.format !== "minimand") throw damaged('it lacks "format": "minimand"');
+  if (saved.version !== VERSION) {
+    throw new MinimandError(
+      "invalid-data",
+      `the model has format version ${show(saved.version)}, and this release reads version ${VERSION}; upgrade minimand`,
+    );
+  }
+  const model = decode(saved.model, "model", 0);
+  checkResult("model", model);
+  return model as Saved;
+}

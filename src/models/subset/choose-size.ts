@@ -1,0 +1,65 @@
+import { converge, type Limits } from "../../core/driver";
+import type { Task } from "../../core/entry";
+import type { Session } from "../../core/session";
+import type { Design } from "../regression/design";
+import { compare, type FoldScores, holdOut } from "../regression/scores";
+import { Refitter } from "./refitter";
+import { SubsetSearch } from "./search";
+
+/** How each number of columns fared on held-out rows. */
+export interface SizeValidation {
+  sizes: Float64Array;
+  /** The mean squared error, mean deviance or mean absolute error. */
+  scores: Float64Array;
+  standardErrors: Float64Array;
+  bestSize: number;
+  /** The least size whose score is within one standard error of the best. */
+  oneStandardErrorSize: number;
+}
+
+/** Each size starts from the last one's support. */
+function* scoreFold(
+  session: Session,
+  design: Design,
+  rows: number[],
+  sizes: Float64Array,
+  limits: Limits,
+): Task<FoldScores> {
+  const mark = session.workspace.usedBytes;
+  const { training, weight, score } = holdOut(session, design, rows);
+  const refitter = new Refitter(session, design, training);
+  const search = new SubsetSearch(session, refitter);
+  const scores = new Float64Array(sizes.length).fill(NaN);
+  const tolerance = 1e-3;
+  for (const nonzeros of sizes) {
+    search.settings = { budget: { lambda: 0, nonzeros }, tolerance, restarts: 0 };
+    yield* converge(session, search, { ...limits, tolerance });
+    scores[nonzeros] = score(refitter.solver.fit.eta);
+    if (session.interruption()) break;
+  }
+  session.workspace.rewind(mark);
+  return { weight, scores };
+}
+
+/** Scores sizes up to 10, and doubles that limit while the best is near it. */
+export function* chooseSize(
+  session: Session,
+  design: Design,
+  folds: number[][],
+  limits: Limits,
+): Task<SizeValidation> {
+  const { cols } = design.matrix;
+  const liveRows = design.data.weights?.filter((weight) => weight > 0).length ?? design.matrix.rows;
+  const largest = Math.min(cols, Math.ceil(liveRows / 2));
+  for (let limit = Math.min(10, largest); ; limit = Math.min(2 * limit, largest)) {
+    const sizes = Float64Array.from({ length: limit + 1 }, (_, size) => size);
+    const scored: FoldScores[] = [];
+    for (const rows of folds)
+      if (scored.length === 0 || !session.interruption())
+        scored.push(yield* scoreFold(session, design, rows, sizes, limits));
+    const { candidates, best, oneStandardError, ...scores } = compare(sizes, scored, Math.min);
+    if (best <= limit - 3 || limit === largest || session.interruption()) {
+      return { sizes: candidates, ...scores, bestSize: best, oneStandardErrorSize: oneStandardError };
+    }
+  }
+}

@@ -3,10 +3,12 @@ import { sum } from "./reduce";
 import { affine } from "./vector";
 import { argmax } from "./vertex";
 
+const ORIGIN: i32 = i32.MAX_VALUE;
+
 export function awayVertex(scores: usize, gradient: usize, keys: usize, count: i32): i32 {
   for (let k = 0; k < count; k++) {
     const key = indexAt(keys, k);
-    put(scores, k, key >= 0 ? at(gradient, key) : -at(gradient, ~key));
+    put(scores, k, key === ORIGIN ? 0 : key >= 0 ? at(gradient, key) : -at(gradient, ~key));
   }
   return argmax(scores, count);
 }
@@ -38,10 +40,10 @@ export function shiftWeights(
 export function sumAxisAtoms(out: usize, radius: f64, keys: usize, weights: usize, count: i32): void {
   for (let k = 0; k < count; k++) {
     const key = indexAt(keys, k);
-    put(out, key >= 0 ? key : ~key, 0);
+    if (key !== ORIGIN) put(out, key >= 0 ? key : ~key, 0);
   }
   for (let k = 0; k < count; k++) {
     const key = indexAt(keys, k);
-    add(out, key >= 0 ? key : ~key, (key >= 0 ? radius : -radius) * at(weights, k));
+    if (key !== ORIGIN) add(out, key >= 0 ? key : ~key, (key >= 0 ? radius : -radius) * at(weights, k));
   }
 }

@@ -155,3 +155,15 @@ export function gemvTransposedThrice(
     for (let v = 0; v < 3; v++) put(column(out, outStride, v), k, dot(a, column(ys, rows, v), rows));
   }
 }
+
+export function rankOneUpdate(
+  values: usize,
+  stride: i32,
+  rows: i32,
+  cols: i32,
+  a: f64,
+  x: usize,
+  y: usize,
+): void {
+  for (let j = 0; j < cols; j++) axpy(column(values, stride, j), a * at(y, j), x, rows);
+}

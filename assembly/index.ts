@@ -1,18 +1,25 @@
 // The kernels. Each has a twin in the file of the same name under bindings/twins, which documents both.
 
 export * from "./active-set";
+export * from "./assignment";
+export * from "./banded";
+export * from "./barrier";
+export * from "./budget";
 export { columnMoments, standardizeColumns } from "./columns";
 export * from "./copy-in";
 export * from "./count";
 export * from "./dense";
 export * from "./face";
+export * from "./gemm";
 export * from "./group";
 export * from "./loss";
+export * from "./power";
 export * from "./projection";
 export * from "./reduce";
 export * from "./select";
 export * from "./separable";
 export * from "./sparse";
+export * from "./spline";
 export * from "./sweep";
 export * from "./threshold";
 export * from "./triangular";

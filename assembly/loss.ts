@@ -149,3 +149,15 @@ export function censoredLoss(
   }
   return total;
 }
+
+export function logLoss(slopes: usize, curvatures: usize, eta: usize, weights: usize, n: i32): f64 {
+  let total: f64 = 0;
+  for (let i = 0; i < n; i++) {
+    const weight = weightAt(weights, i);
+    const inverse = 1 / at(eta, i);
+    total -= at(eta, i) > 0 ? weight * Math.log(at(eta, i)) : -Infinity;
+    put(slopes, i, -weight * inverse);
+    if (curvatures) put(curvatures, i, weight * inverse * inverse);
+  }
+  return total;
+}

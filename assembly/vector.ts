@@ -64,3 +64,36 @@ export function gather(out: usize, x: usize, indices: usize, count: i32): void {
 export function scatter(out: usize, x: usize, indices: usize, count: i32): void {
   for (let k = 0; k < count; k++) put(out, indexAt(indices, k), at(x, k));
 }
+
+export function divide(out: usize, x: usize, y: usize, n: i32): void {
+  let i = 0;
+  for (; i + 2 <= n; i += 2) putPair(out, i, f64x2.div(pair(x, i), pair(y, i)));
+  if (i < n) put(out, i, at(x, i) / at(y, i));
+}
+
+export function copySign(out: usize, x: usize, signs: usize, n: i32): void {
+  const signBit = f64x2.splat(-0.0);
+  const zero = f64x2.splat(0);
+  let i = 0;
+  for (; i + 2 <= n; i += 2) {
+    putPair(out, i, f64x2.add(v128.bitselect(signs ? pair(signs, i) : zero, pair(x, i), signBit), zero));
+  }
+  if (i < n) put(out, i, copysign(at(x, i), signs ? at(signs, i) : 1) + 0);
+}
+
+export function rotate(x: usize, y: usize, cosine: f64, sine: f64, n: i32): void {
+  const c = f64x2.splat(cosine);
+  const s = f64x2.splat(sine);
+  let i = 0;
+  for (; i + 2 <= n; i += 2) {
+    const first = pair(x, i);
+    const second = pair(y, i);
+    putPair(x, i, plusProduct(f64x2.mul(c, first), s, second));
+    putPair(y, i, f64x2.sub(f64x2.mul(c, second), f64x2.mul(s, first)));
+  }
+  if (i < n) {
+    const first = at(x, i);
+    put(x, i, cosine * first + sine * at(y, i));
+    put(y, i, cosine * at(y, i) - sine * first);
+  }
+}

@@ -7,7 +7,7 @@ import { generator } from "../test/support/random";
 import type { Row } from "./row";
 
 /** The files whose kernels pass over dense arrays in order. The others branch, index or call exp. */
-const DENSE = ["vector", "reduce", "dense", "threshold", "projection", "vertex", "copy-in"];
+const DENSE = ["vector", "reduce", "dense", "gemm", "threshold", "projection", "vertex", "copy-in"];
 const INDEXED = ["gather", "scatter"];
 
 function kernelRow(name: string, isDense: boolean): Row {

@@ -71,6 +71,14 @@ export class Workspace {
     return this.top - padded;
   }
 
+  /** Runs `work`, then frees whatever it allocated. */
+  withScratch<T>(work: () => T): T {
+    const mark = this.usedBytes;
+    const result = work();
+    this.rewind(mark);
+    return result;
+  }
+
   /** Frees everything allocated since `usedBytes` had this value. */
   rewind(usedBytes: number): void {
     this.top = this.base + usedBytes;

@@ -1,8 +1,10 @@
 // An active set writes a point as a convex combination of atoms. On a simplex or an l1 ball an atom is
 // named by a key: j for the vertex on the positive side of axis j, and ~j for the negative side.
+// The key ORIGIN names the point 0.
 
 import type { Heap, Pointer } from "../heap";
 import { sum } from "./reduce";
+import { ORIGIN } from "./shared";
 import { affine } from "./vector";
 import { argmax } from "./vertex";
 
@@ -18,7 +20,7 @@ export function awayVertex(
   const g = gradient >>> 3;
   for (let k = 0; k < count; k++) {
     const key = i32[(keys >>> 2) + k];
-    f64[(scores >>> 3) + k] = key >= 0 ? f64[g + key] : -f64[g + ~key];
+    f64[(scores >>> 3) + k] = key === ORIGIN ? 0 : key >= 0 ? f64[g + key] : -f64[g + ~key];
   }
   return argmax.call(this, scores, count);
 }
@@ -66,10 +68,11 @@ export function sumAxisAtoms(
   const o = out >>> 3;
   for (let k = 0; k < count; k++) {
     const key = i32[(keys >>> 2) + k];
-    f64[o + (key >= 0 ? key : ~key)] = 0;
+    if (key !== ORIGIN) f64[o + (key >= 0 ? key : ~key)] = 0;
   }
   for (let k = 0; k < count; k++) {
     const key = i32[(keys >>> 2) + k];
-    f64[o + (key >= 0 ? key : ~key)] += (key >= 0 ? radius : -radius) * f64[(weights >>> 3) + k];
+    if (key !== ORIGIN)
+      f64[o + (key >= 0 ? key : ~key)] += (key >= 0 ? radius : -radius) * f64[(weights >>> 3) + k];
   }
 }

@@ -138,3 +138,18 @@ export function gemvTransposedThrice(
     f64[o + 2 * outStride + next] = r2;
   }
 }
+
+/** A += a x y' */
+export function rankOneUpdate(
+  this: Heap,
+  values: Pointer,
+  stride: number,
+  rows: number,
+  cols: number,
+  a: number,
+  x: Pointer,
+  y: Pointer,
+): void {
+  for (let j = 0; j < cols; j++)
+    axpy.call(this, values + 8 * j * stride, a * this.f64[(y >>> 3) + j], x, rows);
+}

@@ -200,3 +200,25 @@ export function censoredLoss(
   }
   return total;
 }
+
+/** ℓ = −log eta, which is Infinity unless eta > 0. */
+export function logLoss(
+  this: Heap,
+  slopes: Pointer,
+  curvatures: Pointer,
+  eta: Pointer,
+  weights: Pointer,
+  n: number,
+): number {
+  const { f64 } = this;
+  let total = 0;
+  for (let i = 0; i < n; i++) {
+    const weight = weightAt(f64, weights, i);
+    const prediction = f64[(eta >>> 3) + i];
+    const inverse = 1 / prediction;
+    total -= prediction > 0 ? weight * Math.log(prediction) : -Infinity;
+    f64[(slopes >>> 3) + i] = -weight * inverse;
+    if (curvatures) f64[(curvatures >>> 3) + i] = weight * inverse * inverse;
+  }
+  return total;
+}

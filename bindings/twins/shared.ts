@@ -1,5 +1,8 @@
 import type { Heap, Pointer } from "../heap";
 
+/** The key of the atom 0 in an active set. */
+export const ORIGIN = 0x7fffffff;
+
 /** The k-th chosen column; a null list chooses every column in order. */
 export function picked(heap: Heap, picks: Pointer, k: number): number {
   return picks ? heap.i32[(picks >>> 2) + k] : k;

@@ -81,3 +81,30 @@ export function scatter(this: Heap, out: Pointer, x: Pointer, indices: Pointer, 
   const { f64, i32 } = this;
   for (let k = 0; k < count; k++) f64[(out >>> 3) + i32[(indices >>> 2) + k]] = f64[(x >>> 3) + k];
 }
+
+/** out = x/y, entry by entry. */
+export function divide(this: Heap, out: Pointer, x: Pointer, y: Pointer, n: number): void {
+  const { f64 } = this;
+  for (let o = out >>> 3, i = x >>> 3, j = y >>> 3, end = i + n; i < end; i++, j++, o++)
+    f64[o] = f64[i] / f64[j];
+}
+
+/** out = |x| with the sign bits of `signs`, and never −0. Null signs are all positive. */
+export function copySign(this: Heap, out: Pointer, x: Pointer, signs: Pointer, n: number): void {
+  const { f64, i32 } = this;
+  for (let i = 0; i < n; i++) {
+    const size = Math.abs(f64[(x >>> 3) + i]);
+    f64[(out >>> 3) + i] = signs && i32[(signs >>> 2) + 2 * i + 1] < 0 ? 0 - size : size;
+  }
+}
+
+/** (x, y) = (cosine x + sine y, cosine y − sine x) */
+export function rotate(this: Heap, x: Pointer, y: Pointer, cosine: number, sine: number, n: number): void {
+  const { f64 } = this;
+  for (let i = x >>> 3, j = y >>> 3, end = i + n; i < end; i++, j++) {
+    const first = f64[i];
+    const second = f64[j];
+    f64[i] = cosine * first + sine * second;
+    f64[j] = cosine * second - sine * first;
+  }
+}

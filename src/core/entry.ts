@@ -63,11 +63,13 @@ export function withSession<T>(options: SolveOptions, bytes: number, work: (sess
   }
 }
 
+/** Runs a task to its end without pausing. */
+export function finish<T>(task: Task<T>): T {
+  for (let state = task.next(); ; state = task.next()) if (state.done) return state.value;
+}
+
 function runNow<T>(job: Job<T>): T {
-  return withSession(job.options, job.bytes, (session) => {
-    const task = job.run(session);
-    for (let state = task.next(); ; state = task.next()) if (state.done) return state.value;
-  });
+  return withSession(job.options, job.bytes, (session) => finish(job.run(session)));
 }
 
 async function runPaced<T>(job: Job<T>): Promise<T> {

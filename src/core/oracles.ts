@@ -65,6 +65,8 @@ export interface SmoothOracle {
   value(x: Vector): number;
   /** Writes the gradient to `out`, and returns the value. */
   gradient(out: Vector, x: Vector): number;
+  /** out = B d, for a symmetric B whose norm bounds the Hessian everywhere. For a smoothed loss, at μ = 1. */
+  hessianBound?(out: Vector, d: Vector): Vector;
   /** For a quadratic: d'Hd. */
   curvature?(d: Vector): number;
   /** For f = loss(A x). */

@@ -99,6 +99,28 @@ export class Vector {
     return this;
   }
 
+  /** this = x/y, entry by entry. */
+  quotient(x: Vector, y: Vector): this {
+    this.workspace.kernels.divide(this.ptr, x.ptr, y.ptr, this.length);
+    return this;
+  }
+
+  /** this = |x|, with the signs of `signs` if given. */
+  magnitude(x: Vector, signs?: Vector): this {
+    this.workspace.kernels.copySign(this.ptr, x.ptr, signs?.ptr ?? 0, this.length);
+    return this;
+  }
+
+  /** Scales to unit norm unless zero, safely from overflow and underflow. Returns the norm that it had. */
+  normalize(): number {
+    const largest = this.normInf();
+    if (!(largest > 1e-300)) return 0;
+    const norm = largest > 1e-100 && largest < 1e100 ? this.norm() : 0;
+    if (norm === 0) return Number.isFinite(largest) ? largest * this.scale(1 / largest).normalize() : NaN;
+    this.scale(1 / norm);
+    return norm;
+  }
+
   clip(x: Vector, lower: Vector, upper: Vector): this {
     this.workspace.kernels.clip(this.ptr, x.ptr, lower.ptr, upper.ptr, this.length);
     return this;

@@ -29,6 +29,13 @@ export function linearModelOracle(session: Session, matrix: LinearOperator, loss
   };
   const { gap } = loss;
   if (gap) oracle.gap = (x, scale) => gap(eta, oracle.value(x), scale);
+  const { curvatureBound, weights } = loss;
+  if (curvatureBound) {
+    oracle.hessianBound = (out, d) => {
+      matrix.apply(eta, d).scale(curvatureBound);
+      return matrix.applyTransposed(out, weights ? eta.product(eta, weights) : eta);
+    };
+  }
   if (loss.isSquared) {
     oracle.curvature = (d) =>
       matrix.apply(eta, d).dot(loss.weights ? slopes.product(loss.weights, eta) : eta);

@@ -14,6 +14,7 @@ export function quadraticOracle(session: Session, P: LinearOperator, q: Vector):
   const curvature = (d: Vector): number => P.apply(image, d).dot(d);
   return {
     curvature,
+    hessianBound: (out, d) => P.apply(out, d),
     value(x) {
       counts.value++;
       return curvature(x) / 2 + q.dot(x);

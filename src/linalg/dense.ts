@@ -25,9 +25,68 @@ export class DenseMatrix implements Columns {
     return this.rows * this.cols;
   }
 
+  /** A vector's entries as a matrix, in the same memory. Row-major data read this way is the transpose. */
+  static over(vector: Vector, rows: number, cols: number): DenseMatrix {
+    return new DenseMatrix(vector.workspace, vector.ptr, rows, cols);
+  }
+
+  /** A dense copy of any matrix. */
+  static copyOf(workspace: Workspace, matrix: Columns): DenseMatrix {
+    const copy = DenseMatrix.allocate(workspace, matrix.rows, matrix.cols);
+    for (let j = 0; j < copy.cols; j++) matrix.column(copy.at(j), j);
+    return copy;
+  }
+
+  /** All the entries of a matrix with no gaps between its columns, in the same memory. */
+  get flat(): Vector {
+    return new Vector(this.workspace, this.values, this.entries);
+  }
+
   /** The top left corner, in the same memory. */
   corner(rows: number, cols: number): DenseMatrix {
     return new DenseMatrix(this.workspace, this.values, rows, cols, this.stride);
+  }
+
+  /** Everything from row i and column j on, in the same memory. */
+  from(i: number, j: number): DenseMatrix {
+    return new DenseMatrix(
+      this.workspace,
+      this.values + 8 * (i + j * this.stride),
+      this.rows - i,
+      this.cols - j,
+      this.stride,
+    );
+  }
+
+  /** Makes this the identity, or as much of it as fits. */
+  identity(): this {
+    for (let j = 0; j < this.cols; j++) this.at(j).fill(0);
+    for (let j = 0; j < Math.min(this.rows, this.cols); j++) this.at(j).set(j, 1);
+    return this;
+  }
+
+  /** this += a x y' */
+  addOuter(a: number, x: Vector, y: Vector): this {
+    this.workspace.kernels.rankOneUpdate(this.values, this.stride, this.rows, this.cols, a, x.ptr, y.ptr);
+    return this;
+  }
+
+  /** Rotates columns i and j: the first becomes cosine × itself + sine × the second. */
+  rotate(i: number, j: number, cosine: number, sine: number): void {
+    const { values, stride } = this;
+    this.workspace.kernels.rotate(values + 8 * i * stride, values + 8 * j * stride, cosine, sine, this.rows);
+  }
+
+  /** Writes the transpose of a matrix with no gaps between its columns to `out`, or to new memory. */
+  transpose(out: DenseMatrix = DenseMatrix.allocate(this.workspace, this.cols, this.rows)): DenseMatrix {
+    this.workspace.kernels.copyInRows(out.values, out.stride, this.values, this.cols, this.rows);
+    return out;
+  }
+
+  /** this = (A + A')/2, for a square A other than this. */
+  symmetrize(A: DenseMatrix): this {
+    A.transpose(this).flat.combine(0.5, this.flat, 0.5, A.flat);
+    return this;
   }
 
   /** Column j, in the same memory. */

@@ -10,6 +10,7 @@ import type { Result } from "../core/result";
 import { checkBoundsHoldZero } from "../functions/groups";
 import type { MatrixInput } from "../linalg/matrix-input";
 import { unlessReceding } from "../methods/coordinate/recession";
+import { lipschitzBytes } from "../methods/shared/smoothness";
 import { fastIht } from "../methods/thresholding/fast-iht";
 import { smoothingFastIht } from "../methods/thresholding/smoothing-fast-iht";
 import { DESIGN_OPTIONS, readData } from "./regression/data";
@@ -105,7 +106,8 @@ function plan(X: MatrixInput, y: ArrayLike<Label>, given?: L0Options): Job<L0Fit
   const likelySupport = Math.min(nonzeros ?? 100, rows, cols);
   return {
     options,
-    bytes: Fitter.bytes(data) + 8 * (6 * rows + 20 * (cols + 1) + likelySupport ** 2),
+    bytes:
+      Fitter.bytes(data) + lipschitzBytes(cols + 1) + 8 * (6 * rows + 20 * (cols + 1) + likelySupport ** 2),
     *run(session) {
       const design = new Design(session, data);
       const limits = limitsOf(session, {

@@ -29,7 +29,7 @@ export function kernelCases({ uniform, below }, value, n, plain = false) {
   const cols = plain ? 200 : below(14);
   const stride = plain ? n : n + below(3);
   const picks = () => maybe(indices(shuffled(cols)));
-  const keys = () => indices(shuffled(n).map((j) => (coin() ? j : ~j)));
+  const keys = () => indices(shuffled(n).map((j) => (j === 5 ? 0x7fffffff : coin() ? j : ~j)));
   const weights = (rows = n) =>
     read(positive(rows).map((weight, i) => (i > 0 && uniform() < 0.2 ? 0 : weight)));
   const signs = () => read(list(n, () => (coin() ? 1 : -1)));
@@ -85,6 +85,9 @@ export function kernelCases({ uniform, below }, value, n, plain = false) {
     ];
   };
   const small = plain ? 200 : Math.min(n, 40);
+  const long = n + 4;
+  const padded = (count) => 4 * Math.ceil(count / 4);
+  const bands = (diagonal) => list(4 * n, (k) => (k % 4 ? value() : diagonal));
   const factor = (size) =>
     list(size, (i) => [...vector(i).map((entry) => entry / size), 1 + uniform()]).flat();
 
@@ -173,6 +176,68 @@ export function kernelCases({ uniform, below }, value, n, plain = false) {
     poissonGap: () => [x(), counts(), maybe(weights()), uniform(), n],
     huberLoss: () => [out(n), maybe(out(n)), x(), x(), maybe(weights()), 1, n],
     huberGap: () => [x(), x(), maybe(weights()), 1, uniform(), n],
+    divide: () => [out(n), x(), read(positive()), n],
+    copySign: () => [out(n), x(), maybe(x()), n],
+    rotate: () => [{ ...x(), written: true }, { ...x(), written: true }, 0.6, 0.8, n],
+    rankOneUpdate: () => [{ ...x(stride * cols), written: true }, stride, n, cols, value(), x(), x(cols)],
+    packPanels: () => [
+      out(padded(small) * cols),
+      x(small * cols),
+      ...(plain || coin() ? [1, small] : [cols, 1]),
+      small,
+      cols,
+    ],
+    gemmPacked() {
+      const depth = plain ? 200 : below(9);
+      return [
+        { ...x((small + 1) * cols), written: true },
+        small + 1,
+        value(),
+        x(padded(small) * depth),
+        x(padded(cols) * depth),
+        small,
+        cols,
+        depth,
+      ];
+    },
+    bandedCholesky: () => [written(bands(plain || coin() ? 30 : 2)), 3, n],
+    bandedSolve: () => [written(vector()), read(bands(30)), 3, n],
+    projectBudget: () => [out(n), x(), ...prices().slice(2), (value() * n) / 20, n],
+    budgetVertex: () => [out(n), scratch(n), x(), ...prices().slice(2), (value() * n) / 20, n],
+    freeSlopes: () => [out(n), x(), x(), value(), ...prices().slice(2), n],
+    stepsToBounds: () => [out(n), x(), x(), ...prices().slice(2), n],
+    signedPower: () => [out(n), x(), 0.1 + 3 * uniform(), n],
+    powerProx: () => [out(n), x(), 0.01 + uniform(), 1.05 + 4 * uniform(), n],
+    cheapestPermutation: () => [out(small ** 2), scratch(5 * small), x(small ** 2), small],
+    logLoss: () => [out(n), maybe(out(n)), read(positive()), maybe(weights()), n],
+    runningSum: () => [written(vector()), n, coin()],
+    splineFactor: () => [
+      out(4 * long + 2),
+      maybe(read(positive(long))),
+      maybe(read(positive(2 * long))),
+      weights(long),
+      1 + below(3),
+      long,
+    ],
+    splineSolve() {
+      const gains = read(list(4 * long + 2, (k) => (k < 4 * long - 4 ? 0.01 * uniform() : 1 + uniform())));
+      return [
+        out(long),
+        out(long),
+        out(long),
+        gains,
+        x(long),
+        maybe(read(positive(2 * long))),
+        weights(long),
+        x(long),
+        x(long),
+        1 + below(3),
+        long,
+      ];
+    },
+    barrierModel: () => [out(n), out(n), out(2 * n), read(positive(4 * n)), maybe(x()), uniform(), n],
+    barrierReach: () => [read(positive(4 * n)), x(2 * n), x(), n],
+    barrierAdvance: () => [written(positive(4 * n)), x(2 * n), x(), 0.01, coin(), n],
     countPrice: () => [x(), read(positive()), read(positive()), n],
     frictionProx: () => [out(n), x(), x(), 0.5, below(2) / 4, ...prices(), n],
     countResidual: () => [x(), x(), ...prices(), n],

@@ -1,5 +1,7 @@
 // Seeded test data. The generator is independent of the library's own.
 
+import { dot, minus, norm, range, scaled } from "./algebra";
+
 export function generator(seed) {
   let state = Math.imul(seed + 1, 0x9e3779b9);
   const uniform = () => {
@@ -64,4 +66,23 @@ export function sparseProblem(seed, rows, cols, perRow, nonzeros) {
   const y = new Float64Array(rows).map(() => 0.5 * random.normal());
   for (let e = 0; e < data.length; e++) y[Math.floor(e / perRow)] += data[e] * truth[indices[e]];
   return { X: { format: "csr", rows, cols, indptr, indices, data }, y };
+}
+
+/** Orthonormal vectors of length n, as rows. */
+export function orthonormalRows(seed, count, n) {
+  const rows = [];
+  for (let row of generator(seed).matrix(count, n)) {
+    for (const other of [...rows, ...rows]) row = minus(row, scaled(dot(row, other), other));
+    rows.push(scaled(1 / norm(row), row));
+  }
+  return rows;
+}
+
+/** A matrix with these singular values or, if symmetric, these eigenvalues. */
+export function withSpectrum(seed, rows, cols, values, symmetric = false) {
+  const U = orthonormalRows(seed, values.length, rows);
+  const V = symmetric ? U : orthonormalRows(seed + 1000, values.length, cols);
+  return range(rows).map((i) =>
+    range(cols).map((j) => values.reduce((total, value, k) => total + value * (U[k][i] * V[k][j]), 0)),
+  );
 }

@@ -1,7 +1,7 @@
 import type { Session } from "../../core/session";
 import type { Indices, Vector } from "../../core/vector";
+import { Cholesky } from "../../linalg/cholesky";
 import type { DenseMatrix } from "../../linalg/dense";
-import { UpdatedCholesky } from "../../linalg/updated-cholesky";
 import type { QuadraticModel } from "./quadratic-model";
 
 /** A column whose pivot is below this share of its diagonal entry counts as dependent on the others. */
@@ -14,7 +14,7 @@ const DEPENDENT = 1e-12;
  * The Cholesky factor outlives the call, so along a path only the columns that enter or leave cost anything.
  */
 export class FaceNewton {
-  private readonly factor: UpdatedCholesky;
+  private readonly factor: Cholesky;
   /** The slots in the factor, in its order. */
   private readonly order: Indices;
   private readonly slopes: Vector;
@@ -29,7 +29,7 @@ export class FaceNewton {
     private readonly model: QuadraticModel,
     capacity: number,
   ) {
-    this.factor = new UpdatedCholesky(session.workspace, capacity);
+    this.factor = new Cholesky(session.workspace, capacity);
     [this.order, this.list] = [session.indices(capacity), session.indices(capacity)];
     [this.slopes, this.free, this.packed, this.direction, this.candidate] = session.vectors(5, capacity);
   }

@@ -1,7 +1,7 @@
 import type { Session } from "../../core/session";
 import type { Vector } from "../../core/vector";
+import { Cholesky } from "../../linalg/cholesky";
 import { DenseMatrix } from "../../linalg/dense";
-import { UpdatedCholesky } from "../../linalg/updated-cholesky";
 
 const MEMORY = 5;
 
@@ -12,13 +12,13 @@ const MEMORY = 5;
 export class Anderson {
   static readonly vectors: number = MEMORY + 1;
   private readonly storage: Vector;
-  private readonly factor: UpdatedCholesky;
+  private readonly factor: Cholesky;
   private readonly mix: Vector;
   private count = 0;
 
   constructor(session: Session, capacity: number) {
     this.storage = session.vector(Anderson.vectors * capacity);
-    this.factor = new UpdatedCholesky(session.workspace, MEMORY);
+    this.factor = new Cholesky(session.workspace, MEMORY);
     this.mix = session.vector(MEMORY);
   }
 

@@ -6,6 +6,7 @@ import type { Limits, Step, Steps } from "../../core/driver";
 import type { Session } from "../../core/session";
 import type { Vector } from "../../core/vector";
 import { continuation } from "../shared/continuation";
+import { lipschitzBytes } from "../shared/smoothness";
 import { EXTRAPOLATED_VECTORS, extrapolatedSteps, fastSchedule } from "./extrapolated";
 import { Thresholder } from "./thresholder";
 
@@ -67,7 +68,7 @@ export function thresholdingMethod(
     kind: "method",
     name,
     needs: ["gradient", "count"],
-    bytes: (n, _, { rows = 0 }) => 8 * (rows + n * (1 + Thresholder.vectors + EXTRAPOLATED_VECTORS)),
+    bytes: (n) => lipschitzBytes(n) + 8 * n * (1 + Thresholder.vectors + EXTRAPOLATED_VECTORS),
     *steps(session, problem, limits) {
       const start = problem.start.clone();
       const stepper = yield* new Thresholder(session, problem).measure(options.lipschitz);

@@ -3,8 +3,8 @@ import type { Task } from "../../core/entry";
 import type { Composite, CountPenalty } from "../../core/oracles";
 import type { Session } from "../../core/session";
 import { dotDifferences, type Vector } from "../../core/vector";
-import { squaredNorm } from "../../linalg/spectral-norm";
 import { Backtracking, initialStep } from "../shared/backtracking";
+import { computeLipschitz } from "../shared/smoothness";
 
 /** A move to `next`, made with the Lipschitz constant that is passed to it. */
 type Proposal = (lipschitz: number) => void;
@@ -37,12 +37,7 @@ export class Thresholder {
 
   *measure(given?: number): Task<this> {
     const { smooth, start } = this.problem;
-    const { matrix, loss } = smooth.linearModel ?? {};
-    const known =
-      given ??
-      (matrix &&
-        loss?.curvatureBound &&
-        loss.curvatureBound * (yield* squaredNorm(this.session, matrix, loss.weights)));
+    const known = given ?? (yield* computeLipschitz(this.session, smooth, start.length));
     if (!known) this.linearize(start);
     this.search = known
       ? new Backtracking(1 / known, "fixed")

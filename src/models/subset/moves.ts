@@ -1,7 +1,7 @@
 import type { Task } from "../../core/entry";
 import type { Session } from "../../core/session";
 import type { Indices, Vector } from "../../core/vector";
-import { UpdatedCholesky } from "../../linalg/updated-cholesky";
+import { Cholesky } from "../../linalg/cholesky";
 import type { Refitter } from "./refitter";
 
 /** A change of support: a column leaves, or one enters, or both. */
@@ -35,7 +35,7 @@ export function* listMoves(session: Session, refitter: Refitter, support: readon
   const [curvatures, image] = session.vectors(2, rows);
   const mix = session.vector(members.length);
   const basis = session.indices(members.length);
-  const factor = new UpdatedCholesky(workspace, members.length);
+  const factor = new Cholesky(workspace, members.length);
 
   // A loss with kinks has no curvature to speak of, so it borrows that of least squares at its mean residual.
   const flat = loss.smoothing

@@ -1,8 +1,9 @@
 import type { Workspace } from "../../bindings/workspace";
 import { Vector } from "../core/vector";
+import type { DenseMatrix } from "./dense";
 
-/** The Cholesky factor of a positive definite matrix that gains and loses rows, each in O(size²). */
-export class UpdatedCholesky {
+/** The Cholesky factor of a positive definite matrix, which can gain and lose rows in O(size²) each. */
+export class Cholesky {
   size = 0;
   private readonly packed: Vector;
   private readonly rotations: Vector;
@@ -17,6 +18,29 @@ export class UpdatedCholesky {
 
   static bytes(capacity: number): number {
     return 4 * capacity * (capacity + 5) + 32;
+  }
+
+  /** Factors a symmetric matrix plus `shift` times the identity. Returns false if a pivot is at most `floor` times its diagonal entry. */
+  factor(matrix: DenseMatrix, floor = 0, shift = 0): boolean {
+    this.size = 0;
+    for (let j = 0; j < matrix.cols; j++) {
+      const diagonal = matrix.at(j).get(j) + shift;
+      this.nextRow().copy(matrix.at(j));
+      if (!this.append(diagonal, Math.max(floor * diagonal, 0))) return false;
+    }
+    return true;
+  }
+
+  logDeterminant(): number {
+    let total = 0;
+    for (let i = 0; i < this.size; i++) total += 2 * Math.log(this.packed.get((i * (i + 3)) / 2));
+    return total;
+  }
+
+  /** x = L⁻¹x */
+  forwardSolve(x: Vector): Vector {
+    this.workspace.kernels.forwardSolve(x.ptr, this.packed.ptr, this.size);
+    return x;
   }
 
   /** Where to write a new row's entries left of the diagonal, before calling `append`. */
@@ -55,7 +79,6 @@ export class UpdatedCholesky {
 
   /** x = A⁻¹x */
   solve(x: Vector): Vector {
-    this.workspace.kernels.forwardSolve(x.ptr, this.packed.ptr, this.size);
-    return this.backSolve(x);
+    return this.backSolve(this.forwardSolve(x));
   }
 }

@@ -73,3 +73,10 @@ export function barrierAdvance(
   }
   return f64x2.extract_lane(products, 0) + f64x2.extract_lane(products, 1);
 }
+
+export function barrierKnots(out: usize, pairs: usize, forces: usize, n: i32): void {
+  for (let i = 0; i < n; i++) {
+    const dz = at(forces, i);
+    put(out, i, 2 * abs(dz) > at(column(pairs, 4, i), dz > 0 ? 2 : 3) ? 1 : 0);
+  }
+}

@@ -85,3 +85,12 @@ export function barrierAdvance(
   }
   return products;
 }
+
+/** out = 1 where the step toward μ = 0 takes more than half of a slack, so that u is the one to stay nonzero; else 0. */
+export function barrierKnots(this: Heap, out: Pointer, pairs: Pointer, forces: Pointer, n: number): void {
+  const { f64 } = this;
+  for (let i = 0; i < n; i++) {
+    const dz = f64[(forces >>> 3) + i];
+    f64[(out >>> 3) + i] = 2 * Math.abs(dz) > f64[(pairs >>> 3) + 4 * i + (dz > 0 ? 2 : 3)] ? 1 : 0;
+  }
+}

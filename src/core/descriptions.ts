@@ -16,9 +16,15 @@ export interface Smooth {
   readonly isQuadratic?: boolean;
   /** Whether it has kinks, and is differentiable only once smoothed. */
   readonly hasKinks?: boolean;
+  /** Whether those kinks come from a maximum of linear functions over a convex set. */
+  readonly isSaddle?: boolean;
+  /** Present if its oracle has `sample`: the further workspace that this needs. */
+  readonly sampleBytes?: number;
+  /** Whether it is infinite somewhere, at 0 for one. */
+  readonly hasDomain?: boolean;
   /** Whether it runs the caller's code. */
   readonly isCallback?: boolean;
-  /** The default tolerance, if the gradient is too inexact for the usual one. */
+  /** The least default tolerance, if the gradient is inexact or smoothed. */
   readonly tolerance?: number;
   /** The workspace that `bind` needs. */
   bytes(dimension: number): number;
@@ -43,21 +49,44 @@ export interface Penalty {
 export interface FeasibleSet {
   readonly kind: "set";
   readonly name: string;
-  readonly hasProjection: boolean;
-  readonly hasVertices: boolean;
-  /** Whether its oracle has `axes`. */
+  /** Present if the set fixes it. */
+  readonly dimension?: number;
+  readonly hasProjection?: boolean;
+  readonly hasVertices?: boolean;
+  /** Whether its oracle has `axes`, or its core has. */
   readonly hasAxes?: boolean;
+  readonly hasVerticesWithin?: boolean;
+  readonly isSplit?: boolean;
+  readonly isManifold?: boolean;
+  /** The workspace that it needs, if more than a few vectors. */
+  bytes?(dimension: number): number;
   bind(session: Session, dimension: number): SetOracle;
 }
 
 /** The oracles that a method can require, beside values. */
-export type Need = "gradient" | "smoothing" | "prox" | "vertex" | "coordinates" | "count";
+export type Need =
+  | "gradient"
+  | "saddle"
+  | "smoothing"
+  | "samples"
+  | "prox"
+  | "vertex"
+  | "vertexWithin"
+  | "split"
+  | "leastSquares"
+  | "geometry"
+  | "inverseRetraction"
+  | "tangentProx"
+  | "coordinates"
+  | "count";
 
 /** An algorithm for `minimize`, with its settings. */
 export interface Method {
   readonly kind: "method";
   readonly name: string;
   readonly needs: readonly Need[];
+  /** The form of the method that suits a problem, if its defaults depend on that. */
+  specialize?(smooth: Smooth, set?: FeasibleSet): Method;
   readonly defaults?: Partial<Limits>;
   /** The workspace that `steps` needs. */
   bytes(dimension: number, set: FeasibleSet | undefined, smooth: Smooth): number;

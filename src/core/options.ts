@@ -35,7 +35,7 @@ export interface SolveOptions {
   onWarning?: (message: string) => void;
 }
 
-const SOLVE_OPTIONS: readonly (keyof SolveOptions)[] = [
+export const SOLVE_OPTIONS: readonly (keyof SolveOptions)[] = [
   "tolerance",
   "maxIterations",
   "timeLimit",

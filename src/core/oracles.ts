@@ -33,6 +33,8 @@ export interface Smoothing {
   mu: number;
   /** The size of a typical residual, which is μ's unit. */
   readonly unit: number;
+  /** For a convex loss: it exceeds the true one by between 0 and μ × spread. */
+  readonly spread?: number;
   /** For a nonconvex loss alone: set it to evaluate a convex upper bound instead, which has no flat region to be lost in. */
   isRelaxed?: boolean;
   /** What `evaluate` returns with the kinks put back. */
@@ -67,8 +69,16 @@ export interface SmoothOracle {
   gradient(out: Vector, x: Vector): number;
   /** out = B d, for a symmetric B whose norm bounds the Hessian everywhere. For a smoothed loss, at μ = 1. */
   hessianBound?(out: Vector, d: Vector): Vector;
-  /** For a quadratic: d'Hd. */
-  curvature?(d: Vector): number;
+  /** Set for a quadratic. It is "costly" if its gradient at a point on an axis takes a whole product, and so is worth storing. */
+  readonly quadratic?: "cheap" | "costly";
+  /** Fixes the Hessian H at x, until the next call. The map that it returns sets out = H(u − x). */
+  hessianAt?(x: Vector): (out: Vector, u: Vector) => Vector;
+  /** out = an unbiased estimate of the gradient, from so many samples. */
+  sample?(out: Vector, x: Vector, batch: number): void;
+  /** Set if it is known to be convex, so that its tangents bound it from below. */
+  readonly isConvex?: boolean;
+  /** The natural size of a gap, for a function whose own value is not one. */
+  readonly gapScale?: number;
   /** For f = loss(A x). */
   readonly linearModel?: { readonly matrix: LinearOperator; readonly loss: RowLoss };
   /** For f = loss(A x): the loss's share of the duality gap at x; see `RowLoss.gap`. */
@@ -90,6 +100,8 @@ export interface PenaltyOracle {
   /** The same penalty, with the set, for coordinate descent. */
   coordinates?(): CoordinatePenalty;
   readonly count?: CountPenalty;
+  /** λ, for h = λ‖x‖₁. */
+  readonly l1Weight?: number;
 }
 
 /** A charge for each nonzero entry, within bounds that contain 0. */
@@ -110,17 +122,94 @@ export interface Box {
   readonly upper: Vector;
 }
 
+/** A set whose vertices are radius × eⱼ: also their negatives if `signed`, and also 0 if `hasOrigin`. */
+export interface Axes {
+  readonly radius: number;
+  readonly signed: boolean;
+  readonly hasOrigin?: boolean;
+}
+
 export interface SetOracle {
   /** out = the point of the set nearest to z. `out` may be z. */
   project?(out: Vector, z: Vector): void;
-  /** out = a point of the set that minimizes ⟨direction, out⟩. */
+  /** out = a point of the set that minimizes ⟨direction, out⟩. `out` must not be the direction. */
   findVertex?(out: Vector, direction: Vector): void;
+  /** The same over the part of the set within `radius` of `center`, or over a bounded convex part that contains it. */
+  findVertexWithin?(out: Vector, direction: Vector, center: Vector, radius: number): void;
   /** out = a point well inside the set, to start from. */
   center(out: Vector): void;
+  /** Or an upper bound on it. */
+  readonly diameter?: number;
   /** A box around the set. Clipping to it undoes rounding that would leave a function's domain. */
   readonly bounds?: Box;
-  /** For a set whose vertices are radius × eⱼ, and −radius × eⱼ too if `signed`. */
-  readonly axes?: { readonly radius: number; readonly signed: boolean };
+  readonly axes?: Axes;
+  readonly split?: Split;
+  readonly manifold?: Manifold;
+}
+
+/** An unbounded set of the points t + lift(z), for t in a subspace and z in a bounded core. The two parts are orthogonal. */
+export interface Split {
+  /** out = the part of x in the subspace. `out` must not be x. */
+  projectOnSubspace(out: Vector, x: Vector): Vector;
+  /** A basis of the subspace, where it is small enough to store. */
+  readonly basis?: Columns;
+  readonly lift: LinearOperator;
+  readonly core: SetOracle;
+  /** out = the z of a point of the set. */
+  encode(out: Vector, x: Vector): void;
+}
+
+/** A manifold in Euclidean space, with its metric. Outputs must not overlap inputs, except as noted. */
+export interface Manifold {
+  /** Projects v, in place, onto the tangent space at x. */
+  makeTangent(v: Vector, x: Vector): void;
+  /** out = the point reached from x along the tangent d. */
+  retract(out: Vector, x: Vector, d: Vector): void;
+  /** out = the tangent at x that retracts to y. */
+  inverseRetract?(out: Vector, x: Vector, y: Vector): void;
+  /** Carries a tangent at `from`, in place, to one at `to`. */
+  transport?(v: Vector, from: Vector, to: Vector): void;
+  /** out = the feasible u that minimizes ⟨gradient, inverseRetract(x, u)⟩ + λ‖u‖₁, or an estimate of it. */
+  findTarget?(out: Vector, x: Vector, gradient: Vector, lambda: number, passes: number): void;
+  /**
+   * out = the tangent d that minimizes ⟨gradient, d⟩ + λ‖x + d‖₁ + ‖d‖²/2step. Returns the KKT residual that its
+   * multipliers leave at x. `sparse` receives x + d with its exact zeros, which is slightly off the tangent space.
+   */
+  proximalDirection?(
+    out: Vector,
+    sparse: Vector,
+    x: Vector,
+    gradient: Vector,
+    lambda: number,
+    step: number,
+  ): number;
+  /** The same manifold with the polar retraction, if that is not its own. */
+  readonly polar?: Manifold;
+  /** With T the differential of the retraction at (x, d), where it reaches y: v = T⁻¹v in place, or its adjoint. */
+  invertDifferential?(v: Vector, x: Vector, d: Vector, y: Vector, adjoint: boolean): void;
+}
+
+/** Atoms, one a row, and the weights that combine them into a point. */
+export interface AtomList {
+  readonly atoms: SparseRows;
+  readonly weights: Float64Array;
+}
+
+export interface SparseRows {
+  readonly format: "csr";
+  readonly rows: number;
+  readonly cols: number;
+  readonly indptr: Int32Array;
+  readonly indices: Int32Array;
+  readonly data: Float64Array;
+}
+
+/** What a method learns beside its iterates. */
+export interface Findings {
+  /** A number that the minimum cannot be below. */
+  lowerBound?: number;
+  /** Further fields for the result, given the point returned. */
+  details?(x: Vector): object;
 }
 
 /** f + h over a set, as a method sees it. */
@@ -135,4 +224,7 @@ export interface Composite {
   readonly isWarm: boolean;
   /** Whether f is the caller's own code, and so may be evaluated only in the set. */
   readonly isConfined: boolean;
+  /** The atoms that the start is made of, if the caller gave them. */
+  readonly activeSet?: AtomList;
+  readonly findings: Findings;
 }

@@ -1,6 +1,6 @@
 import type { Outcome } from "./driver";
 import { brief } from "./errors";
-import type { Result, Status } from "./result";
+import type { Counts, Result, Status } from "./result";
 import type { Session } from "./session";
 
 const ADVICE: Record<Exclude<Status, "converged" | "aborted">, string> = {
@@ -20,7 +20,7 @@ export function adviceFor({ status, reason }: Outcome): string | undefined {
 }
 
 /** The warning that an outcome calls for, if any. */
-export function warningFor(outcome: Outcome): string | undefined {
+function warningFor(outcome: Outcome): string | undefined {
   const { status, certificate, iterations } = outcome;
   const advice = adviceFor(outcome);
   if (!advice) return undefined;
@@ -45,4 +45,44 @@ export function report(session: Session, outcome: Outcome, method: string): Resu
     warnings: [...session.warnings],
     ...(session.options.history && { history: session.history }),
   };
+}
+
+/** The outcome of a run of solves: that of the worst, with the objective of the last. */
+export function worseOf(sofar: Outcome | undefined, next: Outcome): Outcome {
+  const rank = ({ status }: Outcome): number =>
+    status === "converged" ? 0 : status === "stalled" || status === "maxIterations" ? 1 : 2;
+  const keepsOld =
+    sofar && (rank(sofar) - rank(next) || sofar.certificate.value - next.certificate.value) > 0;
+  return keepsOld ? { ...sofar, objective: next.objective } : next;
+}
+
+/** Reports on each of many solves in one call. An entry counts only its own work, and warns no one. */
+export class Ledger {
+  private before: Counts;
+
+  constructor(
+    private readonly session: Session,
+    private readonly method: string,
+  ) {
+    this.before = { ...session.counts };
+  }
+
+  entry(outcome: Outcome): Result {
+    const { session, method, before } = this;
+    const { status, objective, certificate, iterations } = outcome;
+    const counts = { ...session.counts };
+    for (const key of Object.keys(counts) as (keyof Counts)[]) counts[key] -= before[key];
+    this.before = { ...session.counts };
+    const warning = warningFor(outcome);
+    return {
+      status,
+      objective,
+      certificate,
+      iterations,
+      counts,
+      method,
+      backend: session.workspace.backend,
+      warnings: warning ? [warning] : [],
+    };
+  }
 }

@@ -38,6 +38,8 @@ export interface Counts {
   vertex: number;
   /** Passes of coordinate descent over a working set. */
   sweep: number;
+  /** Samples drawn for stochastic gradients. */
+  sample: number;
 }
 
 export interface Progress {

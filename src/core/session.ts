@@ -24,7 +24,7 @@ export class Session {
   readonly workspace: Workspace;
   readonly kernels: Kernels;
   readonly random: Random;
-  readonly counts: Counts = { value: 0, gradient: 0, prox: 0, vertex: 0, sweep: 0 };
+  readonly counts: Counts = { value: 0, gradient: 0, prox: 0, vertex: 0, sweep: 0, sample: 0 };
   readonly warnings: string[] = [];
   readonly history: Progress[] = [];
   iterations = 0;

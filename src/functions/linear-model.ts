@@ -8,14 +8,24 @@ import type { LinearOperator, RowLoss, SmoothOracle } from "../core/oracles";
 import type { Session } from "../core/session";
 import { loadMatrix, matrixBytes } from "../linalg/load";
 import { type MatrixInput, type MatrixSource, perRow, readMatrix } from "../linalg/matrix-input";
-import { huberRows, logisticRows, poissonRows, type RowLossOf, squaredRows } from "./row-losses";
+import { huberRows, logisticRows, logRows, poissonRows, type RowLossOf, squaredRows } from "./row-losses";
+import { rowSampler } from "./sampling";
 import { absoluteRows, censoredRows } from "./smoothed-losses";
 
 export function linearModelOracle(session: Session, matrix: LinearOperator, loss: RowLoss): SmoothOracle {
   const { counts } = session;
-  const [eta, slopes] = session.vectors(2, matrix.rows);
+  const [eta, slopes, baseEta, curvatures] = session.vectors(4, matrix.rows);
   const oracle: SmoothOracle = {
     linearModel: { matrix, loss },
+    isConvex: loss.smoothing?.isRelaxed === undefined,
+    quadratic: loss.isSquared ? "costly" : undefined,
+    hessianAt(x) {
+      if (loss.weights) curvatures.copy(loss.weights);
+      else curvatures.fill(1);
+      loss.evaluate(matrix.apply(baseEta, x), slopes, curvatures);
+      return (out, u) =>
+        matrix.applyTransposed(out, matrix.apply(eta, u).add(-1, baseEta).product(eta, curvatures));
+    },
     value(x) {
       counts.value++;
       return loss.evaluate(matrix.apply(eta, x), slopes);
@@ -35,10 +45,6 @@ export function linearModelOracle(session: Session, matrix: LinearOperator, loss
       matrix.apply(eta, d).scale(curvatureBound);
       return matrix.applyTransposed(out, weights ? eta.product(eta, weights) : eta);
     };
-  }
-  if (loss.isSquared) {
-    oracle.curvature = (d) =>
-      matrix.apply(eta, d).dot(loss.weights ? slopes.product(loss.weights, eta) : eta);
   }
   return oracle;
 }
@@ -60,9 +66,13 @@ export function describeLinearModel(
     dimension: source.cols,
     rows: source.rows,
     isQuadratic: lossOf === squaredRows,
-    bytes: () => matrixBytes(source) + 24 * source.rows,
-    bind: (session) =>
-      linearModelOracle(session, loadMatrix(session, source), lossOf(session.vectorOf(targets))),
+    sampleBytes: matrixBytes(source) + 32 * source.rows + 8 * source.cols,
+    bytes: () => matrixBytes(source) + 40 * source.rows,
+    bind(session) {
+      const [matrix, y] = [loadMatrix(session, source), session.vectorOf(targets)];
+      const oracle = linearModelOracle(session, matrix, lossOf(y));
+      return { ...oracle, sample: rowSampler(session, oracle, matrix, y, lossOf) };
+    },
   };
 }
 
@@ -113,12 +123,14 @@ export function poissonLoss(A: MatrixInput, counts: VectorInput): Smooth {
   );
 }
 
-/** ‖Ax − b‖₁. It has kinks, so it needs a method that smooths them: `smoothingFastIht`. */
+/** ‖Ax − b‖₁. It has kinks, so it needs a method that smooths them: `smoothingFastIht` or `conditionalGradientSliding`. */
 export function absoluteLoss(A: MatrixInput, b: VectorInput): Smooth {
   const source = readMatrix("A", A);
   return {
     ...describeLinearModel("absoluteLoss", source, readTargets("b", b, source), absoluteRows),
     hasKinks: true,
+    isSaddle: true,
+    tolerance: 1e-3,
   };
 }
 
@@ -128,5 +140,14 @@ export function censoredLoss(A: MatrixInput, b: VectorInput): Smooth {
   return {
     ...describeLinearModel("censoredLoss", source, readNonnegative("b", b, perRow(source)), censoredRows),
     hasKinks: true,
+  };
+}
+
+/** −Σᵢ log(aᵢ·x): the negative log-likelihood of mixture weights, or a portfolio's negative log growth. */
+export function negativeLogLoss(A: MatrixInput): Smooth {
+  const source = readMatrix("A", A);
+  return {
+    ...describeLinearModel("negativeLogLoss", source, new Float64Array(source.rows), logRows),
+    hasDomain: true,
   };
 }

@@ -5,6 +5,7 @@ import { checkNonnegative, checkShare } from "../core/checks";
 import type { Penalty } from "../core/descriptions";
 import type { PenaltyOracle, SetOracle } from "../core/oracles";
 import type { Session } from "../core/session";
+import { shrinkOntoSphere } from "../sets/sphere";
 import {
   type CoordinatePenaltyOf,
   elasticNetTerms,
@@ -62,17 +63,19 @@ function describe(
   };
 }
 
-/** λ‖x‖₁, with λ = 1 by default. It can be combined with a `box` or an `l1Ball`. */
+/** λ‖x‖₁, with λ = 1 by default. It can be combined with a `box`, an `l1Ball`, a `sphere` or a `stiefel` manifold. */
 export function l1Norm(lambda = 1): Penalty {
   const tabled = describe("l1Norm", lambda, elasticNetTerms(1));
   return {
     ...tabled,
-    sets: ["box", "l1Ball"],
+    sets: ["box", "l1Ball", "sphere", "stiefel"],
     bind: (session, n, set) => ({
-      // An l1 ball has no bounds, and so no table.
+      // Of those sets only a box has bounds, and so a table.
       ...((!set || set.bounds) && tabled.bind(session, n, set)),
+      l1Weight: lambda,
       value: (x) => lambda * x.norm1(),
       prox(out, z, step) {
+        if (set?.manifold) return shrinkOntoSphere(out, z, step * lambda);
         session.kernels.softThreshold(out.ptr, z.ptr, step * lambda, n);
         set?.project?.(out, out);
       },

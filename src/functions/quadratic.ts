@@ -8,16 +8,19 @@ import { type MatrixInput, readMatrix } from "../linalg/matrix-input";
 import { checkSquare, loadSymmetric } from "../linalg/symmetric";
 import { readTargets } from "./linear-model";
 
-export function quadraticOracle(session: Session, P: LinearOperator, q: Vector): SmoothOracle {
+function quadraticOracle(session: Session, P: LinearOperator, q: Vector): SmoothOracle {
   const { counts } = session;
-  const image = session.vector(q.length);
-  const curvature = (d: Vector): number => P.apply(image, d).dot(d);
+  const [image, atBase] = session.vectors(2, q.length);
   return {
-    curvature,
+    quadratic: "cheap",
     hessianBound: (out, d) => P.apply(out, d),
+    hessianAt(x) {
+      P.apply(atBase, x);
+      return (out, u) => P.apply(out, u).add(-1, atBase);
+    },
     value(x) {
       counts.value++;
-      return curvature(x) / 2 + q.dot(x);
+      return P.apply(image, x).dot(x) / 2 + q.dot(x);
     },
     gradient(out, x) {
       counts.gradient++;
@@ -37,7 +40,7 @@ export function quadratic(P: MatrixInput, q?: VectorInput): Smooth {
     name: "quadratic",
     dimension: source.cols,
     isQuadratic: true,
-    bytes: (n) => matrixBytes(source) + 24 * n,
+    bytes: (n) => matrixBytes(source) + 32 * n,
     bind: (session, n) =>
       quadraticOracle(
         session,

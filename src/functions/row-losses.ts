@@ -94,3 +94,17 @@ export function huberRows(delta: number): RowLossOf {
     };
   };
 }
+
+/** −log eta. Only the length of y matters. */
+export function logRows(y: Vector, weights?: Vector): RowLoss {
+  const { kernels } = y.workspace;
+  return {
+    weights,
+    isSquared: false,
+    hasAsymptote: false,
+    constantFit: 1,
+    typicalCurvature: 1,
+    evaluate: (eta, slopes, curvatures) =>
+      kernels.logLoss(slopes.ptr, curvatures?.ptr ?? 0, eta.ptr, weights?.ptr ?? 0, y.length),
+  };
+}

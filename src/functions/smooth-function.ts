@@ -1,8 +1,8 @@
+import { receive } from "../core/callback";
 import { checkFunction, checkInteger, checkKeys, optional, wrongType } from "../core/checks";
 import type { Smooth } from "../core/descriptions";
 import type { Box, SmoothOracle } from "../core/oracles";
 import type { Session } from "../core/session";
-import { receive } from "./callback";
 import { differenceErrors, finiteDifferences, type ValueOf } from "./finite-differences";
 
 export interface SmoothFunction {
@@ -12,6 +12,10 @@ export interface SmoothFunction {
   value(x: Float64Array): number;
   /** Writes the gradient to `out`, which arrives zeroed. */
   gradient?(x: Float64Array, out: Float64Array): void;
+  /** For stochastic methods: writes to `out` the mean of `batch` unbiased samples of the gradient. `random` is seeded. */
+  sampleGradient?(x: Float64Array, out: Float64Array, batch: number, random: () => number): void;
+  /** For Newton methods: writes the Hessian at x times v to `out`. Without it, they use differences of gradients. */
+  hessianProduct?(x: Float64Array, v: Float64Array, out: Float64Array): void;
 }
 
 function differencedOracle(
@@ -43,9 +47,16 @@ function differencedOracle(
  * 6e-6 × max(|xᵢ|, 1): each gradient then costs 2n values, and the default tolerance is 1e-7.
  */
 export function smoothFunction(definition: SmoothFunction): Smooth {
-  const given = checkKeys("smoothFunction", definition, ["dimension", "value", "gradient"], "field");
+  const given = checkKeys(
+    "smoothFunction",
+    definition,
+    ["dimension", "value", "gradient", "sampleGradient", "hessianProduct"],
+    "field",
+  );
   const value = checkFunction("value", given.value).bind(given);
   const gradient = optional("gradient", given.gradient, checkFunction)?.bind(given);
+  const sampleGradient = optional("sampleGradient", given.sampleGradient, checkFunction)?.bind(given);
+  const hessianProduct = optional("hessianProduct", given.hessianProduct, checkFunction)?.bind(given);
   const checkedValue: ValueOf = (x) => {
     const result: unknown = value(x);
     if (typeof result !== "number") throw wrongType("the result of value(x)", result, "a number");
@@ -57,17 +68,39 @@ export function smoothFunction(definition: SmoothFunction): Smooth {
     dimension: optional("dimension", given.dimension, (name, n) => checkInteger(name, n, 1)),
     isCallback: true,
     tolerance: gradient ? undefined : 1e-7,
+    sampleBytes: sampleGradient && 0,
     bytes: () => 0,
     bind(session, n, box) {
       const countedValue: ValueOf = (x) => {
         session.counts.value++;
         return checkedValue(x);
       };
-      const value: SmoothOracle["value"] = (x) => countedValue(x.toArray());
-      if (!gradient) return { value, ...differencedOracle(session, countedValue, n, box) };
       const buffer = new Float64Array(n);
+      const common: Omit<SmoothOracle, "gradient"> = { value: (x) => countedValue(x.toArray()) };
+      if (sampleGradient) {
+        common.sample = (out, x, batch) => {
+          session.counts.sample += batch;
+          receive(out, "sampleGradient", buffer, (target) =>
+            sampleGradient(x.toArray(), target, batch, () => session.random.uniform()),
+          );
+        };
+      }
+      if (hessianProduct) {
+        common.hessianAt = (x) => {
+          const base = x.toArray();
+          return (out, u) =>
+            receive(out, "hessianProduct", buffer, (target) =>
+              hessianProduct(
+                base.slice(),
+                u.toArray().map((entry, i) => entry - base[i]),
+                target,
+              ),
+            );
+        };
+      }
+      if (!gradient) return { ...common, ...differencedOracle(session, countedValue, n, box) };
       return {
-        value,
+        ...common,
         gradient(out, x) {
           session.counts.gradient++;
           const result = checkedValue(x.toArray());

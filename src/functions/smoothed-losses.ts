@@ -6,16 +6,11 @@ import type { Vector } from "../core/vector";
 import { robustDeviation } from "./robust";
 import { weightedMean } from "./row-losses";
 
-function smoothedRows(
-  y: Vector,
-  weights: Vector | undefined,
-  isInformative: (y: number) => boolean,
-): Omit<RowLoss, "evaluate"> & { smoothing: Smoothing } {
-  const live = y.view().filter((value, i) => isInformative(value) && (!weights || weights.get(i) > 0));
-  const unit = live.length > 0 ? robustDeviation(live) : 1;
+function createSmoothing(unit: number, spread?: number): Smoothing {
   const smoothing: Smoothing = {
     mu: 0.7 * unit,
     unit,
+    spread,
     exactly(evaluate) {
       const { mu } = smoothing;
       smoothing.mu = 1e-20 * unit;
@@ -24,6 +19,18 @@ function smoothedRows(
       return value;
     },
   };
+  return smoothing;
+}
+
+/** All of a smoothed loss but its evaluation. */
+export function smoothedRows(
+  y: Vector,
+  weights: Vector | undefined,
+  isInformative: (y: number) => boolean,
+  spread?: number,
+): Omit<RowLoss, "evaluate"> & { smoothing: Smoothing } {
+  const live = y.view().filter((value, i) => isInformative(value) && (!weights || weights.get(i) > 0));
+  const smoothing = createSmoothing(live.length > 0 ? robustDeviation(live) : 1, spread);
   return {
     weights,
     smoothing,
@@ -39,8 +46,8 @@ function smoothedRows(
 /** |r| for |r| > μ, and r²/2μ + μ/2 within, where r = eta − y: a rescaled Huber loss. */
 export function absoluteRows(y: Vector, weights?: Vector): RowLoss {
   const { kernels } = y.workspace;
-  const loss = smoothedRows(y, weights, () => true);
   const totalWeight = weights?.sum() ?? y.length;
+  const loss = smoothedRows(y, weights, () => true, totalWeight / 2);
   return Object.assign(loss, {
     curvatureBound: 1,
     evaluate(eta: Vector, slopes: Vector, curvatures?: Vector): number {

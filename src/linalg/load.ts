@@ -66,3 +66,29 @@ function loadSparse(session: Session, source: SparseSource): SparseMatrix {
 export function loadMatrix(session: Session, source: MatrixSource): Columns {
   return source.sparse ? loadSparse(session, source) : loadDense(session, source);
 }
+
+/** A copy of a matrix whose columns are its rows. */
+export function transposeOf(session: Session, matrix: Columns): Columns {
+  if (matrix instanceof DenseMatrix) return matrix.transpose();
+  const { workspace } = session;
+  const { rows, cols, entries } = matrix;
+  const forEach: SparseSource["forEach"] = (visit) => {
+    const { f64, i32 } = workspace;
+    for (let j = 0, e = 0; j < cols; j++) {
+      for (; e < i32[(matrix.starts >>> 2) + j + 1]; e++)
+        visit(j, i32[(matrix.rowIndex >>> 2) + e], f64[(matrix.values >>> 3) + e]);
+    }
+  };
+  return loadSparse(session, { name: "", rows: cols, cols: rows, sparse: true, entries, forEach });
+}
+
+export function loadAsDense(session: Session, source: MatrixSource): DenseMatrix {
+  return source.sparse
+    ? DenseMatrix.copyOf(session.workspace, loadSparse(session, source))
+    : loadDense(session, source);
+}
+
+/** The workspace that `loadAsDense` needs. */
+export function denseBytes(source: MatrixSource): number {
+  return matrixBytes(source) + (source.sparse ? 8 * source.rows * source.cols : 0);
+}

@@ -107,7 +107,7 @@ function plan(X: MatrixInput, y: ArrayLike<Label>, given?: L0Options): Job<L0Fit
   return {
     options,
     bytes:
-      Fitter.bytes(data) + lipschitzBytes(cols + 1) + 8 * (6 * rows + 20 * (cols + 1) + likelySupport ** 2),
+      Fitter.bytes(data) + lipschitzBytes(cols + 1) + 8 * (8 * rows + 20 * (cols + 1) + likelySupport ** 2),
     *run(session) {
       const design = new Design(session, data);
       const limits = limitsOf(session, {

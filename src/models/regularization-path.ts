@@ -1,6 +1,6 @@
 import { type Job, type Solving, solving } from "../core/entry";
 import { readOptions } from "../core/options";
-import { report } from "../core/report";
+import { Ledger, report } from "../core/report";
 import type { MatrixInput } from "../linalg/matrix-input";
 import { DESIGN_OPTIONS } from "./regression/data";
 import { Design } from "./regression/design";
@@ -24,10 +24,9 @@ function plan(X: MatrixInput, y: ArrayLike<Label>, given?: PathOptions): Job<Reg
       const fitter = yield* new Fitter(session, new Design(session, data), regularizer, data.weights).start();
       const lambdas = grid(fitter.firstLambda);
       const reached: RegressionFit[] = [];
-      let before = { ...session.counts };
+      const ledger = new Ledger(session, METHOD);
       const worst = yield* walkPath(fitter, lambdas, (k, outcome) => {
-        reached[k] = fitter.entry(lambdas[k], outcome, before);
-        before = { ...session.counts };
+        reached[k] = { ...fitter.model(lambdas[k]), ...ledger.entry(outcome) };
       });
       const fits = reached.filter(Boolean);
       return {

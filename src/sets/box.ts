@@ -1,4 +1,5 @@
 import { type BoundsInput, isList, readBounds, type VectorInput } from "../core/arrays";
+import { checkNonnegative } from "../core/checks";
 import type { FeasibleSet } from "../core/descriptions";
 import type { Box, SetOracle } from "../core/oracles";
 import type { Session } from "../core/session";
@@ -7,10 +8,11 @@ export function uniformBox(session: Session, n: number, lower: number, upper: nu
   return { lower: session.vector(n).fill(lower), upper: session.vector(n).fill(upper) };
 }
 
-export function boxOracle({ kernels }: Session, bounds: Box, isBounded: boolean): SetOracle {
+function boxOracle({ kernels }: Session, bounds: Box, isBounded: boolean): SetOracle {
   const { lower, upper } = bounds;
   return {
     bounds,
+    diameter: isBounded ? Math.sqrt(upper.distanceSquared(lower)) : undefined,
     project: (out, z) => out.clip(z, lower, upper),
     findVertex: isBounded
       ? (out, direction) => kernels.boxVertex(out.ptr, direction.ptr, lower.ptr, upper.ptr, out.length)
@@ -48,4 +50,9 @@ export function box(
       );
     },
   };
+}
+
+/** ‖x‖∞ ≤ radius, which is 1 by default. */
+export function maxNormBall(radius = 1): FeasibleSet {
+  return box(-checkNonnegative("radius", radius), radius);
 }

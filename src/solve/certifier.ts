@@ -1,160 +1,130 @@
 import type { Assessment } from "../core/driver";
 import type { Composite } from "../core/oracles";
 import type { Session } from "../core/session";
-import { dotDifferences, type Vector } from "../core/vector";
-import { CONTRADICTED } from "../methods/shared/backtracking";
+import type { Vector } from "../core/vector";
 import { residualScale } from "../methods/thresholding/scale";
-
-/** The relative size of the move that measures how fast the gradient changes. */
-const PROBE = 1e-6;
-/** No scale falls below this share of its natural size, so that rounding cannot put a tolerance out of reach. */
-const FLOOR = 1e-3;
+import { FLOOR, GradientScale } from "./gradient-scale";
 
 /**
- * Certifies a point of a composite problem from the oracles alone, whichever method found it: by a duality
- * gap or a Frank-Wolfe gap where one exists, and otherwise by the norm of the gradient mapping.
+ * Certifies a point of a composite problem from the oracles alone, whichever method found it: by a duality gap or a
+ * Frank-Wolfe gap where one exists, and otherwise by a stationarity residual.
  */
 export class Certifier {
-  static readonly vectors = 5;
+  static readonly vectors: number = 3 + GradientScale.vectors;
   private readonly gradient: Vector;
   private readonly point: Vector;
   private readonly image: Vector;
-  private readonly jitter: Vector;
-  private readonly startJitter: Vector;
-  private readonly startNorm: number;
-  private readonly valueAtOrigin: number = 0;
-  private readonly slopeAtOrigin: number = 0;
+  private readonly scale: GradientScale;
   private readonly countScale: number | undefined;
-  private steepest = 0;
 
   constructor(
     private readonly session: Session,
     private readonly problem: Composite,
   ) {
-    const { smooth, start, isConfined } = problem;
-    [this.gradient, this.point, this.image, this.jitter, this.startJitter] = session.vectors(
-      Certifier.vectors,
-      start.length,
-    );
-    this.startNorm = start.norm();
-    session.randomize(this.jitter);
-    session.randomize(this.startJitter).product(this.startJitter, start);
+    [this.gradient, this.point, this.image] = session.vectors(3, problem.start.length);
+    this.scale = new GradientScale(session, problem);
     if (problem.penalty.count)
       this.countScale = residualScale(problem, this.point, this.gradient) || undefined;
-    if (!isConfined) {
-      this.valueAtOrigin = smooth.gradient(this.gradient, this.point.fill(0));
-      this.slopeAtOrigin = this.gradient.norm() || 0;
-    }
   }
 
   certify(x: Vector): Assessment {
-    const { smooth, penalty, set } = this.problem;
-    const { gradient, point, image } = this;
+    const { smooth, penalty, findings } = this.problem;
+    const { gradient } = this;
+    const smoothing = smooth.linearModel?.loss.smoothing;
     const value = smooth.gradient(gradient, x);
-    const objective =
-      (smooth.linearModel?.loss.smoothing?.exactly(() => smooth.value(x)) ?? value) + penalty.value(x);
+    const objective = (smoothing?.exactly(() => smooth.value(x)) ?? value) + penalty.value(x);
     if (!Number.isFinite(objective) || !gradient.isFinite())
       return { objective, kind: "stationarity", error: Infinity, scale: 1 };
 
     const { gap: lossGap } = smooth;
-    const gap = lossGap && penalty.gap?.(x, gradient, (scale) => (scale < 1 ? lossGap(x, scale) : 0));
-    if (gap !== undefined)
+    const dualityGap = lossGap && penalty.gap?.(x, gradient, (scale) => (scale < 1 ? lossGap(x, scale) : 0));
+    if (dualityGap !== undefined)
       return {
         objective,
         kind: "dualityGap",
-        error: gap,
-        scale: Math.max(objective, FLOOR ** 2 * this.valueAtOrigin),
+        error: dualityGap,
+        scale: Math.max(objective, FLOOR ** 2 * this.scale.valueAtOrigin),
       };
 
-    const { slope, doubt } = this.measureGradient(x, value);
-    if (set?.findVertex && penalty.isZero) {
-      this.session.counts.vertex++;
-      set.findVertex(point, gradient);
-      const reach = Math.max(x.norm(), point.norm());
-      const error = gradient.dot(image.difference(x, point)) + doubt * reach;
-      const scale = slope * reach;
-      return {
-        objective,
-        kind: "frankWolfeGap",
-        error,
-        scale: Math.min(Math.max(Math.abs(value), FLOOR * scale), scale),
-        obstacle: this.obstacle(doubt * reach, error),
-      };
-    }
-
-    if (penalty.residual) {
-      const error = penalty.residual(x, gradient) + doubt;
+    const { slope, doubt } = this.scale.measure(x, value, gradient);
+    const linear = penalty.isZero ? this.frankWolfeGap(x, value) : undefined;
+    if (!linear) {
+      const error = this.residual(x, slope) + doubt;
       return {
         objective,
         kind: "stationarity",
         error,
         scale: this.countScale ?? slope,
-        obstacle: this.obstacle(doubt, error),
+        obstacle: this.scale.obstacle(doubt, error),
       };
     }
 
-    // (point − image)/step is a subgradient of h even when rounding swallows the step, so no zero is forged.
-    const step = (x.norm() + this.startNorm || 1e-100) / (slope || 1);
-    penalty.prox(image, point.combine(1, x, -step, gradient), step);
-    const error =
-      image
-        .difference(point, image)
-        .combine(1 / step, image, 1, gradient)
-        .norm() + doubt;
-    return { objective, kind: "stationarity", error, scale: slope, obstacle: this.obstacle(doubt, error) };
+    // A smoothed loss bounds the true one from below only once it is lowered by its smoothing.
+    const gap =
+      linear.gap + (smoothing ? objective - value + smoothing.mu * (smoothing.spread as number) : 0);
+    const known = objective - (findings.lowerBound ?? -Infinity);
+    const isBoundBetter = known >= 0 && known < gap && smooth.isConvex;
+    const error = (isBoundBetter ? known : gap) + doubt * linear.reach;
+    const natural = slope * linear.reach;
+    return {
+      objective,
+      kind: isBoundBetter || smoothing ? "dualityGap" : "frankWolfeGap",
+      error,
+      scale:
+        smooth.gapScale ??
+        Math.min(Math.max(Math.abs(objective), (smoothing ? 0.1 : FLOOR) * natural), natural),
+      obstacle: this.scale.obstacle(doubt * linear.reach, error),
+    };
   }
 
-  /**
-   * `slope` is the size against which the gradient is judged, and `doubt` how wrong the gradient may be.
-   *
-   * A built-in loss has a size of its own, its gradient at the origin. For any other function it is the
-   * steepest gradient certified so far, but no more than the gradient would change if x moved by its own
-   * size and the start's; otherwise a steep start would make everything look small.
-   */
-  private measureGradient(x: Vector, value: number): { slope: number; doubt: number } {
-    const { smooth, isConfined } = this.problem;
-    const { gradient, point, jitter } = this;
-    const norm = gradient.norm();
-    if (this.slopeAtOrigin > 0) return { slope: Math.max(this.slopeAtOrigin, norm), doubt: 0 };
-
-    point.product(jitter, x).add(1, this.startJitter);
-    if (point.normInf() === 0 && norm <= 1e-9 * Math.abs(value)) point.copy(jitter);
-    const { change } = this.probe(x, value);
-    this.steepest = Math.max(this.steepest || (smooth.gradientError ? 100 : 1) * FLOOR * change, norm);
-    const slope = Math.min(this.steepest, Math.max(norm, change));
-    if (smooth.gradientError || !isConfined)
-      return { slope, doubt: smooth.gradientError?.(x, gradient) ?? 0 };
-    point.affine(x.normInf() || this.startNorm || 1, jitter);
-    return { slope, doubt: this.probe(x, value).mismatch };
-  }
-
-  /**
-   * Moves x a little along `point`, within the set, to see how the gradient changes and whether the values
-   * bear it out.
-   */
-  private probe(x: Vector, value: number): { change: number; mismatch: number } {
-    const { smooth, set } = this.problem;
+  /** The most that the linearized objective can fall, and the size of the region over which. */
+  private frankWolfeGap(x: Vector, value: number): { gap: number; reach: number } | undefined {
+    const { set } = this.problem;
     const { gradient, point, image } = this;
-    if (set && !set.project) {
-      set.findVertex?.(point, this.jitter);
-      point.extrapolate(x, -PROBE, point);
+    const { split, manifold } = set ?? {};
+    let drift = 0;
+    if (set?.findVertex) {
+      set.findVertex(point, gradient);
+    } else if (split) {
+      // The subspace has no vertices, so the slope along it is charged for a move as long as x.
+      drift = split.projectOnSubspace(image, gradient).norm();
+      this.session.workspace.withScratch(() => {
+        const [scores, vertex] = this.session.vectors(2, split.lift.cols);
+        split.core.findVertex?.(vertex, split.lift.applyTransposed(scores, gradient));
+        split.lift.apply(point, vertex).add(1, split.projectOnSubspace(image, x));
+      });
+    } else if (set?.findVertexWithin && !set.project) {
+      set.findVertexWithin(
+        point,
+        gradient,
+        x,
+        x.norm() + this.scale.startNorm || Math.abs(value) / gradient.norm() || 1,
+      );
+    } else if (manifold?.findTarget && !manifold.proximalDirection) {
+      manifold.makeTangent(gradient, x);
+      manifold.findTarget(point, x, gradient, 0, 1);
+      manifold.inverseRetract?.(image, x, point);
+      point.combine(1, x, 1, image);
     } else {
-      point.combine(PROBE, point, 1, x);
-      set?.project?.(point, point);
+      return undefined;
     }
-    const rise = smooth.gradient(image, point) - value;
-    const distance = Math.sqrt(point.distanceSquared(x));
-    const change = Math.sqrt(image.distanceSquared(gradient));
-    if (!Number.isFinite(rise + change) || distance === 0) return { change: 0, mismatch: 0 };
-    const predicted = dotDifferences(image, gradient, point, x) / 2 + gradient.dot(point.add(-1, x));
-    const leeway = 1e-9 * Math.abs(value) + (change + 1e-3 * gradient.norm()) * distance;
-    return { change: change / PROBE, mismatch: Math.max(Math.abs(rise - predicted) - leeway, 0) / distance };
+    this.session.counts.vertex++;
+    const reach = Math.max(x.norm(), point.norm());
+    return { gap: gradient.dot(image.difference(x, point)) + drift * (x.norm() || reach), reach };
   }
 
-  private obstacle(doubt: number, error: number): string | undefined {
-    if (!this.problem.smooth.gradientError) return doubt > 0 ? CONTRADICTED.reason : undefined;
-    return doubt > error / 4
-      ? "Finite differences are no more accurate than this. Supply a gradient, or loosen tolerance."
-      : undefined;
+  private residual(x: Vector, slope: number): number {
+    const { penalty, set } = this.problem;
+    const { gradient, point, image } = this;
+    if (penalty.residual) return penalty.residual(x, gradient);
+    const step = (x.norm() + this.scale.startNorm || 1e-100) / (slope || 1);
+    if (set?.manifold?.proximalDirection)
+      return set.manifold.proximalDirection(image, point, x, gradient, penalty.l1Weight ?? 0, step / 4);
+    // (point − image)/step is a subgradient of h even when rounding swallows the step, so no zero is forged.
+    penalty.prox(image, point.combine(1, x, -step, gradient), step);
+    return image
+      .difference(point, image)
+      .combine(1 / step, image, 1, gradient)
+      .norm();
   }
 }

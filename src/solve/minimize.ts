@@ -5,56 +5,83 @@ import { converge, limitsOf, type Solver } from "../core/driver";
 import { type Job, type Solving, solving } from "../core/entry";
 import { MinimandError } from "../core/errors";
 import { readOptions, type SolveOptions } from "../core/options";
+import type { AtomList } from "../core/oracles";
 import { report } from "../core/report";
 import type { Result } from "../core/result";
+import { describeStart } from "../methods/frank-wolfe/classic";
+import type { ApproximateSolution } from "../methods/frank-wolfe/projection-free";
+import { setBytes } from "../sets/bind";
 import { Certifier } from "./certifier";
 import { chooseMethod } from "./choose-method";
 import { bindProblem, type Problem, readPoint, readProblem } from "./problem";
+import { type ActiveSetInput, readActiveSet } from "./warm-start";
 
 export interface MinimizeOptions extends SolveOptions {
   /** Such as `fista()`. By default one is chosen for the problem, and the result names it. */
   method?: Method;
   /** The starting point, which is projected onto the set. Default: the set's centre, or 0. */
   x0?: VectorInput;
+  /** The `activeSet` of an earlier Frank-Wolfe result, to start from its atoms. */
+  activeSet?: ActiveSetInput;
 }
 
 export interface MinimizeResult extends Result {
   x: Float64Array;
+  /** From a Frank-Wolfe method: points of the set, one a row, and the weights that combine them into x. */
+  activeSet?: AtomList;
+  /** From `projectionFreeAccelerated` on an unbounded set. */
+  approximateSolution?: ApproximateSolution;
 }
 
-/** The start, a set's bounds and a penalty's tables. */
-const PROBLEM_VECTORS = 15;
+/** The start, a penalty's tables, and scratch for checking the start. */
+const PROBLEM_VECTORS = 16;
 
-function plan(given: Problem, givenOptions?: MinimizeOptions): Job<MinimizeResult> {
-  const problem = readProblem(given);
+/** For options whose names have been checked. Models that are one such problem build on it. */
+export function planMinimize(
+  problem: Problem,
+  options: MinimizeOptions,
+  preferred?: Method,
+): Job<MinimizeResult> {
   const { smooth, set } = problem;
-  const options = readOptions("minimize", givenOptions, ["method", "x0"]);
   const x0 = optional("x0", options.x0, (name, point) => readPoint(name, point, smooth));
-  const n = smooth.dimension ?? x0?.length;
+  const activeSet = optional("activeSet", options.activeSet, readActiveSet);
+  const n = smooth.dimension ?? x0?.length ?? set?.dimension;
   if (n === undefined)
     throw new MinimandError(
       "invalid-type",
       `the number of variables is unknown: give ${smooth.name} a dimension, or pass x0`,
     );
+  if (activeSet && x0 && !set?.isSplit)
+    throw new MinimandError("incompatible", "x0 and activeSet each give the start; pass only one");
   const chosen = optional("method", options.method, (name, method) =>
     checkKind(name, method, "method", "fista()"),
   );
-  const method = chooseMethod(problem, chosen);
+  const method = chooseMethod(problem, chosen ?? preferred);
+  const tolerance = Math.max(smooth.tolerance ?? 0, method.defaults?.tolerance ?? 0) || undefined;
   return {
     options,
-    bytes: smooth.bytes(n) + method.bytes(n, set, smooth) + 8 * n * (PROBLEM_VECTORS + Certifier.vectors),
+    bytes:
+      smooth.bytes(n) +
+      setBytes(set, n) +
+      method.bytes(n, set, smooth) +
+      8 * n * (PROBLEM_VECTORS + Certifier.vectors),
     *run(session) {
-      const composite = bindProblem(session, problem, n, x0);
+      const composite = bindProblem(session, problem, n, { x0, activeSet });
+      const { start: point, findings } = composite;
       const certifier = new Certifier(session, composite);
-      const limits = limitsOf(session, { tolerance: smooth.tolerance, ...method.defaults });
+      const limits = limitsOf(session, { ...method.defaults, tolerance });
       const solver: Solver = {
-        point: composite.start,
+        point,
         mustStep: problem.penalty?.isCount,
         steps: () => method.steps(session, composite, limits),
         certify: (x) => certifier.certify(x),
       };
       const outcome = yield* converge(session, solver, limits);
-      return { x: composite.start.toArray(), ...report(session, outcome, method.name) };
+      // A solve that ends at its start never runs its method.
+      const details =
+        findings.details?.(point) ??
+        (method.needs.includes("vertex") || set?.isSplit ? describeStart(session, composite) : undefined);
+      return { x: point.toArray(), ...details, ...report(session, outcome, method.name) };
     },
   };
 }
@@ -67,4 +94,6 @@ function plan(given: Problem, givenOptions?: MinimizeOptions): Job<MinimizeResul
  * minimize({ smooth: leastSquares(A, b), set: simplex() }, { method: awayFrankWolfe() });
  */
 export const minimize: Solving<[problem: Problem, options?: MinimizeOptions], MinimizeResult> =
-  /* @__PURE__ */ solving(plan);
+  /* @__PURE__ */ solving((problem, options) =>
+    planMinimize(readProblem(problem), readOptions("minimize", options, ["method", "x0", "activeSet"])),
+  );

@@ -7,6 +7,7 @@ import { withSession } from "../core/entry";
 import { MinimandError } from "../core/errors";
 import type { Session } from "../core/session";
 import type { Vector } from "../core/vector";
+import { bindSet } from "../sets/bind";
 import { checkPenalty, checkSet } from "./problem";
 
 function mapPoint(
@@ -33,14 +34,18 @@ export function prox(penalty: Penalty, x: VectorInput, step = 1): Float64Array {
 export function project(set: FeasibleSet, x: VectorInput): Float64Array {
   if (!checkSet("set", set).hasProjection)
     throw new MinimandError("incompatible", `${set.name} has no projection`);
-  return mapPoint("x", x, (session, out, z) => set.bind(session, z.length).project?.(out, z));
+  return mapPoint("x", x, (session, out, z) => bindSet(session, set, z.length).project?.(out, z));
 }
 
-/** A point v of the set that minimizes ⟨direction, v⟩. */
+/** A point v of the set that minimizes ⟨direction, v⟩. For a subspace plus a bounded part, a point of that part. */
 export function findVertex(set: FeasibleSet, direction: VectorInput): Float64Array {
-  if (!checkSet("set", set).hasVertices)
+  if (!checkSet("set", set).hasVertices && !set.isSplit)
     throw new MinimandError("incompatible", `this ${set.name} has no vertex search`);
-  return mapPoint("direction", direction, (session, out, g) =>
-    set.bind(session, g.length).findVertex?.(out, g),
-  );
+  return mapPoint("direction", direction, (session, out, g) => {
+    const { split, findVertex: search } = bindSet(session, set, g.length);
+    if (!split) return search?.(out, g);
+    const [scores, vertex] = session.vectors(2, split.lift.cols);
+    split.core.findVertex?.(vertex, split.lift.applyTransposed(scores, g));
+    split.lift.apply(out, vertex);
+  });
 }

@@ -4,8 +4,11 @@ import { readVector } from "../core/arrays";
 import { checkKeys, checkKind, optional } from "../core/checks";
 import type { FeasibleSet, Penalty, Smooth } from "../core/descriptions";
 import { MinimandError } from "../core/errors";
-import type { Composite, PenaltyOracle, SetOracle } from "../core/oracles";
+import type { Box, Composite, PenaltyOracle, SetOracle, SmoothOracle } from "../core/oracles";
 import type { Session } from "../core/session";
+import type { Vector } from "../core/vector";
+import { bindSet } from "../sets/bind";
+import { chooseStart, type Start } from "./warm-start";
 
 /** Minimize smooth(x) + penalty(x) over x in the set. */
 export interface Problem {
@@ -60,24 +63,37 @@ function indicator(set?: SetOracle): PenaltyOracle {
   };
 }
 
-/** The start is x0 projected on the set, or else the set's centre, or else 0. */
-export function bindProblem(session: Session, problem: Problem, n: number, x0?: Float64Array): Composite {
-  const set = problem.set?.bind(session, n);
+/** The caller's function, shielded from the rounding that can carry a point just outside the set's bounds. */
+function withinBounds(smooth: SmoothOracle, { lower, upper }: Box): SmoothOracle {
+  const clipped = lower.clone();
+  const inside = (x: Vector): Vector => clipped.clip(x, lower, upper);
+  const { sample, hessianAt, gradientError } = smooth;
+  return {
+    value: (x) => smooth.value(inside(x)),
+    gradient: (out, x) => smooth.gradient(out, inside(x)),
+    sample: sample && ((out, x, batch) => sample(out, inside(x), batch)),
+    hessianAt: hessianAt && ((x) => hessianAt(inside(x))),
+    gradientError: gradientError && ((x, gradient) => gradientError(inside(x), gradient)),
+  };
+}
+
+export function bindProblem(session: Session, problem: Problem, n: number, given: Start): Composite {
+  const set = problem.set && bindSet(session, problem.set, n);
+  const isConfined = problem.smooth.isCallback ?? false;
   const smooth = problem.smooth.bind(session, n, set?.bounds);
   const penalty = problem.penalty?.bind(session, n, set) ?? indicator(set);
-  const start = x0 ? session.vectorOf(x0) : session.vector(n).fill(0);
-  if (x0) set?.project?.(start, start);
-  else set?.center(start);
   const prox: PenaltyOracle["prox"] = (out, z, step) => {
     session.counts.prox++;
     penalty.prox(out, z, step);
   };
   return {
-    smooth,
+    smooth: isConfined && set?.bounds ? withinBounds(smooth, set.bounds) : smooth,
     penalty: { ...penalty, prox },
     set,
-    start,
-    isWarm: x0 !== undefined,
-    isConfined: problem.smooth.isCallback ?? false,
+    start: chooseStart(session, n, set, given),
+    activeSet: given.activeSet,
+    isWarm: (given.x0 ?? given.activeSet) !== undefined,
+    isConfined,
+    findings: {},
   };
 }

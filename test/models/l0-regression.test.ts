@@ -19,8 +19,9 @@ import {
   transpose,
 } from "../support/algebra";
 import { BACKENDS, expectConverged, expectError, quiet } from "../support/checks";
-import { describeWithData, numbersOf, readLines } from "../support/data";
+import { numbersOf, readLines } from "../support/data";
 import { generator, regressionProblem } from "../support/random";
+import { describeWithData } from "../support/with-data";
 
 const subsets = (items, size) =>
   size === 0

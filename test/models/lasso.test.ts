@@ -13,9 +13,10 @@ import {
   transpose,
 } from "../support/algebra";
 import { BACKENDS, expectConverged, quiet } from "../support/checks";
-import { describeWithData, readTable } from "../support/data";
+import { readTable } from "../support/data";
 import { assess, expectOptimal } from "../support/optimality";
 import { regressionProblem } from "../support/random";
+import { describeWithData } from "../support/with-data";
 
 const layouts = { dense: (X) => X, sparse: toCoo };
 

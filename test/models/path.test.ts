@@ -10,9 +10,10 @@ import {
 } from "../../src/index";
 import { deviation, expectClose, mean, range, sum, support, times, toCoo } from "../support/algebra";
 import { expectConverged, expectError, quiet } from "../support/checks";
-import { describeWithData, readTable } from "../support/data";
+import { readTable } from "../support/data";
 import { expectOptimal } from "../support/optimality";
 import { regressionProblem } from "../support/random";
+import { describeWithData } from "../support/with-data";
 
 const { X, y, labels, counts } = regressionProblem(21, 60, 15, { noise: 2, density: 0.7 });
 

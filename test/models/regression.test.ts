@@ -28,9 +28,10 @@ import {
   transpose,
 } from "../support/algebra";
 import { BACKENDS, expectConverged, expectError, quiet } from "../support/checks";
-import { describeWithData, readLibsvm, readMatrixMarket, readTable } from "../support/data";
+import { readLibsvm, readMatrixMarket, readTable } from "../support/data";
 import { expectOptimal } from "../support/optimality";
 import { generator, regressionProblem } from "../support/random";
+import { describeWithData } from "../support/with-data";
 
 const targetOf = (problem, loss) =>
   ({ logistic: problem.labels, poisson: problem.counts })[loss] ?? problem.y;

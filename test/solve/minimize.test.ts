@@ -18,8 +18,9 @@ import {
   transpose,
 } from "../support/algebra";
 import { BACKENDS, expectConverged, quiet } from "../support/checks";
-import { describeWithData, readLibsvm } from "../support/data";
+import { readLibsvm } from "../support/data";
 import { regressionProblem } from "../support/random";
+import { describeWithData } from "../support/with-data";
 
 const { X: A, y: b, labels } = regressionProblem(5, 40, 12);
 const At = transpose(A);

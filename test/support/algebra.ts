@@ -1,6 +1,6 @@
 // Slow, obvious linear algebra, to check the library against.
 
-import { expect } from "vitest";
+import assert from "node:assert";
 
 export const sum = (x) => Array.from(x).reduce((a, b) => a + b, 0);
 export const mean = (x) => sum(x) / x.length;
@@ -65,13 +65,10 @@ export function toCoo(A) {
   };
 }
 
+/** For two numbers, or two lists entry by entry. */
 export function expectClose(actual, expected, tolerance) {
-  if (typeof expected === "number")
-    return expect(Math.abs(actual - expected), `${actual} against ${expected}`).toBeLessThanOrEqual(
-      tolerance,
-    );
-  expect(actual.length).toBe(expected.length);
-  const misses = minus(actual, expected).map(Math.abs);
-  const worst = misses.findIndex((miss) => !(miss <= tolerance));
-  expect(worst, `entry ${worst}: ${actual[worst]} against ${expected[worst]}`).toBe(-1);
+  if (typeof expected === "number") return expectClose([actual], [expected], tolerance);
+  assert.strictEqual(actual.length, expected.length);
+  const worst = minus(actual, expected).findIndex((miss) => !(Math.abs(miss) <= tolerance));
+  assert.ok(worst < 0, `entry ${worst}: ${actual[worst]} is not within ${tolerance} of ${expected[worst]}`);
 }

@@ -2,14 +2,11 @@
 
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe } from "vitest";
 
 const folder = process.env.MINIMAND_DATA ?? "../shared/data";
-const isPresent = existsSync(join(folder, "diabetes.tsv"));
+export const isPresent = existsSync(join(folder, "diabetes.tsv"));
 if (process.env.MINIMAND_DATA && !isPresent)
   throw new Error(`MINIMAND_DATA is ${folder}, but the data is not there`);
-
-export const describeWithData = describe.skipIf(!isPresent);
 
 export function readLines(name) {
   return readFileSync(join(folder, name), "utf8")
@@ -49,4 +46,20 @@ export function readMatrixMarket(name) {
     );
   const [row, col, data] = [0, 1, 2].map((k) => body.map((entry) => entry[k] - Number(k < 2)));
   return { format: "coo", rows, cols, row, col, data };
+}
+
+/** An OR-Library portfolio problem, with its published frontier as [return, variance] pairs. */
+export function readPortfolio(number) {
+  const [[n], ...lines] = readLines(`port${number}.txt`).map(numbersOf);
+  const assets = lines.slice(0, n);
+  const covariance = assets.map(() => new Array(n).fill(0));
+  for (const [i, j, correlation] of lines.slice(n)) {
+    covariance[i - 1][j - 1] = correlation * assets[i - 1][1] * assets[j - 1][1];
+    covariance[j - 1][i - 1] = covariance[i - 1][j - 1];
+  }
+  return {
+    mean: assets.map(([mean]) => mean),
+    covariance,
+    frontier: readLines(`portef${number}.txt`).map(numbersOf),
+  };
 }

@@ -236,6 +236,7 @@ export function kernelCases({ uniform, below }, value, n, plain = false) {
       ];
     },
     barrierModel: () => [out(n), out(n), out(2 * n), read(positive(4 * n)), maybe(x()), uniform(), n],
+    barrierKnots: () => [out(n), read(positive(4 * n)), x(), n],
     barrierReach: () => [read(positive(4 * n)), x(2 * n), x(), n],
     barrierAdvance: () => [written(positive(4 * n)), x(2 * n), x(), 0.01, coin(), n],
     countPrice: () => [x(), read(positive()), read(positive()), n],

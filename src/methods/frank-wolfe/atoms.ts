@@ -1,6 +1,7 @@
 // Storage for the atoms of an active set: points of the feasible set, in numbered slots.
 
-import type { SetOracle } from "../../core/oracles";
+import { ORIGIN } from "../../../bindings/twins/shared";
+import type { Axes, SetOracle } from "../../core/oracles";
 import type { Session } from "../../core/session";
 import type { Indices, Vector } from "../../core/vector";
 import { DenseMatrix } from "../../linalg/dense";
@@ -17,35 +18,57 @@ export interface Atoms {
   score(scores: Vector, gradient: Vector): number;
   /** out += factor × atom */
   addTo(out: Vector, slot: number, factor: number): void;
+  /** Appends an atom's nonzero entries to these lists. */
+  list(slot: number, indices: number[], data: number[]): void;
+  /** A name for an atom that outlasts its slot, where atoms recur often enough to store things about them. */
+  keyOf?(slot: number): number;
   /** Moves an atom to another slot, or with a share below 1 mixes it into the atom there. */
   move(to: number, from: number, share: number): void;
   /** Recomputes x from its weights, where that is cheap. It makes a dropped coordinate exactly zero. */
   rebuild?(x: Vector, weights: Vector): void;
 }
 
-/** The vertices ±radius × eⱼ of a simplex or an l1 ball, stored as keys: j, or ~j for the negative one. */
+/** The vertices ±radius × eⱼ of a simplex or an l1 ball, stored as keys: j, or ~j for the negative one, or ORIGIN. */
 export class AxisAtoms implements Atoms {
   readonly capacity: number;
   readonly keys: Indices;
   private candidate = 0;
 
+  private readonly radius: number;
+
   constructor(
     private readonly session: Session,
     n: number,
-    readonly radius: number,
-    readonly signed: boolean,
+    private readonly axes: Axes,
   ) {
-    this.capacity = (signed ? 2 * n : n) + 1;
+    this.radius = axes.radius;
+    this.capacity = (axes.signed ? 2 * n : n) + 2;
     this.keys = session.indices(this.capacity);
   }
 
   search(gradient: Vector): number {
     const { kernels, counts } = this.session;
+    const { signed, hasOrigin } = this.axes;
     counts.vertex++;
-    const j = this.signed ? kernels.argmaxAbs(gradient.ptr, gradient.length) : gradient.argmin();
-    const flipped = this.signed && gradient.get(j) > 0;
-    this.candidate = flipped ? ~j : j;
-    return (flipped ? -this.radius : this.radius) * gradient.get(j);
+    const j = signed ? kernels.argmaxAbs(gradient.ptr, gradient.length) : gradient.argmin();
+    const slope = gradient.get(j);
+    this.candidate = slope <= 0 || !(signed || hasOrigin) ? j : signed ? ~j : ORIGIN;
+    return this.entry(this.candidate) * slope;
+  }
+
+  private entry(key: number): number {
+    return key === ORIGIN ? 0 : key >= 0 ? this.radius : -this.radius;
+  }
+
+  keyOf(slot: number): number {
+    return this.keys.get(slot);
+  }
+
+  list(slot: number, indices: number[], data: number[]): void {
+    const key = this.keys.get(slot);
+    if (key === ORIGIN) return;
+    indices.push(key >= 0 ? key : ~key);
+    data.push(this.entry(key));
   }
 
   admit(count: number): number {
@@ -61,13 +84,14 @@ export class AxisAtoms implements Atoms {
       this.keys.set(count, entry > 0 ? j : ~j);
       weights.set(count++, Math.abs(entry) / this.radius);
     }
-    // Inside an l1 ball, the spare weight goes in halves to two opposite vertices.
+    // Spare weight goes to the origin, or in halves to two opposite vertices.
     const slack = 1 - x.norm1() / this.radius;
-    for (const key of this.signed && slack > 1e-15 ? [0, ~0] : []) {
+    const spares = this.axes.signed ? [0, ~0] : this.axes.hasOrigin ? [ORIGIN] : [];
+    for (const key of slack > 1e-15 ? spares : []) {
       this.candidate = key;
       const slot = this.admit(count);
       if (slot === count) weights.set(count++, 0);
-      weights.set(slot, weights.get(slot) + slack / 2);
+      weights.set(slot, weights.get(slot) + slack / spares.length);
     }
     return count;
   }
@@ -81,7 +105,7 @@ export class AxisAtoms implements Atoms {
   addTo(out: Vector, slot: number, factor: number): void {
     const key = this.keys.get(slot);
     const j = key >= 0 ? key : ~key;
-    out.set(j, out.get(j) + factor * (key >= 0 ? this.radius : -this.radius));
+    if (key !== ORIGIN) out.set(j, out.get(j) + factor * this.entry(key));
   }
 
   move(to: number, from: number): void {
@@ -95,7 +119,6 @@ export class AxisAtoms implements Atoms {
 
 /** Any points of the set, stored whole. A hash of each finds the ones that the search returns again. */
 export class DenseAtoms implements Atoms {
-  readonly capacity: number;
   private readonly points: DenseMatrix;
   private readonly hashes: Indices;
   private readonly salt: Vector;
@@ -105,8 +128,8 @@ export class DenseAtoms implements Atoms {
     private readonly session: Session,
     n: number,
     private readonly set: SetOracle,
+    readonly capacity: number = DenseAtoms.capacity(n),
   ) {
-    this.capacity = DenseAtoms.capacity(n);
     this.points = DenseMatrix.allocate(session.workspace, n, this.capacity);
     this.hashes = session.indices(this.capacity);
     this.salt = session.randomize(session.vector(n));
@@ -135,10 +158,23 @@ export class DenseAtoms implements Atoms {
     return count;
   }
 
-  decompose(weights: Vector, x: Vector): number {
+  /** Makes any point of the set the candidate. */
+  propose(x: Vector): void {
     this.candidate.copy(x);
+  }
+
+  decompose(weights: Vector, x: Vector): number {
+    this.propose(x);
     weights.set(this.admit(0), 1);
     return 1;
+  }
+
+  list(slot: number, indices: number[], data: number[]): void {
+    for (const [j, entry] of this.points.at(slot).view().entries()) {
+      if (entry === 0) continue;
+      indices.push(j);
+      data.push(entry);
+    }
   }
 
   score(scores: Vector, gradient: Vector): number {
@@ -156,8 +192,10 @@ export class DenseAtoms implements Atoms {
   }
 }
 
-export function atomsOf(session: Session, n: number, set: SetOracle): Atoms {
-  return set.axes
-    ? new AxisAtoms(session, n, set.axes.radius, set.axes.signed)
-    : new DenseAtoms(session, n, set);
+export function atomsOf(session: Session, n: number, set: SetOracle, capacity?: number): Atoms {
+  return set.axes ? new AxisAtoms(session, n, set.axes) : new DenseAtoms(session, n, set, capacity);
+}
+
+export function atomBytes(n: number, hasAxes = false): number {
+  return hasAxes ? 40 * n : 16 * n + (8 * n + 20) * DenseAtoms.capacity(n);
 }

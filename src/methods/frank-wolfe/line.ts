@@ -1,6 +1,10 @@
 import type { Box, SmoothOracle } from "../../core/oracles";
 import type { Session } from "../../core/session";
 import type { Vector } from "../../core/vector";
+import type { ActiveSet, Move } from "./active-set";
+
+/** All that a walk asks of its function. */
+export type LineOracle = Pick<SmoothOracle, "gradient" | "quadratic">;
 
 /** f along the ray x + t × direction, for 0 ≤ t ≤ maxStep. It owns the iterate x and its gradient. */
 export class Line {
@@ -12,16 +16,16 @@ export class Line {
   /** The derivative at t = 0. */
   slope = 0;
   maxStep = 0;
-  private trial: Vector;
-  private trialGradient: Vector;
+  protected trial: Vector;
+  protected trialGradient: Vector;
   private trialStep = NaN;
   private trialValue = NaN;
 
   constructor(
     session: Session,
     n: number,
-    readonly smooth: SmoothOracle,
-    private readonly bounds?: Box,
+    readonly smooth: LineOracle,
+    protected readonly bounds?: Box,
   ) {
     [this.x, this.gradient, this.direction, this.trial, this.trialGradient] = session.vectors(
       Line.vectors,
@@ -35,9 +39,15 @@ export class Line {
     return Number.isFinite(this.value) && this.gradient.isFinite();
   }
 
-  /** Call after writing `direction`. */
-  aim(maxStep: number): void {
-    this.maxStep = maxStep;
+  /** Call when the function itself has changed, before `evaluate`. */
+  forget(): void {}
+
+  /** The step that minimizes f along the ray, where there is a formula for it. */
+  exactStep?(): number;
+
+  aim(active: ActiveSet, move: Move): void {
+    active.direction(this.direction, this.x, move);
+    this.maxStep = move.maxStep;
     this.slope = this.gradient.dot(this.direction);
     this.trialStep = NaN;
   }

@@ -1,8 +1,9 @@
+import { checkChoice, checkNonnegative } from "../../core/checks";
 import type { Halt } from "../../core/driver";
 import { Backtracking, initialStep } from "../shared/backtracking";
 import type { Line } from "./line";
 
-export const STEP_RULES = ["openLoop", "short", "exact", "adaptive", "secant"] as const;
+const STEP_RULES = ["openLoop", "short", "exact", "adaptive", "secant"] as const;
 
 /**
  * How a Frank-Wolfe method chooses its step along a direction d with slope s:
@@ -14,6 +15,14 @@ export const STEP_RULES = ["openLoop", "short", "exact", "adaptive", "secant"] a
  * - `"secant"`: secant iterations until the slope has fallen a hundredfold.
  */
 export type StepRuleName = (typeof STEP_RULES)[number];
+
+/** A step rule of your own. Its result is cut down to `maxStep`. */
+export type CustomStep = (line: {
+  iteration: number;
+  slope: number;
+  lengthSquared: number;
+  maxStep: number;
+}) => number;
 
 /** Returns a step from 0 to `line.maxStep`. */
 export type StepRule = (line: Line, iteration: number) => number | Halt;
@@ -60,23 +69,25 @@ function secantStep(reduction: number): StepRule {
   };
 }
 
-function quadraticStep(line: Line): number {
-  const curvature = line.smooth.curvature?.(line.direction) ?? 0;
-  return curvature > 0 ? Math.min(line.maxStep, -line.slope / curvature) : line.maxStep;
+/** A rule for one run; some remember the curvature that they meet. */
+export function createStepRule(name: StepRuleName | CustomStep, lipschitz?: number): StepRule {
+  if (typeof name === "function") {
+    return ({ slope, maxStep, direction }, iteration) =>
+      Math.min(
+        checkNonnegative(
+          "the result of step",
+          name({ iteration, slope, maxStep, lengthSquared: direction.dot(direction) }),
+        ),
+        maxStep,
+      );
+  }
+  if (name === "openLoop") return (line, k) => Math.min(line.maxStep, 2 / (k + 2));
+  if (name === "short" || name === "adaptive")
+    return modelStep(lipschitz, name === "short" ? "shrinking" : name);
+  const search = secantStep(name === "exact" ? 1e-8 : 0.01);
+  return (line, k) => line.exactStep?.() ?? search(line, k);
 }
 
-/** A rule for one run; some remember the curvature that they meet. */
-export function createStepRule(name: StepRuleName, isQuadratic: boolean, lipschitz?: number): StepRule {
-  switch (name) {
-    case "openLoop":
-      return (line, k) => Math.min(line.maxStep, 2 / (k + 2));
-    case "short":
-      return modelStep(lipschitz, "shrinking");
-    case "adaptive":
-      return modelStep(lipschitz, "adaptive");
-    case "exact":
-      return isQuadratic ? quadraticStep : secantStep(1e-8);
-    case "secant":
-      return secantStep(0.01);
-  }
+export function checkStepRule(name: string, step: StepRuleName | CustomStep): StepRuleName | CustomStep {
+  return typeof step === "function" ? step : checkChoice(name, step, STEP_RULES);
 }

@@ -4,9 +4,9 @@ import type { Session } from "../../core/session";
 import type { Vector } from "../../core/vector";
 import { eigenvalueBound, lanczosBytes } from "../../linalg/lanczos";
 
-/** The scratch that `computeLipschitz` borrows. */
+/** The scratch that `computeLipschitz` or a `LipschitzEstimate` needs. */
 export function lipschitzBytes(n: number): number {
-  return lanczosBytes(n) + 24 * n;
+  return lanczosBytes(n) + 40 * n;
 }
 
 /**
@@ -30,4 +30,43 @@ export function* computeLipschitz(
   const bound = Math.sqrt(yield* eigenvalueBound(session, n, square));
   session.workspace.rewind(mark);
   return bound || undefined;
+}
+
+/** A Lipschitz constant for a method with no line search. One that is not known is raised as gradients disprove it. */
+export class LipschitzEstimate {
+  value = 0;
+  private readonly lastPoint: Vector;
+  private readonly lastGradient: Vector;
+  private isKnown = false;
+
+  constructor(
+    private readonly session: Session,
+    private readonly smooth: SmoothOracle,
+    n: number,
+  ) {
+    [this.lastPoint, this.lastGradient] = session.vectors(2, n);
+  }
+
+  /** Unless it is given or can be computed, starts from a short secant from x toward another point of the set. */
+  *start(given: number | undefined, x: Vector, gradient: Vector, toward: Vector): Task<this> {
+    const { lastPoint, lastGradient } = this;
+    this.value = given ?? (yield* computeLipschitz(this.session, this.smooth, x.length)) ?? 0;
+    this.isKnown = this.value > 0;
+    if (this.isKnown) return this;
+    this.smooth.gradient(lastGradient, lastPoint.extrapolate(x, -1e-3, toward));
+    // A linear function has no curvature, and any small constant serves.
+    this.value = (1e-3 * gradient.norm()) / Math.sqrt(x.distanceSquared(toward)) || 1;
+    this.observe(x, gradient);
+    return this;
+  }
+
+  observe(x: Vector, gradient: Vector): void {
+    if (this.isKnown) return;
+    const distanceSquared = x.distanceSquared(this.lastPoint);
+    const secant = Math.sqrt(gradient.distanceSquared(this.lastGradient) / distanceSquared);
+    if (distanceSquared > 1e-16 * x.dot(x) && secant > this.value && secant < Infinity)
+      this.value = 1.2 * secant;
+    this.lastPoint.copy(x);
+    this.lastGradient.copy(gradient);
+  }
 }

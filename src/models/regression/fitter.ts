@@ -1,7 +1,7 @@
 import { converge, type Limits, limitsOf, type Outcome } from "../../core/driver";
 import type { Task } from "../../core/entry";
-import { report, warningFor } from "../../core/report";
-import type { Counts } from "../../core/result";
+import { report } from "../../core/report";
+import type { Result } from "../../core/result";
 import type { Session } from "../../core/session";
 import type { CoordinatePenaltyOf } from "../../functions/coordinate-penalties";
 import { unlessReceding } from "../../methods/coordinate/recession";
@@ -108,7 +108,8 @@ export class Fitter {
     return converge(this.session, this.solver, limits);
   }
 
-  private model(lambda: number): Omit<RegressionFit, keyof ReturnType<typeof report>> {
+  /** The fit just made. */
+  model(lambda: number): Omit<RegressionFit, keyof Result> {
     const { design, solver, lambdaMax } = this;
     return {
       ...design.restore(solver.point, solver.fit.intercept),
@@ -122,25 +123,5 @@ export class Fitter {
   /** The fit just made, as the answer of the whole call. */
   answer(lambda: number, outcome: Outcome): RegressionFit {
     return { ...this.model(lambda), ...report(this.session, outcome, METHOD) };
-  }
-
-  /** The fit just made, as one of many: it counts only the work since `before`, and warns no one. */
-  entry(lambda: number, outcome: Outcome, before: Counts): RegressionFit {
-    const { status, objective, certificate, iterations } = outcome;
-    const counts = { ...this.session.counts };
-    for (const key of Object.keys(counts) as (keyof Counts)[]) counts[key] -= before[key];
-    const warning = warningFor(outcome);
-    const { backend } = this.session.workspace;
-    return {
-      ...this.model(lambda),
-      status,
-      objective,
-      certificate,
-      iterations,
-      counts,
-      method: METHOD,
-      backend,
-      warnings: warning ? [warning] : [],
-    };
   }
 }

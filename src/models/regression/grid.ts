@@ -5,7 +5,7 @@ import { checkInteger, checkNumber, optional } from "../../core/checks";
 import type { Outcome } from "../../core/driver";
 import type { Task } from "../../core/entry";
 import { brief, MinimandError } from "../../core/errors";
-import { adviceFor } from "../../core/report";
+import { adviceFor, worseOf } from "../../core/report";
 import type { MatrixSource } from "../../linalg/matrix-input";
 import type { Fitter } from "./fitter";
 import type { GridOptions } from "./types";
@@ -36,14 +36,6 @@ export function readGrid(options: GridOptions, { rows, cols }: MatrixSource): Gr
 /** Whether no smaller λ should be tried after this outcome. */
 export function endsPath({ status }: Outcome): boolean {
   return status !== "converged" && status !== "stalled" && status !== "maxIterations";
-}
-
-/** The outcome of a run of fits: that of the worst, with the objective of the last. */
-export function worseOf(sofar: Outcome | undefined, next: Outcome): Outcome {
-  const rank = (outcome: Outcome): number => (endsPath(outcome) ? 2 : outcome.status === "converged" ? 0 : 1);
-  const keepsOld =
-    sofar && (rank(sofar) - rank(next) || sofar.certificate.value - next.certificate.value) > 0;
-  return keepsOld ? { ...sofar, objective: next.objective } : next;
 }
 
 /** Fits from the largest λ down, calling `visit` with the position of each in `lambdas`. */

@@ -3,12 +3,13 @@
 import type { Outcome } from "../../core/driver";
 import type { Task } from "../../core/entry";
 import { brief } from "../../core/errors";
+import { worseOf } from "../../core/report";
 import type { Session } from "../../core/session";
 import type { RegressionData } from "./data";
 import type { Design } from "./design";
 import { Fitter, type Regularizer } from "./fitter";
 import { type Folds, readFolds } from "./folds";
-import { GRID_OPTIONS, type Grid, readGrid, walkPath, worseOf } from "./grid";
+import { GRID_OPTIONS, type Grid, readGrid, walkPath } from "./grid";
 import { compare, type FoldScores, holdOut } from "./scores";
 import type { FoldOptions, Validation } from "./types";
 

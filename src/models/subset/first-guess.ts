@@ -78,6 +78,7 @@ export function* firstGuess(
     start,
     isWarm: false,
     isConfined: false,
+    findings: {},
   };
   const limits: Limits = { tolerance: 1e-3, maxIterations: Infinity, patience: Infinity };
   let settled = 0;

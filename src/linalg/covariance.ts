@@ -1,0 +1,62 @@
+import { MinimandError } from "../core/errors";
+import type { Session } from "../core/session";
+import type { Vector } from "../core/vector";
+import { DenseMatrix } from "./dense";
+import { gemm } from "./gemm";
+import { loadMatrix, matrixBytes } from "./load";
+import type { MatrixSource } from "./matrix-input";
+
+/** The covariance or correlation of a matrix's columns. It is formed only if it is smaller than the matrix, so sparse data stays sparse. */
+export class Covariance {
+  readonly size: number;
+  readonly trace: number;
+  readonly mean: Float64Array;
+  /** What each column was divided by. */
+  readonly scale: Float64Array;
+  readonly apply: (out: Vector, x: Vector) => Vector;
+
+  static bytes(source: MatrixSource): number {
+    const { rows, cols, sparse } = source;
+    return matrixBytes(source) + 8 * (rows + 4 * cols + (!sparse && cols <= rows ? cols * cols : 0));
+  }
+
+  constructor(session: Session, source: MatrixSource, standardize: boolean) {
+    const X = loadMatrix(session, source);
+    const { values, rowIndex, starts, rows, cols } = X;
+    const [means, shifts, scales, norms] = session.vectors(4, cols);
+    session.kernels.columnMoments(means.ptr, norms.ptr, values, rowIndex, starts, rows, 0, cols, 0, true);
+    session.kernels.standardizeColumns(
+      shifts.fill(0).ptr,
+      scales.fill(1).ptr,
+      norms.ptr,
+      values,
+      rowIndex,
+      starts,
+      rows,
+      cols,
+      0,
+      true,
+      standardize,
+    );
+    const divisor = standardize ? rows : rows - 1;
+    [this.size, this.trace, this.mean, this.scale] = [
+      cols,
+      norms.dot(norms) / divisor,
+      means.toArray(),
+      scales.toArray(),
+    ];
+    if (!Number.isFinite(this.trace))
+      throw new MinimandError("out-of-range", `the squares of ${source.name} overflow; rescale it`);
+    if (X instanceof DenseMatrix && cols <= rows) {
+      const C = gemm(DenseMatrix.allocate(session.workspace, cols, cols), "A'B", X, X, 1 / divisor);
+      this.apply = (out, x) => C.apply(out, x);
+    } else {
+      const scores = session.vector(rows);
+      this.apply = (out, x) =>
+        X.applyTransposed(
+          out,
+          X.apply(scores, x).affine(1 / divisor, scores, -scores.sum() / (rows * divisor)),
+        );
+    }
+  }
+}

@@ -1,0 +1,114 @@
+// The Frank-Wolfe methods that differ only in their choice of move.
+
+import { checkBoolean, checkKeys, checkPositive, optional } from "../../core/checks";
+import type { Method } from "../../core/descriptions";
+import type { Limits, Steps } from "../../core/driver";
+import type { AtomList, Composite, SetOracle } from "../../core/oracles";
+import type { Session } from "../../core/session";
+import { ActiveSet } from "./active-set";
+import { atomsOf } from "./atoms";
+import { type CustomStep, checkStepRule, createStepRule, type StepRuleName } from "./step-rules";
+import type { Variant } from "./variants";
+import { Walker } from "./walker";
+
+export interface FrankWolfeOptions {
+  /** Default `"exact"` for a quadratic, and otherwise `"adaptive"`. */
+  step?: StepRuleName | CustomStep;
+  /** A Lipschitz constant of the gradient, for the `"short"` rule or to start the `"adaptive"` one. */
+  lipschitz?: number;
+  /**
+   * Reuses an active atom whenever it promises half of the last gap, and searches the set only otherwise. It pays
+   * when the search is costly. See Braun, Pokutta and Zink, "Lazifying Conditional Gradient Algorithms". Default false.
+   */
+  lazy?: boolean;
+}
+
+function* steps(
+  session: Session,
+  problem: Composite,
+  variant: Variant,
+  { step, lipschitz, lazy }: FrankWolfeOptions,
+): Steps {
+  const { smooth, start, isWarm } = problem;
+  const rule = createStepRule(step ?? (smooth.quadratic ? "exact" : "adaptive"), lipschitz);
+  const walker = new Walker(session, smooth, problem.set as SetOracle, start.length, { variant, rule, lazy });
+  const { line } = walker;
+  problem.findings.details = (x) => walker.describe(x);
+  walker.startAt(start, problem.activeSet);
+  walker.refresh();
+  if (!isWarm) {
+    walker.startAtVertex(line.gradient);
+    if (!walker.refresh()) {
+      // That vertex is outside the domain of f.
+      walker.startAt(start);
+      walker.refresh();
+    }
+  }
+  for (let isNew = !isWarm; ; isNew = true) {
+    const estimate = walker.search();
+    if (isNew) yield { point: line.x, objective: line.value, estimate };
+    const halt = walker.step();
+    if (halt) return halt;
+  }
+}
+
+/** The atoms of a start that no step has moved. */
+export function describeStart(
+  session: Session,
+  { set, start, activeSet }: Composite,
+): { activeSet?: AtomList } {
+  if (activeSet || set?.split) return activeSet ? { activeSet } : {};
+  const active = new ActiveSet(session, atomsOf(session, start.length, set as SetOracle, 4));
+  active.reset(start);
+  return { activeSet: active.toList(start.length) };
+}
+
+function describe(
+  name: string,
+  variant: Variant,
+  given: FrankWolfeOptions | undefined,
+  defaults?: Partial<Limits>,
+): Method {
+  const options = { ...checkKeys(name, given, ["step", "lipschitz", "lazy"]) };
+  optional("step", options.step, checkStepRule);
+  optional("lipschitz", options.lipschitz, checkPositive);
+  optional("lazy", options.lazy, checkBoolean);
+  return {
+    kind: "method",
+    name,
+    needs: ["gradient", "vertex"],
+    defaults,
+    bytes: (n, set) => Walker.bytes(n, set?.hasAxes),
+    steps: (session, problem) => steps(session, problem, variant, options),
+  };
+}
+
+/**
+ * The method of Frank and Wolfe, "An Algorithm for Quadratic Programming": step toward the vertex that minimizes
+ * the linearized objective. It converges like 1/k, so its default tolerance is 1e-4.
+ */
+export function frankWolfe(options?: FrankWolfeOptions): Method {
+  return describe("frankWolfe", "plain", options, { tolerance: 1e-4 });
+}
+
+/**
+ * Frank-Wolfe that may also step away from its worst atom, which makes it converge linearly on a polytope for a
+ * strongly convex objective. See Lacoste-Julien and Jaggi, "On the Global Linear Convergence of Frank-Wolfe
+ * Optimization Variants".
+ */
+export function awayFrankWolfe(options?: FrankWolfeOptions): Method {
+  return describe("awayFrankWolfe", "away", options);
+}
+
+/** Frank-Wolfe that moves weight straight from its worst atom to the best vertex. See `awayFrankWolfe` for the paper. */
+export function pairwiseFrankWolfe(options?: FrankWolfeOptions): Method {
+  return describe("pairwiseFrankWolfe", "pairwise", options);
+}
+
+/**
+ * Pairwise steps among the active atoms, with a plain step only when that promises more, which keeps the atoms
+ * few. See Tsuji, Tanaka and Pokutta, "Pairwise Conditional Gradients without Swap Steps and Sparser Kernel Herding".
+ */
+export function blendedPairwiseFrankWolfe(options?: FrankWolfeOptions): Method {
+  return describe("blendedPairwiseFrankWolfe", "blended", options);
+}

@@ -1,0 +1,145 @@
+import type { Halt, Steps } from "../../core/driver";
+import type { Columns, Composite, LinearOperator, RowLoss, Split } from "../../core/oracles";
+import type { Session } from "../../core/session";
+import type { Vector } from "../../core/vector";
+import { Qr } from "../../linalg/qr";
+import { ActiveSet } from "./active-set";
+import { atomsOf } from "./atoms";
+
+/** What the factorization of the atoms' residuals may take. */
+const FACTOR_BYTES = 2 ** 28;
+
+const CROWDED: Halt = {
+  status: "stalled",
+  reason:
+    'The answer needs more atoms than fit in memory. Use the variant "away", or for a trend filter give lambda in place of budget.',
+};
+
+/**
+ * Wolfe's algorithm from "Finding the Nearest Point in a Polytope": keeps the weights that minimize the norm of a
+ * mixture of columns. Each column has a constant appended, which turns the sum of 1 into one more row of a least-squares problem.
+ */
+class NearestPoint {
+  private readonly factor: Qr;
+  private readonly column: Vector;
+  private readonly target: Vector;
+  private readonly affine: Vector;
+  private readonly reach: Vector;
+  private readonly zeros: Vector;
+  private readonly infinities: Vector;
+
+  constructor(
+    private readonly session: Session,
+    private readonly active: ActiveSet,
+    private readonly rows: number,
+    readonly capacity: number,
+    private readonly constant: number,
+  ) {
+    this.factor = new Qr(session.workspace, rows + 1, capacity);
+    [this.column, this.target] = session.vectors(2, rows + 1);
+    [this.affine, this.reach, this.zeros, this.infinities] = session.vectors(4, capacity);
+    this.target.fill(0).set(rows, 1);
+    this.zeros.fill(0);
+    this.infinities.fill(Infinity);
+  }
+
+  /** Adds the column of the next slot, unless it depends on the others. */
+  append(column: Vector): boolean {
+    this.column.slice(0, this.rows).copy(column);
+    this.column.set(this.rows, this.constant);
+    return this.factor.append(this.column);
+  }
+
+  /** Heads for the minimizer over the atoms' affine hull, dropping each atom whose weight reaches 0 on the way. */
+  correct(): void {
+    const { active, factor } = this;
+    while (true) {
+      const [weights, affine, reach] = [active.weights, this.affine, this.reach].map((vector) =>
+        vector.slice(0, active.count),
+      );
+      factor.solve(affine, this.target).scale(1 / affine.sum());
+      if (!(affine.get(affine.argmin()) <= 0)) {
+        weights.copy(affine);
+        return;
+      }
+      this.session.kernels.stepsToBounds(
+        reach.ptr,
+        weights.ptr,
+        affine.add(-1, weights).ptr,
+        this.zeros.ptr,
+        this.infinities.ptr,
+        active.count,
+      );
+      const blocker = reach.argmin();
+      weights.add(Math.min(reach.get(blocker), 1), affine).clip(weights, this.zeros, this.infinities);
+      factor.remove(blocker);
+      active.removeInOrder(blocker);
+    }
+  }
+}
+
+/** Fully corrective Frank-Wolfe for ½‖Ax − b‖² on a subspace plus a polytope. The subspace is projected out exactly. */
+export function* correctiveSteps(
+  session: Session,
+  problem: Composite,
+  { basis, lift, core }: Split,
+  z: Vector,
+): Steps {
+  const { workspace } = session;
+  const { smooth, start, findings } = problem;
+  const { matrix: A, loss } = smooth.linearModel as { matrix: LinearOperator; loss: RowLoss };
+  const free = basis as Columns;
+  const [x, gradient] = session.vectors(2, start.length);
+  const [b, residual] = session.vectors(2, A.rows);
+  const [atom, scores] = session.vectors(2, z.length);
+  loss.evaluate(residual.fill(0), b);
+  b.scale(-1);
+
+  const subspace = new Qr(workspace, A.rows, free.cols);
+  const [picks, coordinates] = [session.indices(free.cols), session.vector(free.cols)];
+  for (let j = 0; j < free.cols; j++) {
+    picks.set(subspace.size, j);
+    subspace.append(A.apply(residual, free.column(x, j)));
+  }
+  const residualOf = (code: Vector): Vector => A.apply(residual, lift.apply(x, code)).add(-1, b);
+  const withoutSubspace = (vector: Vector): Vector => {
+    subspace.orthogonalize(vector);
+    return vector;
+  };
+
+  const active = new ActiveSet(session, atomsOf(session, z.length, core));
+  const room = Math.floor(Math.min(FACTOR_BYTES, workspace.freeBytes / 2) / (16 * A.rows + 128));
+  const nearest = new NearestPoint(
+    session,
+    active,
+    A.rows,
+    Math.min(Math.min(A.rows, z.length) + 2, room),
+    withoutSubspace(residualOf(z)).norm() || 1,
+  );
+  const enter = (slot: number): boolean => {
+    active.atoms.addTo(atom.fill(0), slot, 1);
+    return nearest.append(withoutSubspace(residualOf(atom)));
+  };
+  active.reset(z);
+  for (let slot = 0; slot < active.count; yield) {
+    if (enter(slot)) slot++;
+    else active.removeInOrder(slot);
+  }
+  if (active.count === 0) return CROWDED;
+  active.weights.slice(0, active.count).scale(1 / active.weights.slice(0, active.count).sum());
+  findings.details = () => ({ activeSet: active.toList(z.length) });
+
+  while (true) {
+    nearest.correct();
+    active.atoms.rebuild?.(z.fill(0), active.weights.slice(0, active.count));
+    subspace.solve(coordinates, residualOf(z));
+    x.add(-1, free.apply(gradient, coordinates, picks.slice(0, subspace.size)));
+    const objective = smooth.gradient(gradient, x);
+    const gap = lift.applyTransposed(scores, gradient).dot(z) - active.atoms.search(scores);
+    yield { point: x, objective, estimate: Math.max(gap, 0) };
+
+    const { count } = active;
+    if (count === nearest.capacity) return CROWDED;
+    if (active.admitCandidate() < count || !enter(count)) return { status: "stalled" };
+  }
+}

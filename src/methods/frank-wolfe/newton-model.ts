@@ -1,0 +1,100 @@
+import type { Step } from "../../core/driver";
+import type { Task } from "../../core/entry";
+import type { Composite, SetOracle } from "../../core/oracles";
+import type { Session } from "../../core/session";
+import { dotDifferences, type Vector } from "../../core/vector";
+import { createStepRule } from "./step-rules";
+import type { Variant } from "./variants";
+import { Walker } from "./walker";
+
+const MAX_INNER_STEPS = 50_000;
+/** The share of the way toward a point of the set at which a gradient is differenced. */
+const DIFFERENCE = 1e-7;
+
+/** The iterate x of a projected Newton method, and the quadratic model about it, whose minimizer is z. */
+export class NewtonModel {
+  value = NaN;
+  /** The Frank-Wolfe gap at x. */
+  gap = NaN;
+  /** The size of the terms of ⟨gradient, x⟩, and so of the rounding in a gap. */
+  level = NaN;
+  private readonly x: Vector;
+  private readonly gradient: Vector;
+  private readonly trial: Vector;
+  private readonly scratch: Vector;
+  private readonly walker: Walker;
+  private hessian!: (out: Vector, u: Vector) => Vector;
+
+  static bytes(n: number, hasAxes?: boolean): number {
+    return 32 * n + Walker.bytes(n, hasAxes);
+  }
+
+  constructor(
+    private readonly session: Session,
+    private readonly problem: Composite,
+    variant: Variant,
+  ) {
+    const { start, set, activeSet, isWarm } = problem;
+    const [x, gradient, trial, scratch] = session.vectors(4, start.length);
+    [this.x, this.gradient, this.trial, this.scratch] = [x, gradient, trial.copy(start), scratch];
+    const modelGradient = (out: Vector, u: Vector): number => {
+      this.hessian(out, u).add(1, gradient);
+      return (out.dot(scratch.difference(u, x)) + gradient.dot(scratch)) / 2;
+    };
+    this.walker = new Walker(
+      session,
+      { quadratic: "costly", gradient: modelGradient },
+      set as SetOracle,
+      start.length,
+      { variant, rule: createStepRule("exact") },
+    );
+    problem.findings.details = (point) => this.walker.describe(point);
+    this.accept();
+    if (isWarm) this.walker.startAt(start, activeSet);
+    else this.walker.startAtVertex(gradient);
+  }
+
+  /** Moves z until the model's gap is at most `tolerance`, or as small as rounding allows. */
+  solve(tolerance: number): Task<number> {
+    const { smooth } = this.problem;
+    const { x, gradient, scratch } = this;
+    const differenced = (out: Vector, u: Vector): Vector => {
+      smooth.gradient(out, scratch.extrapolate(x, -DIFFERENCE, u));
+      return out.add(-1, gradient).scale(1 / DIFFERENCE);
+    };
+    this.hessian = smooth.hessianAt?.(x) ?? differenced;
+    this.walker.refresh();
+    return this.walker.solveTo(Math.max(tolerance, 1e-14 * this.level), MAX_INNER_STEPS);
+  }
+
+  /** ⟨gradient, z − x⟩ */
+  slope(): number {
+    return this.gradient.dot(this.scratch.difference(this.walker.x, this.x));
+  }
+
+  /** (z − x)'H(z − x) */
+  curvature(): number {
+    return dotDifferences(this.walker.line.gradient, this.gradient, this.walker.x, this.x);
+  }
+
+  /** The objective at x + step (z − x). */
+  tryStep(step: number): number {
+    return this.problem.smooth.value(this.trial.combine(1 - step, this.x, step, this.walker.x));
+  }
+
+  /** Moves to the point last tried, and returns whether it is in the domain. */
+  accept(): boolean {
+    const { x, gradient, scratch } = this;
+    this.value = this.problem.smooth.gradient(gradient, x.copy(this.trial));
+    if (!Number.isFinite(this.value) || !gradient.isFinite()) return false;
+    this.level = scratch.product(gradient, x).norm1();
+    this.session.counts.vertex++;
+    this.problem.set?.findVertex?.(scratch, gradient);
+    this.gap = Math.max(gradient.dot(scratch.difference(x, scratch)), 0);
+    return true;
+  }
+
+  report(): Step {
+    return { point: this.x, objective: this.value };
+  }
+}

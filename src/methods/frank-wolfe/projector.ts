@@ -1,0 +1,50 @@
+import type { Task } from "../../core/entry";
+import type { SetOracle, SmoothOracle } from "../../core/oracles";
+import type { Session } from "../../core/session";
+import type { Vector } from "../../core/vector";
+import type { LineOracle } from "./line";
+import { createStepRule } from "./step-rules";
+import type { Variant } from "./variants";
+import { Walker } from "./walker";
+
+/** Far more than the theory needs at any sane tolerance. It guards against one that rounding puts out of reach. */
+const MAX_STEPS = 100_000;
+
+/**
+ * The rough projection of the sliding methods: minimizes ⟨slope, u⟩ + weight ‖u − center‖²/2 over the set by
+ * Frank-Wolfe, from wherever the last call ended. With a `metric` the norm is weighted by it.
+ */
+export class Projector {
+  readonly slope: Vector;
+  readonly center: Vector;
+  readonly walker: Walker;
+  private weight = 0;
+
+  static bytes(n: number, hasAxes?: boolean): number {
+    return 24 * n + Walker.bytes(n, hasAxes);
+  }
+
+  constructor(session: Session, set: SetOracle, n: number, variant: Variant, metric?: Vector) {
+    const [slope, center, offset] = session.vectors(3, n);
+    const gradient: SmoothOracle["gradient"] = (out, u) => {
+      out.affine(this.weight, offset.difference(u, center));
+      const value = slope.dot(offset) + (metric ? out.product(out, metric) : out).dot(offset) / 2;
+      out.add(1, slope);
+      return value;
+    };
+    const model: LineOracle = { quadratic: "cheap", gradient };
+    this.walker = new Walker(session, model, set, n, {
+      variant,
+      rule: createStepRule("exact"),
+      capacity: variant === "plain" ? 4 : undefined,
+    });
+    [this.slope, this.center] = [slope, center];
+  }
+
+  /** Moves `walker.x` until its gap is at most `tolerance`, and returns the gap reached. */
+  solve(weight: number, tolerance: number): Task<number> {
+    this.weight = weight;
+    this.walker.refresh();
+    return this.walker.solveTo(tolerance, MAX_STEPS);
+  }
+}

@@ -1,0 +1,138 @@
+import {
+  checkBoolean,
+  checkChoice,
+  checkInteger,
+  checkKeys,
+  checkPositive,
+  optional,
+} from "../../core/checks";
+import type { Method } from "../../core/descriptions";
+import type { Halt, Steps } from "../../core/driver";
+import { MinimandError } from "../../core/errors";
+import type { Composite } from "../../core/oracles";
+import type { Session } from "../../core/session";
+import type { Vector } from "../../core/vector";
+import { LipschitzEstimate, lipschitzBytes } from "../shared/smoothness";
+import { Geometry, type Subproblem } from "./geometry";
+
+export interface RiemannianOptions {
+  /** `"armijo"`, the default, halves from 1. `"adaptive"` is −θ/L‖d‖², and `"diminishing"` is 2/(k + 2). */
+  step?: "armijo" | "adaptive" | "diminishing";
+  /**
+   * Algorithm 3, which averages the gradients. It has no theory and is seldom faster. It needs an inverse retraction,
+   * which on a Stiefel manifold may not exist, so it is refused there. Default false.
+   */
+  accelerated?: boolean;
+  /**
+   * How the direction is found. `"linear"` is the paper's search of the whole set, and the default except on a Stiefel
+   * manifold. `"proximal"` and `"subgradient"` are Algorithm 2 on a sphere or Stiefel manifold, with the proximal term
+   * that keeps its step bounded.
+   */
+  subproblem?: Subproblem;
+  /** Linearizations within the subproblem. Default 1; more seldom help. */
+  passes?: number;
+  /** By default it is computed or estimated, and the proximal step grows past 1/L while it succeeds. */
+  lipschitz?: number;
+}
+
+const NO_DESCENT: Halt = {
+  status: "stalled",
+  reason:
+    'Its direction gives no descent. With an l1 penalty on a sphere the linear subproblem often fails so; use the subproblem "proximal", or proximalGradient.',
+};
+
+function* steps(session: Session, problem: Composite, options: RiemannianOptions): Steps {
+  const { smooth, penalty, start } = problem;
+  const { step: rule = "armijo", accelerated } = options;
+  const geometry = new Geometry(session, problem, options.subproblem, options.passes);
+  const { manifold } = geometry;
+  const [gradient, d, target, sparse] = session.vectors(4, start.length);
+  let [x, next] = [start.clone(), start.clone()];
+  let objective = smooth.gradient(gradient, x) + penalty.value(x);
+  const lipschitz = yield* new LipschitzEstimate(session, smooth, x.length).start(
+    options.lipschitz,
+    x,
+    gradient,
+    geometry.nearbyPoint(target, x, gradient),
+  );
+  const objectiveAt = (point: Vector): number => smooth.value(point) + penalty.value(point);
+  const averaged = accelerated ? geometry.averager(x, target.copy(x)) : undefined;
+
+  for (let k = 0, stretch = 1; ; k++) {
+    manifold.makeTangent(gradient, x);
+    averaged?.(d, x, 2 / (k + 3));
+    const proximalStep = stretch / lipschitz.value;
+    if (!averaged) geometry.findDirection(d, target, sparse, x, gradient, proximalStep);
+    const theta = gradient.dot(d) + penalty.value(target) - penalty.value(x);
+
+    let step =
+      rule === "diminishing"
+        ? 2 / (k + (averaged ? 3 : 2))
+        : rule === "adaptive"
+          ? Math.min(1, -theta / (lipschitz.value * d.dot(d)))
+          : 1;
+    // The averaged direction is no certificate of anything, so Algorithm 3 waits where Algorithm 1 would stop.
+    if (rule !== "diminishing" && !(theta < 0)) step = 0;
+    let value = objective;
+    for (; step > 0; step = step < 1e-12 ? 0 : step / 2) {
+      value = objectiveAt(geometry.move(next, x, d, step));
+      if (
+        rule === "armijo"
+          ? value <= objective + 0.1 * step * theta + 4 * Number.EPSILON * Math.abs(objective)
+          : Number.isFinite(value)
+      )
+        break;
+    }
+    if (step === 0 && !averaged)
+      return penalty.isZero || geometry.isProximal ? { status: "stalled" } : NO_DESCENT;
+    if (step > 0) [x, next, objective] = [next, x, value];
+    if (!options.lipschitz)
+      stretch = Math.max(step === 1 && !geometry.wasShortened ? 1.05 * stretch : stretch / 1.5, 1);
+
+    // A retraction blurs exact zeros. Once the step is so short that x + d is on the manifold to 1e-10, that is reported.
+    const length = d.norm();
+    if (geometry.isProximal && length < 1e-5 && !penalty.isZero)
+      yield { point: sparse, objective: objectiveAt(sparse), estimate: length / proximalStep };
+    else yield { point: x, objective, estimate: geometry.isProximal ? length / proximalStep : undefined };
+    if (!Number.isFinite(smooth.gradient(gradient, x))) return { status: "diverged" };
+    lipschitz.observe(x, gradient);
+  }
+}
+
+/**
+ * The generalized conditional gradient method on a manifold, for a smooth function with or without an `l1Norm`: Chen and
+ * Fukuda, "Riemannian Conditional Gradient Methods for Composite Optimization Problems". It takes a `sphere`, a `stiefel`
+ * manifold, a `customManifold`, or any bounded convex set. Its default tolerance is 1e-6.
+ *
+ * The paper's θ is no gap on a sphere or a Stiefel manifold, so there the certificate is a stationarity residual.
+ */
+export function riemannianFrankWolfe(given?: RiemannianOptions): Method {
+  const options = {
+    ...checkKeys("riemannianFrankWolfe", given, ["step", "accelerated", "subproblem", "passes", "lipschitz"]),
+  };
+  optional("step", options.step, (name, step) =>
+    checkChoice(name, step, ["armijo", "adaptive", "diminishing"]),
+  );
+  optional("subproblem", options.subproblem, (name, kind) =>
+    checkChoice(name, kind, ["linear", "proximal", "subgradient"]),
+  );
+  optional("accelerated", options.accelerated, checkBoolean);
+  optional("passes", options.passes, (name, count) => checkInteger(name, count, 1));
+  optional("lipschitz", options.lipschitz, checkPositive);
+  const isLinear = options.subproblem === "linear" || options.accelerated;
+  const isProximal = options.subproblem !== undefined && options.subproblem !== "linear";
+  if (isLinear && isProximal)
+    throw new MinimandError("incompatible", 'accelerated needs the subproblem "linear"');
+  return {
+    kind: "method",
+    name: "riemannianFrankWolfe",
+    needs: isLinear
+      ? ["gradient", "geometry", "inverseRetraction"]
+      : isProximal
+        ? ["gradient", "geometry", "tangentProx"]
+        : ["gradient", "geometry"],
+    defaults: { tolerance: 1e-6 },
+    bytes: (n) => lipschitzBytes(n) + 160 * n,
+    steps: (session, problem) => steps(session, problem, options),
+  };
+}

@@ -1,0 +1,141 @@
+import { checkList, readVector, type VectorInput } from "../../core/arrays";
+import {
+  checkBoolean,
+  checkChoice,
+  checkInteger,
+  checkKeys,
+  checkNonnegative,
+  checkPositive,
+  optional,
+} from "../../core/checks";
+import type { Method } from "../../core/descriptions";
+import type { Limits, Steps } from "../../core/driver";
+import { MinimandError } from "../../core/errors";
+import { lipschitzBytes } from "../shared/smoothness";
+import { Projector } from "./projector";
+import { Slider } from "./slider";
+import { anytime, fixedHorizon, phaseLength } from "./sliding-schedules";
+import { VARIANT_NAMES, type Variant } from "./variants";
+
+export interface SlidingOptions {
+  /**
+   * The inner tolerance is accuracy × LD²/k², as in the paper's experiments. It trades vertex searches for gradients.
+   * Default 0.1; `"theory"` takes the far looser schedules of Corollaries 3, 8 and 12.
+   */
+  accuracy?: number | "theory";
+  /** Runs exactly so many steps, on the schedule of Corollary 4 or 9. */
+  horizon?: number;
+  /** With `horizon`: a bound on the start's distance from a minimizer. Default: the diameter. */
+  distance?: number;
+  /** The objective's modulus μ. It turns on the restarts of Algorithms 2 and 4, which converge linearly. */
+  strongConvexity?: number;
+  /** With `strongConvexity`: a bound on the start's error. Default: its Frank-Wolfe gap. */
+  initialGap?: number;
+  /** Samples the gradient in growing batches: Algorithms 3 and 4, and the stochastic saddle method. Default false. */
+  stochastic?: boolean;
+  /** With `stochastic`: the root mean square error σ of one sample of the whole gradient. By default it is measured at the start. */
+  noise?: number;
+  /** By default it is computed or estimated. For a loss with kinks it is the squared norm of its matrix. */
+  lipschitz?: number;
+  /** By default the set's own, or an estimate. */
+  diameter?: number;
+  /** Positive weights for the squared norm of the inner problem: the diagonal case of the paper's Bregman form. */
+  metric?: VectorInput;
+  /** The inner loop. Default `"away"` on a simplex or an l1 ball, and otherwise the paper's `"plain"`. */
+  inner?: Variant;
+}
+
+function* steps(slider: Slider, options: SlidingOptions, { maxIterations }: Limits): Steps {
+  const { accuracy = 0.1, horizon, distance, strongConvexity: mu } = options;
+  const firstGap = yield* slider.prepare();
+  if (slider.smoothing && (mu ?? horizon) !== undefined) {
+    throw new MinimandError(
+      "incompatible",
+      "strongConvexity and horizon are for a smooth objective, and this one has kinks",
+    );
+  }
+  if (mu === undefined) {
+    const schedule = horizon
+      ? fixedHorizon(horizon, distance ?? slider.diameter)
+      : anytime(accuracy === "theory" ? slider.smoothing && 1 : accuracy);
+    const halt = yield* slider.slide(schedule, horizon ?? maxIterations);
+    return (
+      halt ?? {
+        status: "stalled",
+        reason: "The steps of its horizon are used up. Raise horizon, or leave it out.",
+      }
+    );
+  }
+  for (let error = (options.initialGap ?? firstGap) / 2; ; error /= 2) {
+    const length = phaseLength(slider.constants(), mu);
+    const halt = yield* slider.slide(fixedHorizon(length, Math.sqrt((4 * error) / mu)), length);
+    if (halt) return halt;
+    slider.restart();
+  }
+}
+
+function readMetric(name: string, given: VectorInput): Float64Array {
+  const metric = readVector(name, given);
+  for (const [i, weight] of metric.entries()) checkPositive(`${name}[${i}]`, weight);
+  const least = metric.reduce((a, b) => Math.min(a, b));
+  return metric.map((weight) => weight / least);
+}
+
+/**
+ * Nesterov's method with each projection done roughly by Frank-Wolfe, so that one gradient serves many vertex
+ * searches: Lan and Zhou, "Conditional Gradient Sliding for Convex Optimization". It pays when gradients cost far
+ * more than searches and projecting is impractical. Its default tolerance is 1e-4, or 1e-3 if stochastic.
+ *
+ * On `absoluteLoss` or `worstCaseLoss` it is the paper's saddle-point method, with the misprint in its smoothing
+ * schedule corrected. The paper gives no schedule for the stochastic saddle; ours joins its Corollaries 8 and 12.
+ */
+export function conditionalGradientSliding(given?: SlidingOptions): Method {
+  const positives = ["distance", "strongConvexity", "initialGap", "lipschitz", "diameter"] as const;
+  const options = {
+    ...checkKeys("conditionalGradientSliding", given, [
+      ...positives,
+      "accuracy",
+      "horizon",
+      "stochastic",
+      "noise",
+      "metric",
+      "inner",
+    ]),
+  };
+  for (const name of positives) optional(name, options[name], checkPositive);
+  if (options.accuracy !== "theory") optional("accuracy", options.accuracy, checkPositive);
+  optional("horizon", options.horizon, (name, count) => checkInteger(name, count, 1));
+  optional("noise", options.noise, checkNonnegative);
+  optional("inner", options.inner, (name, inner) => checkChoice(name, inner, VARIANT_NAMES));
+  const stochastic = optional("stochastic", options.stochastic, checkBoolean);
+  const metric = optional("metric", options.metric, readMetric);
+  for (const [name, needed] of [
+    ["distance", "horizon"],
+    ["initialGap", "strongConvexity"],
+    ["noise", "stochastic"],
+  ] as const) {
+    if (options[name] !== undefined && !options[needed])
+      throw new MinimandError("incompatible", `${name} has no meaning without ${needed}`);
+  }
+  if (options.horizon && options.strongConvexity)
+    throw new MinimandError(
+      "incompatible",
+      "horizon and strongConvexity each set the schedule; give only one",
+    );
+  return {
+    kind: "method",
+    name: "conditionalGradientSliding",
+    needs: stochastic ? ["saddle", "vertex", "samples"] : ["saddle", "vertex"],
+    defaults: { tolerance: stochastic ? 1e-3 : 1e-4 },
+    bytes: (n, set, smooth) =>
+      Projector.bytes(n, set?.hasAxes) +
+      lipschitzBytes(n) +
+      64 * n +
+      (stochastic ? (smooth.sampleBytes ?? 0) : 0),
+    steps(session, problem, limits) {
+      const n = problem.start.length;
+      if (metric) checkList("metric", metric, { length: n, because: `the problem has dimension ${n}` });
+      return steps(new Slider(session, problem, { ...options, metric }), options, limits);
+    },
+  };
+}

@@ -1,0 +1,162 @@
+import { combineAtoms } from "../../core/atom-list";
+import { checkChoice, checkKeys, checkPositive, optional } from "../../core/checks";
+import type { Method } from "../../core/descriptions";
+import type { Halt, Steps } from "../../core/driver";
+import { MinimandError } from "../../core/errors";
+import type { Composite, Split } from "../../core/oracles";
+import type { Session } from "../../core/session";
+import { dotDifferences, type Vector } from "../../core/vector";
+import { Backtracking, initialStep } from "../shared/backtracking";
+import { computeLipschitz, lipschitzBytes } from "../shared/smoothness";
+import { correctiveSteps } from "./corrective";
+import {
+  type CustomStep,
+  checkStepRule,
+  createStepRule,
+  type StepRule,
+  type StepRuleName,
+} from "./step-rules";
+import { Walker } from "./walker";
+
+export interface UnboundedFrankWolfeOptions {
+  /**
+   * `"plain"` and `"away"` are the paper's Algorithms 1 and 2. `"corrective"` minimizes exactly over all the active
+   * atoms at each step, and needs least squares on a polytope. By default it is the last of these that applies.
+   */
+  variant?: "plain" | "away" | "corrective";
+  /**
+   * Default `"simple"` for the plain variant: 2/(k + 2), skipped if it would rise above the start. A line search makes
+   * that variant worse. For the away variant the default is as in `awayFrankWolfe`.
+   */
+  step?: "simple" | StepRuleName | CustomStep;
+  /** A Lipschitz constant of the gradient along the subspace. By default it is computed or searched for. */
+  lipschitz?: number;
+}
+
+/** The code z of the start, within the core. */
+function encodeStart(session: Session, { start, activeSet }: Composite, split: Split): Vector {
+  const z = session.vector(split.lift.cols).fill(0);
+  if (activeSet) return combineAtoms(z, activeSet);
+  split.encode(z, start);
+  // Differencing leaves rounding where there should be zeros.
+  session.kernels.hardThreshold(z.ptr, z.ptr, 1e-12 * z.normInf(), z.length);
+  split.core.project?.(z, z);
+  return z;
+}
+
+function* walk(
+  session: Session,
+  problem: Composite,
+  split: Split,
+  variant: "plain" | "away",
+  options: UnboundedFrankWolfeOptions,
+): Steps {
+  const { smooth, start, isWarm, findings } = problem;
+  const { lift, core, projectOnSubspace } = split;
+  const [t, y, gradient, descent, trial, trialGradient] = session.vectors(6, start.length);
+  const best = encodeStart(session, problem, split);
+  projectOnSubspace(t, start);
+  const startValue = smooth.gradient(gradient, start);
+
+  const onCore = (out: Vector, z: Vector): number => {
+    const value = smooth.gradient(trialGradient, lift.apply(trial, z).add(1, t));
+    lift.applyTransposed(out, trialGradient);
+    return value;
+  };
+  const simple: StepRule = (line, k) => (line.valueAt(2 / (k + 2)) <= startValue ? 2 / (k + 2) : 0);
+  const { step = variant === "plain" ? "simple" : smooth.quadratic ? "exact" : "adaptive" } = options;
+  const rule = step === "simple" ? simple : createStepRule(step);
+  const walker = new Walker(session, { quadratic: smooth.quadratic, gradient: onCore }, core, lift.cols, {
+    variant,
+    rule,
+    isFleeting: true,
+  });
+  if (variant === "away" && !isWarm)
+    walker.startAtVertex(lift.applyTransposed(walker.line.gradient, gradient));
+  else walker.startAt(best, problem.activeSet);
+  findings.details = (x) => walker.describe(x.distanceSquared(y) === 0 ? walker.x : best);
+
+  const lipschitz =
+    options.lipschitz ?? (yield* computeLipschitz(session, smooth, start.length, projectOnSubspace));
+  const search = lipschitz
+    ? new Backtracking(1 / lipschitz, "fixed")
+    : new Backtracking(initialStep(start, startValue, gradient));
+  const slopeChange = (): number => {
+    smooth.gradient(trialGradient, trial);
+    return dotDifferences(trialGradient, gradient, trial, y);
+  };
+  /** A gradient step along the subspace. */
+  const slide = (): Halt | undefined => {
+    const value = smooth.gradient(gradient, lift.apply(y, walker.x).add(1, t));
+    const squared = projectOnSubspace(descent, gradient).dot(descent);
+    const halt = search.search(value, y.dot(y), (eta) => ({
+      value: lipschitz ? value : smooth.value(trial.combine(1, y, -eta, descent)),
+      slope: -eta * squared,
+      lengthSquared: eta * eta * squared,
+      slopeChange,
+    }));
+    t.add(-search.step, descent);
+    y.add(-search.step, descent);
+    return halt;
+  };
+
+  for (let lowest = startValue; ; ) {
+    const halt = slide() ?? (walker.refresh() ? undefined : { status: "diverged" as const });
+    if (halt) return halt;
+    const estimate = walker.search() + projectOnSubspace(descent, trialGradient).norm() * y.norm();
+    const { value } = walker.line;
+    if (value <= lowest) best.copy(walker.x);
+    lowest = Math.min(lowest, value);
+    yield { point: y, objective: value, estimate };
+    // The core may have no move to offer while the subspace still has.
+    const refusal = walker.step();
+    if (refusal?.reason) return refusal;
+  }
+}
+
+/**
+ * Frank-Wolfe on a subspace plus a bounded set, with a gradient step along the subspace before each move: Wang, Lu and
+ * Mazumder, "Frank-Wolfe Methods with an Unbounded Feasible Region and Applications to Structured Learning". That step is
+ * 1/L along the subspace, not the 2/L of the paper's experiments, which can cycle for ever. The atoms that it returns are
+ * those of the bounded norm: for a trend, its knots. The default tolerance is 1e-8 for the corrective variant, else 1e-4.
+ */
+export function unboundedFrankWolfe(given?: UnboundedFrankWolfeOptions): Method {
+  const options = { ...checkKeys("unboundedFrankWolfe", given, ["variant", "step", "lipschitz"]) };
+  const chosen = optional("variant", options.variant, (name, value) =>
+    checkChoice(name, value, ["plain", "away", "corrective"] as const),
+  );
+  if (options.step !== "simple") optional("step", options.step, checkStepRule);
+  else if (chosen === "away")
+    throw new MinimandError("incompatible", 'the step "simple" is for the plain variant only');
+  optional("lipschitz", options.lipschitz, checkPositive);
+  if (chosen === "corrective" && (options.step ?? options.lipschitz) !== undefined)
+    throw new MinimandError("incompatible", "the corrective variant has no step to set");
+
+  const withVariant = (variant: "plain" | "away" | "corrective"): Method => ({
+    kind: "method",
+    name: "unboundedFrankWolfe",
+    needs: variant === "corrective" ? ["gradient", "split", "leastSquares"] : ["gradient", "split"],
+    defaults: variant === "corrective" ? { patience: 20 } : { tolerance: 1e-4, patience: 10_000 },
+    bytes: (n, set, { rows = 0 }) =>
+      variant === "corrective"
+        ? 160 * (n + rows)
+        : Walker.bytes(n, set?.hasAxes) + lipschitzBytes(n) + 56 * n,
+    steps(session, problem) {
+      const split = problem.set?.split as Split;
+      return variant === "corrective"
+        ? correctiveSteps(session, problem, split, encodeStart(session, problem, split))
+        : walk(session, problem, split, variant, options);
+    },
+  });
+  if (chosen) return withVariant(chosen);
+  return {
+    ...withVariant("plain"),
+    specialize(smooth, set) {
+      if (!set?.hasAxes || options.step === "simple") return withVariant("plain");
+      const isLeastSquares = smooth.isQuadratic && smooth.rows !== undefined;
+      return withVariant(
+        isLeastSquares && (options.step ?? options.lipschitz) === undefined ? "corrective" : "away",
+      );
+    },
+  };
+}

@@ -1,0 +1,148 @@
+// The assets and bounds of a mean-variance problem: checked, and then in the workspace.
+
+import { type Bounds, type BoundsInput, readBounds, readVector, type VectorInput } from "../../core/arrays";
+import { checkKeys } from "../../core/checks";
+import { finish } from "../../core/entry";
+import { brief, MinimandError } from "../../core/errors";
+import { readOptions, SOLVE_OPTIONS, type SolveOptions } from "../../core/options";
+import type { Box } from "../../core/oracles";
+import type { Session } from "../../core/session";
+import type { Vector } from "../../core/vector";
+import { Cholesky } from "../../linalg/cholesky";
+import { DenseMatrix } from "../../linalg/dense";
+import { lanczosBytes, largestEigenpair } from "../../linalg/lanczos";
+import { denseBytes } from "../../linalg/load";
+import { type MatrixInput, type MatrixSource, perRow, readMatrix } from "../../linalg/matrix-input";
+import { checkSquare, loadSymmetric } from "../../linalg/symmetric";
+import { budgetOracle } from "../../sets/capped-simplex";
+
+/** The weights add up to 1. */
+export interface Assets extends BoundsInput {
+  /** The expected return of each asset. */
+  mean: VectorInput;
+  /** Symmetric and positive semidefinite. It may be singular. */
+  covariance: MatrixInput;
+  /** The least weight of each asset, or of all. Default 0; a negative one allows short sales. */
+  lower?: number | VectorInput;
+}
+
+export interface CheckedAssets {
+  readonly covariance: MatrixSource;
+  readonly mean: Float64Array;
+  readonly bounds: Bounds;
+}
+
+/** The options of a solve may stand beside the problem's fields, or in an argument of their own. */
+export function readAssets<P extends Assets>(
+  owner: string,
+  problem: P,
+  given: SolveOptions | undefined,
+  own: readonly string[],
+): [P & SolveOptions, CheckedAssets] {
+  const fields = ["mean", "covariance", "lower", "upper", ...own];
+  const options = readOptions<P & SolveOptions>(
+    owner,
+    {
+      ...checkKeys(owner, problem, [...fields, ...SOLVE_OPTIONS]),
+      ...checkKeys(owner, given, SOLVE_OPTIONS),
+    },
+    fields,
+  );
+  const covariance = checkSquare(readMatrix("covariance", options.covariance));
+  const { lower = 0, upper } = options;
+  return [
+    options,
+    {
+      covariance,
+      mean: readVector("mean", options.mean, perRow(covariance)),
+      bounds: readBounds({ lower, upper }, perRow(covariance)),
+    },
+  ];
+}
+
+/** Rounded data can leave a singular covariance this far below semidefinite, relative to its largest variance. */
+const INDEFINITE = 1e-9;
+
+export class Market {
+  readonly covariance: DenseMatrix;
+  readonly largestVariance: number;
+  /** The mean returns less their average, which a fully invested portfolio earns in any case. */
+  readonly excess: Vector;
+  readonly averageReturn: number;
+  readonly bounds: Box;
+  /** Whether the bounds, with the budget, keep every weight finite. */
+  readonly isBounded: boolean;
+  /** Why no portfolio meets the bounds, if none does. */
+  readonly conflict: string | undefined;
+  readonly returnRange: [number, number];
+  readonly budget: ReturnType<typeof budgetOracle>;
+
+  static bytes({ covariance }: CheckedAssets): number {
+    const n = covariance.rows;
+    return denseBytes(covariance) + Math.max(Cholesky.bytes(n), lanczosBytes(n)) + 80 * n;
+  }
+
+  constructor(session: Session, assets: CheckedAssets) {
+    const { mean, bounds } = assets;
+    const n = mean.length;
+    const matrix = loadSymmetric(session, assets.covariance);
+    this.covariance = matrix instanceof DenseMatrix ? matrix : DenseMatrix.copyOf(session.workspace, matrix);
+    this.largestVariance = mean.reduce((largest, _, j) => Math.max(largest, this.covariance.at(j).get(j)), 0);
+    this.checkSemidefinite(session);
+    this.excess = session.vectorOf(mean);
+    this.averageReturn = mean[0] + this.excess.shift(-mean[0]).sum() / n;
+    this.excess.load(mean).shift(-this.averageReturn);
+    this.bounds = { lower: session.vectorOf(bounds.lower), upper: session.vectorOf(bounds.upper) };
+
+    const [least, most] = [this.bounds.lower.sum(), this.bounds.upper.sum()];
+    this.conflict =
+      least > 1 + 1e-12
+        ? `The lower bounds add up to ${brief(least, 6)}`
+        : most < 1 - 1e-12
+          ? `The upper bounds add up to ${brief(most, 6)}`
+          : undefined;
+    this.isBounded = Number.isFinite(least) || Number.isFinite(most);
+    // The vertex search needs finite lower bounds. The budget implies them, or else a weight this large stands for none.
+    const implied = bounds.lower.map((low, j) =>
+      low > -Infinity ? low : Number.isFinite(most) ? 1 - most + bounds.upper[j] : -(2 ** 24),
+    );
+    this.budget = budgetOracle(session, { lower: session.vectorOf(implied), upper: this.bounds.upper }, 1);
+    const [vertex, direction] = session.vectors(2, n);
+    const extreme = (sign: number): number => {
+      this.budget.findVertex(vertex, direction.affine(-sign, this.excess));
+      const excess = vertex.dot(this.excess);
+      return !this.isBounded && Math.abs(excess) > 1e3 * this.excess.normInf()
+        ? sign * Infinity
+        : this.isBounded
+          ? vertex.dot(direction.load(mean))
+          : excess + this.averageReturn;
+    };
+    this.returnRange = [extreme(-1), extreme(1)];
+  }
+
+  private checkSemidefinite(session: Session): void {
+    const { covariance, largestVariance } = this;
+    const { workspace } = session;
+    if (
+      workspace.withScratch(() =>
+        new Cholesky(workspace, covariance.rows).factor(
+          covariance,
+          0,
+          INDEFINITE * largestVariance || Number.MIN_VALUE,
+        ),
+      )
+    )
+      return;
+    const { value } = finish(
+      largestEigenpair(
+        session,
+        (out, x) => covariance.apply(out, x).scale(-1),
+        session.vector(covariance.rows),
+      ),
+    );
+    throw new MinimandError(
+      "invalid-data",
+      `covariance is indefinite: it has the eigenvalue ${brief(-value)}, so some portfolio would have a negative variance`,
+    );
+  }
+}

@@ -1,0 +1,79 @@
+// What every user of a set needs: its dimension checked, its size, and the oracles that follow from others.
+
+import type { FeasibleSet } from "../core/descriptions";
+import { MinimandError } from "../core/errors";
+import type { SetOracle } from "../core/oracles";
+import type { Session } from "../core/session";
+import type { Vector } from "../core/vector";
+
+export function setBytes(set: FeasibleSet | undefined, n: number): number {
+  return set ? 48 * n + (set.bytes?.(n) ?? 0) : 0;
+}
+
+export function bindSet(session: Session, set: FeasibleSet, n: number): SetOracle {
+  if ((set.dimension ?? n) !== n)
+    throw new MinimandError(
+      "shape-mismatch",
+      `${set.name} has dimension ${set.dimension}, but the problem has dimension ${n}`,
+    );
+  return set.bind(session, n);
+}
+
+/** The side of the square matrices whose entries number n. */
+export function squareSide(name: string, n: number): number {
+  const side = Math.round(Math.sqrt(n));
+  if (side * side !== n)
+    throw new MinimandError(
+      "shape-mismatch",
+      `${name} holds square matrices, but the dimension ${n} is not a square`,
+    );
+  return side;
+}
+
+/** The set's diameter, or else twice the widest of a few random chords. */
+export function diameterOf(session: Session, set: SetOracle, n: number): number {
+  if (set.diameter !== undefined) return set.diameter;
+  return session.workspace.withScratch(() => {
+    const [direction, first, second] = session.vectors(3, n);
+    let widest = 0;
+    for (let chord = 0; chord < 8; chord++) {
+      set.findVertex?.(first, session.randomize(direction));
+      set.findVertex?.(second, direction.scale(-1));
+      widest = Math.max(widest, first.distanceSquared(second));
+    }
+    return 2 * Math.sqrt(widest);
+  });
+}
+
+/**
+ * The vertex search within a ball, from a projection: the answer is project(center − t × direction) for the t
+ * that brings it to the ball's edge. The distance is monotone in t, and on a cone about 0 it is linear.
+ */
+export function searchByProjection(
+  project: NonNullable<SetOracle["project"]>,
+): NonNullable<SetOracle["findVertexWithin"]> {
+  return (out: Vector, direction: Vector, center: Vector, radius: number) => {
+    const shortfallAt = (t: number): number => {
+      project(out, out.combine(1, center, -t, direction));
+      return 1 - Math.sqrt(out.distanceSquared(center)) / radius;
+    };
+    const first = radius / direction.norm();
+    if (!(first > 0 && first < Infinity)) {
+      out.copy(center);
+      return;
+    }
+    let [low, high, lowShortfall, highShortfall] = [0, Infinity, 1, 0];
+    for (let round = 0, t = first; round < 100; round++) {
+      const shortfall = shortfallAt(t);
+      if (Math.abs(shortfall) <= 1e-12 || shortfall === 1 || (t > 1e12 * first && shortfall > 0)) return;
+      // Halving the end that stays is the Illinois rule, which keeps false position from stalling.
+      if (shortfall > 0) [low, lowShortfall, highShortfall] = [t, shortfall, highShortfall / 2];
+      else [high, highShortfall, lowShortfall] = [t, shortfall, lowShortfall / 2];
+      t =
+        high === Infinity
+          ? (t * 4 ** round) / (1 - shortfall)
+          : low + ((high - low) * lowShortfall) / (lowShortfall - highShortfall);
+    }
+    shortfallAt(low);
+  };
+}

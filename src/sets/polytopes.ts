@@ -1,0 +1,58 @@
+// Polytopes with a fast vertex search, on which a projection would be a quadratic program of its own.
+
+import type { FeasibleSet } from "../core/descriptions";
+import { DenseMatrix } from "../linalg/dense";
+import { denseBytes, loadAsDense } from "../linalg/load";
+import { type MatrixInput, readMatrix } from "../linalg/matrix-input";
+import { squareSide } from "./bind";
+import { uniformBox } from "./box";
+
+/** The convex hull of the rows of `points`. */
+export function convexHull(points: MatrixInput): FeasibleSet {
+  const source = readMatrix("points", points);
+  const { rows: count, cols } = source;
+  return {
+    kind: "set",
+    name: "convexHull",
+    dimension: cols,
+    hasVertices: true,
+    bytes: () => denseBytes(source) + 8 * count * (cols + 1),
+    bind(session, n) {
+      const byRows = loadAsDense(session, source);
+      const byColumns = byRows.transpose(DenseMatrix.allocate(session.workspace, n, count));
+      const scores = session.vector(count);
+      const bounds = uniformBox(session, n, 0, 0);
+      for (let j = 0; j < n; j++) {
+        const coordinates = byRows.at(j);
+        bounds.lower.set(j, coordinates.get(coordinates.argmin()));
+        bounds.upper.set(j, coordinates.get(coordinates.argmax()));
+      }
+      return {
+        bounds,
+        diameter: Math.sqrt(bounds.upper.distanceSquared(bounds.lower)),
+        findVertex: (out, direction) => out.copy(byColumns.at(byRows.apply(scores, direction).argmin())),
+        center: (out) => byColumns.apply(out, scores.fill(1 / count)).clip(out, bounds.lower, bounds.upper),
+      };
+    },
+  };
+}
+
+/** The doubly stochastic matrices, stored row by row. Its vertices are the permutation matrices. */
+export function birkhoffPolytope(): FeasibleSet {
+  return {
+    kind: "set",
+    name: "birkhoffPolytope",
+    hasVertices: true,
+    bind(session, n) {
+      const side = squareSide("birkhoffPolytope", n);
+      const scratch = session.vector(5 * side);
+      return {
+        bounds: uniformBox(session, n, 0, 1),
+        diameter: Math.sqrt(2 * side),
+        findVertex: (out, direction) =>
+          session.kernels.cheapestPermutation(out.ptr, scratch.ptr, direction.ptr, side),
+        center: (out) => out.fill(1 / side),
+      };
+    },
+  };
+}

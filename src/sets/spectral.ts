@@ -1,0 +1,166 @@
+// Sets of matrices, stored row by row, that are defined by singular values or eigenvalues. A vertex search needs
+// one extreme pair, where a projection needs them all.
+
+import { checkChoice, checkInteger, checkKeys, checkNonnegative, checkPositive } from "../core/checks";
+import type { FeasibleSet } from "../core/descriptions";
+import { finish } from "../core/entry";
+import type { SetOracle } from "../core/oracles";
+import type { Session } from "../core/session";
+import type { Vector } from "../core/vector";
+import { DenseMatrix } from "../linalg/dense";
+import { symmetricEigen } from "../linalg/eigen";
+import { GEMM_BYTES } from "../linalg/gemm";
+import { lanczosBytes, largestEigenpair, largestSingularPair } from "../linalg/lanczos";
+import { recompose, svd } from "../linalg/svd";
+import { searchByProjection, squareSide } from "./bind";
+
+export function spectralBytes(rows: number, cols: number): number {
+  return 48 * rows * cols + lanczosBytes(Math.min(rows, cols)) + GEMM_BYTES;
+}
+
+export function nuclearBallOracle(session: Session, rows: number, cols: number, radius: number): SetOracle {
+  const { workspace, kernels } = session;
+  const transposeOf = (x: Vector): DenseMatrix => DenseMatrix.over(x, cols, rows);
+  const [u, v] = [session.vector(cols), session.vector(rows)];
+  return {
+    diameter: 2 * radius,
+    project: (out, z) =>
+      workspace.withScratch(() => {
+        const { left, values, right } = svd(transposeOf(z.clone()));
+        const spectrum = session.vectorOf(values);
+        if (spectrum.sum() <= radius) return out.copy(z);
+        kernels.projectSimplex(spectrum.ptr, spectrum.ptr, radius, values.length);
+        return recompose(transposeOf(out), left, spectrum.toArray(), right);
+      }),
+    findVertex(out, direction) {
+      out.affine(1 / (direction.normInf() || 1), direction);
+      finish(largestSingularPair(session, transposeOf(out), u, v));
+      transposeOf(out.fill(0)).addOuter(-radius, u, v);
+    },
+    center: (out) => out.fill(0),
+  };
+}
+
+/** The matrices of this shape whose singular values add up to at most `radius`, which is 1 by default. */
+export function nuclearBall(rows: number, cols: number, radius = 1): FeasibleSet {
+  const dimension = checkInteger("rows", rows, 1) * checkInteger("cols", cols, 1);
+  checkNonnegative("radius", radius);
+  return {
+    kind: "set",
+    name: "nuclearBall",
+    dimension,
+    hasProjection: true,
+    hasVertices: true,
+    bytes: () => spectralBytes(rows, cols),
+    bind: (session) => nuclearBallOracle(session, rows, cols, radius),
+  };
+}
+
+/** Works on the symmetric part of its argument, which is all that a symmetric matrix can be near to or aligned with. */
+class Symmetric {
+  private readonly part: DenseMatrix;
+  private readonly q: Vector;
+
+  constructor(
+    private readonly session: Session,
+    readonly side: number,
+  ) {
+    this.part = DenseMatrix.allocate(session.workspace, side, side);
+    this.q = session.vector(side);
+  }
+
+  square(x: Vector): DenseMatrix {
+    return DenseMatrix.over(x, this.side, this.side);
+  }
+
+  /** out = z with its eigenvalues changed in place by `change`, which must keep their order. */
+  mapEigenvalues(out: Vector, z: Vector, change: (values: Vector) => unknown): void {
+    const { session, part } = this;
+    session.workspace.withScratch(() => {
+      const { values, vectors } = symmetricEigen(part.symmetrize(this.square(z)));
+      const spectrum = session.vectorOf(values);
+      change(spectrum);
+      this.square(out).symmetrize(recompose(part, vectors, spectrum.toArray(), vectors));
+    });
+  }
+
+  /** out = trace × qq', for the eigenvector q with the least eigenvalue. Returns that eigenvalue. */
+  lowestAtom(out: Vector, direction: Vector, trace: number): number {
+    const { session, part, q } = this;
+    part.symmetrize(this.square(direction)).flat.scale(-1);
+    const { value } = finish(largestEigenpair(session, (image, x) => part.apply(image, x), q));
+    this.square(out.fill(0)).addOuter(1, q, q).flat.scale(trace);
+    return -value;
+  }
+}
+
+const squareBytes = (n: number): number => spectralBytes(Math.ceil(Math.sqrt(n)), Math.ceil(Math.sqrt(n)));
+
+/** The symmetric positive semidefinite matrices with this trace, which is 1 by default. */
+export function spectraplex(trace = 1): FeasibleSet {
+  checkPositive("trace", trace);
+  return {
+    kind: "set",
+    name: "spectraplex",
+    hasProjection: true,
+    hasVertices: true,
+    bytes: squareBytes,
+    bind(session, n) {
+      const matrices = new Symmetric(session, squareSide("spectraplex", n));
+      return {
+        diameter: Math.SQRT2 * trace,
+        project: (out, z) =>
+          matrices.mapEigenvalues(out, z, ({ ptr, length }) =>
+            session.kernels.projectSimplex(ptr, ptr, trace, length),
+          ),
+        findVertex: (out, direction) => matrices.lowestAtom(out, direction, trace),
+        center: (out) =>
+          matrices
+            .square(out)
+            .identity()
+            .flat.scale(trace / matrices.side),
+      };
+    },
+  };
+}
+
+export interface PsdConeOptions {
+  /**
+   * How `projectionFreeAccelerated` searches the cone within a ball of radius R. `"exact"`, the default, costs a
+   * whole eigendecomposition. `"trace"` costs one eigenvector, but searches the larger set with trace up to √n R, and
+   * so needs far more calls. The trace R that the method's paper suggests is too small, and gives wrong answers.
+   */
+  search?: "exact" | "trace";
+}
+
+/** The symmetric positive semidefinite matrices. */
+export function psdCone(options?: PsdConeOptions): FeasibleSet {
+  const search = checkChoice("search", checkKeys("psdCone", options, ["search"]).search ?? "exact", [
+    "exact",
+    "trace",
+  ]);
+  return {
+    kind: "set",
+    name: "psdCone",
+    hasProjection: true,
+    hasVerticesWithin: true,
+    bytes: squareBytes,
+    bind(session, n) {
+      const matrices = new Symmetric(session, squareSide("psdCone", n));
+      const { side } = matrices;
+      const project: SetOracle["project"] = (out, z) =>
+        matrices.mapEigenvalues(out, z, (values) =>
+          values.load(values.view().map((value) => Math.max(value, 0))),
+        );
+      const byTrace: SetOracle["findVertexWithin"] = (out, direction, center, radius) => {
+        const trace = matrices.square(out).identity().flat.dot(center) + Math.sqrt(side) * radius;
+        if (matrices.lowestAtom(out, direction, trace) >= 0) out.fill(0);
+      };
+      return {
+        project,
+        findVertexWithin: search === "trace" ? byTrace : searchByProjection(project),
+        center: (out) => out.fill(0),
+      };
+    },
+  };
+}

@@ -1,0 +1,97 @@
+import type { Method, Need } from "../core/descriptions";
+import type { Problem } from "./problem";
+
+/** What about a problem stands in the way, if anything. */
+type Obstacle = (problem: Problem) => string | false | undefined;
+
+const anyPenalty: Obstacle = ({ penalty }) => penalty && `the problem has the penalty ${penalty.name}`;
+const otherSet = ({ set }: Problem): string => (set ? `the set is ${set.name}` : "the problem has no set");
+
+const NEEDS: Record<Need, readonly [what: string, obstacle: Obstacle]> = {
+  gradient: ["a gradient", ({ smooth }) => smooth.hasKinks && `${smooth.name} has kinks`],
+  saddle: [
+    "a convex objective",
+    ({ smooth }) => smooth.hasKinks && !smooth.isSaddle && `${smooth.name} is not`,
+  ],
+  smoothing: ["a loss with kinks to smooth", ({ smooth }) => !smooth.hasKinks && `${smooth.name} has none`],
+  samples: [
+    "sampled gradients",
+    ({ smooth }) => smooth.sampleBytes === undefined && `this ${smooth.name} has none`,
+  ],
+  leastSquares: [
+    "least squares on a polytope",
+    (problem) =>
+      problem.smooth.isQuadratic && problem.smooth.rows
+        ? !problem.set?.hasAxes && otherSet(problem)
+        : `the function is ${problem.smooth.name}`,
+  ],
+  prox: [
+    "a projection onto the set",
+    ({ set, penalty }) =>
+      set && !set.hasProjection
+        ? `${set.name} has none`
+        : penalty && set?.name === "stiefel" && "stiefel has none with a penalty",
+  ],
+  vertex: [
+    "a bounded set with a vertex search, and no penalty",
+    (problem) =>
+      problem.set?.hasVertices
+        ? anyPenalty(problem)
+        : problem.set
+          ? `this ${problem.set.name} has no vertex search`
+          : otherSet(problem),
+  ],
+  vertexWithin: [
+    "a convex set with a vertex search or a projection, and no penalty",
+    (problem) => {
+      const { set } = problem;
+      return !set || set.hasVertices || set.hasVerticesWithin || (set.hasProjection && !set.isManifold)
+        ? anyPenalty(problem)
+        : otherSet(problem);
+    },
+  ],
+  split: [
+    "a set that is a subspace plus a bounded part, such as trendBall",
+    (problem) => !problem.set?.isSplit && otherSet(problem),
+  ],
+  geometry: [
+    "a manifold or a bounded set, with no penalty but l1Norm on a box or a manifold",
+    (problem) => {
+      const { set, penalty } = problem;
+      if (!set?.isManifold && !set?.hasVertices) return otherSet(problem);
+      return (penalty?.name !== "l1Norm" || set.name === "l1Ball") && anyPenalty(problem);
+    },
+  ],
+  inverseRetraction: [
+    "an inverse retraction for these options",
+    ({ set }) => set?.name === "stiefel" && "on stiefel it may not exist",
+  ],
+  tangentProx: [
+    "a sphere or a Stiefel manifold for this subproblem",
+    (problem) => !["sphere", "stiefel"].includes(problem.set?.name ?? "") && otherSet(problem),
+  ],
+  coordinates: [
+    "the loss of a stored matrix, with a penalty that splits over coordinates or groups, on a box",
+    (problem) => {
+      const { smooth, penalty, set } = problem;
+      if (smooth.rows === undefined || smooth.hasDomain) return `the function is ${smooth.name}`;
+      return set && set.name !== "box"
+        ? otherSet(problem)
+        : penalty && !penalty.hasCoordinates && `the penalty is ${penalty.name}`;
+    },
+  ],
+  count: [
+    "the penalty l0Norm",
+    ({ penalty }) =>
+      !penalty?.isCount && (penalty ? `the penalty is ${penalty.name}` : "there is no penalty"),
+  ],
+};
+
+/** Why a method cannot take a problem, if it cannot. */
+export function objection({ name, needs }: Method, problem: Problem): string | undefined {
+  for (const [what, obstacleIn] of needs.map((need) => NEEDS[need])) {
+    const obstacle = obstacleIn(problem);
+    if (obstacle) return `${name} needs ${what}, but ${obstacle}`;
+  }
+  return undefined;
+}

@@ -1,6 +1,6 @@
 import { columnAxpy, columnDot } from "./columns";
 import { clamp } from "./lanes";
-import { at, indexAt, offset, picked, put } from "./memory";
+import { add, at, indexAt, offset, picked, put, weightAt } from "./memory";
 import { sum } from "./reduce";
 import { row, Term, term } from "./terms";
 
@@ -40,30 +40,24 @@ function freeNorm(
   return sqrt(squares);
 }
 
-function bounded(z: usize, factor: f64, terms: usize, stride: i32, j: i32): f64 {
-  return clamp(factor * at(z, j), term(terms, stride, Term.Lower, j), term(terms, stride, Term.Upper, j));
-}
-
-function boundedNorm(
+/** Entry j of the prox, if its norm is rho: z shrunk by h rho/(h rho + threshold), within the bounds. */
+function shrunk(
   z: usize,
-  factor: f64,
+  curvatures: usize,
+  threshold: f64,
+  rho: f64,
   terms: usize,
   stride: i32,
-  order: usize,
-  begin: i32,
-  end: i32,
+  j: i32,
 ): f64 {
-  let squares: f64 = 0;
-  for (let k = begin; k < end; k++) {
-    const entry = bounded(z, factor, terms, stride, picked(order, k));
-    squares += entry * entry;
-  }
-  return sqrt(squares);
+  const pull = weightAt(curvatures, j) * rho;
+  const free = pull > 0 ? at(z, j) * (pull / (pull + threshold)) : 0;
+  return clamp(free, term(terms, stride, Term.Lower, j), term(terms, stride, Term.Upper, j));
 }
 
-/** The prox is clip(c z), where (1 − c) ‖clip(c z)‖ = c × threshold. Bisection finds c if a bound bites. */
 function shrinkGroup(
   z: usize,
+  curvatures: usize,
   threshold: f64,
   terms: usize,
   stride: i32,
@@ -71,26 +65,47 @@ function shrinkGroup(
   begin: i32,
   end: i32,
 ): void {
-  const norm = groupNorm(z, order, begin, end);
-  let factor = norm > threshold ? 1 - threshold / norm : 0;
+  let rho: f64 = threshold > 0 ? 0 : 1;
+  for (let round = 0; threshold > 0 && round < 100; round++) {
+    let squares: f64 = 0;
+    let decline: f64 = 0;
+    for (let k = begin; k < end; k++) {
+      const h = weightAt(curvatures, picked(order, k));
+      const share = h / (h * rho + threshold);
+      const ratio = share * at(z, picked(order, k));
+      squares += ratio * ratio;
+      decline += ratio * ratio * share;
+    }
+    const step = (squares * (sqrt(squares) - 1)) / decline;
+    if (!(step > 1e-15 * rho)) break;
+    rho += step;
+  }
   let clipped = false;
   for (let k = begin; k < end; k++) {
     const j = picked(order, k);
-    if (bounded(z, factor, terms, stride, j) !== factor * at(z, j)) clipped = true;
+    const entry = shrunk(z, curvatures, threshold, rho, terms, stride, j);
+    if (
+      at(z, j) !== 0 &&
+      (entry === term(terms, stride, Term.Lower, j) || entry === term(terms, stride, Term.Upper, j))
+    )
+      clipped = true;
   }
-  if (clipped && threshold > 0) {
-    let high = factor;
-    factor = 0;
-    for (let round = 0; round < 60; round++) {
-      const c = (factor + high) / 2;
-      if ((1 - c) * boundedNorm(z, c, terms, stride, order, begin, end) > c * threshold) factor = c;
-      else high = c;
+  if (clipped && threshold > 0 && rho > 0) {
+    let high = rho;
+    rho = 0;
+    for (let round = 0; round < 64; round++) {
+      const middle = (rho + high) / 2;
+      let squares: f64 = 0;
+      for (let k = begin; k < end; k++) {
+        const entry = shrunk(z, curvatures, threshold, middle, terms, stride, picked(order, k));
+        squares += entry * entry;
+      }
+      if (squares > middle * middle) rho = middle;
+      else high = middle;
     }
   }
-  for (let k = begin; k < end; k++) {
-    const j = picked(order, k);
-    put(z, j, bounded(z, factor, terms, stride, j) + 0);
-  }
+  for (let k = begin; k < end; k++)
+    put(z, picked(order, k), shrunk(z, curvatures, threshold, rho, terms, stride, picked(order, k)) + 0);
 }
 
 export function groupShrink(z: usize, step: f64, order: usize, count: i32, terms: usize, stride: i32): void {
@@ -98,6 +113,7 @@ export function groupShrink(z: usize, step: f64, order: usize, count: i32, terms
     end = groupEnd(terms, stride, order, begin, count);
     shrinkGroup(
       z,
+      0,
       step * term(terms, stride, Term.L1, picked(order, begin)),
       terms,
       stride,
@@ -181,31 +197,34 @@ export function sweepGroups(
   let largest: f64 = 0;
   for (let begin = 0, end = 0; begin < count; begin = end) {
     end = groupEnd(terms, stride, 0, begin, count);
-    let bound: f64 = 0;
     for (let k = begin; k < end; k++) {
-      bound = max(bound, at(curvatures, k));
       put(
         before,
         k,
         columnDot(values, rowIndex, starts, rows, indexAt(picks, k), slopes) - at(means, k) * totalSlope,
       );
     }
-    while (bound > 0) {
-      for (let k = begin; k < end; k++) put(next, k, at(w, k) - at(before, k) / bound);
-      shrinkGroup(next, term(terms, stride, Term.L1, begin) / bound, terms, stride, 0, begin, end);
-      let distance: f64 = 0;
+    while (true) {
+      for (let k = begin; k < end; k++)
+        put(next, k, at(curvatures, k) > 0 ? at(w, k) - at(before, k) / at(curvatures, k) : 0);
+      shrinkGroup(next, curvatures, term(terms, stride, Term.L1, begin), terms, stride, 0, begin, end);
+      let expected: f64 = 0;
+      let size: f64 = 0;
+      let removed: f64 = 0;
       for (let k = begin; k < end; k++) {
         const change = at(next, k) - at(w, k);
+        size += at(curvatures, k) * at(next, k) * at(next, k);
         put(w, k, at(next, k));
         put(next, k, change);
         if (change === 0) continue;
         columnAxpy(slopes, change, weights, values, rowIndex, starts, rows, indexAt(picks, k));
         totalSlope += change * at(means, k) * totalWeight;
-        distance += change * change;
+        expected += at(curvatures, k) * change * change;
+        removed += at(curvatures, k) * change * (at(curvatures, k) * change);
       }
-      largest = max(largest, sqrt(distance) * bound * term(terms, stride, Term.InverseNorm, begin));
+      largest = max(largest, sqrt(removed) * term(terms, stride, Term.InverseNorm, begin));
       // A move at the level of rounding says nothing about curvature.
-      if (end - begin === 1 || sqrt(distance) <= 1e-10 * groupNorm(w, 0, begin, end)) break;
+      if (end - begin === 1 || !(expected > 1e-20 * size)) break;
       let bend: f64 = 0;
       for (let k = begin; k < end; k++) {
         const slope =
@@ -213,10 +232,54 @@ export function sweepGroups(
         bend += (slope - at(before, k)) * at(next, k);
         put(before, k, slope);
       }
-      if (!(bend > 1.5 * bound * distance)) break;
-      bound = bend / distance;
-      put(curvatures, begin, bound);
+      if (!(bend > 1.5 * expected)) break;
+      for (let k = begin; k < end; k++) put(curvatures, k, at(curvatures, k) * (bend / expected));
     }
   }
   return largest;
+}
+
+export function groupFace(
+  out: usize,
+  free: usize,
+  stiffness: usize,
+  w: usize,
+  gradient: usize,
+  count: i32,
+  terms: usize,
+  stride: i32,
+): void {
+  for (let begin = 0, end = 0; begin < count; begin = end) {
+    end = groupEnd(terms, stride, 0, begin, count);
+    const norm = groupNorm(w, 0, begin, end);
+    const pull = norm > 0 ? term(terms, stride, Term.L1, begin) / norm : 0;
+    for (let k = begin; k < end; k++) {
+      const inside =
+        norm > 0 &&
+        term(terms, stride, Term.Lower, k) < at(w, k) &&
+        at(w, k) < term(terms, stride, Term.Upper, k);
+      put(out, k, inside ? at(gradient, k) + pull * at(w, k) : 0);
+      put(free, k, inside ? 1 : 0);
+      put(stiffness, k, pull);
+    }
+  }
+}
+
+export function groupBend(
+  out: usize,
+  d: usize,
+  stiffness: usize,
+  w: usize,
+  count: i32,
+  terms: usize,
+  stride: i32,
+): void {
+  for (let begin = 0, end = 0; begin < count; begin = end) {
+    end = groupEnd(terms, stride, 0, begin, count);
+    const norm = groupNorm(w, 0, begin, end);
+    let radial: f64 = 0;
+    for (let k = begin; k < end; k++) radial += at(w, k) * at(d, k);
+    for (let k = begin; k < end && norm > 0; k++)
+      add(out, k, at(stiffness, k) * (at(d, k) - (radial / norm) * (at(w, k) / norm)));
+  }
 }

@@ -97,3 +97,9 @@ export function rotate(x: usize, y: usize, cosine: f64, sine: f64, n: i32): void
     put(y, i, cosine * at(y, i) - sine * first);
   }
 }
+
+export function addProducts(out: usize, x: usize, y: usize, n: i32): void {
+  let i = 0;
+  for (; i + 2 <= n; i += 2) putPair(out, i, plusProduct(pair(out, i), pair(x, i), pair(y, i)));
+  if (i < n) put(out, i, at(out, i) + at(x, i) * at(y, i));
+}

@@ -5,7 +5,7 @@
 import type { Heap, Pointer } from "../heap";
 import { WeightedColumns } from "./columns";
 import { sum } from "./reduce";
-import { clamp, picked } from "./shared";
+import { clamp, picked, weightAt } from "./shared";
 import { type TermRow, termRows } from "./terms";
 
 /** A cursor over the groups. Vectors are given as positions in `f64`. */
@@ -61,33 +61,54 @@ class Groups {
     return Math.sqrt(squares);
   }
 
-  /** The prox is clip(c z), where (1 − c) ‖clip(c z)‖ = c × threshold. Bisection finds c if a bound bites. */
-  shrink(z: number, threshold: number): void {
+  /**
+   * z = argmin Σ h (u − z)²/2 + threshold × ‖u‖ within the bounds, where h is `curvatures`, or 1 if that is null. All follows
+   * from the answer's norm rho. Newton's method rises to it if no bound bites, and bisection finds it if one does.
+   */
+  shrink(z: number, curvatures: Pointer, threshold: number): void {
     const { f64 } = this.heap;
-    const { begin, end } = this;
-    const norm = this.norm(z);
-    let factor = norm > threshold ? 1 - threshold / norm : 0;
+    const { begin, end, at } = this;
+    const shrunk = (rho: number, j: number): number => {
+      const pull = weightAt(f64, curvatures, j) * rho;
+      return clamp(
+        pull > 0 ? f64[z + j] * (pull / (pull + threshold)) : 0,
+        f64[at.lower + j],
+        f64[at.upper + j],
+      );
+    };
+    let rho = threshold > 0 ? 0 : 1;
+    for (let round = 0; threshold > 0 && round < 100; round++) {
+      let squares = 0;
+      let decline = 0;
+      for (let k = begin; k < end; k++) {
+        const h = weightAt(f64, curvatures, this.member(k));
+        const share = h / (h * rho + threshold);
+        const ratio = share * f64[z + this.member(k)];
+        squares += ratio * ratio;
+        decline += ratio * ratio * share;
+      }
+      const step = (squares * (Math.sqrt(squares) - 1)) / decline;
+      if (!(step > 1e-15 * rho)) break;
+      rho += step;
+    }
     let clipped = false;
-    for (let k = begin; k < end; k++)
-      clipped ||= this.bounded(z, factor, k) !== factor * f64[z + this.member(k)];
-    if (clipped && threshold > 0) {
-      let high = factor;
-      factor = 0;
-      for (let round = 0; round < 60; round++) {
-        const c = (factor + high) / 2;
+    for (let k = begin; k < end; k++) {
+      const j = this.member(k);
+      clipped ||=
+        f64[z + j] !== 0 && (shrunk(rho, j) === f64[at.lower + j] || shrunk(rho, j) === f64[at.upper + j]);
+    }
+    if (clipped && threshold > 0 && rho > 0) {
+      let high = rho;
+      rho = 0;
+      for (let round = 0; round < 64; round++) {
+        const middle = (rho + high) / 2;
         let squares = 0;
-        for (let k = begin; k < end; k++) squares += this.bounded(z, c, k) ** 2;
-        if ((1 - c) * Math.sqrt(squares) > c * threshold) factor = c;
-        else high = c;
+        for (let k = begin; k < end; k++) squares += shrunk(middle, this.member(k)) ** 2;
+        if (squares > middle * middle) rho = middle;
+        else high = middle;
       }
     }
-    for (let k = begin; k < end; k++) f64[z + this.member(k)] = this.bounded(z, factor, k) + 0;
-  }
-
-  private bounded(z: number, factor: number, k: number): number {
-    const { f64 } = this.heap;
-    const j = this.member(k);
-    return clamp(factor * f64[z + j], f64[this.at.lower + j], f64[this.at.upper + j]);
+    for (let k = begin; k < end; k++) f64[z + this.member(k)] = shrunk(rho, this.member(k)) + 0;
   }
 }
 
@@ -102,7 +123,7 @@ export function groupShrink(
   stride: number,
 ): void {
   const group = new Groups(this, order, count, terms, stride);
-  while (group.advance()) group.shrink(z >>> 3, step * group.l1);
+  while (group.advance()) group.shrink(z >>> 3, 0, step * group.l1);
 }
 
 /** h(next) − h(w), accurate however small. A null w is 0. */
@@ -174,8 +195,8 @@ export function groupDualNorm(
 }
 
 /**
- * As `sweepColumns`, with one proximal gradient step for each group. The step is 1 over the group's largest
- * `curvature`, which the sweep raises whenever it meets more. `scratch` holds 2 × count values.
+ * As `sweepColumns`, with one proximal step for each group, in the metric of its `curvature` entries. The sweep raises
+ * those whenever the group's columns together curve more. `scratch` holds 2 × count values.
  */
 export function sweepGroups(
   this: Heap,
@@ -204,36 +225,89 @@ export function sweepGroups(
   let largest = 0;
   while (group.advance()) {
     const { begin, end } = group;
-    let bound = 0;
-    for (let k = begin; k < end; k++) {
-      bound = Math.max(bound, f64[curvature + k]);
+    for (let k = begin; k < end; k++)
       f64[before + k] = columns.dot(picked(this, picks, k), slopes) - f64[mean + k] * totalSlope;
-    }
-    while (bound > 0) {
-      for (let k = begin; k < end; k++) f64[next + k] = f64[ws + k] - f64[before + k] / bound;
-      group.shrink(next, group.l1 / bound);
-      let distance = 0;
+    while (true) {
+      for (let k = begin; k < end; k++)
+        f64[next + k] = f64[curvature + k] > 0 ? f64[ws + k] - f64[before + k] / f64[curvature + k] : 0;
+      group.shrink(next, 8 * curvature, group.l1);
+      let expected = 0;
+      let size = 0;
+      let removed = 0;
       for (let k = begin; k < end; k++) {
         const change = f64[next + k] - f64[ws + k];
+        size += f64[curvature + k] * f64[next + k] ** 2;
         f64[ws + k] = f64[next + k];
         f64[next + k] = change;
         if (change === 0) continue;
         columns.axpy(slopes, change, picked(this, picks, k));
         totalSlope += change * f64[mean + k] * totalWeight;
-        distance += change * change;
+        expected += f64[curvature + k] * change * change;
+        removed += (f64[curvature + k] * change) ** 2;
       }
-      largest = Math.max(largest, Math.sqrt(distance) * bound * group.inverseNorm);
-      if (end - begin === 1 || Math.sqrt(distance) <= 1e-10 * group.norm(ws)) break;
+      largest = Math.max(largest, Math.sqrt(removed) * group.inverseNorm);
+      if (end - begin === 1 || !(expected > 1e-20 * size)) break;
       let bend = 0;
       for (let k = begin; k < end; k++) {
         const slope = columns.dot(picked(this, picks, k), slopes) - f64[mean + k] * totalSlope;
         bend += (slope - f64[before + k]) * f64[next + k];
         f64[before + k] = slope;
       }
-      if (!(bend > 1.5 * bound * distance)) break;
-      bound = bend / distance;
-      f64[curvature + begin] = bound;
+      if (!(bend > 1.5 * expected)) break;
+      for (let k = begin; k < end; k++) f64[curvature + k] *= bend / expected;
     }
   }
   return largest;
+}
+
+/** As `faceSlopes`, where the face is the nonzero groups. `stiffness` is l1 over each group's norm, or 0. */
+export function groupFace(
+  this: Heap,
+  out: Pointer,
+  free: Pointer,
+  stiffness: Pointer,
+  w: Pointer,
+  gradient: Pointer,
+  count: number,
+  terms: Pointer,
+  stride: number,
+): void {
+  const { f64 } = this;
+  const group = new Groups(this, 0, count, terms, stride);
+  while (group.advance()) {
+    const norm = group.norm(w >>> 3);
+    const pull = norm > 0 ? group.l1 / norm : 0;
+    for (let k = group.begin; k < group.end; k++) {
+      const x = f64[(w >>> 3) + k];
+      const inside = norm > 0 && f64[group.at.lower + k] < x && x < f64[group.at.upper + k];
+      f64[(out >>> 3) + k] = inside ? f64[(gradient >>> 3) + k] + pull * x : 0;
+      f64[(free >>> 3) + k] = inside ? 1 : 0;
+      f64[(stiffness >>> 3) + k] = pull;
+    }
+  }
+}
+
+/** out += h's Hessian at w, times d: that stiffness, across each group's own direction. */
+export function groupBend(
+  this: Heap,
+  out: Pointer,
+  d: Pointer,
+  stiffness: Pointer,
+  w: Pointer,
+  count: number,
+  terms: Pointer,
+  stride: number,
+): void {
+  const { f64 } = this;
+  const [ws, ds] = [w >>> 3, d >>> 3];
+  const group = new Groups(this, 0, count, terms, stride);
+  while (group.advance()) {
+    const norm = group.norm(ws);
+    let radial = 0;
+    for (let k = group.begin; k < group.end; k++) radial += f64[ws + k] * f64[ds + k];
+    for (let k = group.begin; k < group.end && norm > 0; k++) {
+      f64[(out >>> 3) + k] +=
+        f64[(stiffness >>> 3) + k] * (f64[ds + k] - (radial / norm) * (f64[ws + k] / norm));
+    }
+  }
 }

@@ -108,3 +108,10 @@ export function rotate(this: Heap, x: Pointer, y: Pointer, cosine: number, sine:
     f64[j] = cosine * second - sine * first;
   }
 }
+
+/** out += x y, entry by entry. */
+export function addProducts(this: Heap, out: Pointer, x: Pointer, y: Pointer, n: number): void {
+  const { f64 } = this;
+  for (let o = out >>> 3, i = x >>> 3, j = y >>> 3, end = i + n; i < end; i++, j++, o++)
+    f64[o] += f64[i] * f64[j];
+}

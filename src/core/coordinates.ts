@@ -30,6 +30,13 @@ export interface CoordinatePenalty {
   prox(out: Vector, z: Vector, step: number): void;
   /** The change from w to `next` in the convex penalty that a working set's `terms` describe. */
   change(next: Vector, w: Vector, terms: Terms): number;
+  /**
+   * For a working set: marks with 1 the coordinates along which the penalty is smooth at w, and writes there the whole
+   * objective's slopes. `stiffness` bounds the penalty's curvature.
+   */
+  face(slopes: Vector, free: Vector, stiffness: Vector, w: Vector, gradient: Vector, terms: Terms): void;
+  /** out += the penalty's Hessian on that face, times d. */
+  addBend(out: Vector, d: Vector, stiffness: Vector, w: Vector, terms: Terms): void;
   /** Writes each coordinate's claim to a place in the working set, and returns the KKT residual. */
   score(scores: Vector, w: Vector, gradient: Vector): number;
   /**

@@ -18,6 +18,8 @@ export interface Step {
   readonly iterations?: number;
   /** A point on the way, as in continuation, which must not end the solve whatever its certificate. */
   readonly isProvisional?: boolean;
+  /** What to tell the caller if the iterations run out here. */
+  readonly advice?: string;
 }
 
 /** Why a method can go no further. */
@@ -148,11 +150,12 @@ export function* converge(session: Session, solver: Solver, limits: Limits): Tas
   const steps = solver.steps();
   let certificatePerEstimate = 0;
   let nextAudit = 1;
+  let advice: string | undefined;
   while (true) {
     yield;
     const interruption =
       session.interruption() ?? (iterations >= maxIterations ? "maxIterations" : undefined);
-    if (interruption) return stop(interruption);
+    if (interruption) return stop(interruption, interruption === "maxIterations" ? advice : undefined);
     const { done, value: step } = steps.next();
     if (done) return stop(step.status, step.reason);
     if (!step) continue;
@@ -160,6 +163,7 @@ export function* converge(session: Session, solver: Solver, limits: Limits): Tas
     iterations += step.iterations ?? 1;
 
     isProvisional = step.isProvisional ?? false;
+    advice = step.advice;
 
     let certificate = isProvisional ? Infinity : (step.estimate ?? 0) * certificatePerEstimate;
     let assessment: Assessment | undefined;

@@ -226,5 +226,7 @@ export interface Composite {
   readonly isConfined: boolean;
   /** The atoms that the start is made of, if the caller gave them. */
   readonly activeSet?: AtomList;
+  /** Set if the answer is only a start for something better, so that its faults are not worth a warning. */
+  readonly isRough?: boolean;
   readonly findings: Findings;
 }

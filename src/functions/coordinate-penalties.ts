@@ -101,6 +101,23 @@ class ElasticNet extends TabledPenalty implements CoordinatePenalty {
     return this.session.kernels.separableChange(next.ptr, w.ptr, w.length, terms.ptr, terms.stride);
   }
 
+  face(slopes: Vector, free: Vector, stiffness: Vector, w: Vector, gradient: Vector, terms: Terms): void {
+    this.session.kernels.faceSlopes(
+      slopes.ptr,
+      free.ptr,
+      w.ptr,
+      gradient.ptr,
+      w.length,
+      terms.ptr,
+      terms.stride,
+    );
+    stiffness.copy(terms.l2);
+  }
+
+  addBend(out: Vector, d: Vector, stiffness: Vector): void {
+    this.session.kernels.addProducts(out.ptr, d.ptr, stiffness.ptr, d.length);
+  }
+
   score(scores: Vector, w: Vector, gradient: Vector): number {
     return this.session.kernels.separableScores(
       scores.ptr,
@@ -244,6 +261,23 @@ class GroupNorms extends TabledPenalty implements CoordinatePenalty {
 
   change(next: Vector, w: Vector, terms: Terms): number {
     return this.session.kernels.groupChange(next.ptr, w.ptr, 0, w.length, terms.ptr, terms.stride);
+  }
+
+  face(slopes: Vector, free: Vector, stiffness: Vector, w: Vector, gradient: Vector, terms: Terms): void {
+    this.session.kernels.groupFace(
+      slopes.ptr,
+      free.ptr,
+      stiffness.ptr,
+      w.ptr,
+      gradient.ptr,
+      w.length,
+      terms.ptr,
+      terms.stride,
+    );
+  }
+
+  addBend(out: Vector, d: Vector, stiffness: Vector, w: Vector, terms: Terms): void {
+    this.session.kernels.groupBend(out.ptr, d.ptr, stiffness.ptr, w.ptr, w.length, terms.ptr, terms.stride);
   }
 
   score(scores: Vector, w: Vector, gradient: Vector): number {

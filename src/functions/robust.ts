@@ -1,4 +1,4 @@
-function median(values: Float64Array): number {
+export function median(values: Float64Array): number {
   const sorted = values.slice().sort();
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }

@@ -3,8 +3,7 @@
 
 import type { RowLoss, Smoothing } from "../core/oracles";
 import type { Vector } from "../core/vector";
-import { robustDeviation } from "./robust";
-import { weightedMean } from "./row-losses";
+import { median, robustDeviation } from "./robust";
 
 function createSmoothing(unit: number, spread?: number): Smoothing {
   const smoothing: Smoothing = {
@@ -36,7 +35,7 @@ export function smoothedRows(
     smoothing,
     isSquared: false,
     hasAsymptote: false,
-    constantFit: weightedMean(y, weights),
+    constantFit: live.length > 0 ? median(live) : 0,
     get typicalCurvature() {
       return 1 / smoothing.mu;
     },

@@ -7,7 +7,7 @@ import { linearModelOracle } from "../functions/linear-model";
 import { logRows } from "../functions/row-losses";
 import { loadMatrix, matrixBytes } from "../linalg/load";
 import { type MatrixInput, type MatrixSource, readMatrix } from "../linalg/matrix-input";
-import { newtonFrankWolfe } from "../methods/frank-wolfe/newton";
+import { spectralGradient } from "../methods/proximal/spectral-gradient";
 import { planWeights, type Weights, type WeightsOptions } from "./simplex-model";
 
 function checkGross(session: Session, returns: Columns): Columns {
@@ -51,7 +51,7 @@ function negativeGrowth(source: MatrixSource): Smooth {
 
 /**
  * The long-only weights w that minimize −mean log(r·w) over the rows r of `grossReturns`, one a period. The certificate
- * bounds the growth rate forgone. The default method is `newtonFrankWolfe`. See Cover, "An Algorithm for Maximizing
+ * bounds the growth rate forgone. The default method is `spectralGradient`. See Cover, "An Algorithm for Maximizing
  * Expected Log Investment Return".
  */
 export const logOptimalPortfolio: Solving<[grossReturns: MatrixInput, options?: WeightsOptions], Weights> =
@@ -59,7 +59,7 @@ export const logOptimalPortfolio: Solving<[grossReturns: MatrixInput, options?: 
     planWeights(
       "logOptimalPortfolio",
       negativeGrowth(readMatrix("grossReturns", grossReturns)),
-      newtonFrankWolfe(),
+      spectralGradient(),
       options,
     ),
   );

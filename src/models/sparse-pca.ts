@@ -130,7 +130,7 @@ function plan(X: MatrixInput, given?: SparsePcaOptions): Job<SparsePca> {
       Qr.bytes(cols, count) +
       lanczosBytes(cols * count) +
       GEMM_BYTES +
-      640 * cols * count +
+      800 * cols * count +
       2 ** 15,
     *run(session) {
       const C = new Covariance(session, source, standardize);

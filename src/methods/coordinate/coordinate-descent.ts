@@ -1,7 +1,7 @@
 import { checkKeys } from "../../core/checks";
 import type { CoordinatePenalty } from "../../core/coordinates";
 import type { Method } from "../../core/descriptions";
-import { type Limits, type Steps, subsolve } from "../../core/driver";
+import { type Assessment, type Limits, type Step, type Steps, subsolve } from "../../core/driver";
 import type { Box, Columns, Composite, RowLoss } from "../../core/oracles";
 import type { Session } from "../../core/session";
 import { elasticNetTerms } from "../../functions/coordinate-penalties";
@@ -22,6 +22,11 @@ export function solverOnRawColumns(
   session.kernels.columnMoments(means.ptr, squares.ptr, values, rowIndex, starts, rows, 0, cols, 0, false);
   penalty.setNorms(squares.load(squares.view().map(Math.sqrt)));
   return new CoordinateSolver(session, { design, loss, penalty, hasIntercept: false, unit: 1 });
+}
+
+/** With room to spare, since the certificate of `minimize` has another scale and may pass first. */
+function isNearlyDone({ error, scale }: Assessment, tolerance: number): boolean {
+  return error <= 1e3 * Math.max(tolerance, 1e-10) * scale;
 }
 
 function* steps(
@@ -46,12 +51,17 @@ function* steps(
     solver.setLambda(target);
   }
   solver.tolerance = tolerance;
-  for (const step of solver.steps()) {
-    if (step && recedes(session, solver, step.point)) {
-      yield { ...step, isProvisional: true };
-      return { status: "unbounded", reason: NO_MINIMIZER };
+  for (let isExamined = false; ; ) {
+    let last: Step | undefined;
+    for (last of solver.steps()) {
+      if (last && !isExamined && isNearlyDone(solver.certify(last.point), tolerance)) break;
+      yield last;
     }
-    yield step;
+    if (!last) break;
+    isExamined = true;
+    const isReceding = yield* recedes(session, solver, last.point);
+    yield { point: solver.point.copy(last.point), objective: last.objective, isProvisional: isReceding };
+    if (isReceding) return { status: "unbounded", reason: NO_MINIMIZER };
   }
   return { status: "stalled" };
 }

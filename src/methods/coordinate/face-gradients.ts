@@ -1,57 +1,45 @@
+import type { CoordinatePenalty } from "../../core/coordinates";
+import type { Task } from "../../core/entry";
 import type { Session } from "../../core/session";
 import type { Vector } from "../../core/vector";
+import { conjugateGradient } from "../../linalg/conjugate-gradient";
 import type { QuadraticModel } from "./quadratic-model";
 
 /**
- * Conjugate gradients on the present face: the stand-in for `FaceNewton` where the support is too large to
- * factor, as in a ridge fit with far more columns than rows.
+ * A Newton step on the present face by conjugate gradients: the stand-in for `FaceNewton` where the support is too large
+ * to factor, as in a ridge fit with far more columns than rows, or where the penalty curves, as a group norm does.
  */
 export class FaceGradients {
-  static readonly vectors = 6;
+  static readonly vectors = 7;
   private readonly storage: Vector;
 
   constructor(
-    private readonly session: Session,
+    session: Session,
     private readonly model: QuadraticModel,
+    private readonly penalty: CoordinatePenalty,
   ) {
     this.storage = session.vector(FaceGradients.vectors * model.design.cols);
   }
 
   /** Runs at most `limit` iterations, each as costly as a sweep, then searches along the clipped result. */
-  *solve(limit: number, goal: number): Generator<undefined, void, undefined> {
-    const { model } = this;
+  *solve(limit: number, goal: number): Task<void> {
+    const { model, penalty } = this;
     const { w, size, terms } = model.set;
-    const [residual, metric, scaled, direction, image, move] = Array.from(
+    const [slopes, metric, stiffness, move, ...scratch] = Array.from(
       { length: FaceGradients.vectors },
       (_, k) => this.storage.slice(k * size, (k + 1) * size),
     );
-    this.session.kernels.faceSlopes(
-      residual.ptr,
-      metric.ptr,
-      w.ptr,
-      model.gradient().ptr,
-      size,
-      terms.ptr,
-      terms.stride,
-    );
-    // Preconditioned by the columns' norms, and zero off the face.
-    metric.product(metric, terms.inverseNorm).product(metric, terms.inverseNorm);
-    direction.fill(0);
-    move.fill(0);
-    for (let k = 0, previous = Infinity; k < limit; k++) {
-      const energy = scaled.product(metric, residual).dot(residual);
-      if (!(energy > goal * goal)) break;
-      direction.combine(-1, scaled, energy / previous, direction);
-      const curvature = model
-        .hessianProduct(image, direction)
-        .add(1, scaled.product(terms.l2, direction))
-        .dot(direction);
-      if (!(curvature > 0)) break;
-      move.add(energy / curvature, direction);
-      residual.add(energy / curvature, image);
-      previous = energy;
+    penalty.face(slopes, metric, stiffness, w, model.gradient(), terms);
+    // Preconditioned by the diagonal, and zero off the face.
+    metric.quotient(metric, move.combine(1, terms.curvature, 1, stiffness).shift(Number.MIN_VALUE));
+    const hessian = (out: Vector, d: Vector): void =>
+      penalty.addBend(model.hessianProduct(out, d), d, stiffness, w, terms);
+    const enough = (goal * goal * model.design.rows) / model.totalWeight;
+    let iterations = 0;
+    for (const energy of conjugateGradient(move, hessian, slopes, scratch, metric)) {
+      if (!(energy > enough) || iterations++ === limit) break;
       yield;
     }
-    for (let step = 1; step > 1e-4 && !model.tryMove(image.combine(1, w, step, move)); step /= 3) yield;
+    for (let step = 1; step > 1e-6 && !model.tryMove(slopes.combine(1, w, step, move)); step /= 3) yield;
   }
 }

@@ -1,3 +1,4 @@
+import type { CoordinatePenalty } from "../../core/coordinates";
 import type { Task } from "../../core/entry";
 import type { Session } from "../../core/session";
 import type { Indices } from "../../core/vector";
@@ -30,20 +31,20 @@ export class InnerSolver {
   private newtonCredit = 0;
   private lastModelWork = 0;
 
-  /** Groups have no polyhedral faces, so they get sweeps and extrapolation alone. */
   constructor(
     private readonly session: Session,
     private readonly model: QuadraticModel,
-    private readonly hasFaces: boolean,
+    penalty: CoordinatePenalty,
   ) {
     this.anderson = new Anderson(session, model.design.cols);
-    this.faceGradients = new FaceGradients(session, model);
+    this.faceGradients = new FaceGradients(session, model, penalty);
     const { rows, cols, entries } = model.design;
     const room = Math.min(
       Math.max(10 * entries, CACHE_BYTES),
       session.workspace.freeBytes / 2 - 72 * rows - 48 * cols - 4096,
     );
-    this.limit = hasFaces ? Math.min(cols, Math.floor(Math.sqrt(Math.max(room, 0) / 12)) - 8) : -1;
+    // A group norm's Hessian changes at every step, so no factor of it would last.
+    this.limit = penalty.order ? -1 : Math.min(cols, Math.floor(Math.sqrt(Math.max(room, 0) / 12)) - 8);
   }
 
   /** The cost of a product with so many columns. A sparse entry is slower than a dense one. */
@@ -94,7 +95,11 @@ export class InnerSolver {
     this.lastModelWork = 0;
     let first = 0;
     let lowest = Infinity;
-    for (let sweeps = 1, lastGain = 0, nextGradients = 24; sweeps <= MAX_SWEEPS; sweeps++) {
+    for (
+      let sweeps = 1, lastGain = 0, nextGradients = this.limit < 0 ? 12 : 24;
+      sweeps <= MAX_SWEEPS;
+      sweeps++
+    ) {
       if (!model.gram) yield* this.buyGram(columnSweep);
       const slope = model.sweep();
       const cost = model.gram ? size * size : columnSweep;
@@ -111,10 +116,10 @@ export class InnerSolver {
       if (guess) model.tryMove(guess);
       if (model.gram && sweeps % 3 === 2) {
         yield* this.buyNewtonSteps(goal);
-      } else if (!model.gram && this.hasFaces && sweeps === nextGradients) {
+      } else if (!model.gram && sweeps === nextGradients) {
         yield* this.faceGradients.solve(sweeps, goal);
         this.work += sweeps * columnSweep;
-        nextGradients *= 2;
+        nextGradients = Math.ceil(1.5 * sweeps);
         anderson.reset();
       }
     }

@@ -15,9 +15,6 @@ const LEAST_DAMPING = 1e-12;
  * squared loss with a convex penalty, the first model is the problem itself.
  */
 export class ProximalNewton {
-  /** The last step that moved the predictions far, over all the columns, and its change in the intercept. */
-  readonly heading: Vector;
-  headingIntercept = 0;
   private readonly origin: Vector;
   private readonly step: Vector;
   private readonly etaOrigin: Vector;
@@ -33,9 +30,8 @@ export class ProximalNewton {
     private readonly model: QuadraticModel,
     private readonly inner: InnerSolver,
   ) {
-    [this.heading, this.origin, this.step] = session.vectors(3, model.design.cols);
+    [this.origin, this.step] = session.vectors(2, model.design.cols);
     [this.etaOrigin, this.etaStep, this.curvatures] = session.vectors(3, model.design.rows);
-    this.heading.fill(0);
   }
 
   /**
@@ -98,12 +94,10 @@ export class ProximalNewton {
         t === 1
           ? Math.max(this.damping / 8, LEAST_DAMPING)
           : Math.min(Math.max((2 * this.damping) / t, 1e-4), 1);
-      if (fit.loss.hasAsymptote && t * etaStep.normInf() > 0.1) {
-        this.heading.fill(0).scatter(step, columns);
-        this.headingIntercept = interceptStep;
-      }
       return true;
     }
+    // The model was too flat to trust, as with collinear columns and few rows that curve.
+    this.damping = Math.min(Math.max(1e3 * this.damping, 1e-4), 1);
     w.copy(origin);
     return false;
   }

@@ -148,7 +148,8 @@ export class QuadraticModel {
   /** Clips `candidate` to the present face, and moves there if that is lower. Returns whether it moved. */
   tryMove(candidate: Vector): boolean {
     const { w, size, terms } = this.set;
-    this.session.kernels.confineToFace(candidate.ptr, w.ptr, size, terms.ptr, terms.stride);
+    if (this.penalty.order) candidate.clip(candidate, terms.lower, terms.upper);
+    else this.session.kernels.confineToFace(candidate.ptr, w.ptr, size, terms.ptr, terms.stride);
     const d = this.scratch.slice(0, size).difference(candidate, w);
     const [slopes, change] = this.gram
       ? [this.gradient(), this.gram.apply(this.scratch.slice(size, 2 * size), d)]

@@ -1,47 +1,68 @@
-import type { Outcome } from "../../core/driver";
+import { type Outcome, subsolve } from "../../core/driver";
+import type { Task } from "../../core/entry";
 import type { Session } from "../../core/session";
 import type { Vector } from "../../core/vector";
 import type { CoordinateSolver } from "./solver";
 
-/** How far to push the predictions. It is a factor of 5e8 in the odds or the mean. */
-const PUSH = 20;
-
 export const NO_MINIMIZER =
-  "No minimizer exists: the loss keeps falling as some coefficients grow, because they separate the classes (or pick out rows with a count of zero) and nothing penalizes them. Use a positive lambda with the l1 or elastic-net penalty, or bounds.";
+  "No minimizer exists: the loss keeps falling as some coefficients grow, because they separate the classes or pick out rows with a count of zero, and no penalty holds them back (SCAD and MCP level off). Use a positive lambda with the l1 or elastic-net penalty, or bounds.";
+
+/** Whether some row is so nearly fitted that the slopes may be small only because the loss has flattened out there. */
+function isSaturated({ fit, problem: { loss } }: CoordinateSolver, error: number): boolean {
+  const threshold = 1e4 * error * loss.typicalCurvature;
+  return fit.curvatures.view().some((curvature, i) => curvature < threshold * (loss.weights?.get(i) ?? 1));
+}
 
 /**
- * Whether a point only looks optimal because the loss flattens out, as when classes are separable.
- * A true minimizer cannot be pushed far in any direction without the loss rising. Two are tried: the last long
- * step, and the coefficients themselves, each without the parts that a penalty or a bound would resist.
+ * Whether `point` only looks optimal because the loss flattens out, as when classes are separable. Near a true minimizer,
+ * solving more accurately moves nothing. Without one, each further digit pushes some predictions on by about log 10.
+ * It leaves `solver.point` at `point`.
  */
-export function recedes(session: Session, solver: CoordinateSolver, point: Vector): boolean {
+export function* recedes(session: Session, solver: CoordinateSolver, point: Vector): Task<boolean> {
   const { design, loss, penalty } = solver.problem;
-  const { fit, newton } = solver;
-  if (!loss.hasAsymptote) return false;
-  // A duality gap exists only where every coefficient is penalized, and then a minimizer does too.
   const { kind, error, scale } = solver.certify(point);
-  if (kind !== "kkt" || !(error <= 1e-5 * scale)) return false;
-  const mark = session.workspace.usedBytes;
-  const direction = session.vector(design.cols);
-  const [eta, slopes] = session.vectors(2, design.rows);
-  const fallsAlong = (heading: Vector, intercept: number): boolean => {
-    const { l1, l2, lower, upper } = penalty.terms;
-    const isFree = (d: number, j: number): boolean =>
-      l1.get(j) + l2.get(j) === 0 && !Number.isFinite((d > 0 ? upper : lower).get(j));
-    direction.load(heading.view().map((d, j) => (isFree(d, j) ? d : 0)));
-    if (direction.normInf() === 0) return false;
-    const reach = design.apply(eta, direction).shift(intercept).normInf();
-    return loss.evaluate(eta.combine(PUSH / reach, eta, 1, fit.eta), slopes) <= fit.value;
+  // A duality gap exists only where every coefficient is penalized, and then a minimizer does too.
+  if (!loss.hasAsymptote || kind !== "kkt" || !isSaturated(solver, Math.max(error / scale, 1e-8)))
+    return false;
+
+  const { tolerance } = solver;
+  const original = point.toArray();
+  const solveTo = function* (goal: number): Task<Float64Array> {
+    solver.tolerance = goal;
+    yield* subsolve(solver, goal, 20);
+    return solver.point.toArray();
   };
-  const answer = fallsAlong(newton.heading, newton.headingIntercept) || fallsAlong(point, fit.intercept);
-  session.workspace.rewind(mark);
-  return answer;
+
+  const { lower, upper } = penalty.terms;
+  solver.point.load(original);
+  if (error < 1e-11 * scale && isSaturated(solver, 1e-14)) {
+    // Saturated beyond rounding, it could not move, so it starts from further back.
+    const share = solver.fit.value < 1e-15 * solver.nullObjective ? 10 / solver.fit.eta.normInf() : 0.5;
+    solver.fit.intercept *= share;
+    solver.point.scale(share).clip(solver.point, lower, upper);
+  }
+  const near = yield* solveTo(1e-7);
+  const { intercept } = solver.fit;
+  const far = yield* solveTo(1e-13);
+  // A coefficient that is heading for a bound will stop there.
+  const drift = far.map((w, j) => (Number.isFinite((w > near[j] ? upper : lower).get(j)) ? 0 : w - near[j]));
+  const travel = session.workspace.withScratch(() => {
+    const change = design
+      .apply(session.vector(design.rows), session.vectorOf(drift))
+      .shift(solver.fit.intercept - intercept);
+    return change
+      .view()
+      .reduce((most, d, i) => (loss.weights?.get(i) === 0 ? most : Math.max(most, Math.abs(d))), 0);
+  });
+  solver.tolerance = tolerance;
+  solver.certify(solver.point.load(original));
+  return travel > 1 && drift.some((d) => d !== 0);
 }
 
 /** The outcome of a solve, corrected if there is no minimizer to converge to. */
-export function unlessReceding(session: Session, solver: CoordinateSolver, outcome: Outcome): Outcome {
+export function* unlessReceding(session: Session, solver: CoordinateSolver, outcome: Outcome): Task<Outcome> {
   const isSettled = outcome.status === "converged" || outcome.status === "stalled";
-  return isSettled && recedes(session, solver, solver.point)
+  return isSettled && (yield* recedes(session, solver, solver.point))
     ? { ...outcome, status: "unbounded", reason: NO_MINIMIZER }
     : outcome;
 }

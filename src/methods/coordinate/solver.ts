@@ -34,7 +34,7 @@ export const FOLDED_RATIO = 0.8;
 export class CoordinateSolver implements Solver {
   readonly point: Vector;
   readonly fit: Predictions;
-  readonly newton: ProximalNewton;
+  private readonly newton: ProximalNewton;
   /** The tolerance that the inner solves aim for. */
   tolerance = 0;
   private readonly w: Vector;
@@ -65,7 +65,7 @@ export class CoordinateSolver implements Solver {
     this.screened = new ScreenedGradient(session, design, penalty, loss.weights);
     this.set = new WorkingSet(session, penalty);
     const model = new QuadraticModel(session, design, penalty, this.set, hasIntercept);
-    this.inner = new InnerSolver(session, model, !penalty.order);
+    this.inner = new InnerSolver(session, model, penalty);
     this.newton = new ProximalNewton(session, this.fit, penalty, model, this.inner);
 
     this.fit.moveTo(this.w.fill(0));

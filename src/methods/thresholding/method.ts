@@ -3,6 +3,7 @@
 import { checkBoolean, checkKeys, checkNumber, checkPositive, optional } from "../../core/checks";
 import type { Method } from "../../core/descriptions";
 import type { Limits, Step, Steps } from "../../core/driver";
+import { brief } from "../../core/errors";
 import type { Session } from "../../core/session";
 import type { Vector } from "../../core/vector";
 import { continuation } from "../shared/continuation";
@@ -42,9 +43,14 @@ export function readThresholdingOptions<O extends ThresholdingOptions>(
 /** Moves x through the stages of continuation. */
 function* warmUp(session: Session, stepper: Thresholder, x: Vector): Generator<Step, void, undefined> {
   const { count, gradient } = stepper;
+  const smoothing = stepper.problem.smooth.linearModel?.loss.smoothing;
+  const wasRelaxed = smoothing?.isRelaxed;
+  if (smoothing && wasRelaxed === false) smoothing.isRelaxed = true;
   stepper.linearize(x);
   const rough = 1e-3 * gradient.normInf();
-  for (const multiplier of continuation(count.criticalMultiplier(gradient, 1 / stepper.lipschitz), 1, 0.5)) {
+  const critical = count.criticalMultiplier(gradient, 1 / stepper.lipschitz);
+  // The last stage is below the target: a step of 1/L understates what an entry gains, most of all under smoothing.
+  for (const multiplier of continuation(critical, smoothing ? 1 / 8 : 1, 0.5)) {
     count.multiplier = multiplier;
     const mark = session.workspace.usedBytes;
     let iterations = 0;
@@ -57,6 +63,16 @@ function* warmUp(session: Session, stepper: Thresholder, x: Vector): Generator<S
     session.workspace.rewind(mark);
   }
   count.multiplier = 1;
+  if (smoothing && wasRelaxed === false) smoothing.isRelaxed = false;
+}
+
+function warnIfStuck(session: Session, stepper: Thresholder, origin: Vector): void {
+  stepper.linearize(origin);
+  const critical = stepper.count.criticalMultiplier(stepper.gradient, 1 / stepper.lipschitz);
+  if (critical === 0 || critical > 1 || stepper.problem.isRough) return;
+  session.warn(
+    `At this lambda a thresholding step frees no entry from 0, which is a local minimizer but may be a poor one. It would at ${brief(critical)} times lambda; l0Regression searches the supports more widely.`,
+  );
 }
 
 export function thresholdingMethod(
@@ -73,6 +89,7 @@ export function thresholdingMethod(
       const start = problem.start.clone();
       const stepper = yield* new Thresholder(session, problem).measure(options.lipschitz);
       if (options.continuation ?? !problem.isWarm) yield* warmUp(session, stepper, start);
+      if (start.normInf() === 0) warnIfStuck(session, stepper, start);
       return yield* steps(session, stepper, start, limits);
     },
   };

@@ -1,5 +1,6 @@
 import { checkBoolean, checkChoice, checkNumber, checkPositive, optional } from "../../core/checks";
 import type { Method } from "../../core/descriptions";
+import { brief } from "../../core/errors";
 import type { Composite, Smoothing } from "../../core/oracles";
 import { Momentum } from "../shared/momentum";
 import { extrapolatedSteps, fallbackWeights, type Weights } from "./extrapolated";
@@ -81,6 +82,8 @@ export function smoothingFastIht(given?: SmoothingFastIhtOptions): Method {
     function* (session, stepper, start, { tolerance }) {
       const smoothing = smoothingOf(stepper.problem);
       const first = smoothing.mu;
+      const last = final ?? tolerance * smoothing.unit;
+      const advice = `The smoothing reaches its final value only after about ${brief((first / last) ** (1 / sigma))} iterations. Raise maxIterations, sigma or finalSmoothing.`;
       const momentum = new Momentum();
       const weights = (k: number): Weights => {
         if (rule === "none") return { safe: 0 };
@@ -103,7 +106,7 @@ export function smoothingFastIht(given?: SmoothingFastIhtOptions): Method {
         yield step && {
           point: step.point,
           objective: step.objective,
-          isProvisional: smoothing.mu > (final ?? tolerance * smoothing.unit),
+          ...(smoothing.mu > last && { isProvisional: true, advice }),
         };
       }
     },

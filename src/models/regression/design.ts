@@ -1,11 +1,17 @@
 import { MinimandError } from "../../core/errors";
 import type { Box, Columns, RowLoss } from "../../core/oracles";
 import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
-import { weightedMean } from "../../functions/row-losses";
+import { Vector } from "../../core/vector";
+
 import { loadMatrix, matrixBytes } from "../../linalg/load";
 import type { RegressionData } from "./data";
 import type { LinearModel } from "./types";
+
+function checkNotTiny(name: string, values: Vector): void {
+  const size = values.normInf();
+  if (size > 0 && size < 1e-150)
+    throw new MinimandError("out-of-range", `the squares of ${name} underflow; rescale it`);
+}
 
 /**
  * The data in the workspace, standardized in place, with the way back to the caller's units. Sparse columns
@@ -31,7 +37,7 @@ export class Design {
     private readonly session: Session,
     readonly data: RegressionData,
   ) {
-    const { X, response, weights, factors, bounds } = data;
+    const { X, response, factors, bounds } = data;
     this.matrix = loadMatrix(session, X);
     [this.norms, this.shifts, this.scales] = session.vectors(3, X.cols);
     this.shifts.fill(0);
@@ -39,11 +45,9 @@ export class Design {
     this.factors = factors && session.vectorOf(factors);
     this.bounds = bounds && { lower: session.vector(X.cols), upper: session.vector(X.cols) };
     this.y = session.vectorOf(response.y);
-    this.yShift =
-      response.isShiftable && data.hasIntercept
-        ? weightedMean(this.y, weights && session.vectorOf(weights))
-        : 0;
+    this.yShift = (data.hasIntercept && response.level) || 0;
     this.y.shift(-this.yShift);
+    checkNotTiny("y", this.y);
   }
 
   /** The loss with these weights, rescaled to a mean of 1. */
@@ -76,6 +80,16 @@ export class Design {
         "out-of-range",
         `the squares of column ${overflow} of ${data.X.name} overflow; rescale it`,
       );
+    for (let j = 0; j < cols; j++) {
+      if (norms.get(j) > 0) continue;
+      const [begin, end] = starts
+        ? this.session.workspace.i32.subarray((starts >>> 2) + j)
+        : [j * rows, (j + 1) * rows];
+      checkNotTiny(
+        `column ${j} of ${data.X.name}`,
+        new Vector(norms.workspace, values + 8 * begin, end - begin),
+      );
+    }
     if (!bounds || !data.bounds) return;
     bounds.lower.load(data.bounds.lower).product(bounds.lower, scales);
     bounds.upper.load(data.bounds.upper).product(bounds.upper, scales);

@@ -86,7 +86,7 @@ export class Fitter {
       if (!session.interruption()) yield* this.solve(stage, rough);
     }
     this.lastLambda = lambda;
-    return unlessReceding(session, solver, yield* this.solve(lambda, limits));
+    return yield* unlessReceding(session, solver, yield* this.solve(lambda, limits));
   }
 
   /**

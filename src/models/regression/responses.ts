@@ -4,7 +4,7 @@ import { checkList, readNonnegative } from "../../core/arrays";
 import { checkPositive, optional, wrongType } from "../../core/checks";
 import { MinimandError, show } from "../../core/errors";
 import { readTargets } from "../../functions/linear-model";
-import { robustDeviation } from "../../functions/robust";
+import { median, robustDeviation } from "../../functions/robust";
 import {
   huberRows,
   logisticRows,
@@ -21,8 +21,8 @@ export interface Response {
   readonly fields: Pick<RegressionFit, "loss" | "classes" | "delta">;
   readonly y: Float64Array;
   readonly lossOf: RowLossOf;
-  /** Whether the intercept can absorb a shift of y. Centring y then protects the digits of the residuals. */
-  readonly isShiftable: boolean;
+  /** A typical y, if the intercept can absorb a shift. Taking it out protects the digits of the residuals. */
+  readonly level?: number;
   /** For a loss with no minimizer unless y > 0 somewhere or y ≤ 0 somewhere: the names of those two kinds of row. */
   readonly strata?: readonly [notPositive: string | undefined, positive: string];
 }
@@ -36,14 +36,21 @@ export interface ResponseContext {
 export type ResponseReader = (y: unknown, context: ResponseContext) => Response;
 
 function liveRows(values: Float64Array, weights?: Float64Array): Float64Array {
-  return values.filter((_, i) => !weights || weights[i] > 0);
+  return weights ? values.filter((_, i) => weights[i] > 0) : values;
 }
 
-export const squaredResponse: ResponseReader = (y, { X }) => ({
+function shiftable(given: unknown, { X, weights }: ResponseContext): Pick<Response, "y" | "level"> {
+  const y = readTargets("y", given, X);
+  // The median of a few rows is enough, and no outlier can drag it away.
+  const live = liveRows(y, weights);
+  const stride = Math.ceil(live.length / 64);
+  return { y, level: median(live.filter((_, i) => i % stride === 0)) };
+}
+
+export const squaredResponse: ResponseReader = (y, context) => ({
   fields: { loss: "squared" },
-  y: readTargets("y", y, X),
+  ...shiftable(y, context),
   lossOf: squaredRows,
-  isShiftable: true,
 });
 
 function readLabels(y: unknown, X: MatrixSource): Label[] {
@@ -80,7 +87,6 @@ export const logisticResponse: ResponseReader = (y, { X, weights }) => {
     fields: { loss: "logistic", classes: [classes[0], classes[1]] },
     y: Float64Array.from(labels, (label) => (label === classes[1] ? 1 : -1)),
     lossOf: logisticRows,
-    isShiftable: false,
     strata: [`the class ${show(classes[0])}`, `the class ${show(classes[1])}`],
   };
 };
@@ -97,28 +103,25 @@ export const poissonResponse: ResponseReader = (given, { X, weights }) => {
     fields: { loss: "poisson" },
     y,
     lossOf: poissonRows,
-    isShiftable: false,
     strata: [undefined, "a positive count"],
   };
 };
 
 export const huberResponse: ResponseReader = (given, context) => {
-  const y = readTargets("y", given, context.X);
+  const { y, level } = shiftable(given, context);
   const delta =
     optional("delta", context.delta, checkPositive) ?? 1.345 * robustDeviation(liveRows(y, context.weights));
-  return { fields: { loss: "huber", delta }, y, lossOf: huberRows(delta), isShiftable: true };
+  return { fields: { loss: "huber", delta }, y, level, lossOf: huberRows(delta) };
 };
 
-export const absoluteResponse: ResponseReader = (y, { X }) => ({
+export const absoluteResponse: ResponseReader = (y, context) => ({
   fields: { loss: "absolute" },
-  y: readTargets("y", y, X),
+  ...shiftable(y, context),
   lossOf: absoluteRows,
-  isShiftable: true,
 });
 
 export const censoredResponse: ResponseReader = (y, { X }) => ({
   fields: { loss: "censored" },
   y: readNonnegative("y", y, perRow(X)),
   lossOf: censoredRows,
-  isShiftable: false,
 });

@@ -59,7 +59,9 @@ export function compare(
   const variances = Float64Array.from(reached, (k, at) =>
     average((fold) => (fold.scores[k] - scores[at]) ** 2),
   );
-  const standardErrors = variances.map((variance) => Math.sqrt(variance / Math.max(folds.length - 1, 1)));
+  const standardErrors = variances.map((variance, k) =>
+    scores[k] < Infinity ? Math.sqrt(variance / Math.max(folds.length - 1, 1)) : Infinity,
+  );
   const simplestWithin = (limit: number): number => {
     const eligible = candidates.filter((_, k) => scores[k] <= limit);
     return eligible.reduce((a, b) => simpler(a, b), eligible[0] ?? all[0]);

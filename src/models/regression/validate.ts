@@ -2,7 +2,7 @@
 
 import type { Outcome } from "../../core/driver";
 import type { Task } from "../../core/entry";
-import { brief } from "../../core/errors";
+
 import { worseOf } from "../../core/report";
 import type { Session } from "../../core/session";
 import type { RegressionData } from "./data";
@@ -84,8 +84,16 @@ export function* validate(
   const validation = summarize(lambdas, folds);
   const worst = folds.map(({ outcome }) => outcome).reduce(worseOf);
   if (!interruption && worst.status !== "converged") {
+    const { length } = validation.lambdas;
+    const cut =
+      length < lambdas.length
+        ? `, so only the ${length} largest of ${lambdas.length} values of lambda were scored`
+        : "";
+    session.warn(`A fit within the cross-validation ended "${worst.status}"${cut}. ${worst.reason}`);
+  }
+  if (!validation.scores.some(Number.isFinite)) {
     session.warn(
-      `A fit within the cross-validation ended "${worst.status}", with ${worst.certificate.kind} ${brief(worst.certificate.value)}. ${worst.reason}`,
+      "Every held-out loss overflowed, so the largest lambda was taken. Look for a row far outside the range of the others.",
     );
   }
 

@@ -68,7 +68,9 @@ export function* firstGuess(
   solver.certify(solver.point);
   start.set(cols, solver.fit.intercept);
   // Continuation needs a positive target; one this small is as good as none.
-  prices.slice(0, cols).fill(Math.max(rows * lambda, 1e-10 * solver.fit.value));
+  prices
+    .slice(0, cols)
+    .fill(Math.max(rows * lambda, 1e-10 * rows * refitter.typical(solver.fit.value / rows)));
   if (design.factors) prices.slice(0, cols).product(prices, design.factors);
 
   const smooth = linearModelOracle(session, withIntercept(session, refitter), loss);
@@ -78,6 +80,7 @@ export function* firstGuess(
     start,
     isWarm: false,
     isConfined: false,
+    isRough: true,
     findings: {},
   };
   const limits: Limits = { tolerance: 1e-3, maxIterations: Infinity, patience: Infinity };

@@ -39,7 +39,7 @@ export function* listMoves(session: Session, refitter: Refitter, support: readon
 
   // A loss with kinks has no curvature to speak of, so it borrows that of least squares at its mean residual.
   const flat = loss.smoothing
-    ? 1 / Math.max(refitter.meanLoss(), loss.smoothing.mu)
+    ? 1 / Math.max(refitter.typical(refitter.meanLoss()), loss.smoothing.mu)
     : loss.isSquared
       ? 1
       : 1e-8;

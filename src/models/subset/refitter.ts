@@ -36,6 +36,8 @@ export class Refitter {
     this.upper = penalty.terms.upper.clone();
     this.fixed = [...(data.factors?.keys() ?? [])].filter((j) => data.factors?.[j] === 0);
     this.slopes = session.vector(matrix.rows);
+    // The solver takes its scale from the null model, where the true loss may be flat.
+    if (loss.smoothing?.isRelaxed === false) loss.smoothing.isRelaxed = true;
     this.solver = new CoordinateSolver(session, {
       design: matrix,
       loss,
@@ -90,6 +92,11 @@ export class Refitter {
     const { loss, slopes } = this;
     const { eta, value } = this.solver.fit;
     return (loss.smoothing?.exactly(() => loss.evaluate(eta, slopes)) ?? value) / eta.length;
+  }
+
+  /** The size of a mean loss, less what outliers add to it. */
+  typical(meanLoss: number): number {
+    return Math.min(meanLoss, this.loss.smoothing?.unit ?? Infinity);
   }
 
   /** Leaves the fit in `solver.point`, and returns its mean loss. */

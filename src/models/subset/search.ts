@@ -109,7 +109,10 @@ export class SubsetSearch implements Solver {
   private *tryOut(support: number[]): Task<boolean> {
     const { refitter, w } = this;
     const key = support.sort((i, j) => i - j).join();
-    const bar = (1 - 1e-9) * this.objective;
+    const bar =
+      this.objective < Infinity
+        ? (1 - 4 * Number.EPSILON) * this.objective - 1e-9 * refitter.typical(this.objective)
+        : Infinity;
     if ((this.known.get(key) ?? -Infinity) >= bar) return false;
     const loss = yield* refitter.refit(support, w);
     const used = refitter.supportOf(refitter.solver.point);
@@ -140,7 +143,8 @@ export class SubsetSearch implements Solver {
       refitter.restrict(this.support, this.w);
       solver.certify(solver.point);
       // Below this, a gain is rounding, and would only pad an exact fit with useless columns.
-      const negligible = 1e-12 * this.objective + 1e-24 * solver.nullObjective;
+      const negligible =
+        1e-12 * refitter.typical(this.objective) + 1e-24 * refitter.typical(solver.nullObjective);
       const moves = (yield* listMoves(this.session, refitter, this.support))
         .filter((move) => this.after(move) && (move.enters !== undefined || this.settings.budget.lambda > 0))
         .map((move) => ({ ...move, change: net(move) }))

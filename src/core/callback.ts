@@ -32,8 +32,10 @@ export function finiteCallback(
   return (out, ...args) => {
     if (buffer.length !== out.length) buffer = new Float64Array(out.length);
     const copies = args.map((arg) => (typeof arg === "number" ? arg : arg.toArray()));
+    // Looked at first, since `out` may be one of the arguments.
+    const isToBlame = args.every((arg) => typeof arg === "number" || arg.isFinite());
     receive(out, name, buffer, (target) => callback(...([...copies, target] as never[])));
-    if (out.isFinite() || args.some((arg) => typeof arg !== "number" && !arg.isFinite())) return out;
+    if (out.isFinite() || !isToBlame) return out;
     const i = buffer.findIndex((entry) => !Number.isFinite(entry));
     throw notFinite(`out[${i}] from ${name}`, buffer[i]);
   };

@@ -144,10 +144,14 @@ describe.each([
   test("takes a step before testing, since 0 always passes; above the critical lambda it stays there", () => {
     const at = (price) =>
       expectConverged(
-        m.minimize({ smooth: tall.smooth, penalty: m.l0Norm(price) }, { method, x0: zeros(20) }),
+        m.minimize({ smooth: tall.smooth, penalty: m.l0Norm(price) }, { method, x0: zeros(20), ...quiet }),
       );
     const critical = slopeAtZero ** 2 / (2 * tall.L);
-    expect(at(critical)).toMatchObject({ x: new Float64Array(20), iterations: 1 });
+    expect(at(critical)).toMatchObject({
+      x: new Float64Array(20),
+      iterations: 1,
+      warnings: [expect.stringMatching(/frees no entry/)],
+    });
     expect(support(at(0.4 * critical).x)).not.toEqual([]);
   });
 
@@ -268,6 +272,36 @@ describe("dryFrictionIht", () => {
     expect(residual(xs.at(-1))).toBeLessThan(epsilon + 1e-6);
   });
 
+  test("without friction, the perturbed form reaches a local minimizer if the errors are square-summable", () => {
+    const perturbation = (k, out) => out.set(scaled(0.05 * 0.9 ** k, generator(k).vector(20)));
+    expect(
+      residual(
+        expectConverged(
+          m.minimize(boxed, { method: m.dryFrictionIht({ friction: 0, perturbation }), x0: ones }),
+        ).x,
+      ),
+    ).toBeLessThan(1e-7);
+  });
+
+  test("solves the paper's third example: logistic, with a one-sided count and a free intercept", () => {
+    const random = generator(8);
+    const weights = range(20).map((j) => (j % 5 ? 0 : 1));
+    const rows = random.matrix(400, 20).map((row) => [...row, 1]);
+    const signs = times(rows, [...weights, 0.5]).map(Math.sign);
+    const problem = {
+      smooth: m.logisticLoss(rows, signs),
+      penalty: m.l0Norm([...ones.map(() => 20), 0], { negative: 0 }),
+      set: m.box(-1, 1),
+    };
+    const { x } = expectConverged(
+      m.minimize(problem, { method: m.dryFrictionIht(), x0: [...ones, 1].map((one) => one / 2) }),
+    );
+    expect(range(20).filter((j) => x[j] > 0)).toEqual(support(weights));
+    // Negative entries are free, so the answer is not sparse.
+    expect(x.filter((entry) => entry < 0).length).toBeGreaterThan(3);
+    expect(x[20]).toBeGreaterThan(0.3);
+  });
+
   test("solves the paper's first example", () => {
     const P = [
       [1000, 30, 0],
@@ -309,6 +343,14 @@ describe("dryFrictionIht", () => {
       () => m.minimize(boxed, { method: m.dryFrictionIht({ viscosity: 1 }) }),
       "out-of-range",
       "viscosity is 1",
+    );
+    expectError(
+      () =>
+        m.minimize(boxed, {
+          method: m.dryFrictionIht({ lipschitz: 2, timeStep: 1, damping: 0, friction: 0, viscosity: 3 }),
+        }),
+      "out-of-range",
+      "above 1/h",
     );
     expectError(() => m.minimize({ ...boxed, set: m.box(1, 2) }), "out-of-range", "bounds that allow 0");
     expectError(
@@ -483,6 +525,52 @@ describe("smoothingFastIht", () => {
       Math.min(...vertices.map((x) => norm1(minus(times(sub, x), small.b)))) + 0.2,
       1e-3,
     );
+  });
+
+  test.each([
+    ["recursive", 0.95],
+    ["recursive", 0.6],
+    ["capped", 0.6],
+  ])("the %s rule with σ = %f nears a local minimizer as fast as μ falls", (momentum, sigma) => {
+    const exact = (x) => norm1(minus(times(A, x), b));
+    const xs = trace(
+      { smooth: losses.absolute.smooth, penalty: m.l0Norm(0.1) },
+      m.smoothingFastIht({ momentum, sigma, initialSmoothing: 0.7 }),
+      zeros(20),
+      4000,
+    );
+    const columns = support(xs.at(-1));
+    const least =
+      80 *
+      m.l0Regression(
+        A.map((row) => columns.map((j) => row[j])),
+        b,
+        { loss: "absolute", nonzeros: 20, intercept: false },
+      ).objective;
+    for (const k of [250, 1000, 4000])
+      expect(exact(xs[k]) - least).toBeLessThan(losses.absolute.kappa * 0.7 * k ** -sigma);
+  });
+
+  test("recovers a signal from censored responses with its defaults", () => {
+    const data = instance(9, 200, 30, 4, 0.002);
+    const { x } = expectConverged(
+      m.minimize({
+        smooth: m.censoredLoss(
+          data.A,
+          data.b.map((entry) => Math.max(entry, 0)),
+        ),
+        penalty: m.l0Norm(0.3),
+      }),
+    );
+    expectClose(x, data.truth, 0.01);
+  });
+
+  test("says so when it is the smoothing that needs more iterations", () => {
+    const { warnings } = m.minimize(
+      { smooth: losses.absolute.smooth, penalty: m.l0Norm(0.1) },
+      { tolerance: 1e-6, maxIterations: 500, ...quiet },
+    );
+    expect(warnings).toEqual([expect.stringMatching(/smoothing reaches its final value only after/)]);
   });
 
   test("does best with its default rule: a cap on the momentum, or a μ that falls too fast, holds it back", () => {

@@ -128,7 +128,7 @@ describe("equals exhaustive search", () => {
 });
 
 test.each(range(10))(
-  "the absolute loss recovers the support under 10%% gross outliers, where the squared loss fails, seed %i",
+  "the absolute loss recovers the support when a tenth of the rows are gross outliers, where the squared loss fails, seed %i",
   (seed) => {
     const { X, y, truth } = regressionProblem(seed, 200, 50, { nonzeros: 8, noise: 0.05 });
     const random = generator(seed);
@@ -236,6 +236,13 @@ describe("options and awkward data", () => {
       );
       expectClose(expectConverged(tiny).coef, l0Regression(X, y, { nonzeros: 3, loss }).coef, 1e-6);
     }
+  });
+
+  test("the absolute loss shrugs off one enormous outlier, and the censored loss certifies an exact fit", () => {
+    const robust = expectConverged(l0Regression(X, y.with(0, 1e10), { nonzeros: 3, loss: "absolute" }));
+    expectClose(robust.coef, l0Regression(X, y.with(0, 100), { nonzeros: 3, loss: "absolute" }).coef, 1e-5);
+    const exact = times(X, truth).map((value) => Math.max(value - 1, 0));
+    expectClose(expectConverged(l0Regression(X, exact, { nonzeros: 3, loss: "censored" })).coef, truth, 1e-5);
   });
 
   test("an interrupted search is not converged, although every refit is a local minimizer", () => {

@@ -192,6 +192,23 @@ describe("crossValidate", () => {
     expect(lasso(X, y, { timeLimit: 0, ...quiet }).status).toBe("timeLimit");
   });
 
+  test("says when a fold cuts the grid short, or every score overflows", () => {
+    expect(
+      regression(
+        X,
+        X.map(([x]) => x > 0.5),
+        { loss: "logistic", penalty: "mcp", ...quiet },
+      ).warnings[0],
+    ).toMatch(/only the \d+ largest of 100 values/);
+    const leveraged = range(60).map((i) => [i === 0 ? 1e6 : counts[i] + y[i] / 10]);
+    const { warnings, standardErrors } = crossValidate(leveraged, counts, {
+      loss: "poisson",
+      lambdas: [0.01],
+      ...quiet,
+    });
+    expect([warnings, [...standardErrors]]).toEqual([[expect.stringMatching(/overflowed/)], [Infinity]]);
+  });
+
   test("impossible folds are errors", () => {
     expectError(() => crossValidate(X, y, { folds: 61 }), "out-of-range", "from 2 to 60");
     expectError(() => crossValidate(X, y, { folds: y.map(() => 1) }), "invalid-data", "one fold");

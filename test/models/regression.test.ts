@@ -295,6 +295,59 @@ describe("awkward data", () => {
     expect(expectOptimal(X, y, lasso(X, y, options), options).coef[5]).toBe(-2.1);
   });
 
+  test.each(range(40))(
+    "the Huber loss copes with a full set of dummies beside the intercept, seed %i",
+    (seed) => {
+      const random = generator(seed);
+      const levels = scaled(10, random.vector(8));
+      const dummies = range(100).map((i) => range(8).map((j) => Number(i % 8 === j)));
+      const target = range(100).map((i) => levels[i % 8] + random.normal());
+      expectOptimal(dummies, target, regression(dummies, target, { loss: "huber", delta: 1, lambda: 0 }));
+    },
+  );
+
+  test.each(["squared", "poisson"])(
+    "a group of columns that differ in scale, or share a large mean, converges: %s",
+    (loss) => {
+      const problem = regressionProblem(15, 50, 6);
+      const target = targetOf(problem, loss);
+      // The check is absolute and the certificate relative, so the large columns call for more digits.
+      const options = {
+        loss,
+        lambda: 0.01,
+        groups: [0, 0, 0, 1, 1, 1],
+        standardize: false,
+        tolerance: 1e-11,
+      };
+      for (const [change, extra] of [
+        [(x, j) => (j ? x : 1e4 * x), {}],
+        [(x) => x + 100, { intercept: false }],
+      ]) {
+        const data = problem.X.map((row) => row.map(change));
+        expect(
+          expectOptimal(data, target, regression(data, target, { ...options, ...extra }), {
+            ...options,
+            ...extra,
+          }).iterations,
+        ).toBeLessThan(10);
+      }
+    },
+  );
+
+  test("data whose squares underflow is refused, not taken for zeros", () => {
+    expectError(
+      () =>
+        lasso(
+          X.map((row) => scaled(1e-200, row)),
+          y,
+          { lambda: 0.1 },
+        ),
+      "out-of-range",
+      "column 0 of X underflow",
+    );
+    expectError(() => lasso(X, scaled(1e-200, y), { lambda: 0 }), "out-of-range", "y underflow");
+  });
+
   test("the Huber loss resists outliers that ruin least squares", () => {
     const problem = regressionProblem(17, 200, 5, { noise: 0.1 });
     const spoiled = problem.y.map((value, i) => value + (i % 20 ? 0 : 1000));
@@ -382,6 +435,28 @@ describe("classes", () => {
       ).status,
     ).toBe("unbounded");
   });
+
+  test.each([1e-2, 1e-8, 1e-14])(
+    "nor does a table that is separated except in two cells, at a tolerance of %d",
+    (tolerance) => {
+      const cells = {
+        "000": [13, 17],
+        "010": [11, 0],
+        "011": [6, 0],
+        "001": [0, 22],
+        110: [4, 6],
+        100: [0, 10],
+        101: [0, 7],
+        111: [0, 4],
+      };
+      const rows = Object.entries(cells).flatMap(([cell, tally]) =>
+        tally.flatMap((count, label) => range(count).map(() => [[...cell].map(Number), label])),
+      );
+      expect(
+        logisticRegression(column(rows, 0), column(rows, 1), { lambda: 0, tolerance, ...quiet }).status,
+      ).toBe("unbounded");
+    },
+  );
 
   test("classes that barely overlap do have one", () => {
     const x = [-3, -2, -1, 0.001, -0.001, 1, 2, 3, 500];

@@ -8,8 +8,6 @@ import type { Variant } from "./variants";
 import { Walker } from "./walker";
 
 const MAX_INNER_STEPS = 50_000;
-/** The share of the way toward a point of the set at which a gradient is differenced. */
-const DIFFERENCE = 1e-7;
 
 /** The iterate x of a projected Newton method, and the quadratic model about it, whose minimizer is z. */
 export class NewtonModel {
@@ -18,6 +16,8 @@ export class NewtonModel {
   gap = NaN;
   /** The size of the terms of ⟨gradient, x⟩, and so of the rounding in a gap. */
   level = NaN;
+  /** The distance from x to its Frank-Wolfe vertex. */
+  private reach = NaN;
   private readonly x: Vector;
   private readonly gradient: Vector;
   private readonly trial: Vector;
@@ -58,13 +58,17 @@ export class NewtonModel {
   solve(tolerance: number): Task<number> {
     const { smooth } = this.problem;
     const { x, gradient, scratch } = this;
+    // The relative step, and accuracy, of a differenced product. Gradients that are themselves differences need a longer one.
+    const accuracy = smooth.gradientError ? 1e-4 : 1e-7;
     const differenced = (out: Vector, u: Vector): Vector => {
-      smooth.gradient(out, scratch.extrapolate(x, -DIFFERENCE, u));
-      return out.add(-1, gradient).scale(1 / DIFFERENCE);
+      const share = Math.min(1, (accuracy * this.reach) / Math.sqrt(u.distanceSquared(x)) || 1);
+      smooth.gradient(out, scratch.combine(1 - share, x, share, u));
+      return out.add(-1, gradient).scale(1 / share);
     };
     this.hessian = smooth.hessianAt?.(x) ?? differenced;
     this.walker.refresh();
-    return this.walker.solveTo(Math.max(tolerance, 1e-14 * this.level), MAX_INNER_STEPS);
+    const floor = 1e-14 * this.level + (smooth.hessianAt ? 0 : 100 * accuracy * this.gap);
+    return this.walker.solveTo(Math.max(tolerance, floor), MAX_INNER_STEPS);
   }
 
   /** ⟨gradient, z − x⟩ */
@@ -91,6 +95,7 @@ export class NewtonModel {
     this.session.counts.vertex++;
     this.problem.set?.findVertex?.(scratch, gradient);
     this.gap = Math.max(gradient.dot(scratch.difference(x, scratch)), 0);
+    this.reach = scratch.norm();
     return true;
   }
 

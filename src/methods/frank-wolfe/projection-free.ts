@@ -141,17 +141,22 @@ function* steps(session: Session, problem: Composite, options: ProjectionFreeOpt
     const [fromStart, fromLast] = [y.distanceSquared(x0), y.distanceSquared(walker.x)].map(Math.sqrt);
     const rho = ((k + 1) / A) * ((1 + Math.SQRT1_2) * fromStart + fromLast / 2 + Math.sqrt(slack / (k + 1)));
     const epsilon = ((k + 1) * (fromStart ** 2 / 2 - fromLast ** 2 / 4) + slack) / A;
+    const objective = smooth.value(y);
     if (ball)
-      findings.details = (x) => (x.distanceSquared(y) === 0 ? { approximateSolution: { rho, epsilon } } : {});
-    yield { point: y, objective: smooth.value(y), estimate: rho };
+      findings.details = (x) => {
+        // The result may be an earlier iterate; the triangle inequality carries the bound there.
+        const carried = epsilon + rho * Math.sqrt(x.distanceSquared(y)) + smooth.value(x) - objective;
+        return { approximateSolution: { rho, epsilon: Math.max(carried, 0) } };
+      };
+    yield { point: y, objective, estimate: rho };
   }
 }
 
 /**
  * Accelerated dual averaging with each projection done roughly by Frank-Wolfe: Gonçalves, Melo and Monteiro,
  * "Projection-free Accelerated Method for Convex Optimization". On a bounded set it is their PFA. On an unbounded
- * one it is S-APFA, which searches within balls about the start, and adds `approximateSolution` to the result if it
- * returns its last iterate. Its default tolerance is 1e-3; where a projection is affordable, `fista` is faster.
+ * one it is S-APFA, which searches within balls about the start, and adds `approximateSolution` to the result.
+ * Its default tolerance is 1e-3; where a projection is affordable, `fista` is faster.
  *
  * The inner loop starts from its last point, not from the paper's shifted matrix, which can discard a good start.
  */

@@ -156,14 +156,14 @@ export class Optimizer implements Solver {
       ? -gradient.dot(other.add(-1, x))
       : (steepest(-width) + steepest(width) - 2 * width) * x.norm1();
     const scale =
-      Math.max(variance / 2, 1e-5 * largestVariance * x.norm1() ** 2) +
+      Math.max(variance / 2, 1e-5 * (largestVariance || 1) * x.norm1() ** 2) +
       (riskAversion ? tau : 1e-5 * Math.abs(tau)) * excess.normInf();
     const miss = targetReturn === undefined ? 0 : (1e3 * Math.abs(this.missOf(x))) / (excess.normInf() || 1);
     const unit = riskAversion ?? 2;
     return {
       objective: this.objectiveOf(x),
       kind: isBounded ? "dualityGap" : "kkt",
-      error: unit * (Math.max(gap, 0) + miss * (scale || 1)),
+      error: unit * (Math.max(gap, 0) + miss * scale),
       scale: unit * scale,
     };
   }

@@ -57,7 +57,11 @@ export class Detrended {
     if (!Number.isFinite(y.dot(y)))
       throw new MinimandError("out-of-range", "the squares of y overflow; rescale it");
     const size = y.norm();
-    all.Q.apply(trend, this.polynomials.solve(session.vector(D.order).fill(0), y)).shift(level);
+    const coordinates = session.vector(D.order).fill(0);
+    all.Q.apply(
+      trend,
+      observed ? this.polynomials.solve(coordinates, y) : all.Q.applyTransposed(coordinates, y),
+    ).shift(level);
     this.polynomials.orthogonalize(y);
     // What is left of an exact polynomial is rounding, and has no knots.
     if (y.norm() <= 8 * Number.EPSILON * (size + Math.abs(level) * Math.sqrt(n))) y.fill(0);

@@ -1,4 +1,5 @@
+import { frankWolfeRows } from "./frank-wolfe";
 import { regressionRows } from "./regression";
 import type { Row } from "./row";
 
-export const solveRows: Row[] = [...regressionRows];
+export const solveRows: Row[] = [...regressionRows, ...frankWolfeRows];

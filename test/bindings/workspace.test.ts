@@ -44,7 +44,8 @@ describe.each(BACKENDS)("on %s", (backend) => {
       const { heapUsed, external } = process.memoryUsage();
       return { ...poolUsage(), bytes: heapUsed + external };
     };
-    const before = measure(1000);
+    // The first solves also fill the heap with compiled code.
+    const before = measure(5000);
     const after = measure(10_000);
     expect(after.leased).toBe(0);
     expect(after.idleBytes).toBeLessThanOrEqual(before.idleBytes);

@@ -4,7 +4,11 @@ import assert from "node:assert";
 
 export const sum = (x) => Array.from(x).reduce((a, b) => a + b, 0);
 export const mean = (x) => sum(x) / x.length;
-export const dot = (x, y) => sum(Array.from(x, (a, i) => a * y[i]));
+export function dot(x, y) {
+  let total = 0;
+  for (let i = 0; i < x.length; i++) total += x[i] * y[i];
+  return total;
+}
 export const norm = (x) => Math.sqrt(dot(x, x));
 export const norm1 = (x) => sum(Array.from(x, Math.abs));
 export const normInf = (x) => Array.from(x).reduce((a, b) => Math.max(a, Math.abs(b)), 0);

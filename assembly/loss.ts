@@ -161,3 +161,14 @@ export function logLoss(slopes: usize, curvatures: usize, eta: usize, weights: u
   }
   return total;
 }
+
+export function cauchyLoss(slopes: usize, eta: usize, y: usize, scale: f64, n: i32): f64 {
+  let total: f64 = 0;
+  for (let i = 0; i < n; i++) {
+    const residual = at(eta, i) - (y ? at(y, i) : 0);
+    const ratio = (residual / scale) * (residual / scale);
+    put(slopes, i, residual / (1 + ratio));
+    total += Math.log1p(ratio);
+  }
+  return (scale * scale * total) / 2;
+}

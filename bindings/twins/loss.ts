@@ -222,3 +222,23 @@ export function logLoss(
   }
   return total;
 }
+
+/** ℓ = scale² log(1 + (r/scale)²)/2, where r = eta − y. A null y is 0. */
+export function cauchyLoss(
+  this: Heap,
+  slopes: Pointer,
+  eta: Pointer,
+  y: Pointer,
+  scale: number,
+  n: number,
+): number {
+  const { f64 } = this;
+  let total = 0;
+  for (let i = 0; i < n; i++) {
+    const residual = f64[(eta >>> 3) + i] - (y ? f64[(y >>> 3) + i] : 0);
+    const ratio = (residual / scale) * (residual / scale);
+    f64[(slopes >>> 3) + i] = residual / (1 + ratio);
+    total += Math.log1p(ratio);
+  }
+  return (scale * scale * total) / 2;
+}

@@ -86,6 +86,8 @@ export function kernelCases({ uniform, below }, value, n, plain = false) {
   };
   const small = plain ? 200 : Math.min(n, 40);
   const long = n + 4;
+  const height = plain ? 2 : 1 + below(4);
+  const square = () => (plain || coin() ? [x(cols * cols), 0, 0] : sparse(cols));
   const padded = (count) => 4 * Math.ceil(count / 4);
   const bands = (diagonal) => list(4 * n, (k) => (k % 4 ? value() : diagonal));
   const factor = (size) =>
@@ -210,6 +212,31 @@ export function kernelCases({ uniform, below }, value, n, plain = false) {
     powerProx: () => [out(n), x(), 0.01 + uniform(), 1.05 + 4 * uniform(), n],
     cheapestPermutation: () => [out(small ** 2), scratch(5 * small), x(small ** 2), small],
     logLoss: () => [out(n), maybe(out(n)), read(positive()), maybe(weights()), n],
+    cauchyLoss: () => [out(n), x(), maybe(x()), 0.5 + uniform(), n],
+    gridDifferences: () => [out(2 * height * some), x(height * some), height, some],
+    gridDifferencesTransposed: () => [out(height * some), x(2 * height * some), height, some],
+    sumOfPixelNorms: () => [x(height * n), height, n],
+    limitPixelNorms: () => [written(vector(height * n)), 0.5 + uniform(), height, n],
+    correlate: () => [out(n), x(n + cols), x(cols), indices(shuffled(cols)), cols, n],
+    scatterAdd: () => [written(vector()), x(), indices(list(n, () => below(n))), n],
+    logSumValue: () => [x(), 0.1 + uniform(), n],
+    logSumProx: () => [out(n), x(), uniform(), 0.1 + uniform(), n],
+    cauchyProx: () => [out(n), x(), uniform(), 0.05 + uniform(), n],
+    logBarrierProx: () => [out(n), x(), 0.1 + uniform(), n],
+    fusedProx: () => [out(n), x(), 3 * uniform(), scratch(7 * n), n],
+    sampleProduct() {
+      const [values, ...pattern] = sparse();
+      return [
+        out(values.values.length),
+        ...pattern,
+        cols,
+        x(5 * height * n),
+        x(5 * height * cols),
+        5 * height,
+      ];
+    },
+    diagonalOf: () => [out(cols), ...square(), cols],
+    gaussSeidel: () => [written(vector(cols)), x(cols), read(positive(cols)), 4 * cols, ...square(), cols],
     runningSum: () => [written(vector()), n, coin()],
     splineFactor: () => [
       out(4 * long + 2),

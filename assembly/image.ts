@@ -1,0 +1,83 @@
+import { laneSum, plusProduct } from "./lanes";
+import { add, at, column, indexAt, offset, pair, put, putPair } from "./memory";
+import { axpy, combine, fill } from "./vector";
+
+export function gridDifferences(out: usize, x: usize, rows: i32, cols: i32): void {
+  for (let i = 0; i < rows; i++) {
+    const row = column(x, cols, i);
+    const right = column(out, cols, rows + i);
+    if (i + 1 < rows) combine(column(out, cols, i), 1, offset(row, cols), -1, row, cols);
+    else fill(column(out, cols, i), 0, cols);
+    combine(right, 1, offset(row, 1), -1, row, cols - 1);
+    put(right, cols - 1, 0);
+  }
+}
+
+export function gridDifferencesTransposed(out: usize, y: usize, rows: i32, cols: i32): void {
+  for (let i = 0; i < rows; i++) {
+    const row = column(out, cols, i);
+    const down = column(y, cols, i);
+    const right = column(y, cols, rows + i);
+    combine(row, i > 0 ? 1 : 0, i > 0 ? offset(down, -cols) : down, i + 1 < rows ? -1 : 0, down, cols);
+    axpy(row, -1, right, cols - 1);
+    axpy(offset(row, 1), 1, right, cols - 1);
+  }
+}
+
+function squaresOfPair(y: usize, planes: i32, n: i32, i: i32): v128 {
+  let squares = f64x2.splat(0);
+  for (let p = 0; p < planes; p++) squares = plusProduct(squares, pair(y, p * n + i), pair(y, p * n + i));
+  return squares;
+}
+
+function normAt(y: usize, planes: i32, n: i32, i: i32): f64 {
+  let squares: f64 = 0;
+  for (let p = 0; p < planes; p++) squares += at(y, p * n + i) * at(y, p * n + i);
+  return sqrt(squares);
+}
+
+export function sumOfPixelNorms(y: usize, planes: i32, n: i32): f64 {
+  let totals = f64x2.splat(0);
+  let i = 0;
+  for (; i + 2 <= n; i += 2) totals = f64x2.add(totals, f64x2.sqrt(squaresOfPair(y, planes, n, i)));
+  return laneSum(totals) + (i < n ? normAt(y, planes, n, i) : 0);
+}
+
+export function limitPixelNorms(y: usize, radius: f64, planes: i32, n: i32): void {
+  const radii = f64x2.splat(radius);
+  let i = 0;
+  for (; i + 2 <= n; i += 2) {
+    const factors = f64x2.div(radii, f64x2.pmax(radii, f64x2.sqrt(squaresOfPair(y, planes, n, i))));
+    for (let p = 0; p < planes; p++) putPair(y, p * n + i, f64x2.mul(factors, pair(y, p * n + i)));
+  }
+  if (i === n) return;
+  const factor = radius / max(radius, normAt(y, planes, n, i));
+  for (let p = 0; p < planes; p++) put(y, p * n + i, factor * at(y, p * n + i));
+}
+
+export function correlate(out: usize, x: usize, weights: usize, offsets: usize, taps: i32, n: i32): void {
+  for (; n >= 8; n -= 8, out += 64, x += 64) {
+    let s0 = f64x2.splat(0);
+    let s1 = s0;
+    let s2 = s0;
+    let s3 = s0;
+    for (let t = 0; t < taps; t++) {
+      const weight = f64x2.splat(at(weights, t));
+      const from = offset(x, indexAt(offsets, t));
+      s0 = plusProduct(s0, weight, v128.load(from));
+      s1 = plusProduct(s1, weight, v128.load(from, 16));
+      s2 = plusProduct(s2, weight, v128.load(from, 32));
+      s3 = plusProduct(s3, weight, v128.load(from, 48));
+    }
+    v128.store(out, s0);
+    v128.store(out, s1, 16);
+    v128.store(out, s2, 32);
+    v128.store(out, s3, 48);
+  }
+  fill(out, 0, n);
+  for (let t = 0; t < taps; t++) axpy(out, at(weights, t), offset(x, indexAt(offsets, t)), n);
+}
+
+export function scatterAdd(out: usize, x: usize, indices: usize, count: i32): void {
+  for (let k = 0; k < count; k++) add(out, indexAt(indices, k), at(x, k));
+}

@@ -26,3 +26,21 @@ export function powerProx(out: usize, x: usize, weight: f64, p: f64, n: i32): f6
   }
   return total;
 }
+
+export function entropyStep(u: usize, x: usize, share: f64, slopes: usize, n: i32): void {
+  let largest = -Infinity;
+  for (let i = 0; i < n; i++) {
+    put(
+      u,
+      i,
+      share * Math.log(max(at(x, i), 1e-300)) + (1 - share) * Math.log(max(at(u, i), 1e-300)) - at(slopes, i),
+    );
+    largest = max(largest, at(u, i));
+  }
+  let total: f64 = 0;
+  for (let i = 0; i < n; i++) {
+    put(u, i, Math.exp(at(u, i) - largest));
+    total += at(u, i);
+  }
+  for (let i = 0; i < n; i++) put(u, i, at(u, i) / total);
+}

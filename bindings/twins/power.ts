@@ -38,3 +38,27 @@ export function powerProx(
   }
   return total;
 }
+
+/** u = x^share × u^(1 − share) × exp(−slopes), scaled to add up to 1. An entry of 0 counts as 1e-300, so that it can return. */
+export function entropyStep(
+  this: Heap,
+  u: Pointer,
+  x: Pointer,
+  share: number,
+  slopes: Pointer,
+  n: number,
+): void {
+  const { f64 } = this;
+  const [begin, end] = [u >>> 3, (u >>> 3) + n];
+  let [largest, total] = [-Infinity, 0];
+  for (let i = 0; i < n; i++) {
+    const [old, own] = [Math.max(f64[(x >>> 3) + i], 1e-300), Math.max(f64[begin + i], 1e-300)];
+    f64[begin + i] = share * Math.log(old) + (1 - share) * Math.log(own) - f64[(slopes >>> 3) + i];
+    largest = Math.max(largest, f64[begin + i]);
+  }
+  for (let i = begin; i < end; i++) {
+    f64[i] = Math.exp(f64[i] - largest);
+    total += f64[i];
+  }
+  for (let i = begin; i < end; i++) f64[i] /= total;
+}

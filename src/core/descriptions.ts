@@ -1,8 +1,9 @@
 // Descriptions are the plain values that users combine into a problem. They hold no workspace memory:
 // `bind` makes the oracle for one session. Their members are for the library, and may change.
 
+import type { Bounds } from "./arrays";
 import type { Limits, Steps } from "./driver";
-import type { Box, Composite, PenaltyOracle, SetOracle, SmoothOracle } from "./oracles";
+import type { Box, Composite, LinearOperator, PenaltyOracle, SetOracle, SmoothOracle } from "./oracles";
 import type { Session } from "./session";
 
 /** The differentiable part of an objective. */
@@ -11,13 +12,21 @@ export interface Smooth {
   readonly name: string;
   /** Absent if it is to be taken from the starting point. */
   readonly dimension?: number;
-  /** For loss(A x) with a stored A: its number of rows. */
+  /** For loss(A x) with a stored A, if the loss gives its curvatures: the number of rows. */
   readonly rows?: number;
   readonly isQuadratic?: boolean;
+  /** Set if it is known to be convex. */
+  readonly isConvex?: boolean;
+  /** Whether its oracle has `terms`. */
+  readonly isSum?: boolean;
+  /** Whether its oracle, or that of its first term, has `hessian`. */
+  readonly hasHessian?: boolean;
   /** Whether it has kinks, and is differentiable only once smoothed. */
   readonly hasKinks?: boolean;
   /** Whether those kinks come from a maximum of linear functions over a convex set. */
   readonly isSaddle?: boolean;
+  /** Whether they come from a maximum of smooth functions. */
+  readonly isMaximum?: boolean;
   /** Present if its oracle has `sample`: the further workspace that this needs. */
   readonly sampleBytes?: number;
   /** Whether it is infinite somewhere, at 0 for one. */
@@ -36,12 +45,25 @@ export interface Smooth {
 export interface Penalty {
   readonly kind: "penalty";
   readonly name: string;
-  /** The sets on which `bind` has an exact prox. */
-  readonly sets: readonly string[];
+  /** Present if the penalty fixes it. */
+  readonly dimension?: number;
+  /** The sets on which `bind` has a prox: by name, or all the convex ones that have a projection. */
+  readonly sets: readonly string[] | "convex";
+  /** Whether it is a norm or a seminorm. */
+  readonly isNorm?: boolean;
+  readonly isNonconvex?: boolean;
+  /** Whether its oracle has `conjugate`. */
+  readonly hasConjugate?: boolean;
+  /** Whether its oracle has `split`. */
+  readonly hasSplit?: boolean;
+  /** Whether its oracle has `dual`. */
+  readonly isInexact?: boolean;
   /** Whether its oracle has `coordinates`. */
   readonly hasCoordinates?: boolean;
   /** Whether its oracle has `count`. */
   readonly isCount?: boolean;
+  /** The workspace that it needs, if more than a few vectors. */
+  bytes?(dimension: number): number;
   bind(session: Session, dimension: number, set?: SetOracle): PenaltyOracle;
 }
 
@@ -58,9 +80,28 @@ export interface FeasibleSet {
   readonly hasVerticesWithin?: boolean;
   readonly isSplit?: boolean;
   readonly isManifold?: boolean;
+  /** Set for a nonconvex set that is no manifold. */
+  readonly isNonconvex?: boolean;
   /** The workspace that it needs, if more than a few vectors. */
   bytes?(dimension: number): number;
   bind(session: Session, dimension: number): SetOracle;
+}
+
+/** A linear map. */
+export interface Operator {
+  readonly kind: "operator";
+  readonly rows: number;
+  readonly cols: number;
+  readonly bytes: number;
+  bind(session: Session): LinearOperator;
+}
+
+/** A problem whose parts have been checked. */
+export interface Parts {
+  readonly smooth: Smooth;
+  readonly penalty?: Penalty;
+  readonly set?: FeasibleSet;
+  readonly linear?: { readonly A: Operator; readonly bounds: Bounds };
 }
 
 /** The oracles that a method can require, beside values. */
@@ -70,6 +111,15 @@ export type Need =
   | "smoothing"
   | "samples"
   | "prox"
+  | "roughProx"
+  | "convexProx"
+  | "splitProx"
+  | "maximum"
+  | "nothingElse"
+  | "radialProx"
+  | "twoTerms"
+  | "simplex"
+  | "storedHessian"
   | "vertex"
   | "vertexWithin"
   | "split"
@@ -86,7 +136,9 @@ export interface Method {
   readonly name: string;
   readonly needs: readonly Need[];
   /** The form of the method that suits a problem, if its defaults depend on that. */
-  specialize?(smooth: Smooth, set?: FeasibleSet): Method;
+  specialize?(problem: Parts): Method;
+  /** Whether it takes linear constraints. */
+  readonly takesLinear?: boolean;
   readonly defaults?: Partial<Limits>;
   /** The workspace that `steps` needs. */
   bytes(dimension: number, set: FeasibleSet | undefined, smooth: Smooth): number;

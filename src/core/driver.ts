@@ -18,6 +18,8 @@ export interface Step {
   readonly iterations?: number;
   /** A point on the way, as in continuation, which must not end the solve whatever its certificate. */
   readonly isProvisional?: boolean;
+  /** Set if this point is the one to keep whatever its objective, as when the earlier ones were less feasible. */
+  readonly supersedes?: boolean;
   /** What to tell the caller if the iterations run out here. */
   readonly advice?: string;
 }
@@ -175,7 +177,8 @@ export function* converge(session: Session, solver: Solver, limits: Limits): Tas
       if (iterations >= nextAudit) nextAudit = 2 * iterations;
     }
     const certified = assessment && certificate <= tolerance;
-    if (watch.observe(step.objective, step.estimate ?? certificate) || certified) point.copy(step.point);
+    if (watch.observe(step.objective, step.estimate ?? certificate) || certified || step.supersedes)
+      point.copy(step.point);
     session.recordIterations(step.iterations ?? 1, step.objective, certificate);
     if (assessment && certified) return end("converged", assessment);
     if (step.objective < bottom) return stop("unbounded");

@@ -47,6 +47,9 @@ export interface RowLoss {
   readonly weights?: Vector;
   /** Whether ℓ″ is 1 everywhere. */
   readonly isSquared: boolean;
+  readonly isNonconvex?: boolean;
+  /** Set if `evaluate` writes no second derivatives. */
+  readonly lacksCurvatures?: boolean;
   /** Whether ℓ can fall for ever, so that an unpenalized fit may have no minimizer. */
   readonly hasAsymptote: boolean;
   /** A constant prediction that is the best or near it. */
@@ -79,6 +82,12 @@ export interface SmoothOracle {
   readonly isConvex?: boolean;
   /** The natural size of a gap, for a function whose own value is not one. */
   readonly gapScale?: number;
+  /** For a function whose kinks are rounded off. */
+  readonly smoothing?: Smoothing;
+  /** For a sum: its first term, and the sum of the rest. */
+  readonly terms?: readonly [SmoothOracle, SmoothOracle];
+  /** For a quadratic: its Hessian, if that is stored. */
+  readonly hessian?: Columns;
   /** For f = loss(A x). */
   readonly linearModel?: { readonly matrix: LinearOperator; readonly loss: RowLoss };
   /** For f = loss(A x): the loss's share of the duality gap at x; see `RowLoss.gap`. */
@@ -102,6 +111,46 @@ export interface PenaltyOracle {
   readonly count?: CountPenalty;
   /** λ, for h = λ‖x‖₁. */
   readonly l1Weight?: number;
+  /** λ, for h = λ‖x‖²/2. */
+  readonly ridgeWeight?: number;
+  /** The least α that makes h + α‖x‖²/2 convex, if that is known and is not 0. */
+  readonly concavity?: number;
+  /** The convex conjugate h*(y). A norm needs none. */
+  conjugate?(y: Vector): number;
+  /** For h = λ‖x‖₁ plus a smooth concave function. It allocates. */
+  split?(): ConcaveSplit;
+  /** For h whose prox is found by iteration, and so is only as exact as the last move calls for. */
+  readonly dual?: DualForm;
+}
+
+/** A penalty as λ‖x‖₁ plus a concave part, whose gradient has the Lipschitz constant `concavity`. */
+export interface ConcaveSplit {
+  /** The penalty's own λ. */
+  readonly lambda: number;
+  /** The prox of the convex part, in the set, and the gradient of the concave part, at any λ. */
+  prox(out: Vector, z: Vector, step: number, lambda: number): void;
+  gradient(out: Vector, x: Vector, lambda: number): void;
+}
+
+/** h(x) = the largest ⟨Kx, y⟩ over y in a bounded convex set Y about 0. */
+export interface Support {
+  readonly operator: LinearOperator;
+  /** A bound on ‖K‖². */
+  readonly normSquared: number;
+  /** The largest ‖y‖²/2 on Y, or an estimate of it. */
+  readonly spread: number;
+  /** Projects y onto Y, in place. */
+  project(y: Vector): void;
+  /** h(x), from Kx. */
+  valueAt(image: Vector): number;
+}
+
+export interface DualForm {
+  readonly support: Support;
+  /** The prox, as nearly as rounding and a large budget allow. */
+  settle(out: Vector, z: Vector, step: number): void;
+  /** Finds a y in Y that nearly makes x optimal. Returns the gradient mapping's norm with K'y added, and h(x) − ⟨Kx, y⟩. */
+  assess(x: Vector, gradient: Vector, step: number): { residual: number; slack: number };
 }
 
 /** A charge for each nonzero entry, within bounds that contain 0. */
@@ -208,8 +257,19 @@ export interface SparseRows {
 export interface Findings {
   /** A number that the minimum cannot be below. */
   lowerBound?: number;
+  /** out = multipliers for the linear constraints at x: positive only above an upper bound, and negative only below a lower. */
+  multipliers?(out: Vector, x: Vector): void;
   /** Further fields for the result, given the point returned. */
   details?(x: Vector): object;
+}
+
+/** lower ≤ Ax ≤ upper */
+export interface LinearConstraints {
+  readonly operator: LinearOperator;
+  /** A bound on ‖A‖. */
+  readonly norm: number;
+  /** out = Ax less its nearest point within the bounds. */
+  violation(out: Vector, x: Vector): Vector;
 }
 
 /** f + h over a set, as a method sees it. */
@@ -218,6 +278,9 @@ export interface Composite {
   /** h together with the set: its prox stays in the set. Zero where the problem has neither. */
   readonly penalty: PenaltyOracle;
   readonly set?: SetOracle;
+  readonly linear?: LinearConstraints;
+  /** Set if h or the set is known not to be convex. */
+  readonly hasNonconvexProx?: boolean;
   /** A point of the set. */
   readonly start: Vector;
   /** Whether the caller chose the start. */

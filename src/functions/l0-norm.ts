@@ -75,6 +75,7 @@ export function l0Norm(lambda: number | VectorInput, options?: { negative?: numb
     kind: "penalty",
     name: "l0Norm",
     sets: ["box"],
+    isNonconvex: true,
     isCount: true,
 
     bind(session, n, set) {

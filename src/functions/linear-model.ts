@@ -8,7 +8,17 @@ import type { LinearOperator, RowLoss, SmoothOracle } from "../core/oracles";
 import type { Session } from "../core/session";
 import { loadMatrix, matrixBytes } from "../linalg/load";
 import { type MatrixInput, type MatrixSource, perRow, readMatrix } from "../linalg/matrix-input";
-import { huberRows, logisticRows, logRows, poissonRows, type RowLossOf, squaredRows } from "./row-losses";
+import {
+  cauchyRows,
+  huberRows,
+  intensityRows,
+  logisticRows,
+  logRows,
+  poissonRows,
+  type RowLossOf,
+  squaredHingeRows,
+  squaredRows,
+} from "./row-losses";
 import { rowSampler } from "./sampling";
 import { absoluteRows, censoredRows } from "./smoothed-losses";
 
@@ -17,7 +27,8 @@ export function linearModelOracle(session: Session, matrix: LinearOperator, loss
   const [eta, slopes, baseEta, curvatures] = session.vectors(4, matrix.rows);
   const oracle: SmoothOracle = {
     linearModel: { matrix, loss },
-    isConvex: loss.smoothing?.isRelaxed === undefined,
+    smoothing: loss.smoothing,
+    isConvex: !loss.isNonconvex && loss.smoothing?.isRelaxed === undefined,
     quadratic: loss.isSquared ? "costly" : undefined,
     hessianAt(x) {
       if (loss.weights) curvatures.copy(loss.weights);
@@ -37,6 +48,7 @@ export function linearModelOracle(session: Session, matrix: LinearOperator, loss
       return value;
     },
   };
+  if (loss.lacksCurvatures) oracle.hessianAt = undefined;
   const { gap } = loss;
   if (gap) oracle.gap = (x, scale) => gap(eta, oracle.value(x), scale);
   const { curvatureBound, weights } = loss;
@@ -66,6 +78,7 @@ export function describeLinearModel(
     dimension: source.cols,
     rows: source.rows,
     isQuadratic: lossOf === squaredRows,
+    isConvex: true,
     sampleBytes: matrixBytes(source) + 32 * source.rows + 8 * source.cols,
     bytes: () => matrixBytes(source) + 40 * source.rows,
     bind(session) {
@@ -82,9 +95,7 @@ export function leastSquares(A: MatrixInput, b: VectorInput): Smooth {
   return describeLinearModel("leastSquares", source, readTargets("b", b, source), squaredRows);
 }
 
-/** Σᵢ log(1 + exp(−yᵢ aᵢ·x)) over the rows aᵢ of A: a sum, with no intercept. Labels are ±1, or 0 and 1. */
-export function logisticLoss(A: MatrixInput, labels: VectorInput): Smooth {
-  const source = readMatrix("A", A);
+function readSigns(labels: VectorInput, source: MatrixSource): Float64Array {
   const y = readTargets("labels", labels, source);
   const negative = y.includes(-1) ? -1 : 0;
   const stray = y.findIndex((label) => label !== 1 && label !== negative);
@@ -93,12 +104,44 @@ export function logisticLoss(A: MatrixInput, labels: VectorInput): Smooth {
       "out-of-range",
       `labels[${stray}] is ${y[stray]}; labels must be -1 and 1, or 0 and 1`,
     );
-  return describeLinearModel(
-    "logisticLoss",
-    source,
-    y.map((label) => (label === 1 ? 1 : -1)),
-    logisticRows,
-  );
+  return y.map((label) => (label === 1 ? 1 : -1));
+}
+
+/** Σᵢ log(1 + exp(−yᵢ aᵢ·x)) over the rows aᵢ of A: a sum, with no intercept. Labels are ±1, or 0 and 1. */
+export function logisticLoss(A: MatrixInput, labels: VectorInput): Smooth {
+  const source = readMatrix("A", A);
+  return describeLinearModel("logisticLoss", source, readSigns(labels, source), logisticRows);
+}
+
+/** Σᵢ max(1 − yᵢ aᵢ·x, 0)²/2: the loss of a linear support vector machine. Labels are ±1, or 0 and 1. */
+export function squaredHingeLoss(A: MatrixInput, labels: VectorInput): Smooth {
+  const source = readMatrix("A", A);
+  return {
+    ...describeLinearModel("squaredHingeLoss", source, readSigns(labels, source), squaredHingeRows),
+    rows: undefined,
+  };
+}
+
+/** Σᵢ scale² log(1 + (r/scale)²)/2, where r = aᵢ·x − bᵢ and scale defaults to 1. It all but ignores outliers, and is not convex. */
+export function cauchyLoss(A: MatrixInput, b: VectorInput, scale = 1): Smooth {
+  const source = readMatrix("A", A);
+  const lossOf = cauchyRows(checkPositive("scale", scale));
+  return {
+    ...describeLinearModel("cauchyLoss", source, readTargets("b", b, source), lossOf),
+    rows: undefined,
+    isConvex: false,
+  };
+}
+
+/** Σᵢ ((aᵢ·x)² − bᵢ²)²/4, for the magnitudes b of phase retrieval. It is not convex, and 0 is stationary, so give an `x0`. */
+export function intensityLoss(A: MatrixInput, magnitudes: VectorInput): Smooth {
+  const source = readMatrix("A", A);
+  const b = readNonnegative("magnitudes", magnitudes, perRow(source));
+  return {
+    ...describeLinearModel("intensityLoss", source, b, intensityRows),
+    rows: undefined,
+    isConvex: false,
+  };
 }
 
 /** Σᵢ of r²/2 for |r| ≤ delta and delta (|r| − delta/2) beyond, where r = aᵢ·x − bᵢ. delta defaults to 1. */
@@ -123,7 +166,7 @@ export function poissonLoss(A: MatrixInput, counts: VectorInput): Smooth {
   );
 }
 
-/** ‖Ax − b‖₁. It has kinks, so it needs a method that smooths them: `smoothingFastIht` or `conditionalGradientSliding`. */
+/** ‖Ax − b‖₁. It has kinks, so it needs a method that smooths them, and its default tolerance is 1e-3. */
 export function absoluteLoss(A: MatrixInput, b: VectorInput): Smooth {
   const source = readMatrix("A", A);
   return {
@@ -139,6 +182,7 @@ export function censoredLoss(A: MatrixInput, b: VectorInput): Smooth {
   const source = readMatrix("A", A);
   return {
     ...describeLinearModel("censoredLoss", source, readNonnegative("b", b, perRow(source)), censoredRows),
+    isConvex: false,
     hasKinks: true,
   };
 }

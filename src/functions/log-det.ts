@@ -7,14 +7,33 @@ import { DenseMatrix } from "../linalg/dense";
 import { GEMM_BYTES, gemm } from "../linalg/gemm";
 import { denseBytes, loadAsDense } from "../linalg/load";
 import { type MatrixInput, type MatrixSource, readMatrix } from "../linalg/matrix-input";
+import { Qr } from "../linalg/qr";
 
 /** A pivot below this share of its diagonal entry is rounding, and the matrix counts as singular. */
 const SINGULAR = 1e-14;
+
+/**
+ * Replaces independent columns by an orthonormal basis of them, so that forming A'Diag(x)A does not square their
+ * condition number. Returns what that takes from its log determinant.
+ */
+function orthonormalize(A: DenseMatrix): number {
+  return A.workspace.withScratch(() => {
+    const qr = new Qr(A.workspace, A.rows, A.cols);
+    let logarithm = 0;
+    for (let k = 0; k < A.cols; k++) {
+      if (!qr.append(A.at(k))) return 0;
+      logarithm += 2 * Math.log(Math.abs(qr.entry(k, k)));
+    }
+    A.flat.copy(qr.Q.flat);
+    return logarithm;
+  });
+}
 
 /** With M = A'Diag(x)A = LL' and the rows bⱼ of B = AL⁻ᵀ: the gradient is −‖bⱼ‖², and the Hessian is ⟨bᵢ, bⱼ⟩². */
 function logDetOracle(session: Session, A: DenseMatrix): SmoothOracle {
   const { workspace, counts } = session;
   const { rows: count, cols: size } = A;
+  const offset = orthonormalize(A);
   const [scaled, whitened, base] = [0, 1, 2].map(() => DenseMatrix.allocate(workspace, count, size));
   const square = DenseMatrix.allocate(workspace, size, size);
   const factor = new Cholesky(workspace, size);
@@ -27,7 +46,7 @@ function logDetOracle(session: Session, A: DenseMatrix): SmoothOracle {
     return gemm(square, "A'B", B, scaled);
   };
   const value = (x: Vector): number =>
-    factor.factor(moments(A, x), SINGULAR) ? -factor.logDeterminant() : Infinity;
+    factor.factor(moments(A, x), SINGULAR) ? -factor.logDeterminant() - offset : Infinity;
   const whiten = (B: DenseMatrix): DenseMatrix => {
     square.identity();
     for (let k = 0; k < size; k++) factor.backSolve(square.at(k));
@@ -76,6 +95,7 @@ export function describeLogDet(
     kind: "smooth",
     name: "negativeLogDet",
     dimension: rows,
+    isConvex: true,
     hasDomain: true,
     bytes: () =>
       denseBytes(source) +

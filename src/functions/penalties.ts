@@ -1,9 +1,9 @@
 // The sparsity penalties of `minimize` that coordinate descent can also take. Each can be combined with a box.
 
-import { checkList } from "../core/arrays";
+import { checkList, readNonnegative, type VectorInput } from "../core/arrays";
 import { checkNonnegative, checkShare } from "../core/checks";
 import type { Penalty } from "../core/descriptions";
-import type { PenaltyOracle, SetOracle } from "../core/oracles";
+import type { ConcaveSplit, PenaltyOracle, SetOracle } from "../core/oracles";
 import type { Session } from "../core/session";
 import { shrinkOntoSphere } from "../sets/sphere";
 import {
@@ -63,12 +63,23 @@ function describe(
   };
 }
 
-/** λ‖x‖₁, with λ = 1 by default. It can be combined with a `box`, an `l1Ball`, a `sphere` or a `stiefel` manifold. */
-export function l1Norm(lambda = 1): Penalty {
+function weightedL1Norm(weights: Float64Array): Penalty {
+  const termsOf: CoordinatePenaltyOf = (session, layout) =>
+    elasticNetTerms(1)(session, { ...layout, factors: session.vectorOf(weights) });
+  return { ...describe("weighted l1Norm", 1, termsOf), dimension: weights.length, isNorm: true };
+}
+
+/**
+ * λ‖x‖₁, with λ = 1 by default, which can be combined with a `box`, an `l1Ball`, an `l2Ball`, a `sphere` or a `stiefel`
+ * manifold. With a λ for each coordinate it is Σ λᵢ|xᵢ|, which can be combined with a `box`.
+ */
+export function l1Norm(lambda: number | VectorInput = 1): Penalty {
+  if (typeof lambda === "object") return weightedL1Norm(readNonnegative("lambda", lambda));
   const tabled = describe("l1Norm", lambda, elasticNetTerms(1));
   return {
     ...tabled,
-    sets: ["box", "l1Ball", "sphere", "stiefel"],
+    sets: ["box", "l1Ball", "l2Ball", "sphere", "stiefel"],
+    isNorm: true,
     bind: (session, n, set) => ({
       // Of those sets only a box has bounds, and so a table.
       ...((!set || set.bounds) && tabled.bind(session, n, set)),
@@ -88,9 +99,44 @@ export function elasticNetPenalty(lambda: number, l1Ratio = 0.5): Penalty {
   return describe("elasticNetPenalty", lambda, elasticNetTerms(checkShare("l1Ratio", l1Ratio)));
 }
 
-function folded(name: "scad" | "mcp", lambda: number, gamma?: number): Penalty {
-  const termsOf = foldedConcaveTerms(name, readGamma(name, gamma));
-  return describe(name, lambda, termsOf, (_, set) => checkBoxHoldsZero(set?.bounds, name));
+/** The slope of the concave part is that of the penalty's tangent, less λ. */
+function splitOf(
+  session: Session,
+  n: number,
+  termsOf: CoordinatePenaltyOf,
+  ownLambda: number,
+  set?: SetOracle,
+): ConcaveSplit {
+  const table = termsOf(session, { dimension: n });
+  return {
+    lambda: ownLambda,
+    prox(out, z, step, lambda) {
+      session.counts.prox++;
+      session.kernels.softThreshold(out.ptr, z.ptr, step * lambda, n);
+      set?.project?.(out, out);
+    },
+    gradient(out, x, lambda) {
+      table.setLambda(lambda);
+      table.linearize(x, table.terms);
+      out.affine(-1, table.terms.l1, lambda).magnitude(out, x).scale(-1);
+    },
+  };
+}
+
+function folded(name: "scad" | "mcp", lambda: number, given?: number): Penalty {
+  const gamma = readGamma(name, given);
+  const termsOf = foldedConcaveTerms(name, gamma);
+  const tabled = describe(name, lambda, termsOf, (_, set) => checkBoxHoldsZero(set?.bounds, name));
+  return {
+    ...tabled,
+    isNonconvex: true,
+    hasSplit: true,
+    bind: (session, n, set) => ({
+      ...tabled.bind(session, n, set),
+      concavity: 1 / (name === "scad" ? gamma - 1 : gamma),
+      split: () => splitOf(session, n, termsOf, lambda, set),
+    }),
+  };
 }
 
 /**
@@ -111,7 +157,7 @@ export function mcp(lambda: number, gamma?: number): Penalty {
 
 /** λ Σ over the groups of ‖x on the group‖. `groups` gives the name or number of each coordinate's group. */
 export function groupNorm(lambda: number, groups: ArrayLike<string | number>): Penalty {
-  return describe(
+  const tabled = describe(
     "groupNorm",
     lambda,
     groupTerms(readGroups(groups), () => 1),
@@ -120,4 +166,5 @@ export function groupNorm(lambda: number, groups: ArrayLike<string | number>): P
       checkBoxHoldsZero(set?.bounds, "groupNorm");
     },
   );
+  return { ...tabled, isNorm: true };
 }

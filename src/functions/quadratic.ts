@@ -1,6 +1,6 @@
 import type { VectorInput } from "../core/arrays";
 import type { Smooth } from "../core/descriptions";
-import type { LinearOperator, SmoothOracle } from "../core/oracles";
+import type { Columns, SmoothOracle } from "../core/oracles";
 import type { Session } from "../core/session";
 import type { Vector } from "../core/vector";
 import { matrixBytes } from "../linalg/load";
@@ -8,11 +8,12 @@ import { type MatrixInput, readMatrix } from "../linalg/matrix-input";
 import { checkSquare, loadSymmetric } from "../linalg/symmetric";
 import { readTargets } from "./linear-model";
 
-function quadraticOracle(session: Session, P: LinearOperator, q: Vector): SmoothOracle {
+export function quadraticOracle(session: Session, P: Columns, q: Vector): SmoothOracle {
   const { counts } = session;
   const [image, atBase] = session.vectors(2, q.length);
   return {
     quadratic: "cheap",
+    hessian: P,
     hessianBound: (out, d) => P.apply(out, d),
     hessianAt(x) {
       P.apply(atBase, x);
@@ -40,6 +41,7 @@ export function quadratic(P: MatrixInput, q?: VectorInput): Smooth {
     name: "quadratic",
     dimension: source.cols,
     isQuadratic: true,
+    hasHessian: true,
     bytes: (n) => matrixBytes(source) + 32 * n,
     bind: (session, n) =>
       quadraticOracle(

@@ -108,3 +108,52 @@ export function logRows(y: Vector, weights?: Vector): RowLoss {
       kernels.logLoss(slopes.ptr, curvatures?.ptr ?? 0, eta.ptr, weights?.ptr ?? 0, y.length),
   };
 }
+
+/** What a loss that coordinate descent never sees need not work out. */
+const PLAIN = {
+  isSquared: false,
+  hasAsymptote: false,
+  constantFit: 0,
+  typicalCurvature: 1,
+  lacksCurvatures: true,
+};
+
+/** max(1 − y eta, 0)²/2, for y = ±1. */
+export function squaredHingeRows(y: Vector): RowLoss {
+  const shortfall = y.clone();
+  return {
+    ...PLAIN,
+    curvatureBound: 1,
+    evaluate(eta, slopes) {
+      shortfall.product(y, eta).affine(-1, shortfall, 1);
+      shortfall.combine(0.5, shortfall, 0.5, slopes.magnitude(shortfall));
+      slopes.product(y, shortfall).scale(-1);
+      return shortfall.dot(shortfall) / 2;
+    },
+    gap: (_, value, scale) => (1 - scale) ** 2 * value,
+  };
+}
+
+/** scale² log(1 + (r/scale)²)/2, where r = eta − y. */
+export function cauchyRows(scale: number): RowLossOf {
+  return (y) => ({
+    ...PLAIN,
+    isNonconvex: true,
+    curvatureBound: 1,
+    evaluate: (eta, slopes) => y.workspace.kernels.cauchyLoss(slopes.ptr, eta.ptr, y.ptr, scale, y.length),
+  });
+}
+
+/** (eta² − y²)²/4 */
+export function intensityRows(y: Vector): RowLoss {
+  const squares = y.clone().product(y, y);
+  return {
+    ...PLAIN,
+    isNonconvex: true,
+    evaluate(eta, slopes) {
+      const value = slopes.product(eta, eta).add(-1, squares).dot(slopes) / 4;
+      slopes.product(slopes, eta);
+      return value;
+    },
+  };
+}

@@ -5,14 +5,14 @@ import type { RowLoss, Smoothing } from "../core/oracles";
 import type { Vector } from "../core/vector";
 import { median, robustDeviation } from "./robust";
 
-function createSmoothing(unit: number, spread?: number): Smoothing {
+export function createSmoothing(unit: number, spread?: number): Smoothing {
   const smoothing: Smoothing = {
     mu: 0.7 * unit,
     unit,
     spread,
     exactly(evaluate) {
       const { mu } = smoothing;
-      smoothing.mu = 1e-20 * unit;
+      smoothing.mu = 1e-20 * Math.min(mu, unit);
       const value = evaluate();
       smoothing.mu = mu;
       return value;

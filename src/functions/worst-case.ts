@@ -32,7 +32,7 @@ function worstCaseRows(session: Session, b: Vector, set: SetOracle): RowLoss {
 
 /**
  * The largest ⟨Ax − b, y⟩ over y in a bounded set with a projection. With `simplex()` that is the largest entry of
- * Ax − b, and with `l1Ball()` it is ‖Ax − b‖∞. It has kinks, so it needs `conditionalGradientSliding`.
+ * Ax − b, and with `l1Ball()` it is ‖Ax − b‖∞. It has kinks, and its default tolerance is 1e-3.
  */
 export function worstCaseLoss(A: MatrixInput, b: VectorInput, set: FeasibleSet): Smooth {
   const source = readMatrix("A", A);
@@ -48,6 +48,7 @@ export function worstCaseLoss(A: MatrixInput, b: VectorInput, set: FeasibleSet):
     kind: "smooth",
     name: "worstCaseLoss",
     dimension: cols,
+    isConvex: true,
     hasKinks: true,
     isSaddle: true,
     tolerance: 1e-3,

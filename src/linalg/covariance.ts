@@ -11,7 +11,7 @@ export class Covariance {
   readonly size: number;
   readonly trace: number;
   readonly mean: Float64Array;
-  /** What each column was divided by. */
+  /** What to divide each column by, for this to be their covariance with the divisor n − 1. */
   readonly scale: Float64Array;
   readonly apply: (out: Vector, x: Vector) => Vector;
 
@@ -43,7 +43,7 @@ export class Covariance {
       cols,
       norms.dot(norms) / divisor,
       means.toArray(),
-      scales.toArray(),
+      scales.scale(standardize ? Math.sqrt(rows / (rows - 1)) : 1).toArray(),
     ];
     if (!Number.isFinite(this.trace))
       throw new MinimandError("out-of-range", `the squares of ${source.name} overflow; rescale it`);

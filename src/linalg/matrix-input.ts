@@ -231,3 +231,21 @@ export function toRows(matrix: MatrixInput): number[][] {
   });
   return nested;
 }
+
+/** A dense copy of any matrix, checked to be finite. */
+export function readDense(name: string, input: unknown): Matrix {
+  const source = readMatrix(name, input);
+  const { rows, cols } = source;
+  const data = new Float64Array(rows * cols);
+  if (source.sparse) {
+    source.forEach((i, j, value) => {
+      data[i * cols + j] += value;
+    });
+    return { rows, cols, data };
+  }
+  for (let i = 0; i < rows; i++) source.readRow(data, i * cols, i);
+  const bad = data.findIndex((value) => !Number.isFinite(value));
+  const [i, j] = [Math.floor(bad / cols), bad % cols];
+  if (bad >= 0) throw notFinite(`${name}[${i}][${j}]`, source.entry(i, j));
+  return { rows, cols, data };
+}

@@ -156,3 +156,23 @@ export function pseudoInverse(A: DenseMatrix): { inverse: DenseMatrix; singularV
     return { inverse, singularValues };
   });
 }
+
+/** The singular values of a matrix, largest first. */
+export function singularValues(A: DenseMatrix): Float64Array {
+  return A.workspace.withScratch(() => svd(DenseMatrix.copyOf(A.workspace, A)).values);
+}
+
+/** out = A with its singular values changed in place by `change`, which must keep their order. `out` may be A. */
+export function mapSingularValues(
+  out: DenseMatrix,
+  A: DenseMatrix,
+  change: (values: Vector) => unknown,
+): void {
+  const { workspace } = A;
+  workspace.withScratch(() => {
+    const { left, values, right } = svd(DenseMatrix.copyOf(workspace, A));
+    const spectrum = Vector.allocate(workspace, values.length).load(values);
+    change(spectrum);
+    recompose(out, left, spectrum.toArray(), right);
+  });
+}

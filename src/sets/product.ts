@@ -36,6 +36,7 @@ export function productSet(
     dimension,
     hasProjection,
     hasVertices,
+    isNonconvex: blocks.some(({ set }) => set.isManifold || set.isNonconvex),
     bytes: () => blocks.reduce((total, { set, length }) => total + setBytes(set, length) + 256, 0),
     bind(session) {
       const parts = blocks.map(({ set, length, of }) => ({ of, oracle: bindSet(session, set, length) }));

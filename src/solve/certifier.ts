@@ -3,7 +3,7 @@ import type { Composite } from "../core/oracles";
 import type { Session } from "../core/session";
 import type { Vector } from "../core/vector";
 import { residualScale } from "../methods/thresholding/scale";
-import { FLOOR, GradientScale } from "./gradient-scale";
+import { FLOOR, GradientScale, type Measure } from "./gradient-scale";
 
 /**
  * Certifies a point of a composite problem from the oracles alone, whichever method found it: by a duality gap or a
@@ -15,29 +15,39 @@ export class Certifier {
   private readonly point: Vector;
   private readonly image: Vector;
   private readonly scale: GradientScale;
+  private readonly multipliers: Vector | undefined;
+  private readonly gapFloor: number;
   private readonly countScale: number | undefined;
 
   constructor(
     private readonly session: Session,
     private readonly problem: Composite,
+    tolerance: number,
   ) {
+    // One steep direction can make the natural size of a gap vast, so a tight solve relies on it only near rounding.
+    this.gapFloor = problem.isConfined
+      ? FLOOR
+      : Math.min(Math.max(100 * tolerance, 1e-14 / tolerance), FLOOR);
     [this.gradient, this.point, this.image] = session.vectors(3, problem.start.length);
+    this.multipliers = problem.linear && session.vector(problem.linear.operator.rows);
     this.scale = new GradientScale(session, problem);
     if (problem.penalty.count)
       this.countScale = residualScale(problem, this.point, this.gradient) || undefined;
   }
 
   certify(x: Vector): Assessment {
-    const { smooth, penalty, findings } = this.problem;
+    const { smooth, penalty, linear, findings } = this.problem;
     const { gradient } = this;
-    const smoothing = smooth.linearModel?.loss.smoothing;
+    const { smoothing } = smooth;
     const value = smooth.gradient(gradient, x);
     const objective = (smoothing?.exactly(() => smooth.value(x)) ?? value) + penalty.value(x);
     if (!Number.isFinite(objective) || !gradient.isFinite())
       return { objective, kind: "stationarity", error: Infinity, scale: 1 };
 
     const { gap: lossGap } = smooth;
-    const dualityGap = lossGap && penalty.gap?.(x, gradient, (scale) => (scale < 1 ? lossGap(x, scale) : 0));
+    const dualityGap = linear
+      ? undefined
+      : lossGap && penalty.gap?.(x, gradient, (scale) => (scale < 1 ? lossGap(x, scale) : 0));
     if (dualityGap !== undefined)
       return {
         objective,
@@ -47,33 +57,27 @@ export class Certifier {
       };
 
     const { slope, doubt } = this.scale.measure(x, value, gradient);
-    const linear = penalty.isZero ? this.frankWolfeGap(x, value) : undefined;
-    if (!linear) {
-      const error = this.residual(x, slope) + doubt;
-      return {
-        objective,
-        kind: "stationarity",
-        error,
-        scale: this.countScale ?? slope,
-        obstacle: this.scale.obstacle(doubt, error),
-      };
-    }
-
     // A smoothed loss bounds the true one from below only once it is lowered by its smoothing.
-    const gap =
-      linear.gap + (smoothing ? objective - value + smoothing.mu * (smoothing.spread as number) : 0);
+    const bias =
+      smoothing && !penalty.count
+        ? objective - penalty.value(x) - value + smoothing.mu * (smoothing.spread as number)
+        : 0;
+    const chord = penalty.isZero && !linear ? this.frankWolfeGap(x, value) : undefined;
+    if (!chord) return this.stationarity(x, objective, bias, { slope, doubt });
+
+    const gap = chord.gap + bias;
     const known = objective - (findings.lowerBound ?? -Infinity);
     const isBoundBetter = known >= 0 && known < gap && smooth.isConvex;
-    const error = (isBoundBetter ? known : gap) + doubt * linear.reach;
-    const natural = slope * linear.reach;
+    const error = (isBoundBetter ? known : gap) + doubt * chord.reach;
+    const natural = slope * chord.reach;
     return {
       objective,
       kind: isBoundBetter || smoothing ? "dualityGap" : "frankWolfeGap",
       error,
       scale:
         smooth.gapScale ??
-        Math.min(Math.max(Math.abs(objective), (smoothing ? 0.1 : FLOOR) * natural), natural),
-      obstacle: this.scale.obstacle(doubt * linear.reach, error),
+        Math.min(Math.max(Math.abs(objective), (smoothing ? 0.1 : this.gapFloor) * natural), natural),
+      obstacle: this.scale.obstacle(doubt * chord.reach, error),
     };
   }
 
@@ -82,17 +86,19 @@ export class Certifier {
     const { set } = this.problem;
     const { gradient, point, image } = this;
     const { split, manifold } = set ?? {};
-    let drift = 0;
     if (set?.findVertex) {
       set.findVertex(point, gradient);
     } else if (split) {
-      // The subspace has no vertices, so the slope along it is charged for a move as long as x.
-      drift = split.projectOnSubspace(image, gradient).norm();
+      // Only the bounded part has a size. The slope along the subspace is charged for a move as long as that.
+      const drift = split.projectOnSubspace(image, gradient).norm();
       this.session.workspace.withScratch(() => {
         const [scores, vertex] = this.session.vectors(2, split.lift.cols);
         split.core.findVertex?.(vertex, split.lift.applyTransposed(scores, gradient));
-        split.lift.apply(point, vertex).add(1, split.projectOnSubspace(image, x));
+        split.lift.apply(point, vertex);
       });
+      this.session.counts.vertex++;
+      const reach = Math.max(split.projectOnSubspace(image, x).difference(x, image).norm(), point.norm());
+      return { gap: gradient.dot(image.add(-1, point)) + drift * reach, reach };
     } else if (set?.findVertexWithin && !set.project) {
       set.findVertexWithin(
         point,
@@ -110,14 +116,50 @@ export class Certifier {
     }
     this.session.counts.vertex++;
     const reach = Math.max(x.norm(), point.norm());
-    return { gap: gradient.dot(image.difference(x, point)) + drift * (x.norm() || reach), reach };
+    return { gap: gradient.dot(image.difference(x, point)), reach };
   }
 
-  private residual(x: Vector, slope: number): number {
-    const { penalty, set } = this.problem;
+  multipliersAt(x: Vector): Vector {
+    const multipliers = (this.multipliers as Vector).fill(0);
+    this.problem.findings.multipliers?.(multipliers, x);
+    return multipliers;
+  }
+
+  /** The stationarity residual. A KKT residual adds any infeasibility, and any slack in a maximum, each over its own scale. */
+  private stationarity(x: Vector, objective: number, bias: number, { slope, doubt }: Measure): Assessment {
+    const { smooth, penalty, linear } = this.problem;
+    const { gradient, image } = this;
+    const size = x.norm() + this.scale.startNorm;
+    let [scale, infeasibility] = [this.countScale ?? (slope || (penalty.l1Weight ?? 0)), 0];
+    if (linear) {
+      gradient.add(1, linear.operator.applyTransposed(image, this.multipliersAt(x)));
+      const violation = linear.violation(this.multipliers as Vector, x).norm();
+      infeasibility = violation && violation / (linear.norm * size || violation);
+      scale = Math.max(scale, image.norm()) || 1;
+    }
+    const step = (size || 1e-100) / (scale || 1);
+    const { residual, slack } = penalty.dual?.assess(x, gradient, step) ?? {
+      residual: this.residual(x, step),
+      slack: 0,
+    };
+    const level = Math.max(Math.abs(objective), FLOOR * (smooth.smoothing ? 10 : FLOOR) * scale * size);
+    const error = residual + doubt + scale * (infeasibility + ((slack + bias) / level || 0));
+    const isKkt = linear ?? penalty.dual ?? (smooth.smoothing && !penalty.count);
+    return {
+      objective,
+      kind: isKkt ? "kkt" : "stationarity",
+      error,
+      scale,
+      obstacle: this.scale.obstacle(doubt, error),
+    };
+  }
+
+  private residual(x: Vector, longStep: number): number {
+    const { penalty, set, hasNonconvexProx } = this.problem;
     const { gradient, point, image } = this;
     if (penalty.residual) return penalty.residual(x, gradient);
-    const step = (x.norm() + this.scale.startNorm || 1e-100) / (slope || 1);
+    // Under a nonconvex prox, a long step can jump away from a point that is stationary.
+    const step = hasNonconvexProx ? 1e-5 * longStep : longStep;
     if (set?.manifold?.proximalDirection)
       return set.manifold.proximalDirection(image, point, x, gradient, penalty.l1Weight ?? 0, step / 4);
     // (point − image)/step is a subgradient of h even when rounding swallows the step, so no zero is forged.

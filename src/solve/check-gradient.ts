@@ -2,8 +2,9 @@ import type { VectorInput } from "../core/arrays";
 import type { Smooth } from "../core/descriptions";
 import { withSession } from "../core/entry";
 import { MinimandError } from "../core/errors";
+import { checkSmooth } from "../functions/bind";
 import { differenceErrors, finiteDifferences } from "../functions/finite-differences";
-import { checkSmooth, readPoint } from "./problem";
+import { readPoint } from "./problem";
 
 export interface GradientCheck {
   /** Whether each entry agrees with its difference, to 1e-6 of its size plus the difference's own error. */

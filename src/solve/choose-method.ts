@@ -1,47 +1,67 @@
-import type { Method } from "../core/descriptions";
+import type { Method, Parts } from "../core/descriptions";
 import { MinimandError } from "../core/errors";
+import { isConvexSet } from "../functions/bind";
 import { coordinateDescent } from "../methods/coordinate/coordinate-descent";
 import { blendedPairwiseFrankWolfe } from "../methods/frank-wolfe/classic";
 import { projectionFreeAccelerated } from "../methods/frank-wolfe/projection-free";
 import { riemannianFrankWolfe } from "../methods/frank-wolfe/riemannian";
 import { conditionalGradientSliding } from "../methods/frank-wolfe/sliding";
 import { unboundedFrankWolfe } from "../methods/frank-wolfe/unbounded";
+import { curvatureFreeDescent } from "../methods/nonconvex/curvature-free";
+import { ncFista } from "../methods/nonconvex/nc-fista";
 import { fista } from "../methods/proximal/fista";
+import { spectralGradient } from "../methods/proximal/spectral-gradient";
+import { lbfgs } from "../methods/quasi-newton/lbfgs";
 import { fastIht } from "../methods/thresholding/fast-iht";
 import { smoothingFastIht } from "../methods/thresholding/smoothing-fast-iht";
 import { objection } from "./needs";
-import type { Problem } from "./problem";
 
-/** The families in order of preference: the default of each, and its siblings by name, so that a bundle need not hold them. */
-const FAMILIES: readonly (readonly [create: () => Method, siblings: string])[] = [
+/** FISTA has no theory without convexity, but only it can live with an iterative prox. */
+const isForFista = ({ smooth, penalty, set }: Parts): unknown =>
+  penalty?.isInexact || (smooth.isConvex && !penalty?.isNonconvex && (!set || isConvexSet(set)));
+
+/**
+ * The families in order of preference: the default of each, its siblings by name, so that a bundle need not hold them, and
+ * when to prefer it, if not always.
+ */
+const FAMILIES: readonly (readonly [
+  create: () => Method,
+  siblings: string,
+  suits?: (problem: Parts) => unknown,
+])[] = [
   [smoothingFastIht, ""],
   [fastIht, ", iht, dryFrictionIht"],
   [coordinateDescent, ""],
-  [fista, ", proximalGradient, spectralGradient"],
+  [lbfgs, ""],
+  [fista, ", proximalGradient", isForFista],
+  [ncFista, ", stabilizedNesterov, convexSplitting"],
+  [spectralGradient, ", cocain"],
   [blendedPairwiseFrankWolfe, ", awayFrankWolfe, pairwiseFrankWolfe, frankWolfe, newtonFrankWolfe"],
   [unboundedFrankWolfe, ""],
   [conditionalGradientSliding, ""],
   [riemannianFrankWolfe, ""],
   [projectionFreeAccelerated, ""],
+  [curvatureFreeDescent, ""],
 ];
 
 /** The best method for the problem, or the chosen one. A bad choice is refused, with the methods that would serve. */
-export function chooseMethod(problem: Problem, chosen?: Method): Method {
-  const fitted = (method: Method): Method => method.specialize?.(problem.smooth, problem.set) ?? method;
+export function chooseMethod(problem: Parts, chosen?: Method): Method {
+  const fitted = (method: Method): Method => method.specialize?.(problem) ?? method;
   const refusal = chosen && objection(chosen, problem);
   if (chosen && !refusal) return fitted(chosen);
-  const serving = FAMILIES.map(([create, siblings]) => ({ method: create(), siblings })).filter(
-    ({ method }) => !objection(method, problem),
-  );
+  const serving = FAMILIES.map(([create, siblings, suits]) => ({
+    method: create(),
+    siblings,
+    isPreferred: !suits || suits(problem),
+  })).filter(({ method }) => !objection(method, problem));
   if (serving.length === 0) {
-    const { name, hasKinks, isSaddle } = problem.smooth;
-    const remedy = `${isSaddle ? "a bounded set with no penalty, or " : ""}the penalty l0Norm, whose lambda may be 0`;
-    throw new MinimandError(
-      "incompatible",
-      `no method takes this problem${hasKinks ? `: ${name} has kinks, and so needs ${remedy}` : ""}`,
-    );
+    const cause =
+      problem.smooth.name === "censoredLoss"
+        ? "censoredLoss has kinks, and so needs the penalty l0Norm, whose lambda may be 0"
+        : objection(curvatureFreeDescent(), problem);
+    throw new MinimandError("incompatible", `no method takes this problem: ${cause}`);
   }
-  if (!refusal) return fitted(serving[0].method);
+  if (!refusal) return fitted((serving.find(({ isPreferred }) => isPreferred) ?? serving[0]).method);
   const names = serving.map(({ method, siblings }) => method.name + siblings).join(", ");
   throw new MinimandError("incompatible", `${refusal}. These methods would serve: ${names}`);
 }

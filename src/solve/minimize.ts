@@ -1,6 +1,7 @@
 import type { VectorInput } from "../core/arrays";
 import { checkKind, optional } from "../core/checks";
-import type { Method } from "../core/descriptions";
+
+import type { Method, Parts } from "../core/descriptions";
 import { converge, limitsOf, type Solver } from "../core/driver";
 import { type Job, type Solving, solving } from "../core/entry";
 import { MinimandError } from "../core/errors";
@@ -29,6 +30,8 @@ export interface MinimizeResult extends Result {
   x: Float64Array;
   /** From a Frank-Wolfe method: points of the set, one a row, and the weights that combine them into x. */
   activeSet?: AtomList;
+  /** With `linear`: one for each row of A, positive where the upper bound holds x back and negative where the lower does. */
+  multipliers?: Float64Array;
   /** From `projectionFreeAccelerated` on an unbounded set. */
   approximateSolution?: ApproximateSolution;
 }
@@ -38,14 +41,14 @@ const PROBLEM_VECTORS = 16;
 
 /** For options whose names have been checked. Models that are one such problem build on it. */
 export function planMinimize(
-  problem: Problem,
+  problem: Parts,
   options: MinimizeOptions,
   preferred?: Method,
 ): Job<MinimizeResult> {
-  const { smooth, set } = problem;
+  const { smooth, penalty, set, linear } = problem;
   const x0 = optional("x0", options.x0, (name, point) => readPoint(name, point, smooth));
   const activeSet = optional("activeSet", options.activeSet, readActiveSet);
-  const n = smooth.dimension ?? x0?.length ?? set?.dimension;
+  const n = smooth.dimension ?? x0?.length ?? set?.dimension ?? penalty?.dimension ?? linear?.A.cols;
   if (n === undefined)
     throw new MinimandError(
       "invalid-type",
@@ -57,22 +60,26 @@ export function planMinimize(
     checkKind(name, method, "method", "fista()"),
   );
   const method = chooseMethod(problem, chosen ?? preferred);
-  const tolerance = Math.max(smooth.tolerance ?? 0, method.defaults?.tolerance ?? 0) || undefined;
+  const tolerance =
+    Math.max(smooth.tolerance ?? 0, penalty?.isInexact ? 1e-6 : 0, method.defaults?.tolerance ?? 0) ||
+    undefined;
   return {
     options,
     bytes:
       smooth.bytes(n) +
       setBytes(set, n) +
+      (penalty?.bytes?.(n) ?? 0) +
+      (linear ? linear.A.bytes + 40 * linear.A.rows : 0) +
       method.bytes(n, set, smooth) +
       8 * n * (PROBLEM_VECTORS + Certifier.vectors),
     *run(session) {
       const composite = bindProblem(session, problem, n, { x0, activeSet });
       const { start: point, findings } = composite;
-      const certifier = new Certifier(session, composite);
       const limits = limitsOf(session, { ...method.defaults, tolerance });
+      const certifier = new Certifier(session, composite, limits.tolerance);
       const solver: Solver = {
         point,
-        mustStep: problem.penalty?.isCount,
+        mustStep: penalty?.isCount,
         steps: () => method.steps(session, composite, limits),
         certify: (x) => certifier.certify(x),
       };
@@ -81,7 +88,12 @@ export function planMinimize(
       const details =
         findings.details?.(point) ??
         (method.needs.includes("vertex") || set?.isSplit ? describeStart(session, composite) : undefined);
-      return { x: point.toArray(), ...details, ...report(session, outcome, method.name) };
+      return {
+        x: point.toArray(),
+        ...details,
+        ...(linear && { multipliers: certifier.multipliersAt(point).toArray() }),
+        ...report(session, outcome, method.name),
+      };
     },
   };
 }

@@ -1,11 +1,17 @@
-import type { Method, Need } from "../core/descriptions";
-import type { Problem } from "./problem";
+import type { Method, Need, Parts } from "../core/descriptions";
+import { isConvexSet } from "../functions/bind";
 
 /** What about a problem stands in the way, if anything. */
-type Obstacle = (problem: Problem) => string | false | undefined;
+type Obstacle = (problem: Parts) => string | false | undefined;
 
 const anyPenalty: Obstacle = ({ penalty }) => penalty && `the problem has the penalty ${penalty.name}`;
-const otherSet = ({ set }: Problem): string => (set ? `the set is ${set.name}` : "the problem has no set");
+const otherSet = ({ set }: Parts): string => (set ? `the set is ${set.name}` : "the problem has no set");
+
+const nonconvexSet: Obstacle = ({ set }) => set && !isConvexSet(set) && `${set.name} is not convex`;
+const noProjection: Obstacle = ({ set, penalty }) =>
+  set && !set.hasProjection
+    ? `${set.name} has none`
+    : penalty && set?.name === "stiefel" && "stiefel has none with a penalty";
 
 const NEEDS: Record<Need, readonly [what: string, obstacle: Obstacle]> = {
   gradient: ["a gradient", ({ smooth }) => smooth.hasKinks && `${smooth.name} has kinks`],
@@ -13,7 +19,11 @@ const NEEDS: Record<Need, readonly [what: string, obstacle: Obstacle]> = {
     "a convex objective",
     ({ smooth }) => smooth.hasKinks && !smooth.isSaddle && `${smooth.name} is not`,
   ],
-  smoothing: ["a loss with kinks to smooth", ({ smooth }) => !smooth.hasKinks && `${smooth.name} has none`],
+  smoothing: [
+    "a loss with kinks to smooth",
+    ({ smooth }) =>
+      smooth.isMaximum ? "maximumOf is no loss" : !smooth.hasKinks && `${smooth.name} has none`,
+  ],
   samples: [
     "sampled gradients",
     ({ smooth }) => smooth.sampleBytes === undefined && `this ${smooth.name} has none`,
@@ -25,12 +35,56 @@ const NEEDS: Record<Need, readonly [what: string, obstacle: Obstacle]> = {
         ? !problem.set?.hasAxes && otherSet(problem)
         : `the function is ${problem.smooth.name}`,
   ],
+  maximum: [
+    "a function that is smooth, or a maximum of smooth ones",
+    ({ smooth }) => smooth.hasKinks && !smooth.isSaddle && !smooth.isMaximum && `${smooth.name} is neither`,
+  ],
+  roughProx: ["a projection onto the set", noProjection],
   prox: [
-    "a projection onto the set",
-    ({ set, penalty }) =>
-      set && !set.hasProjection
-        ? `${set.name} has none`
-        : penalty && set?.name === "stiefel" && "stiefel has none with a penalty",
+    "an exact prox or projection",
+    (problem) =>
+      noProjection(problem) ||
+      (problem.penalty?.isInexact && `that of this ${problem.penalty.name} is iterative`),
+  ],
+  convexProx: [
+    "a convex penalty and set",
+    (problem) =>
+      nonconvexSet(problem) || (problem.penalty?.isNonconvex && `${problem.penalty.name} is not convex`),
+  ],
+  splitProx: [
+    "a convex set, and a convex penalty, scad or mcp",
+    (problem) =>
+      nonconvexSet(problem) ||
+      (problem.penalty?.isNonconvex && !problem.penalty.hasSplit && anyPenalty(problem)),
+  ],
+  nothingElse: [
+    "a problem with no penalty and no set",
+    (problem) => anyPenalty(problem) || (problem.set && otherSet(problem)),
+  ],
+  radialProx: [
+    "no set, and no penalty but a norm or squaredL2Norm, for this kernel",
+    (problem) =>
+      (problem.set && otherSet(problem)) ||
+      (!problem.penalty?.isNorm && problem.penalty?.name !== "squaredL2Norm" && anyPenalty(problem)),
+  ],
+  twoTerms: [
+    "a sumOf two functions with no penalty, or a penalty that is composed, totalVariation of an image, or a norm with no set",
+    (problem) => {
+      const { smooth, penalty, set } = problem;
+      if (!penalty) return !smooth.isSum && `the function is ${smooth.name}`;
+      return !penalty.isInexact && !(penalty.isNorm && !set) && anyPenalty(problem);
+    },
+  ],
+  simplex: [
+    "a simplex for this distance",
+    (problem) => (problem.set?.name !== "simplex" && otherSet(problem)) || anyPenalty(problem),
+  ],
+  storedHessian: [
+    "a quadratic, alone or first in a sumOf, and no penalty or set, for this preconditioner",
+    (problem) =>
+      problem.smooth.hasHessian
+        ? anyPenalty(problem) || (problem.set && otherSet(problem))
+        : `the function is ${problem.smooth.name}`,
   ],
   vertex: [
     "a bounded set with a vertex search, and no penalty",
@@ -45,7 +99,7 @@ const NEEDS: Record<Need, readonly [what: string, obstacle: Obstacle]> = {
     "a convex set with a vertex search or a projection, and no penalty",
     (problem) => {
       const { set } = problem;
-      return !set || set.hasVertices || set.hasVerticesWithin || (set.hasProjection && !set.isManifold)
+      return !set || set.hasVertices || set.hasVerticesWithin || (set.hasProjection && isConvexSet(set))
         ? anyPenalty(problem)
         : otherSet(problem);
     },
@@ -59,7 +113,9 @@ const NEEDS: Record<Need, readonly [what: string, obstacle: Obstacle]> = {
     (problem) => {
       const { set, penalty } = problem;
       if (!set?.isManifold && !set?.hasVertices) return otherSet(problem);
-      return (penalty?.name !== "l1Norm" || set.name === "l1Ball") && anyPenalty(problem);
+      return (
+        (penalty?.name !== "l1Norm" || set.name === "l1Ball" || set.name === "l2Ball") && anyPenalty(problem)
+      );
     },
   ],
   inverseRetraction: [
@@ -88,7 +144,8 @@ const NEEDS: Record<Need, readonly [what: string, obstacle: Obstacle]> = {
 };
 
 /** Why a method cannot take a problem, if it cannot. */
-export function objection({ name, needs }: Method, problem: Problem): string | undefined {
+export function objection({ name, needs, takesLinear }: Method, problem: Parts): string | undefined {
+  if (problem.linear && !takesLinear) return `${name} cannot take linear constraints`;
   for (const [what, obstacleIn] of needs.map((need) => NEEDS[need])) {
     const obstacle = obstacleIn(problem);
     if (obstacle) return `${name} needs ${what}, but ${obstacle}`;

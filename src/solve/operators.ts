@@ -7,8 +7,9 @@ import { withSession } from "../core/entry";
 import { MinimandError } from "../core/errors";
 import type { Session } from "../core/session";
 import type { Vector } from "../core/vector";
+import { bindPenalty, checkPenalty } from "../functions/bind";
 import { bindSet } from "../sets/bind";
-import { checkPenalty, checkSet } from "./problem";
+import { checkSet } from "./problem";
 
 function mapPoint(
   name: string,
@@ -27,7 +28,11 @@ function mapPoint(
 export function prox(penalty: Penalty, x: VectorInput, step = 1): Float64Array {
   checkPenalty("penalty", penalty);
   checkPositive("step", step);
-  return mapPoint("x", x, (session, out, z) => penalty.bind(session, z.length).prox(out, z, step));
+  return mapPoint("x", x, (session, out, z) => {
+    const oracle = bindPenalty(session, penalty, z.length);
+    if (oracle.dual) oracle.dual.settle(out, z, step);
+    else oracle.prox(out, z, step);
+  });
 }
 
 /** The point of the set nearest to x. */

@@ -2,12 +2,15 @@
 
 import { readVector } from "../core/arrays";
 import { checkKeys, checkKind, optional } from "../core/checks";
-import type { FeasibleSet, Penalty, Smooth } from "../core/descriptions";
+import type { FeasibleSet, Parts, Penalty, Smooth } from "../core/descriptions";
 import { MinimandError } from "../core/errors";
 import type { Box, Composite, PenaltyOracle, SetOracle, SmoothOracle } from "../core/oracles";
 import type { Session } from "../core/session";
 import type { Vector } from "../core/vector";
+import { bindPenalty, checkPenalty, checkSmooth, isConvexSet } from "../functions/bind";
+import { initialStep } from "../methods/shared/backtracking";
 import { bindSet } from "../sets/bind";
+import { bindLinear, type LinearInput, readLinear } from "./linear";
 import { chooseStart, type Start } from "./warm-start";
 
 /** Minimize smooth(x) + penalty(x) over x in the set. */
@@ -15,33 +18,38 @@ export interface Problem {
   smooth: Smooth;
   penalty?: Penalty;
   set?: FeasibleSet;
-}
-
-export function checkSmooth(name: string, smooth: Smooth | undefined): Smooth {
-  return checkKind(name, smooth, "smooth", "leastSquares(A, b) or smoothFunction({ value, gradient })");
-}
-
-export function checkPenalty(name: string, penalty: Penalty): Penalty {
-  return checkKind(name, penalty, "penalty", "l1Norm(0.1)");
+  /** Further constraints lower ≤ Ax ≤ upper. Each side is one number or one for each row, and may be left out. */
+  linear?: LinearInput;
 }
 
 export function checkSet(name: string, set: FeasibleSet): FeasibleSet {
   return checkKind(name, set, "set", "simplex()");
 }
 
-export function readProblem(given: Problem): Problem {
-  const problem = checkKeys("the problem", given, ["smooth", "penalty", "set"], "part");
+function checkPairing(penalty: Penalty, set: FeasibleSet): void {
+  const { name, sets, isNorm, isNonconvex } = penalty;
+  const isProjectable = set.hasProjection && isConvexSet(set);
+  if (sets === "convex" ? isProjectable : sets.includes(set.name)) return;
+  const others = sets === "convex" ? "any convex set with a projection" : sets.join(", ");
+  const remedy =
+    isNorm && isProjectable
+      ? "For an iterative prox, pass composed(penalty, I) with an identity matrix I"
+      : isNonconvex || penalty.isInexact
+        ? "Drop one of the two"
+        : "Smooth the penalty instead: pass sumOf(smooth, moreauEnvelope(penalty, mu)) with a small mu";
+  throw new MinimandError(
+    "incompatible",
+    `${name} has no exact prox on the set ${set.name}${others && `; it has one on: ${others}`}. ${remedy}`,
+  );
+}
+
+export function readProblem(given: Problem): Parts {
+  const problem = checkKeys("the problem", given, ["smooth", "penalty", "set", "linear"], "part");
   const smooth = checkSmooth("smooth", problem.smooth);
   const penalty = optional("penalty", problem.penalty, checkPenalty);
   const set = optional("set", problem.set, checkSet);
-  if (penalty && set && !penalty.sets.includes(set.name)) {
-    const others = penalty.sets.length > 0 ? `; it has one on: ${penalty.sets.join(", ")}` : "";
-    throw new MinimandError(
-      "incompatible",
-      `${penalty.name} has no exact prox on the set ${set.name}${others}. Drop one of the two`,
-    );
-  }
-  return { smooth, penalty, set };
+  if (penalty && set) checkPairing(penalty, set);
+  return { smooth, penalty, set, linear: optional("linear", problem.linear, readLinear) };
 }
 
 /** A point of the function's dimension. */
@@ -64,11 +72,14 @@ function indicator(set?: SetOracle): PenaltyOracle {
 }
 
 /** The caller's function, shielded from the rounding that can carry a point just outside the set's bounds. */
-function withinBounds(smooth: SmoothOracle, { lower, upper }: Box): SmoothOracle {
+function withinBounds(smooth: SmoothOracle, box: Box): SmoothOracle {
+  const { lower, upper } = box;
   const clipped = lower.clone();
   const inside = (x: Vector): Vector => clipped.clip(x, lower, upper);
-  const { sample, hessianAt, gradientError } = smooth;
+  const { sample, hessianAt, gradientError, terms, smoothing } = smooth;
   return {
+    smoothing,
+    terms: terms && [{ ...terms[0], ...withinBounds(terms[0], box) }, withinBounds(terms[1], box)],
     value: (x) => smooth.value(inside(x)),
     gradient: (out, x) => smooth.gradient(out, inside(x)),
     sample: sample && ((out, x, batch) => sample(out, inside(x), batch)),
@@ -77,20 +88,28 @@ function withinBounds(smooth: SmoothOracle, { lower, upper }: Box): SmoothOracle
   };
 }
 
-export function bindProblem(session: Session, problem: Problem, n: number, given: Start): Composite {
+export function bindProblem(session: Session, problem: Parts, n: number, given: Start): Composite {
   const set = problem.set && bindSet(session, problem.set, n);
   const isConfined = problem.smooth.isCallback ?? false;
   const smooth = problem.smooth.bind(session, n, set?.bounds);
-  const penalty = problem.penalty?.bind(session, n, set) ?? indicator(set);
+  const penalty = problem.penalty ? bindPenalty(session, problem.penalty, n, set) : indicator(set);
   const prox: PenaltyOracle["prox"] = (out, z, step) => {
     session.counts.prox++;
     penalty.prox(out, z, step);
   };
+  const linear = problem.linear && bindLinear(session, problem.linear, n);
+  const start = chooseStart(session, n, set, given);
+  if (!(penalty.value(start) < Infinity)) {
+    const gradient = session.vector(n);
+    penalty.prox(start, start, initialStep(start, smooth.gradient(gradient, start), gradient));
+  }
   return {
+    linear,
+    hasNonconvexProx: problem.penalty?.isNonconvex || problem.set?.isNonconvex,
     smooth: isConfined && set?.bounds ? withinBounds(smooth, set.bounds) : smooth,
     penalty: { ...penalty, prox },
     set,
-    start: chooseStart(session, n, set, given),
+    start,
     activeSet: given.activeSet,
     isWarm: (given.x0 ?? given.activeSet) !== undefined,
     isConfined,

@@ -2,6 +2,7 @@
 
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { PNG } from "pngjs";
 
 const folder = process.env.MINIMAND_DATA ?? "../shared/data";
 export const isPresent = existsSync(join(folder, "diabetes.tsv"));
@@ -62,4 +63,24 @@ export function readPortfolio(number) {
     covariance,
     frontier: readLines(`portef${number}.txt`).map(numbersOf),
   };
+}
+
+/** A grey PNG, with values from 0 to 1. */
+export function readPicture(name) {
+  const { width, height, data } = PNG.sync.read(readFileSync(join(folder, name)));
+  return {
+    rows: height,
+    cols: width,
+    data: Float64Array.from({ length: width * height }, (_, k) => data[4 * k] / 255),
+  };
+}
+
+/** The FilmTrust ratings as [user, item, rating], counting from 0, with the last of any that are repeated. */
+export function readRatings() {
+  const ratings = readLines("filmtrust.txt").map(numbersOf);
+  return [
+    ...new Map(
+      ratings.map(([user, item, rating]) => [`${user} ${item}`, [user - 1, item - 1, rating]]),
+    ).values(),
+  ];
 }

@@ -235,6 +235,7 @@ export function kernelCases({ uniform, below }, value, n, plain = false) {
         5 * height,
       ];
     },
+    entropyStep: () => [written(positive()), weights(), uniform(), x(), n],
     diagonalOf: () => [out(cols), ...square(), cols],
     gaussSeidel: () => [written(vector(cols)), x(cols), read(positive(cols)), 4 * cols, ...square(), cols],
     runningSum: () => [written(vector()), n, coin()],

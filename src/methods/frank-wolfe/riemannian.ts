@@ -91,9 +91,14 @@ function* steps(session: Session, problem: Composite, options: RiemannianOptions
 
     // A retraction blurs exact zeros. Once the step is so short that x + d is on the manifold to 1e-10, that is reported.
     const length = d.norm();
-    if (geometry.isProximal && length < 1e-5 && !penalty.isZero)
-      yield { point: sparse, objective: objectiveAt(sparse), estimate: length / proximalStep };
-    else yield { point: x, objective, estimate: geometry.isProximal ? length / proximalStep : undefined };
+    const hasZeros = geometry.isProximal && !penalty.isZero;
+    const estimate = geometry.isProximal ? length / proximalStep : undefined;
+    if (hasZeros && length < 1e-5) {
+      session.kernels.hardThreshold(sparse.ptr, sparse.ptr, 1e-11, sparse.length);
+      yield { point: sparse, objective: objectiveAt(sparse), estimate };
+    } else {
+      yield { point: x, objective, estimate, isProvisional: hasZeros };
+    }
     if (!Number.isFinite(smooth.gradient(gradient, x))) return { status: "diverged" };
     lipschitz.observe(x, gradient);
   }

@@ -89,6 +89,8 @@ function* walk(
   const slide = (): Halt | undefined => {
     const value = smooth.gradient(gradient, lift.apply(y, walker.x).add(1, t));
     const squared = projectOnSubspace(descent, gradient).dot(descent);
+    // What is left is rounding, as it always is if the subspace is empty.
+    if (squared <= 1e-24 * gradient.dot(gradient)) return undefined;
     const halt = search.search(value, y.dot(y), (eta) => ({
       value: lipschitz ? value : smooth.value(trial.combine(1, y, -eta, descent)),
       slope: -eta * squared,
@@ -151,7 +153,7 @@ export function unboundedFrankWolfe(given?: UnboundedFrankWolfeOptions): Method 
   if (chosen) return withVariant(chosen);
   return {
     ...withVariant("plain"),
-    specialize(smooth, set) {
+    specialize({ smooth, set }) {
       if (!set?.hasAxes || options.step === "simple") return withVariant("plain");
       const isLeastSquares = smooth.isQuadratic && smooth.rows !== undefined;
       return withVariant(

@@ -3,7 +3,7 @@ import type { Method } from "../../core/descriptions";
 import type { Steps } from "../../core/driver";
 import type { Composite } from "../../core/oracles";
 import type { Session } from "../../core/session";
-import { Momentum, overshoots } from "../shared/momentum";
+import { confine, Momentum, overshoots } from "../shared/momentum";
 import { ForwardBackward, type StepOptions } from "./forward-backward";
 
 export interface FistaOptions extends StepOptions {
@@ -16,7 +16,7 @@ export function* fistaSteps(
   problem: Composite,
   { lipschitz, restart = true }: FistaOptions = {},
 ): Steps {
-  const { start, set, isConfined } = problem;
+  const { start } = problem;
   const stepper = new ForwardBackward(session, problem, lipschitz);
   const momentum = new Momentum();
   const y = start.clone();
@@ -32,7 +32,7 @@ export function* fistaSteps(
     yield step;
     if (restart && overshoots(x, y, next)) momentum.restart();
     y.extrapolate(next, momentum.next(), x);
-    if (isConfined) set?.project?.(y, y);
+    confine(problem, y);
     [x, next] = [next, x];
   }
 }
@@ -49,7 +49,7 @@ export function fista(options?: FistaOptions): Method {
   return {
     kind: "method",
     name: "fista",
-    needs: ["gradient", "prox"],
+    needs: ["gradient", "roughProx"],
     bytes: (n) => 8 * n * (3 + ForwardBackward.vectors),
     steps: (session, problem) => fistaSteps(session, problem, { lipschitz, restart }),
   };

@@ -15,7 +15,7 @@ export function proximalGradient(options?: StepOptions): Method {
   return {
     kind: "method",
     name: "proximalGradient",
-    needs: ["gradient", "prox"],
+    needs: ["gradient", "roughProx"],
     bytes: (n) => 8 * n * (2 + ForwardBackward.vectors),
     *steps(session, problem) {
       const stepper = new ForwardBackward(session, problem, lipschitz);

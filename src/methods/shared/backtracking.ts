@@ -33,11 +33,21 @@ export function initialStep(x: Vector, value: number, gradient: Vector): number 
 }
 
 /**
- * The search for a step t with f(x + d) ≤ f(x) + ⟨g, d⟩ + ‖d‖²/2t, which stands in for 1/L.
+ * The curvature 2(f(x + d) − f(x) − ⟨g, d⟩)/‖d‖² that a trial shows, from a point with this value and squared norm, as
+ * exactly as a comparison with 1/step needs. Every search measures by this.
  *
- * Near a solution the last term drowns in the rounding of f, and the test would fail at random and drive t
- * to zero. There it compares gradients instead, which is the same test for a quadratic.
+ * Near a solution that numerator drowns in the rounding of f, so a test on it would fail at random, drive the step to
+ * zero, and forge a zero residual. There gradients are compared instead, which is the same thing for a quadratic.
  */
+export function curvatureOf(trial: Trial, value: number, normSquared: number, step: number): number {
+  const { lengthSquared } = trial;
+  const rise = trial.value - value - trial.slope;
+  if (lengthSquared === 0) return 0;
+  const isShort = lengthSquared < 1e-12 * normSquared || lengthSquared / (2 * step) < 1e-11 * Math.abs(value);
+  return (isShort && Number.isFinite(rise) ? trial.slopeChange() : 2 * rise) / lengthSquared;
+}
+
+/** The search for a step t with f(x + d) ≤ f(x) + ⟨g, d⟩ + ‖d‖²/2t, which stands in for 1/L. */
 export class Backtracking {
   private shortestAccepted = Infinity;
   private growth = 1;
@@ -46,11 +56,12 @@ export class Backtracking {
   constructor(
     public step: number,
     private readonly mode: "adaptive" | "shrinking" | "fixed" = "adaptive",
+    private readonly longest: number = Infinity,
   ) {}
 
   /** Calls `attempt` until it passes, from a point with this value and squared norm. Returns why not, if not. */
   search(value: number, normSquared: number, attempt: (step: number) => Trial): Halt | undefined {
-    this.step *= this.growth;
+    this.step = Math.min(this.step * this.growth, this.longest);
     let leftDomain = false;
     for (let misses = 0; misses < 200; misses++) {
       const { step } = this;
@@ -61,9 +72,7 @@ export class Backtracking {
 
       const rise = trial.value - value - trial.slope;
       const allowance = lengthSquared / (2 * step);
-      const isShort = lengthSquared < 1e-12 * normSquared || allowance < 1e-11 * Math.abs(value);
-      const curvature = (isShort && Number.isFinite(rise) ? trial.slopeChange() : 2 * rise) / lengthSquared;
-      const usage = curvature * step;
+      const usage = curvatureOf(trial, value, normSquared, step) * step;
       if (usage <= 1 + 1e-9) {
         this.shortestAccepted = Math.min(this.shortestAccepted, step);
         const rounding = 1e-9 * Math.abs(value) + (1e-14 * normSquared) / this.shortestAccepted;

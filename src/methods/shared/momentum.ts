@@ -1,3 +1,4 @@
+import type { Composite } from "../../core/oracles";
 import { dotDifferences, type Vector } from "../../core/vector";
 
 /** Nesterov's sequence t⁺ = (1 + √(1 + 4t²))/2, from t = 1. */
@@ -22,4 +23,10 @@ export class Momentum {
  */
 export function overshoots(x: Vector, y: Vector, next: Vector): boolean {
   return dotDifferences(y, next, next, x) > 0;
+}
+
+/** Brings an extrapolated point back into the set, if f may be evaluated only there. */
+export function confine({ isConfined, set }: Composite, y: Vector): Vector {
+  if (isConfined) set?.project?.(y, y);
+  return y;
 }

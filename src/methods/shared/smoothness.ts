@@ -1,8 +1,9 @@
 import type { Task } from "../../core/entry";
-import type { SmoothOracle } from "../../core/oracles";
+import type { Composite, SmoothOracle } from "../../core/oracles";
 import type { Session } from "../../core/session";
 import type { Vector } from "../../core/vector";
 import { eigenvalueBound, lanczosBytes } from "../../linalg/lanczos";
+import { initialStep } from "./backtracking";
 
 /** The scratch that `computeLipschitz` or a `LipschitzEstimate` needs. */
 export function lipschitzBytes(n: number): number {
@@ -69,4 +70,19 @@ export class LipschitzEstimate {
     this.lastPoint.copy(x);
     this.lastGradient.copy(gradient);
   }
+}
+
+/** A `LipschitzEstimate` for one term of a problem whose set has a projection, begun at its start. */
+export function* estimateLipschitz(
+  session: Session,
+  { start, set }: Composite,
+  term: SmoothOracle,
+  given?: number,
+): Task<LipschitzEstimate> {
+  const [gradient, toward] = session.vectors(2, start.length);
+  const value = term.gradient(gradient, start);
+  toward.combine(1, start, -initialStep(start, value, gradient), gradient);
+  if (gradient.normInf() === 0) session.randomize(toward).combine(start.normInf() || 1, toward, 1, start);
+  set?.project?.(toward, toward);
+  return yield* new LipschitzEstimate(session, term, start.length).start(given, start, gradient, toward);
 }

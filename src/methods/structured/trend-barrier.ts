@@ -83,16 +83,29 @@ export class TrendBarrier implements Solver {
     return { objective, kind: "dualityGap", error: Math.min(own, other), scale: this.scaleAt(objective) };
   }
 
+  /**
+   * A tiny λ can leave the gaps in the data undetermined to rounding. The answer is then sought at larger ones, since for
+   * all small λ it has the same knots.
+   */
   *steps(): Steps {
+    const { D, y, observed, lambda } = this.problem;
+    const { workspace } = this.session;
+    const unit = y.normInf() / D.applyTransposed(this.scratch[0], this.scratch[1].fill(1)).normInf();
+    const mark = workspace.usedBytes;
+    for (let weight = lambda || 1e-10 * unit; ; weight = Math.max(30 * weight, 1e-8 * unit)) {
+      yield* this.followPath(weight);
+      workspace.rewind(mark);
+      if (!observed || weight > 1e-4 * unit) return { status: "stalled" };
+    }
+  }
+
+  /** Follows the central path for a λ at least as large as the problem's, until it can go no further. */
+  private *followPath(lambda: number): Generator<Step, void, undefined> {
     const { session, tolerance } = this;
     const { kernels } = session;
     const { D, y, observed } = this.problem;
     const { rows: m, cols: n, order } = D;
-    // Without a penalty, a vanishing one still decides how gaps are bridged.
-    const lambda =
-      this.problem.lambda ||
-      (1e-10 * y.normInf()) / D.applyTransposed(this.scratch[0], this.scratch[1].fill(1)).normInf();
-    const [current, change] = [this.point.clone(), this.point.clone()];
+    const [current, change] = session.vectors(2, this.point.length).map((point) => point.fill(0));
     const [{ x, u, z }, { x: dx, u: du, z: dz }] = [this.parts(current), this.parts(change)];
     const [yields, rests, knots] = session.vectors(3, m);
     const [pairs, drifts, gains] = [session.vector(4 * m), session.vector(2 * m), session.vector(4 * n + 2)];
@@ -104,7 +117,7 @@ export class TrendBarrier implements Solver {
     const spans = D.spans?.ptr ?? 0;
     const factor = (): void =>
       kernels.splineFactor(gains.ptr, observed?.ptr ?? 0, spans, yields.ptr, order, n);
-    const solve = (slopes: Vector): void =>
+    const solve = (slopes: Vector, loads: Vector = z): void =>
       kernels.splineSolve(
         dx.ptr,
         du.ptr,
@@ -114,7 +127,7 @@ export class TrendBarrier implements Solver {
         spans,
         yields.ptr,
         rests.ptr,
-        z.ptr,
+        loads.ptr,
         order,
         n,
       );
@@ -129,8 +142,9 @@ export class TrendBarrier implements Solver {
       yields.product(yields, knots);
       rests.product(u, knots);
       factor();
-      solve(this.scratch[0].affine(-1, y));
-      dz.copy(z);
+      const share = this.problem.lambda / lambda;
+      solve(this.scratch[0].affine(-1, y), dz.affine(share, z));
+      dz.affine(share, z);
       return { point: change, objective: this.objectiveAt(change) };
     };
 
@@ -143,20 +157,22 @@ export class TrendBarrier implements Solver {
       linearize(((advance(Math.min(reach(), 1), false) / gap) ** 3 * gap) / (2 * m) || Number.MIN_VALUE);
       solve(slopes);
       const step = Math.min(STEP_SHARE * reach(), 1);
-      if (!(step > 1e-8)) return { status: "stalled" };
+      if (!(step > 1e-8)) return;
       gap = advance(step, true);
       infeasibility *= 1 - step;
       current.add(step, change);
 
       const objective = this.objectiveAt(current);
+      const scale = this.scaleAt(objective + (lambda - this.problem.lambda) * u.norm1());
       const closeness =
-        (gap + infeasibility ** 2 * this.nullObjective) /
-        (Math.max(tolerance, 1e-14) * this.scaleAt(objective));
+        (gap + infeasibility ** 2 * this.nullObjective) / (Math.max(tolerance, 1e-14) * scale);
       // The barrier's own points have no exact zeros, so they are the answer only as a last resort.
-      yield closeness < 1e-2 && closeness > 1e-8
-        ? polished()
-        : { point: current, objective, isProvisional: closeness > 1e-8 };
-      if (closeness < 1e-12) return { status: "stalled" };
+      const report =
+        closeness < 1e-2 && closeness > 1e-8
+          ? polished()
+          : { point: current, objective, isProvisional: closeness > 1e-8 };
+      if (Number.isFinite(report.objective)) yield report;
+      if (!(closeness >= 1e-12 && Number.isFinite(objective))) return;
     }
   }
 

@@ -70,8 +70,8 @@ export class Market {
   readonly excess: Vector;
   readonly averageReturn: number;
   readonly bounds: Box;
-  /** Whether the bounds, with the budget, keep every weight finite. */
-  readonly isBounded: boolean;
+  /** Whether the bounds keep every portfolio near to long-only size. Otherwise the vertices are too far out to start or certify from. */
+  readonly isTight: boolean;
   /** Why no portfolio meets the bounds, if none does. */
   readonly conflict: string | undefined;
   readonly returnRange: [number, number];
@@ -101,7 +101,7 @@ export class Market {
         : most < 1 - 1e-12
           ? `The upper bounds add up to ${brief(most, 6)}`
           : undefined;
-    this.isBounded = Number.isFinite(least) || Number.isFinite(most);
+    this.isTight = Math.min(1 - least, most - 1) <= 4;
     // The vertex search needs finite lower bounds. The budget implies them, or else a weight this large stands for none.
     const implied = bounds.lower.map((low, j) =>
       low > -Infinity ? low : Number.isFinite(most) ? 1 - most + bounds.upper[j] : -(2 ** 24),
@@ -109,13 +109,15 @@ export class Market {
     this.budget = budgetOracle(session, { lower: session.vectorOf(implied), upper: this.bounds.upper }, 1);
     const [vertex, direction] = session.vectors(2, n);
     const extreme = (sign: number): number => {
+      // There is no end to it if one asset can be bought without limit, and a worse one sold.
+      const best = (side: Float64Array, way: number): number =>
+        mean.reduce(
+          (top, entry, j) => (Number.isFinite(side[j]) ? top : Math.max(top, way * entry)),
+          -Infinity,
+        );
+      if (best(bounds.upper, sign) + best(bounds.lower, -sign) > 0) return sign * Infinity;
       this.budget.findVertex(vertex, direction.affine(-sign, this.excess));
-      const excess = vertex.dot(this.excess);
-      return !this.isBounded && Math.abs(excess) > 1e3 * this.excess.normInf()
-        ? sign * Infinity
-        : this.isBounded
-          ? vertex.dot(direction.load(mean))
-          : excess + this.averageReturn;
+      return this.isTight ? vertex.dot(direction.load(mean)) : vertex.dot(this.excess) + this.averageReturn;
     };
     this.returnRange = [extreme(-1), extreme(1)];
   }

@@ -1,3 +1,4 @@
+import type { Bounds } from "../../core/arrays";
 import {
   type Assessment,
   converge,
@@ -10,6 +11,7 @@ import {
 } from "../../core/driver";
 import type { Task } from "../../core/entry";
 import { brief } from "../../core/errors";
+import type { Box } from "../../core/oracles";
 import type { Session } from "../../core/session";
 import type { Vector } from "../../core/vector";
 import { BudgetQp } from "../../methods/structured/budget-qp";
@@ -28,6 +30,15 @@ export interface Holdings {
   weights: Float64Array;
   variance: number;
   expectedReturn: number;
+}
+
+/** The bounds drawn in as far as still leaves a portfolio, so that a huge one cannot swamp the budget in rounding. */
+function nearBounds(session: Session, { lower, upper }: Bounds): Box {
+  const reach = lower.reduce((sum, low, j) => sum + Math.max(low, -upper[j], 0), 1);
+  return {
+    lower: session.vectorOf(lower.map((low) => Math.max(low, -reach))),
+    upper: session.vectorOf(upper.map((high) => Math.min(high, reach))),
+  };
 }
 
 /** A solve at one τ, kept as an end of the bracket around a target. */
@@ -66,8 +77,8 @@ export class Optimizer implements Solver {
     [this.point, this.trial] = session.vectors(2, n + 1);
     this.scratch = session.vectors(4, n);
     const x = session.vectorOf(assets.mean.map((_, j) => market.covariance.at(j).get(j)));
-    if (market.isBounded) market.budget.findVertex(x, this.scratch[0].copy(x));
-    else budgetOracle(session, market.bounds, 1).center(x);
+    if (market.isTight) market.budget.findVertex(x, this.scratch[0].copy(x));
+    else budgetOracle(session, nearBounds(session, assets.bounds), 1).center(x);
     this.qp = new BudgetQp(
       session,
       market.covariance,
@@ -129,7 +140,7 @@ export class Optimizer implements Solver {
   }
 
   certify(point: Vector): Assessment {
-    const { covariance, excess, budget, bounds, isBounded, largestVariance } = this.market;
+    const { covariance, excess, budget, bounds, isTight, largestVariance } = this.market;
     const { targetReturn, riskAversion } = this.goal;
     const [gradient, other] = this.scratch;
     const x = point.slice(0, excess.length);
@@ -137,8 +148,8 @@ export class Optimizer implements Solver {
     const variance = this.varianceOf(x);
     covariance.apply(gradient, x).add(-tau, excess);
     gradient.shift(-gradient.dot(x));
-    if (isBounded) budget.findVertex(other, gradient);
-    // Without vertices, the steepest move between two assets is charged for a move as large as the portfolio.
+    if (isTight) budget.findVertex(other, gradient);
+    // Otherwise the steepest move between two assets is charged for a move as large as the portfolio.
     const steepest = (level: number): number => {
       this.session.kernels.freeSlopes(
         other.ptr,
@@ -152,7 +163,7 @@ export class Optimizer implements Solver {
       return level < 0 ? other.get(other.argmax()) : -other.get(other.argmin());
     };
     const width = 2 * gradient.normInf();
-    const gap = isBounded
+    const gap = isTight
       ? -gradient.dot(other.add(-1, x))
       : (steepest(-width) + steepest(width) - 2 * width) * x.norm1();
     const scale =
@@ -162,8 +173,8 @@ export class Optimizer implements Solver {
     const unit = riskAversion ?? 2;
     return {
       objective: this.objectiveOf(x),
-      kind: isBounded ? "dualityGap" : "kkt",
-      error: unit * (Math.max(gap, 0) + miss * scale),
+      kind: isTight ? "dualityGap" : "kkt",
+      error: unit * (Math.max(gap, 0) + (miss + Math.abs(x.sum() - 1)) * scale),
       scale: unit * scale,
     };
   }

@@ -1,0 +1,36 @@
+// What every user of a function or a penalty needs: its kind and dimension checked.
+
+import { checkKind } from "../core/checks";
+import type { FeasibleSet, Penalty, Smooth } from "../core/descriptions";
+import { MinimandError } from "../core/errors";
+import type { PenaltyOracle, SetOracle } from "../core/oracles";
+import type { Session } from "../core/session";
+
+export function checkSmooth(name: string, smooth: Smooth | undefined): Smooth {
+  return checkKind(name, smooth, "smooth", "leastSquares(A, b) or smoothFunction({ value, gradient })");
+}
+
+export function checkPenalty(name: string, penalty: Penalty): Penalty {
+  return checkKind(name, penalty, "penalty", "l1Norm(0.1)");
+}
+
+export function checkDimension({ name, dimension }: Smooth | Penalty, n: number): number {
+  if ((dimension ?? n) !== n)
+    throw new MinimandError(
+      "shape-mismatch",
+      `${name} has dimension ${dimension}, but is given ${n} variables`,
+    );
+  return n;
+}
+
+export function isConvexSet(set: FeasibleSet): boolean {
+  return !set.isManifold && !set.isNonconvex;
+}
+
+export function penaltyBytes(penalty: Penalty, n: number): number {
+  return 96 * n + (penalty.bytes?.(n) ?? 0);
+}
+
+export function bindPenalty(session: Session, penalty: Penalty, n: number, set?: SetOracle): PenaltyOracle {
+  return penalty.bind(session, checkDimension(penalty, n), set);
+}

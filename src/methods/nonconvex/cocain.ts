@@ -1,0 +1,154 @@
+// Equation numbers are those of Mukkamala, Ochs, Pock and Sabach.
+
+import {
+  checkBoolean,
+  checkChoice,
+  checkKeys,
+  checkNumber,
+  checkPositive,
+  optional,
+} from "../../core/checks";
+import type { Method } from "../../core/descriptions";
+import type { Steps } from "../../core/driver";
+import { MinimandError } from "../../core/errors";
+import type { Composite } from "../../core/oracles";
+import type { Session } from "../../core/session";
+import { dotDifferences, type Vector } from "../../core/vector";
+import {
+  cubicKernel,
+  distancesBetween,
+  EUCLIDEAN,
+  quarticKernel,
+  type RadialKernel,
+} from "../../functions/bregman";
+import { Backtracking, type Trial } from "../shared/backtracking";
+import { confine } from "../shared/momentum";
+import { Tangent } from "../shared/tangent";
+
+export interface CocainOptions {
+  /** The kernel h: ‖x‖²/2 by default, plus ‖x‖⁴/4R² if `"quartic"` or ‖x‖³/3R if `"cubic"`. Choose the one that grows as f does. */
+  kernel?: "euclidean" | "quartic" | "cubic";
+  /** That R: the norm at which the higher power takes over. Default 1. */
+  radius?: number;
+  /** Default true. Without it this is the Bregman proximal gradient method. */
+  inertia?: boolean;
+  /** Skips the inertia once whenever it points uphill. Default true; turn it off to hop over shallow minima. */
+  restart?: boolean;
+  /** Lets the step grow again, which is faster but gives up the Lyapunov function. Default false. */
+  relaxed?: boolean;
+  /** A constant L with Lh ± f convex. It turns off both searches, and is usually far too cautious. */
+  lipschitz?: number;
+  /** The first step τ₀. By default it is taken from the start, in the problem's own units. */
+  initialStep?: number;
+  /** The paper's δ, below 1. Default 0.99. More allows more inertia, but under a nonconvex penalty it forces shorter steps. */
+  delta?: number;
+}
+
+const EPSILON = 1e-4;
+
+/** `watch` gets each step τ, so that the tests can follow the Lyapunov function. */
+export function* cocainSteps(
+  session: Session,
+  problem: Composite,
+  options: CocainOptions,
+  kernel: RadialKernel,
+  watch?: (tau: number) => void,
+): Steps {
+  const { smooth, penalty, start } = problem;
+  const { inertia = true, restart = true, lipschitz, delta = 0.99 } = options;
+  const tangent = new Tangent(session, smooth, start.length);
+  const [y, pull, zero] = [start.clone(), start.clone(), start.clone().fill(0)];
+  let [previous, x, next] = [start.clone(), start.clone(), start.clone()];
+  const D = (u: Vector, v: Vector): number => distancesBetween(kernel, u, v, zero)[0];
+  /** A trial in the geometry of h, where 2D stands for the squared length. */
+  const tryAt = (u: Vector, value?: number): Trial => {
+    const trial = tangent.try(u, value);
+    const [there, back] = distancesBetween(kernel, u, y, zero);
+    return {
+      ...trial,
+      lengthSquared: 2 * there,
+      slopeChange: () => (trial.slopeChange() * 2 * there) / (there + back),
+    };
+  };
+  /** The longest extrapolation that (3.5) allows. */
+  const extrapolate = (kappa: number): Vector => {
+    const allowed = kappa * D(previous, x) * (1 + 1e-12);
+    for (let gamma = Math.sqrt(kappa); gamma > 1e-3; gamma *= 0.9)
+      if (D(x, y.extrapolate(x, gamma, previous)) <= allowed || kernel === EUCLIDEAN)
+        return confine(problem, y);
+    return y.copy(x);
+  };
+
+  tangent.moveTo(y);
+  // Past this step the penalty's concavity would break the Lyapunov function.
+  const longest = (0.99 * (1 - delta)) / (inertia ? (penalty.concavity ?? 0) : 0);
+  const first = lipschitz
+    ? 1 / lipschitz
+    : (options.initialStep ?? tangent.initialStep() * kernel.stiffness(y.norm()));
+  const search = new Backtracking(
+    Math.min(first, longest),
+    lipschitz ? "fixed" : options.relaxed ? "adaptive" : "shrinking",
+    longest,
+  );
+
+  for (let value = tangent.value, lower = 0, isCoasting = false; ; ) {
+    // The lower search, (3.6), in units of 1/τ.
+    for (lower = lipschitz ? 1 : Math.max(1e-4, lower / 2); isCoasting; lower *= 2) {
+      const isInside = tangent.moveTo(extrapolate((delta - EPSILON) / (1 + lower)));
+      if (isInside && (lipschitz || -tangent.curvature(tryAt(x, value), search.step) * search.step <= lower))
+        break;
+      lower = Math.max(lower, isInside ? 0 : 1);
+      isCoasting = lower < 1e6;
+    }
+    if (!isCoasting && !tangent.moveTo(y.copy(x))) return { status: "diverged" };
+
+    // The upper search, (3.7) and (3.8). A norm's prox commutes with scaling, so h is inverted after it.
+    const stiffness = kernel.stiffness(y.norm());
+    const halt = search.search(tangent.value, stiffness * y.dot(y), (tau) => {
+      next.combine(stiffness, y, -tau, tangent.gradient);
+      const ridge = kernel === EUCLIDEAN ? 0 : tau * (penalty.ridgeWeight ?? 0);
+      if (ridge === 0) penalty.prox(next, next, tau);
+      return tryAt(next.scale(kernel.invert(next.norm(), ridge)));
+    });
+    if (halt) return halt;
+    watch?.(search.step);
+    value = tangent.trial.value;
+    pull.combine(stiffness, y, -kernel.stiffness(next.norm()), next);
+    yield { point: next, objective: value + penalty.value(next), estimate: pull.norm() / search.step };
+    isCoasting = inertia && !(restart && dotDifferences(pull, zero, next, x) > 0);
+    [previous, x, next] = [x, next, previous];
+  }
+}
+
+/**
+ * An inertial Bregman proximal gradient method that searches for both the step and the inertia, so that f needs no Lipschitz
+ * gradient and neither term need be convex: Mukkamala, Ochs, Pock and Sabach, "Convex-Concave Backtracking for Inertial Bregman
+ * Proximal Gradient Algorithms in Non-Convex Optimization". The misprints in its upper test and in its ridge step are corrected.
+ * The restart and the relaxation are ours.
+ */
+export function cocain(given?: CocainOptions): Method {
+  const [flags, positives] = [
+    ["inertia", "restart", "relaxed"],
+    ["radius", "lipschitz", "initialStep"],
+  ] as const;
+  const options = { ...checkKeys("cocain", given, ["kernel", "delta", ...flags, ...positives]) };
+  for (const name of flags) optional(name, options[name], checkBoolean);
+  for (const name of positives) optional(name, options[name], checkPositive);
+  optional("delta", options.delta, (name, value) =>
+    checkNumber(name, value, `between ${EPSILON} and 1`, (x) => x > EPSILON && x < 1),
+  );
+  const name = checkChoice("kernel", options.kernel ?? "euclidean", ["euclidean", "quartic", "cubic"]);
+  if (name === "euclidean" && options.radius)
+    throw new MinimandError("incompatible", "radius is for the quartic and cubic kernels");
+  const kernel =
+    name === "euclidean"
+      ? EUCLIDEAN
+      : (name === "quartic" ? quarticKernel : cubicKernel)(options.radius ?? 1);
+  return {
+    kind: "method",
+    name: "cocain",
+    needs: name === "euclidean" ? ["gradient", "prox"] : ["gradient", "prox", "radialProx"],
+    bytes: (n) => 8 * n * (6 + Tangent.vectors),
+    steps: (session, problem) => cocainSteps(session, problem, options, kernel),
+  };
+}

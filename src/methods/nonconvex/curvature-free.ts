@@ -1,0 +1,126 @@
+import { checkChoice, checkKeys, checkPositive, optional } from "../../core/checks";
+import type { Method } from "../../core/descriptions";
+import type { Limits, Steps } from "../../core/driver";
+import type { Composite, LinearConstraints, SmoothOracle } from "../../core/oracles";
+import type { Session } from "../../core/session";
+import { initialStep } from "../shared/backtracking";
+import { type DescentSettings, ProximalDescent } from "./proximal-descent";
+
+export interface CurvatureFreeOptions {
+  /** `"relaxed"`, the default, lets both curvatures fall again. `"analysed"` has the paper's bounds, and is far slower. */
+  variant?: "relaxed" | "analysed";
+  /** The least proximal weight m₀. Default: a thousandth of the first guess at the upper curvature. */
+  lowerCurvature?: number;
+  /** The first guess M₀. By default it is taken from the start, in the problem's own units. */
+  upperCurvature?: number;
+}
+
+const CONFLICT = {
+  status: "stalled",
+  reason:
+    "No penalty brings x within the linear constraints. They may conflict with one another, or with the set.",
+} as const;
+
+/** f + weight × dist(Ax, bounds)²/2, for a weight that can change. */
+function penalize(
+  session: Session,
+  { smooth, findings }: Composite,
+  linear: LinearConstraints,
+): SmoothOracle & { weight: number } {
+  const [violation, pull] = [session.vector(linear.operator.rows), session.vector(linear.operator.cols)];
+  const oracle: SmoothOracle & { weight: number } = {
+    weight: 0,
+    value: (x) => smooth.value(x) + (oracle.weight * linear.violation(violation, x).dot(violation)) / 2,
+    gradient(out, x) {
+      const value = smooth.gradient(out, x);
+      out.add(oracle.weight, linear.operator.applyTransposed(pull, linear.violation(violation, x)));
+      return value + (oracle.weight * violation.dot(violation)) / 2;
+    },
+  };
+  findings.multipliers = (out, x) => linear.violation(out, x).scale(oracle.weight);
+  return oracle;
+}
+
+/**
+ * The wrappers of Section 4: linear constraints become a quadratic penalty, and a maximum is smoothed. Each is tightened
+ * whenever its own error is what most keeps a point from being stationary.
+ */
+function* wrapped(
+  session: Session,
+  problem: Composite,
+  settings: DescentSettings,
+  { tolerance }: Limits,
+): Steps {
+  const { smooth, penalty, linear, start } = problem;
+  const { smoothing } = smooth;
+  const [gradient, violation] = [session.vector(start.length), session.vector(linear?.operator.rows ?? 0)];
+  const value = smooth.gradient(gradient, start);
+  const penalized = linear && penalize(session, problem, linear);
+  const firstWeight = 1 / (initialStep(start, value, gradient) * (linear?.norm || 1) ** 2);
+  if (penalized) penalized.weight = firstWeight;
+  if (smoothing) smoothing.mu = (0.1 * (Math.abs(value) || 1)) / (smoothing.spread as number);
+  const descent = new ProximalDescent(session, { ...problem, smooth: penalized ?? smooth }, settings);
+
+  for (let steps = descent.steps(), slope = gradient.norm(); ; ) {
+    const { done, value: step } = steps.next();
+    if (done && step.reason) return step;
+    const x = done || !step ? descent.z : step.point;
+    const own = smoothing?.exactly(() => smooth.value(x)) ?? smooth.value(x);
+    const objective = own + penalty.value(x);
+    const miss = linear?.violation(violation, x).norm() ?? 0;
+    if (penalized) slope = Math.max(slope, penalized.weight * miss * linear.norm);
+    const residual = done ? 0 : descent.residual / slope;
+    const infeasibility = miss && miss / ((linear?.norm ?? 0) * (x.norm() + start.norm()));
+    const bias = smoothing
+      ? (own - smooth.value(x) + smoothing.mu * (smoothing.spread as number)) / Math.abs(objective)
+      : 0;
+    yield {
+      point: x,
+      objective,
+      estimate: residual + infeasibility + bias,
+      supersedes: linear !== undefined,
+    };
+
+    const worst = Math.max(infeasibility, bias);
+    if (!done && (residual > worst / 2 || worst < tolerance / 100)) continue;
+    if (penalized && infeasibility >= bias) penalized.weight *= 2;
+    else if (smoothing) smoothing.mu /= 2;
+    if (worst === 0 || (smoothing && smoothing.mu < 1e-18 * Math.abs(value))) return { status: "stalled" };
+    if (penalized && penalized.weight > 1e20 * firstWeight) return CONFLICT;
+    descent.z.copy(x);
+    steps = descent.steps();
+  }
+}
+
+/**
+ * Accelerated proximal descent that knows neither curvature of f, on a domain that may be unbounded: Kong, "Complexity-Optimal
+ * and Curvature-Free First-Order Methods for Finding Stationary Points of Composite Optimization Problems". An iteration is an
+ * inner step. The relaxation of L is corrected, since as printed it changes nothing, and every test has a margin for rounding.
+ *
+ * It also takes `linear` constraints, by a quadratic penalty and to a default tolerance of 1e-4, and it smooths `maximumOf`,
+ * `worstCaseLoss` and `absoluteLoss`.
+ */
+export function curvatureFreeDescent(given?: CurvatureFreeOptions): Method {
+  const options = checkKeys("curvatureFreeDescent", given, ["variant", "lowerCurvature", "upperCurvature"]);
+  const settings: DescentSettings = {
+    isRelaxed: checkChoice("variant", options.variant ?? "relaxed", ["relaxed", "analysed"]) === "relaxed",
+    lowerCurvature: optional("lowerCurvature", options.lowerCurvature, checkPositive),
+    upperCurvature: optional("upperCurvature", options.upperCurvature, checkPositive),
+  };
+  const method: Method = {
+    kind: "method",
+    name: "curvatureFreeDescent",
+    needs: ["maximum", "prox", "convexProx"],
+    takesLinear: true,
+    bytes: (n) => 8 * n * (ProximalDescent.vectors + 2),
+    steps: (session, problem, limits) =>
+      problem.linear || problem.smooth.smoothing
+        ? wrapped(session, problem, settings, limits)
+        : new ProximalDescent(session, problem, settings).steps(),
+  };
+  return {
+    ...method,
+    specialize: ({ linear }) =>
+      linear ? { ...method, defaults: { tolerance: 1e-4, patience: 10_000 } } : method,
+  };
+}

@@ -1,0 +1,168 @@
+// Equation numbers are those of Liang, Monteiro and Sim.
+
+import {
+  checkBoolean,
+  checkChoice,
+  checkKeys,
+  checkNonnegative,
+  checkNumber,
+  checkPositive,
+  optional,
+} from "../../core/checks";
+import type { Method } from "../../core/descriptions";
+import type { Steps } from "../../core/driver";
+import { MinimandError } from "../../core/errors";
+import type { Composite } from "../../core/oracles";
+import type { Session } from "../../core/session";
+import { dotDifferences } from "../../core/vector";
+import { CONTRADICTED, CORNERED } from "../shared/backtracking";
+import { confine } from "../shared/momentum";
+import { computeLipschitz, lipschitzBytes } from "../shared/smoothness";
+import { Tangent } from "../shared/tangent";
+
+export interface NcFistaOptions {
+  /** `"adaptive"`, the default, searches for both curvatures. `"fixed"` takes them as given, and is far slower. */
+  variant?: "adaptive" | "fixed";
+  /**
+   * The upper curvature M. If fixed, it must exceed the gradient's Lipschitz constant, which is computed where it can be.
+   * If adaptive it is a first guess, best set low, and by default it is taken from the start in the problem's own units.
+   */
+  upperCurvature?: number;
+  /** The m that makes f + m‖x‖²/2 convex, or a first guess at it. Default: M. A fixed 0 gives FISTA. */
+  lowerCurvature?: number;
+  /** If adaptive: starts afresh whenever the objective would rise. Default true. */
+  restart?: boolean;
+  /** If adaptive: starts each search from a Barzilai-Borwein step, the paper's `"short"` one or the `"long"`. Default: neither. */
+  spectral?: "short" | "long";
+  /** If adaptive: the least factor θ by which a failed step shrinks. Default 1.25. */
+  shrink?: number;
+  /** If fixed: the paper's A₀. Default 1000. */
+  initialWeight?: number;
+}
+
+/** The state of the search, which the tests follow. */
+export interface Curvatures {
+  lambda: number;
+  m: number;
+}
+
+export function* ncFistaSteps(
+  session: Session,
+  problem: Composite,
+  options: NcFistaOptions,
+  state: Curvatures = { lambda: 0, m: 0 },
+): Steps {
+  const { smooth, penalty, start } = problem;
+  const isFixed = options.variant === "fixed";
+  const { restart = !isFixed, spectral, shrink = 1.25, initialWeight = isFixed ? 1000 : 2 } = options;
+  const tangent = new Tangent(session, smooth, start.length);
+  const [x, anchor, mixed, spare] = [0, 1, 2, 3].map(() => start.clone());
+  let [y, next] = [start.clone(), start.clone()];
+  tangent.moveTo(y);
+  const M =
+    options.upperCurvature ??
+    (isFixed
+      ? ((yield* computeLipschitz(session, smooth, y.length)) ?? NaN) / 0.99
+      : 1 / tangent.initialStep());
+  if (Number.isNaN(M))
+    throw new MinimandError("incompatible", 'the variant "fixed" needs upperCurvature for this function');
+  const kappa = (Math.sqrt(1 + 4 * initialWeight) + 1) / (Math.sqrt(1 + 4 * initialWeight) - 1);
+  Object.assign(state, { lambda: 1 / M, m: options.lowerCurvature ?? M });
+
+  for (let A = initialWeight, objective = tangent.value + penalty.value(y); ; ) {
+    const isFresh = A === initialWeight;
+    const startAfresh = (): void => {
+      anchor.copy(x.copy(y));
+      [A, state.lambda] = [initialWeight, 1 / M];
+    };
+    const a = (1 + Math.sqrt(1 + 4 * A)) / 2;
+    const share = a / (A + a);
+    if (!tangent.moveTo(mixed.extrapolate(y, -share, x))) {
+      if (isFresh) return { status: "diverged" };
+      startAfresh();
+      continue;
+    }
+    const dip =
+      isFixed || isFresh
+        ? 0
+        : -tangent.curvature(tangent.try(spare.extrapolate(y, -share, anchor)), state.lambda);
+
+    const firstLambda = state.lambda;
+    let q = 0;
+    for (let misses = 0; ; misses++) {
+      if (misses === 400) return CORNERED;
+      const { lambda, m } = state;
+      q = 1 / lambda + (kappa * m) / a;
+      penalty.prox(next, next.combine(1, mixed, -1 / q, tangent.gradient), 1 / q);
+      const trial = tangent.try(next);
+      if (isFixed || trial.value === -Infinity) break;
+      const C = tangent.curvature(trial, lambda);
+      // (33) and (34).
+      const [isLong, isSagging] = [!(lambda * C <= 0.9), 2 * m * (firstLambda - lambda / a) < dip * lambda];
+      if (!isLong && !isSagging) break;
+      if (isLong) state.lambda = Number.isFinite(C) ? Math.min(lambda / shrink, 0.9 / C) : lambda / 4;
+      if (isSagging) state.m = 2 * m || dip;
+    }
+
+    const value = tangent.trial.value + penalty.value(next);
+    // With no margin, rounding would restart it for ever once the objective stops changing.
+    const rise =
+      value - objective - 16 * Number.EPSILON * (Math.abs(objective) + q * mixed.dot(mixed) * Number.EPSILON);
+    if (restart && rise > 0 && !isFresh) {
+      startAfresh();
+      yield;
+      continue;
+    }
+    if (restart && rise > 1e-9 * Math.abs(objective) + 1e-14 * q * mixed.dot(mixed)) return CONTRADICTED;
+    objective = value;
+    yield { point: next, objective, estimate: q * Math.sqrt(tangent.trial.lengthSquared) };
+
+    confine(problem, x.extrapolate(next, (a - 1) / (1 + kappa * state.m * state.lambda), y));
+    if (spectral) {
+      smooth.gradient(spare, next);
+      const bend = dotDifferences(spare, tangent.gradient, next, mixed);
+      const step =
+        spectral === "short"
+          ? bend / spare.distanceSquared(tangent.gradient)
+          : tangent.trial.lengthSquared / bend;
+      state.lambda = step > 0 && step < Infinity ? step : 1 / M;
+    }
+    [y, next, A] = [next, y, A + a];
+  }
+}
+
+/**
+ * FISTA for a smooth f that need not be convex, with a convex penalty and set: Liang, Monteiro and Sim, "A FISTA-type
+ * Accelerated Gradient Algorithm for Solving Smooth Nonconvex Composite Optimization Problems". The default is their
+ * restarted adaptive method, with margins for rounding, and with first guesses that do not depend on units.
+ */
+export function ncFista(given?: NcFistaOptions): Method {
+  const adaptive = ["restart", "spectral", "shrink"] as const;
+  const options = {
+    ...checkKeys("ncFista", given, [
+      "variant",
+      "upperCurvature",
+      "lowerCurvature",
+      "initialWeight",
+      ...adaptive,
+    ]),
+  };
+  const variant = checkChoice("variant", options.variant ?? "adaptive", ["adaptive", "fixed"]);
+  for (const name of ["upperCurvature", "initialWeight"] as const)
+    optional(name, options[name], checkPositive);
+  optional("lowerCurvature", options.lowerCurvature, checkNonnegative);
+  optional("restart", options.restart, checkBoolean);
+  optional("spectral", options.spectral, (name, kind) => checkChoice(name, kind, ["short", "long"]));
+  optional("shrink", options.shrink, (name, factor) => checkNumber(name, factor, "above 1", (x) => x > 1));
+  const stray = (variant === "fixed" ? adaptive : (["initialWeight"] as const)).find(
+    (name) => options[name] !== undefined,
+  );
+  if (stray) throw new MinimandError("incompatible", `${stray} is not for the variant "${variant}"`);
+  return {
+    kind: "method",
+    name: "ncFista",
+    needs: ["gradient", "prox", "convexProx"],
+    bytes: (n) => 8 * n * (6 + Tangent.vectors) + (variant === "fixed" ? lipschitzBytes(n) : 0),
+    steps: (session, problem) => ncFistaSteps(session, problem, options),
+  };
+}

@@ -1,0 +1,88 @@
+import { checkInteger, checkKeys } from "../../core/checks";
+import type { Method } from "../../core/descriptions";
+import type { Steps } from "../../core/driver";
+import type { Composite } from "../../core/oracles";
+import type { Session } from "../../core/session";
+import { dotDifferences, type Vector } from "../../core/vector";
+import { initialStep } from "../shared/backtracking";
+import { searchWolfe } from "./wolfe";
+
+/** A step s, the change y in the gradient over it, and ⟨s, y⟩. */
+interface Pair {
+  readonly s: Vector;
+  readonly y: Vector;
+  bend: number;
+}
+
+/** d = Hd, for the inverse Hessian H that the pairs, newest first, make from scale × I. */
+function twoLoops(d: Vector, pairs: readonly Pair[], scale: number): Vector {
+  const shares = pairs.map(({ s, y, bend }) => {
+    const share = s.dot(d) / bend;
+    d.add(-share, y);
+    return share;
+  });
+  d.scale(scale);
+  for (let k = pairs.length - 1; k >= 0; k--)
+    d.add(shares[k] - pairs[k].y.dot(d) / pairs[k].bend, pairs[k].s);
+  return d;
+}
+
+function* steps(session: Session, { smooth, start }: Composite, memory: number): Steps {
+  const n = start.length;
+  const unused: Pair[] = Array.from({ length: memory }, () => ({
+    s: session.vector(n),
+    y: session.vector(n),
+    bend: 0,
+  }));
+  const pairs: Pair[] = [];
+  const d = session.vector(n);
+  let [x, next, gradient, nextGradient] = [start.clone(), ...session.vectors(3, n)];
+  let value = smooth.gradient(gradient, x);
+  for (let scale = initialStep(x, value, gradient); ; ) {
+    const origin = { step: 0, value, slope: twoLoops(d.affine(-1, gradient), pairs, scale).dot(gradient) };
+    const rounding = 1e-13 * (Math.abs(value) + gradient.norm() * x.norm()) + (1e-15 * x.dot(x)) / scale;
+    const halt =
+      origin.slope < 0
+        ? searchWolfe(origin, 1, rounding, (step) => {
+            value = smooth.gradient(nextGradient, next.combine(1, x, step, d));
+            return { step, value, slope: nextGradient.dot(d) };
+          })
+        : { status: "stalled" as const };
+    if (halt) {
+      if (pairs.length === 0) return halt;
+      // The fault may be the model's, so steepest descent gets a turn.
+      unused.push(...pairs.splice(0));
+      value = origin.value;
+      continue;
+    }
+    yield { point: next, objective: value, estimate: nextGradient.norm() };
+
+    const bend = dotDifferences(nextGradient, gradient, next, x);
+    if (bend > 0) {
+      const pair = (unused.pop() ?? pairs.pop()) as Pair;
+      pair.s.difference(next, x);
+      pair.bend = bend;
+      scale = bend / pair.y.difference(nextGradient, gradient).dot(pair.y);
+      pairs.unshift(pair);
+    } else {
+      scale *= Math.max(Math.sqrt(next.distanceSquared(x)) / d.norm(), 1);
+    }
+    [x, next, gradient, nextGradient] = [next, x, nextGradient, gradient];
+  }
+}
+
+/**
+ * A quasi-Newton method for a smooth function with no penalty or set, which remembers the last `memory` steps (default 10): Liu
+ * and Nocedal, "On the Limited Memory BFGS Method for Large Scale Optimization". It backs off from outside the function's domain.
+ */
+export function lbfgs(options?: { memory?: number }): Method {
+  const memory = checkInteger("memory", checkKeys("lbfgs", options, ["memory"]).memory ?? 10, 1, 1000);
+  return {
+    kind: "method",
+    name: "lbfgs",
+    needs: ["gradient", "nothingElse"],
+    defaults: { patience: 200 },
+    bytes: (n) => 8 * n * (2 * memory + 5),
+    steps: (session, problem) => steps(session, problem, memory),
+  };
+}

@@ -1,0 +1,52 @@
+import type { SmoothOracle } from "../../core/oracles";
+import type { Session } from "../../core/session";
+import { dotDifferences, type Vector } from "../../core/vector";
+import { curvatureOf, initialStep, type Trial } from "./backtracking";
+
+/** The tangent of f at a point, and how f compares with it elsewhere. */
+export class Tangent {
+  static readonly vectors: number = 3;
+  value = NaN;
+  readonly gradient: Vector;
+  /** The last one made. */
+  trial!: Trial;
+  private point!: Vector;
+  private readonly otherGradient: Vector;
+  private readonly move: Vector;
+
+  constructor(
+    session: Session,
+    private readonly smooth: SmoothOracle,
+    n: number,
+  ) {
+    [this.gradient, this.otherGradient, this.move] = session.vectors(Tangent.vectors, n);
+  }
+
+  /** Returns false if the point is outside the domain of f. It must not change while the tangent is in use. */
+  moveTo(point: Vector): boolean {
+    this.point = point;
+    this.value = this.smooth.gradient(this.gradient, point);
+    return Number.isFinite(this.value) && this.gradient.isFinite();
+  }
+
+  initialStep(): number {
+    return initialStep(this.point, this.value, this.gradient);
+  }
+
+  /** Looks at another point, where f has this value. */
+  try(other: Vector, value: number = this.smooth.value(other)): Trial {
+    const { point, gradient, otherGradient, move } = this;
+    const slopeChange = (): number => {
+      this.smooth.gradient(otherGradient, other);
+      return dotDifferences(otherGradient, gradient, other, point);
+    };
+    move.difference(other, point);
+    this.trial = { value, slope: gradient.dot(move), lengthSquared: move.dot(move), slopeChange };
+    return this.trial;
+  }
+
+  /** The curvature that a trial shows, for comparing with 1/step. It is not finite outside the domain of f. */
+  curvature(trial: Trial, step: number): number {
+    return curvatureOf(trial, this.value, this.point.dot(this.point), step);
+  }
+}

@@ -1,0 +1,111 @@
+import { checkChoice, checkKeys, checkPositive, optional } from "../../core/checks";
+import type { Method } from "../../core/descriptions";
+import type { Limits, Steps } from "../../core/driver";
+import { MinimandError } from "../../core/errors";
+import type { Composite } from "../../core/oracles";
+import type { Session } from "../../core/session";
+import { lipschitzBytes } from "../shared/smoothness";
+import { constantWeights, fallingWeights } from "./schedules";
+import { Slide, type SlideSettings } from "./slide";
+
+export interface GradientSlidingOptions {
+  /** L, for the costly term. By default it is computed or estimated. */
+  lipschitz?: number;
+  /** M, for the cheap term of a sum. By default it is computed or estimated. */
+  innerLipschitz?: number;
+  /** `"constant"`, the default, is the paper's Corollary 2.2, and `"falling"` its Corollary 2.1. */
+  schedule?: "constant" | "falling";
+  /** `"entropy"` takes multiplicative steps on a `simplex()`. It needs both constants, measured in the l1 norm. */
+  distance?: "euclidean" | "entropy";
+  /** The costly term's modulus μ. It turns on the stages of Algorithm 2, or with `accuracy` those of Algorithm 3. */
+  strongConvexity?: number;
+  /** With a penalty: the error ε in the objective that fixes its smoothing. By default the smoothing follows `tolerance`. */
+  accuracy?: number;
+  /** For Algorithm 3: a bound on the start's error. Default: its objective, which is one if that cannot be negative. */
+  initialGap?: number;
+}
+
+const TOO_SMOOTH = {
+  status: "stalled",
+  reason: "It has reached the accuracy that it was given. Lower accuracy, or loosen tolerance.",
+} as const;
+
+function* steps(
+  session: Session,
+  problem: Composite,
+  options: GradientSlidingOptions,
+  settings: SlideSettings,
+  { tolerance }: Limits,
+): Steps {
+  const { strongConvexity: mu, accuracy } = options;
+  const slide = yield* Slide.of(session, problem, settings);
+  const { spread } = slide;
+  let objective = slide.objective();
+  const gap = options.initialGap ?? Math.abs(objective);
+  const stages =
+    accuracy && mu && spread ? Math.ceil(Math.log2(Math.max((15 * gap) / accuracy, 2))) : Infinity;
+
+  for (let stage = 1, share = tolerance; stage <= stages; stage++) {
+    const level = Math.abs(objective);
+    slide.restart(
+      stages < Infinity
+        ? (4 * gap * 2 ** (-(stages + stage) / 2)) / spread
+        : (accuracy ?? (Math.max(share, 1e-12) * level || 1)) / (2 * spread),
+    );
+    const length = mu ? Math.ceil(3 * Math.sqrt((2 * slide.L) / mu)) : Infinity;
+    for (let k = 1; k <= length; k++) {
+      const estimate = yield* slide.step(k);
+      const last = objective;
+      objective = slide.objective();
+      yield { point: slide.average, objective, estimate };
+      if (slide.hasOutgrownConstants()) break;
+      if (accuracy || (mu && !spread) || settings.isEntropic) continue;
+      // With nothing given it restarts when it stops gaining, or when the objective has outgrown its smoothing.
+      const isSpent = k > 2 && last - objective < (spread ? (0.1 * share * level) / k : 0);
+      if (isSpent) share /= 2;
+      if (isSpent || (spread && Math.abs(objective) < level / 4)) break;
+    }
+  }
+  return TOO_SMOOTH;
+}
+
+/**
+ * For a costly convex function plus a cheap but stiff one, with many steps on the second for each gradient of the first: Lan and
+ * Ouyang, "Accelerated Gradient Sliding for Structured Convex Optimization". The two are the first term of a `sumOf` and the
+ * rest, or else the function and a penalty, which it smooths. The default tolerance is then 1e-3. The gradient missing from
+ * the paper's (2.3) is restored, and the restarts made when no constants are given are ours.
+ */
+export function acceleratedGradientSliding(given?: GradientSlidingOptions): Method {
+  const positives = ["lipschitz", "innerLipschitz", "strongConvexity", "accuracy", "initialGap"] as const;
+  const options = {
+    ...checkKeys("acceleratedGradientSliding", given, [...positives, "schedule", "distance"]),
+  };
+  for (const name of positives) optional(name, options[name], checkPositive);
+  const { lipschitz, innerLipschitz } = options;
+  const isConstant =
+    checkChoice("schedule", options.schedule ?? "constant", ["constant", "falling"]) === "constant";
+  const isEntropic =
+    checkChoice("distance", options.distance ?? "euclidean", ["euclidean", "entropy"]) === "entropy";
+  if (isEntropic && (!lipschitz || !innerLipschitz || options.strongConvexity))
+    throw new MinimandError(
+      "incompatible",
+      'the distance "entropy" needs lipschitz and innerLipschitz, and no strongConvexity',
+    );
+  const settings = {
+    lipschitz,
+    innerLipschitz,
+    isEntropic,
+    schedule: isConstant ? constantWeights : fallingWeights,
+  };
+  const method: Method = {
+    kind: "method",
+    name: "acceleratedGradientSliding",
+    needs: ["gradient", "roughProx", "convexProx", "twoTerms", ...(isEntropic ? (["simplex"] as const) : [])],
+    bytes: (n) => 8 * 18 * n + lipschitzBytes(n),
+    steps: (session, problem, limits) => steps(session, problem, options, settings, limits),
+  };
+  return {
+    ...method,
+    specialize: ({ penalty }) => (penalty ? { ...method, defaults: { tolerance: 1e-3 } } : method),
+  };
+}

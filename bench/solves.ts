@@ -1,5 +1,6 @@
+import { compositeRows } from "./composite";
 import { frankWolfeRows } from "./frank-wolfe";
 import { regressionRows } from "./regression";
 import type { Row } from "./row";
 
-export const solveRows: Row[] = [...regressionRows, ...frankWolfeRows];
+export const solveRows: Row[] = [...regressionRows, ...frankWolfeRows, ...compositeRows];

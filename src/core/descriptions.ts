@@ -15,8 +15,6 @@ export interface Smooth {
   /** For loss(A x) with a stored A, if the loss gives its curvatures: the number of rows. */
   readonly rows?: number;
   readonly isQuadratic?: boolean;
-  /** Set if it is known to be convex. */
-  readonly isConvex?: boolean;
   /** Whether its oracle has `terms`. */
   readonly isSum?: boolean;
   /** Whether its oracle, or that of its first term, has `hessian`. */

@@ -148,7 +148,7 @@ export function* converge(session: Session, solver: Solver, limits: Limits): Tas
   if (relativeError(start) <= tolerance && !isProvisional) return end("converged", start);
 
   const watch = new Watch(start.objective);
-  const bottom = -1e100 * Math.max(1, Math.abs(start.objective));
+  const vast = 1e100 * Math.max(1, Math.abs(start.objective));
   const steps = solver.steps();
   let certificatePerEstimate = 0;
   let nextAudit = 1;
@@ -181,7 +181,7 @@ export function* converge(session: Session, solver: Solver, limits: Limits): Tas
       point.copy(step.point);
     session.recordIterations(step.iterations ?? 1, step.objective, certificate);
     if (assessment && certified) return end("converged", assessment);
-    if (step.objective < bottom) return stop("unbounded");
+    if (Math.abs(step.objective) > vast) return stop(step.objective < 0 ? "unbounded" : "diverged");
     if (isProvisional) watch.excuse();
     else if (watch.isStalled(patience)) return stop("stalled");
   }

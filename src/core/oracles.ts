@@ -84,6 +84,8 @@ export interface SmoothOracle {
   readonly gapScale?: number;
   /** For a function whose kinks are rounded off. */
   readonly smoothing?: Smoothing;
+  /** Set if the origin is no special point of it, so that its gradient there says nothing of its size. */
+  readonly isShifted?: boolean;
   /** For a sum: its first term, and the sum of the rest. */
   readonly terms?: readonly [SmoothOracle, SmoothOracle];
   /** For a quadratic: its Hessian, if that is stored. */
@@ -263,13 +265,17 @@ export interface Findings {
   details?(x: Vector): object;
 }
 
-/** lower ≤ Ax ≤ upper */
+/** lower ≤ Ax ≤ upper, with the rows scaled to about unit norm. */
 export interface LinearConstraints {
   readonly operator: LinearOperator;
-  /** A bound on ‖A‖. */
-  readonly norm: number;
   /** out = Ax less its nearest point within the bounds. */
   violation(out: Vector, x: Vector): Vector;
+  /** Learns the problem's sizes from the gradient of f at a point. */
+  observe(x: Vector, gradient: Vector): void;
+  /** The worst violation, relative to the size of its row. */
+  infeasibility(x: Vector, multipliers: Vector): number;
+  /** The multipliers of the rows as they were given, in place. */
+  unscale(multipliers: Vector): Vector;
 }
 
 /** f + h over a set, as a method sees it. */

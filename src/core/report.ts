@@ -9,7 +9,7 @@ const ADVICE: Record<Exclude<Status, "converged" | "aborted">, string> = {
   stalled:
     "It makes no more progress, most likely because of rounding. Loosen tolerance, or rescale the variables to similar sizes.",
   diverged:
-    "The objective stopped being finite. Rescale the data, or check your functions and any step size that you fixed.",
+    "The objective exploded, or stopped being finite. Rescale the data, or check your functions and any step size that you fixed.",
   infeasible: "No point meets all the constraints. Check them for a conflict.",
   unbounded: "The objective falls without limit, so no minimizer exists. Add a penalty or a constraint.",
 };

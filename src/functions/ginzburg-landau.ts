@@ -11,7 +11,6 @@ export function storedQuadratic(K: Columns, q: Vector, level: number): Smooth {
     kind: "smooth",
     name: "quadratic",
     dimension: q.length,
-    isConvex: true,
     hasHessian: true,
     bytes: () => 0,
     bind(session) {

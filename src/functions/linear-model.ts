@@ -78,7 +78,6 @@ export function describeLinearModel(
     dimension: source.cols,
     rows: source.rows,
     isQuadratic: lossOf === squaredRows,
-    isConvex: true,
     sampleBytes: matrixBytes(source) + 32 * source.rows + 8 * source.cols,
     bytes: () => matrixBytes(source) + 40 * source.rows,
     bind(session) {
@@ -129,7 +128,6 @@ export function cauchyLoss(A: MatrixInput, b: VectorInput, scale = 1): Smooth {
   return {
     ...describeLinearModel("cauchyLoss", source, readTargets("b", b, source), lossOf),
     rows: undefined,
-    isConvex: false,
   };
 }
 
@@ -140,7 +138,6 @@ export function intensityLoss(A: MatrixInput, magnitudes: VectorInput): Smooth {
   return {
     ...describeLinearModel("intensityLoss", source, b, intensityRows),
     rows: undefined,
-    isConvex: false,
   };
 }
 
@@ -182,7 +179,6 @@ export function censoredLoss(A: MatrixInput, b: VectorInput): Smooth {
   const source = readMatrix("A", A);
   return {
     ...describeLinearModel("censoredLoss", source, readNonnegative("b", b, perRow(source)), censoredRows),
-    isConvex: false,
     hasKinks: true,
   };
 }

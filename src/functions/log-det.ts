@@ -95,7 +95,6 @@ export function describeLogDet(
     kind: "smooth",
     name: "negativeLogDet",
     dimension: rows,
-    isConvex: true,
     hasDomain: true,
     bytes: () =>
       denseBytes(source) +

@@ -60,7 +60,7 @@ export function cauchyPenalty(lambda: number, scale = 1): Penalty {
   });
 }
 
-/** −λ Σ log xᵢ, with λ = 1 by default, which keeps x positive. */
+/** −λ Σ log xᵢ, with λ = 1 by default, which keeps the iterates positive. A method with momentum may still evaluate f elsewhere. */
 export function logBarrier(lambda = 1): Penalty {
   checkPositive("lambda", lambda);
   return {

@@ -24,7 +24,6 @@ function derived(name: string, parts: readonly Smooth[], vectors: number): Omit<
     kind: "smooth",
     name,
     dimension,
-    isConvex: parts.every((part) => part.isConvex),
     isCallback: parts.some((part) => part.isCallback),
     hasDomain: parts.some((part) => part.hasDomain),
     tolerance: Math.max(...parts.map((part) => part.tolerance ?? 0)) || undefined,
@@ -42,6 +41,7 @@ function errorAt(f: SmoothOracle, x: Vector, spare: Vector): number {
 function addOracles(f: SmoothOracle, g: SmoothOracle, spare: Vector): SmoothOracle {
   return {
     terms: [f, g],
+    isShifted: f.isShifted || g.isShifted,
     isConvex: f.isConvex && g.isConvex,
     quadratic: f.quadratic && g.quadratic && "costly",
     value: (x) => f.value(x) + g.value(x),
@@ -98,6 +98,7 @@ export function maximumOf(...functions: Smooth[]): Smooth {
       };
       return {
         smoothing,
+        isShifted: oracles.some((f) => f.isShifted),
         value,
         gradient(out, x) {
           const result = value(x);
@@ -136,6 +137,7 @@ export function movedSmooth(name: string, f: Smooth, factor: number, shift?: Flo
       return {
         isConvex: oracle.isConvex,
         quadratic: oracle.quadratic && "costly",
+        isShifted: oracle.isShifted || shift !== undefined,
         value: (x) => factor * oracle.value(point.difference(x, by)),
         gradient(out, x) {
           const value = oracle.gradient(out, point.difference(x, by));
@@ -165,6 +167,7 @@ export function composedSmooth(f: Smooth, operator: Operator): Smooth {
       return {
         isConvex: oracle.isConvex,
         quadratic: oracle.quadratic && "costly",
+        isShifted: oracle.isShifted,
         value: (x) => oracle.value(A.apply(image, x)),
         gradient(out, x) {
           const value = oracle.gradient(slopes, A.apply(image, x));
@@ -206,7 +209,6 @@ export function moreauEnvelope(h: Penalty | FeasibleSet, mu = 1): Smooth {
     kind: "smooth",
     name: "moreauEnvelope",
     dimension: h.dimension,
-    isConvex: true,
     bytes: (n) => 16 * n + (h.kind === "set" ? setBytes(h, n) : penaltyBytes(h, n)),
     bind(session, n) {
       const oracle = proxOf(session, h, n);

@@ -48,7 +48,6 @@ export function worstCaseLoss(A: MatrixInput, b: VectorInput, set: FeasibleSet):
     kind: "smooth",
     name: "worstCaseLoss",
     dimension: cols,
-    isConvex: true,
     hasKinks: true,
     isSaddle: true,
     tolerance: 1e-3,

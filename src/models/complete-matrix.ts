@@ -73,10 +73,16 @@ function plan(observed: ObservedInput, given: CompletionOptions): Job<Completion
       lanczosBytes(source.cols) +
       600 * (source.rows + source.cols),
     *run(session) {
-      const solver = new SoftImpute(session, loadMatrix(session, source) as SparseMatrix, lambda);
+      const M = loadMatrix(session, source) as SparseMatrix;
+      const largest = session.kernels.normInf(M.values, M.entries);
+      if (largest > 1e140 || (largest > 0 && largest < 1e-140))
+        throw new MinimandError(
+          "out-of-range",
+          `the largest entry of observed is ${brief(largest)}, whose square would ${largest > 1 ? "over" : "under"}flow; rescale it`,
+        );
+      const solver = new SoftImpute(session, M, lambda);
       const { lambdaMax } = solver;
-      if (!Number.isFinite(lambdaMax))
-        throw new MinimandError("out-of-range", "the squares of observed overflow; rescale it");
+
       if (lambda >= lambdaMax && lambdaMax > 0)
         session.warn(`lambda is ${lambda}, and from lambdaMax = ${brief(lambdaMax, 6)} on the answer is 0.`);
       const outcome = yield* converge(

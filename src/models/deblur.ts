@@ -1,3 +1,4 @@
+import { readBounds } from "../core/arrays";
 import { checkNonnegative, checkNumber, optional } from "../core/checks";
 import type { Method, Smooth } from "../core/descriptions";
 import { type Job, type Solving, solving } from "../core/entry";
@@ -26,9 +27,8 @@ export interface DeblurOptions extends SolveOptions {
 }
 
 /** The weight at which TV is the log of a Laplace prior on differences half the size of the image's own spread. */
-function defaultLambda(image: Planes): number {
+function defaultLambda(image: Planes, mean: number): number {
   const { data, channels } = image;
-  const mean = data.reduce((sum, value) => sum + value) / data.length;
   const deviation = Math.sqrt(data.reduce((sum, value) => sum + (value - mean) ** 2, 0) / data.length);
   // An image with no noise to be seen still has its rounding.
   const noise = Math.max(estimateNoise(image), deviation / 200);
@@ -45,16 +45,20 @@ function plan(given: ImageInput, givenOptions: DeblurOptions): Job<Restoration> 
       "invalid-data",
       `kernel adds up to ${gain}; a blur must add up to more than 0, and usually to 1`,
     );
-  const lambda = optional("lambda", options.lambda, checkNonnegative) ?? gain * defaultLambda(image);
+  const mean = image.data.reduce((sum, value) => sum + value) / image.data.length;
+  const lambda = optional("lambda", options.lambda, checkNonnegative) ?? gain * defaultLambda(image, mean);
   const [lower, upper] = (["lower", "upper"] as const).map((name) =>
     optional(name, options[name], (_, bound) => checkNumber(name, bound, "a number", () => true)),
   );
-  const { rows, cols, channels, data } = image;
+  const { rows, cols, channels } = image;
+  // The level is no part of the problem, and would swell the certificate's scale.
+  const [data, level] = [image.data.map((value) => value - mean), mean / gain];
+  const [least, most] = [lower ?? -Infinity, upper ?? Infinity];
+  readBounds({ lower, upper }, { length: 1, because: "" });
   const smooth: Smooth = {
     kind: "smooth",
     name: "deblur",
     dimension: data.length,
-    isConvex: true,
     tolerance: 1e-4,
     bytes: (n) => convolutionBytes(image, kernel) + 40 * n,
     bind: (session) =>
@@ -64,7 +68,7 @@ function plan(given: ImageInput, givenOptions: DeblurOptions): Job<Restoration> 
     {
       smooth,
       penalty: totalVariation(lambda, { rows, cols, channels }),
-      set: (lower ?? upper) === undefined ? undefined : box(lower, upper),
+      set: (lower ?? upper) === undefined ? undefined : box(least - level, most - level),
     },
     { ...options, x0: data.map((value) => value / gain) },
   );
@@ -72,7 +76,11 @@ function plan(given: ImageInput, givenOptions: DeblurOptions): Job<Restoration> 
     ...job,
     *run(session) {
       const { x, ...result } = yield* job.run(session);
-      return { image: image.restore(x), lambda, ...result };
+      return {
+        image: image.restore(x.map((value) => Math.min(Math.max(value + level, least), most))),
+        lambda,
+        ...result,
+      };
     },
   };
 }

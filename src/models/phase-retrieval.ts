@@ -2,6 +2,7 @@ import { readNonnegative, readVector, type VectorInput } from "../core/arrays";
 import { checkNonnegative, optional } from "../core/checks";
 import type { Method, Smooth } from "../core/descriptions";
 import { type Job, type Solving, solving, type Task } from "../core/entry";
+import { MinimandError } from "../core/errors";
 import { readOptions, type SolveOptions } from "../core/options";
 import type { LinearOperator } from "../core/oracles";
 import type { Result } from "../core/result";
@@ -64,6 +65,11 @@ function plan(
   const x0 = optional("x0", options.x0, (name, point) =>
     readVector(name, point, { length: cols, because: `A has ${cols} columns` }),
   );
+  if (x0?.every((entry) => entry === 0))
+    throw new MinimandError(
+      "invalid-data",
+      "x0 is all zero, which is stationary whatever the data; leave it out",
+    );
   return {
     options,
     bytes: operator.bytes + lanczosBytes(cols) + 72 * rows + 400 * cols,

@@ -129,12 +129,14 @@ export class Certifier {
   private stationarity(x: Vector, objective: number, bias: number, { slope, doubt }: Measure): Assessment {
     const { smooth, penalty, linear } = this.problem;
     const { gradient, image } = this;
-    const size = x.norm() + this.scale.startNorm;
+    // The start counts only for the rounding that it leaves, or a far one would make every point look near.
+    const size = x.norm() + 1e-7 * this.scale.startNorm;
     let [scale, infeasibility] = [this.countScale ?? (slope || (penalty.l1Weight ?? 0)), 0];
     if (linear) {
-      gradient.add(1, linear.operator.applyTransposed(image, this.multipliersAt(x)));
-      const violation = linear.violation(this.multipliers as Vector, x).norm();
-      infeasibility = violation && violation / (linear.norm * size || violation);
+      const multipliers = this.multipliersAt(x);
+      linear.observe(x, gradient);
+      infeasibility = linear.infeasibility(x, multipliers);
+      gradient.add(1, linear.operator.applyTransposed(image, multipliers));
       scale = Math.max(scale, image.norm()) || 1;
     }
     const step = (size || 1e-100) / (scale || 1);

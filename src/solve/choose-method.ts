@@ -1,6 +1,6 @@
 import type { Method, Parts } from "../core/descriptions";
 import { MinimandError } from "../core/errors";
-import { isConvexSet } from "../functions/bind";
+
 import { coordinateDescent } from "../methods/coordinate/coordinate-descent";
 import { blendedPairwiseFrankWolfe } from "../methods/frank-wolfe/classic";
 import { projectionFreeAccelerated } from "../methods/frank-wolfe/projection-free";
@@ -16,26 +16,18 @@ import { fastIht } from "../methods/thresholding/fast-iht";
 import { smoothingFastIht } from "../methods/thresholding/smoothing-fast-iht";
 import { objection } from "./needs";
 
-/** FISTA has no theory without convexity, but only it can live with an iterative prox. */
-const isForFista = ({ smooth, penalty, set }: Parts): unknown =>
-  penalty?.isInexact || (smooth.isConvex && !penalty?.isNonconvex && (!set || isConvexSet(set)));
-
 /**
- * The families in order of preference: the default of each, its siblings by name, so that a bundle need not hold them, and
- * when to prefer it, if not always.
+ * The families in order of preference: the default of each, and its siblings by name, so that a bundle need not hold them.
+ * FISTA has no theory without convexity, but with restarts and a step that can grow it is faster there too than those that have.
  */
-const FAMILIES: readonly (readonly [
-  create: () => Method,
-  siblings: string,
-  suits?: (problem: Parts) => unknown,
-])[] = [
+const FAMILIES: readonly (readonly [create: () => Method, siblings: string])[] = [
   [smoothingFastIht, ""],
   [fastIht, ", iht, dryFrictionIht"],
   [coordinateDescent, ""],
   [lbfgs, ""],
-  [fista, ", proximalGradient", isForFista],
-  [ncFista, ", stabilizedNesterov, convexSplitting"],
+  [fista, ", proximalGradient"],
   [spectralGradient, ", cocain"],
+  [ncFista, ", stabilizedNesterov, convexSplitting"],
   [blendedPairwiseFrankWolfe, ", awayFrankWolfe, pairwiseFrankWolfe, frankWolfe, newtonFrankWolfe"],
   [unboundedFrankWolfe, ""],
   [conditionalGradientSliding, ""],
@@ -49,10 +41,9 @@ export function chooseMethod(problem: Parts, chosen?: Method): Method {
   const fitted = (method: Method): Method => method.specialize?.(problem) ?? method;
   const refusal = chosen && objection(chosen, problem);
   if (chosen && !refusal) return fitted(chosen);
-  const serving = FAMILIES.map(([create, siblings, suits]) => ({
+  const serving = FAMILIES.map(([create, siblings]) => ({
     method: create(),
     siblings,
-    isPreferred: !suits || suits(problem),
   })).filter(({ method }) => !objection(method, problem));
   if (serving.length === 0) {
     const cause =
@@ -61,7 +52,7 @@ export function chooseMethod(problem: Parts, chosen?: Method): Method {
         : objection(curvatureFreeDescent(), problem);
     throw new MinimandError("incompatible", `no method takes this problem: ${cause}`);
   }
-  if (!refusal) return fitted((serving.find(({ isPreferred }) => isPreferred) ?? serving[0]).method);
+  if (!refusal) return fitted(serving[0].method);
   const names = serving.map(({ method, siblings }) => method.name + siblings).join(", ");
   throw new MinimandError("incompatible", `${refusal}. These methods would serve: ${names}`);
 }

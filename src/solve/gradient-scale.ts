@@ -43,7 +43,7 @@ export class GradientScale {
     this.startNorm = start.norm();
     session.randomize(this.jitter);
     session.randomize(this.startJitter).product(this.startJitter, start);
-    if (isConfined) return;
+    if (isConfined || smooth.isShifted) return;
     const value = smooth.gradient(this.image, this.point.fill(0));
     if (Number.isFinite(value + this.image.norm()))
       [this.valueAtOrigin, this.slopeAtOrigin] = [value, this.image.norm()];

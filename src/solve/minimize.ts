@@ -14,6 +14,7 @@ import type { ApproximateSolution } from "../methods/frank-wolfe/projection-free
 import { setBytes } from "../sets/bind";
 import { Certifier } from "./certifier";
 import { chooseMethod } from "./choose-method";
+import { linearBytes } from "./linear";
 import { bindProblem, type Problem, readPoint, readProblem } from "./problem";
 import { type ActiveSetInput, readActiveSet } from "./warm-start";
 
@@ -69,7 +70,7 @@ export function planMinimize(
       smooth.bytes(n) +
       setBytes(set, n) +
       (penalty?.bytes?.(n) ?? 0) +
-      (linear ? linear.A.bytes + 40 * linear.A.rows : 0) +
+      (linear ? linearBytes(linear) : 0) +
       method.bytes(n, set, smooth) +
       8 * n * (PROBLEM_VECTORS + Certifier.vectors),
     *run(session) {
@@ -91,7 +92,7 @@ export function planMinimize(
       return {
         x: point.toArray(),
         ...details,
-        ...(linear && { multipliers: certifier.multipliersAt(point).toArray() }),
+        ...(linear && { multipliers: composite.linear?.unscale(certifier.multipliersAt(point)).toArray() }),
         ...report(session, outcome, method.name),
       };
     },

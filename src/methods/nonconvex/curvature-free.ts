@@ -53,10 +53,10 @@ function* wrapped(
 ): Steps {
   const { smooth, penalty, linear, start } = problem;
   const { smoothing } = smooth;
-  const [gradient, violation] = [session.vector(start.length), session.vector(linear?.operator.rows ?? 0)];
+  const [gradient, multipliers] = [session.vector(start.length), session.vector(linear?.operator.rows ?? 0)];
   const value = smooth.gradient(gradient, start);
   const penalized = linear && penalize(session, problem, linear);
-  const firstWeight = 1 / (initialStep(start, value, gradient) * (linear?.norm || 1) ** 2);
+  const firstWeight = 1 / initialStep(start, value, gradient);
   if (penalized) penalized.weight = firstWeight;
   if (smoothing) smoothing.mu = (0.1 * (Math.abs(value) || 1)) / (smoothing.spread as number);
   const descent = new ProximalDescent(session, { ...problem, smooth: penalized ?? smooth }, settings);
@@ -67,10 +67,10 @@ function* wrapped(
     const x = done || !step ? descent.z : step.point;
     const own = smoothing?.exactly(() => smooth.value(x)) ?? smooth.value(x);
     const objective = own + penalty.value(x);
-    const miss = linear?.violation(violation, x).norm() ?? 0;
-    if (penalized) slope = Math.max(slope, penalized.weight * miss * linear.norm);
+    problem.findings.multipliers?.(multipliers, x);
+    slope = Math.max(slope, multipliers.norm());
     const residual = done ? 0 : descent.residual / slope;
-    const infeasibility = miss && miss / ((linear?.norm ?? 0) * (x.norm() + start.norm()));
+    const infeasibility = linear?.infeasibility(x, multipliers) ?? 0;
     const bias = smoothing
       ? (own - smooth.value(x) + smoothing.mu * (smoothing.spread as number)) / Math.abs(objective)
       : 0;

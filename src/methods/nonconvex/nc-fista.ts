@@ -28,7 +28,7 @@ export interface NcFistaOptions {
    * If adaptive it is a first guess, best set low, and by default it is taken from the start in the problem's own units.
    */
   upperCurvature?: number;
-  /** The m that makes f + m‖x‖²/2 convex, or a first guess at it. Default: M. A fixed 0 gives FISTA. */
+  /** The m that makes f + m‖x‖²/2 convex, or a first guess at it. Default: M if fixed, else far less. A fixed 0 gives FISTA. */
   lowerCurvature?: number;
   /** If adaptive: starts afresh whenever the objective would rise. Default true. */
   restart?: boolean;
@@ -67,7 +67,7 @@ export function* ncFistaSteps(
   if (Number.isNaN(M))
     throw new MinimandError("incompatible", 'the variant "fixed" needs upperCurvature for this function');
   const kappa = (Math.sqrt(1 + 4 * initialWeight) + 1) / (Math.sqrt(1 + 4 * initialWeight) - 1);
-  Object.assign(state, { lambda: 1 / M, m: options.lowerCurvature ?? M });
+  Object.assign(state, { lambda: 1 / M, m: options.lowerCurvature ?? (isFixed ? M : 1e-6 * M) });
 
   for (let A = initialWeight, objective = tangent.value + penalty.value(y); ; ) {
     const isFresh = A === initialWeight;
@@ -98,7 +98,10 @@ export function* ncFistaSteps(
       if (isFixed || trial.value === -Infinity) break;
       const C = tangent.curvature(trial, lambda);
       // (33) and (34).
-      const [isLong, isSagging] = [!(lambda * C <= 0.9), 2 * m * (firstLambda - lambda / a) < dip * lambda];
+      const [isLong, isSagging] = [
+        !(lambda * C <= 0.9 + 1e-9),
+        2 * m * (firstLambda - lambda / a) < dip * lambda,
+      ];
       if (!isLong && !isSagging) break;
       if (isLong) state.lambda = Number.isFinite(C) ? Math.min(lambda / shrink, 0.9 / C) : lambda / 4;
       if (isSagging) state.m = 2 * m || dip;

@@ -13,8 +13,9 @@ function medianSeconds(work: () => unknown): number {
   const start = performance.now();
   work();
   const first = (performance.now() - start) / 1000;
-  if (isSmoke) return first;
-  const run = new Benchmark(work, { minTime: 0.02, maxTime: 0.3, minSamples: first > 1 ? 3 : 5 }).run();
+  // Work this long has warmed itself up.
+  if (isSmoke || first > 1) return first;
+  const run = new Benchmark(work, { minTime: 0.02, maxTime: 0.3, minSamples: 5 }).run();
   if (run.error) throw run.error;
   const sample = run.stats.sample.toSorted((a: number, b: number) => a - b);
   return sample[sample.length >> 1];

@@ -103,3 +103,20 @@ test("sparse components have exact zeros, scores with the stated variance, and a
   );
   expectConverged(m.sparsePca([[1], [1], [1]], { lambda: 0.01 }));
 });
+
+test.each([20, 100, 1e4])(
+  "a generalized nuclear ball of radius %d, which is slack, gives the free answer",
+  (radius) => {
+    const set = m.generalizedNuclearBall(2, 2, radius, {
+      left: [
+        [1, 0],
+        [0, 2],
+      ],
+    });
+    expectClose(
+      expectConverged(m.minimize({ smooth: m.leastSquares(identity(4), [1, 3, 2, 5]), set })).x,
+      [1, 3, 2, 5],
+      1e-4,
+    );
+  },
+);

@@ -26,7 +26,7 @@ export interface UnboundedFrankWolfeOptions {
   variant?: "plain" | "away" | "corrective";
   /**
    * Default `"simple"` for the plain variant: 2/(k + 2), skipped if it would rise above the start. A line search makes
-   * that variant worse. For the away variant the default is as in `awayFrankWolfe`.
+   * that variant worse near the boundary, so if no variant is named one is used only well inside the set. For the away variant the default is as in `awayFrankWolfe`.
    */
   step?: "simple" | StepRuleName | CustomStep;
   /** A Lipschitz constant of the gradient along the subspace. By default it is computed or searched for. */
@@ -64,8 +64,12 @@ function* walk(
     return value;
   };
   const simple: StepRule = (line, k) => (line.valueAt(2 / (k + 2)) <= startValue ? 2 / (k + 2) : 0);
-  const { step = variant === "plain" ? "simple" : smooth.quadratic ? "exact" : "adaptive" } = options;
-  const rule = step === "simple" ? simple : createStepRule(step);
+  const { step = smooth.quadratic ? "exact" : "adaptive" } = options;
+  const searched = step === "simple" ? simple : createStepRule(step);
+  // A gap that is a fair share of the vertex's own score shows a point well inside the set, where a line search is far faster.
+  const mixed: StepRule = (line, k) =>
+    (-line.slope > 0.05 * Math.abs(line.gradient.dot(line.x) + line.slope) ? searched : simple)(line, k);
+  const rule = variant === "away" || options.step ? searched : options.variant ? simple : mixed;
   const walker = new Walker(session, { quadratic: smooth.quadratic, gradient: onCore }, core, lift.cols, {
     variant,
     rule,

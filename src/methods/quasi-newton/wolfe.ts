@@ -40,7 +40,7 @@ export function searchWolfe(
     step = low.step + width * Math.min(Math.max(share || 0.25, 0.01), 0.7);
     if (width < 1e-3 * low.step) break;
   }
-  if (low === origin) return Number.isFinite(high?.value) ? CONTRADICTED : CORNERED;
+  if (high && low.value >= origin.value) return Number.isFinite(high.value) ? CONTRADICTED : CORNERED;
   sample(low.step);
   return undefined;
 }

@@ -1,0 +1,74 @@
+import {
+  correlate,
+  fusedProx,
+  gaussSeidel,
+  gridDifferences,
+  limitPixelNorms,
+  logBarrierProx,
+  logSumProx,
+  sampleProduct,
+  sumOfPixelNorms,
+} from "../index";
+import { doubles, expectValues, integers, zeros } from "./arrays";
+
+describe("images", () => {
+  test("differences are 0 past the edge", () => {
+    const out = zeros(12);
+    gridDifferences(out, doubles([1, 2, 4, 0, 5, 5]), 2, 3);
+    expectValues(out, [-1, 3, 1, 0, 0, 0, 1, 2, 0, 5, 0, 0]);
+  });
+  test("a pixel's norm runs across the planes", () => {
+    const y = doubles([3, 0, 6, 4, 0.5, 8]);
+    expect(sumOfPixelNorms(y, 2, 3)).toBe(15.5);
+    limitPixelNorms(y, 1, 2, 3);
+    expectValues(y, [0.6, 0, 0.6, 0.8, 0.5, 0.8]);
+  });
+  test("second differences of squares, over a block and a tail", () => {
+    const out = zeros(9);
+    correlate(
+      out,
+      doubles([0, 1, 4, 9, 16, 25, 36, 49, 64, 81, 100]),
+      doubles([1, -2, 1]),
+      integers([0, 1, 2]),
+      3,
+      9,
+    );
+    expectValues(out, [2, 2, 2, 2, 2, 2, 2, 2, 2]);
+  });
+});
+
+describe("proxes", () => {
+  test("total variation moves each level by the weight over its length", () => {
+    const out = zeros(6);
+    fusedProx(out, doubles([0, 0, 4, 4, 4, 4]), 1, zeros(42), 6);
+    expectValues(out, [0.5, 0.5, 3.75, 3.75, 3.75, 3.75]);
+  });
+  test("logarithms", () => {
+    const out = zeros(2);
+    logBarrierProx(out, doubles([1, -1]), 2, 2);
+    expectValues(out, [2, 1]);
+    logSumProx(out, doubles([-3.5, 0.5]), 2, 1, 2);
+    expectValues(out, [-3, 0]);
+  });
+});
+
+describe("patterns", () => {
+  test("a product is sampled at the stored places", () => {
+    const out = zeros(3);
+    sampleProduct(
+      out,
+      integers([0, 1, 1]),
+      integers([0, 2, 3]),
+      2,
+      doubles([1, 2, 3, 4]),
+      doubles([1, 0, 1, 1]),
+      2,
+    );
+    expectValues(out, [1, 3, 7]);
+  });
+  test("a sweep each way", () => {
+    const x = zeros(2);
+    gaussSeidel(x, doubles([4, 6]), doubles([1, 1]), 1, doubles([1, 1, 1, 1]), 0, 0, 2);
+    expectValues(x, [1, 2]);
+  });
+});

@@ -119,6 +119,8 @@ export interface PenaltyOracle {
   readonly concavity?: number;
   /** The convex conjugate h*(y). A norm needs none. */
   conjugate?(y: Vector): number;
+  /** The conjugate's prox, where Moreau's identity would lose its digits. */
+  conjugateProx?(out: Vector, z: Vector, step: number): void;
   /** For h = λ‖x‖₁ plus a smooth concave function. It allocates. */
   split?(): ConcaveSplit;
   /** For h whose prox is found by iteration, and so is only as exact as the last move calls for. */
@@ -193,6 +195,8 @@ export interface SetOracle {
   readonly diameter?: number;
   /** A box around the set. Clipping to it undoes rounding that would leave a function's domain. */
   readonly bounds?: Box;
+  /** Whether the set is that box. */
+  readonly isBox?: boolean;
   readonly axes?: Axes;
   readonly split?: Split;
   readonly manifold?: Manifold;

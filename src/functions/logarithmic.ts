@@ -2,6 +2,7 @@
 
 import { checkInteger, checkNonnegative, checkPositive } from "../core/checks";
 import type { Penalty } from "../core/descriptions";
+import { MinimandError } from "../core/errors";
 import type { PenaltyOracle } from "../core/oracles";
 import type { Session } from "../core/session";
 import type { Vector } from "../core/vector";
@@ -66,16 +67,29 @@ export function logBarrier(lambda = 1): Penalty {
   return {
     kind: "penalty",
     name: "logBarrier",
-    sets: [],
+    sets: ["box"],
     hasConjugate: true,
-    bind(session, n) {
+    bind(session, n, set) {
+      const upper = set?.bounds?.upper;
+      if (upper && !(upper.get(upper.argmin()) > 0))
+        throw new MinimandError(
+          "invalid-data",
+          `logBarrier needs positive entries, but the box keeps x[${upper.argmin()}] at most ${upper.get(upper.argmin())}`,
+        );
       const { kernels } = session;
       const [slopes, ratio] = session.vectors(2, n);
       const value = (x: Vector): number => lambda * kernels.logLoss(slopes.ptr, 0, x.ptr, 0, n);
       return {
         value,
         conjugate: (y) => value(ratio.affine(-1 / lambda, y)) - n * lambda,
-        prox: (out, z, step) => kernels.logBarrierProx(out.ptr, z.ptr, step * lambda, n),
+        prox(out, z, step) {
+          kernels.logBarrierProx(out.ptr, z.ptr, step * lambda, n);
+          set?.project?.(out, out);
+        },
+        conjugateProx(out, z, step) {
+          kernels.logBarrierProx(out.ptr, out.affine(-1, z).ptr, step * lambda, n);
+          out.scale(-1);
+        },
       };
     },
   };

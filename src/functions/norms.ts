@@ -43,13 +43,29 @@ function describeNorm(name: string, lambda: number, normOf: (session: Session, n
   };
 }
 
-/** λ‖x‖₂, with λ = 1 by default. */
+/** λ‖x‖₂, with λ = 1 by default. It can be combined with an `l2Ball`, a `secondOrderCone` or a `psdCone`. */
 export function l2Norm(lambda = 1): Penalty {
-  return describeNorm("l2Norm", lambda, () => ({
+  const norm = describeNorm("l2Norm", lambda, () => ({
     value: (x) => x.norm(),
     dual: (y) => y.norm(),
     shrink: (out, z, threshold) => out.affine(Math.max(1 - threshold / z.norm(), 0) || 0, z),
   }));
+  return {
+    ...norm,
+    sets: ["l2Ball", "secondOrderCone", "psdCone"],
+    bind(session, n, set) {
+      if (!set || set.findVertex) return norm.bind(session, n, set);
+      // Shrinking keeps a point in a cone, so there the projection comes first.
+      const { value, prox } = norm.bind(session, n);
+      return {
+        value,
+        prox(out, z, step) {
+          set.project?.(out, z);
+          prox(out, out, step);
+        },
+      };
+    },
+  };
 }
 
 /** λ‖x‖∞, with λ = 1 by default. */

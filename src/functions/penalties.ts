@@ -70,27 +70,42 @@ function weightedL1Norm(weights: Float64Array): Penalty {
 }
 
 /**
- * λ‖x‖₁, with λ = 1 by default, which can be combined with a `box`, an `l1Ball`, an `l2Ball`, a `sphere` or a `stiefel`
- * manifold. With a λ for each coordinate it is Σ λᵢ|xᵢ|, which can be combined with a `box`.
+ * λ‖x‖₁, with λ = 1 by default, which can be combined with a box, a simplex, a ball of any lp norm, a `kSparsePolytope`, a
+ * `sphere` or a `stiefel` manifold. With a λ for each coordinate it is Σ λᵢ|xᵢ|, which can be combined with a `box`.
  */
 export function l1Norm(lambda: number | VectorInput = 1): Penalty {
   if (typeof lambda === "object") return weightedL1Norm(readNonnegative("lambda", lambda));
   const tabled = describe("l1Norm", lambda, elasticNetTerms(1));
   return {
     ...tabled,
-    sets: ["box", "l1Ball", "l2Ball", "sphere", "stiefel"],
+    sets: [
+      "box",
+      "simplex",
+      "cappedSimplex",
+      "l1Ball",
+      "l2Ball",
+      "lpBall",
+      "kSparsePolytope",
+      "sphere",
+      "stiefel",
+    ],
     isNorm: true,
-    bind: (session, n, set) => ({
-      // Of those sets only a box has bounds, and so a table.
-      ...((!set || set.bounds) && tabled.bind(session, n, set)),
-      l1Weight: lambda,
-      value: (x) => lambda * x.norm1(),
-      prox(out, z, step) {
-        if (set?.manifold) return shrinkOntoSphere(out, z, step * lambda);
-        session.kernels.softThreshold(out.ptr, z.ptr, step * lambda, n);
-        set?.project?.(out, out);
-      },
-    }),
+    bind(session, n, set) {
+      const lower = set?.bounds?.lower;
+      const isNonnegative = lower && lower.get(lower.argmin()) >= 0;
+      return {
+        ...((!set || set.isBox) && tabled.bind(session, n, set)),
+        l1Weight: lambda,
+        value: (x) => lambda * x.norm1(),
+        prox(out, z, step) {
+          if (set?.manifold) return shrinkOntoSphere(out, z, step * lambda);
+          // Where x cannot be negative the norm is linear. The other sets are boxes, or are symmetric in each sign.
+          if (isNonnegative) out.affine(1, z, -step * lambda);
+          else session.kernels.softThreshold(out.ptr, z.ptr, step * lambda, n);
+          set?.project?.(out, out);
+        },
+      };
+    },
   };
 }
 

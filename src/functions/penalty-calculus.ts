@@ -160,8 +160,9 @@ export function conjugate(h: Penalty | FeasibleSet): Penalty {
         value: oracle.conjugate ?? indicator,
         conjugate: oracle.value,
         prox(out, z, step) {
-          oracle.prox(point, z, 1);
+          if (oracle.conjugateProx) return oracle.conjugateProx(out, z, step);
           if (h.isNorm) {
+            oracle.prox(point, z, 1);
             // A second pass takes off what rounding left outside the ball, when z is far from it.
             oracle.prox(point, out.difference(z, point), 1);
             out.add(-1, point);

@@ -12,6 +12,7 @@ function boxOracle({ kernels }: Session, bounds: Box, isBounded: boolean): SetOr
   const { lower, upper } = bounds;
   return {
     bounds,
+    isBox: true,
     diameter: isBounded ? Math.sqrt(upper.distanceSquared(lower)) : undefined,
     project: (out, z) => out.clip(z, lower, upper),
     findVertex: isBounded

@@ -113,9 +113,7 @@ const NEEDS: Record<Need, readonly [what: string, obstacle: Obstacle]> = {
     (problem) => {
       const { set, penalty } = problem;
       if (!set?.isManifold && !set?.hasVertices) return otherSet(problem);
-      return (
-        (penalty?.name !== "l1Norm" || set.name === "l1Ball" || set.name === "l2Ball") && anyPenalty(problem)
-      );
+      return (penalty?.name !== "l1Norm" || !(set.isManifold || set.name === "box")) && anyPenalty(problem);
     },
   ],
   inverseRetraction: [

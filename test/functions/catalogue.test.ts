@@ -161,6 +161,10 @@ test.each(Object.entries(scalars))(
   },
 );
 
+test("the conjugate of a barrier keeps its digits far from its domain", () => {
+  expectClose(m.prox(m.conjugate(m.logBarrier(1e-6)), [1e6]), [-1e-12], 1e-25);
+});
+
 test("the Cauchy prox compares its three stationary points", () => {
   // They are 1, 3 − √2 and 3 + √2.
   expectClose(m.prox(m.cauchyPenalty(1), [7], 6), [3 + Math.SQRT2], 1e-13);
@@ -319,6 +323,15 @@ describe("a penalty with a set", () => {
 
   test.each([
     [m.l1Norm(0.4), m.l2Ball(0.2)],
+    ...[
+      m.simplex(),
+      m.simplex(9, { atMost: true }),
+      m.cappedSimplex(0.3),
+      m.maxNormBall(0.1),
+      m.lpBall(3, 0.1),
+      m.kSparsePolytope(2, 0.1),
+    ].map((set) => [m.l1Norm(0.4), set]),
+    [m.l2Norm(0.4), m.secondOrderCone()],
     [m.maxNorm(0.4), m.l2Ball(0.2)],
     [m.nuclearNorm(0.4, 2, 3), m.l2Ball(0.2)],
     [m.totalVariation(0.4), m.box(0, 0.1)],
@@ -327,6 +340,17 @@ describe("a penalty with a set", () => {
       expectConverged(m.minimize({ smooth, penalty: h, set })),
     );
     expectClose(exact.x, iterative.x, 1e-4);
+  });
+
+  test("a barrier is clipped to a box", () => {
+    const { x } = expectConverged(
+      m.minimize({
+        smooth: m.leastSquares(identity(2), [1, -1]),
+        penalty: m.logBarrier(2),
+        set: m.box(0, 1.5),
+      }),
+    );
+    expectClose(x, [1.5, 1], 1e-7);
   });
 
   test("is otherwise refused, with what to use", () => {

@@ -125,6 +125,7 @@ const methods = {
     ].map((create) => [create().name, create()]),
   ),
   "ncFista with no restart": m.ncFista({ restart: false }),
+  "ncFista with m held at 0": m.ncFista({ lowerCurvature: 0 }),
   "ncFista with short spectral steps": m.ncFista({ spectral: "short" }),
   "ncFista with long spectral steps": m.ncFista({ spectral: "long" }),
   "curvatureFreeDescent as analysed": m.curvatureFreeDescent({ variant: "analysed" }),

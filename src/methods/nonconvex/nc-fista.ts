@@ -28,7 +28,7 @@ export interface NcFistaOptions {
    * If adaptive it is a first guess, best set low, and by default it is taken from the start in the problem's own units.
    */
   upperCurvature?: number;
-  /** The m that makes f + m‖x‖²/2 convex, or a first guess at it. Default: M if fixed, else far less. A fixed 0 gives FISTA. */
+  /** The m that makes f + m‖x‖²/2 convex, or a first guess at it. Default: M if fixed, else far less. At 0 it stays 0, which suits a bounded set, and if fixed gives FISTA. */
   lowerCurvature?: number;
   /** If adaptive: starts afresh whenever the objective would rise. Default true. */
   restart?: boolean;
@@ -100,11 +100,11 @@ export function* ncFistaSteps(
       // (33) and (34).
       const [isLong, isSagging] = [
         !(lambda * C <= 0.9 + 1e-9),
-        2 * m * (firstLambda - lambda / a) < dip * lambda,
+        m > 0 && 2 * m * (firstLambda - lambda / a) < dip * lambda,
       ];
       if (!isLong && !isSagging) break;
       if (isLong) state.lambda = Number.isFinite(C) ? Math.min(lambda / shrink, 0.9 / C) : lambda / 4;
-      if (isSagging) state.m = 2 * m || dip;
+      if (isSagging) state.m = 2 * m;
     }
 
     const value = tangent.trial.value + penalty.value(next);

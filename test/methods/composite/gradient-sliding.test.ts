@@ -190,6 +190,23 @@ describe("on a lasso, which it smooths", () => {
     expect(errors.at(-1)).toBeLessThanOrEqual(accuracy);
   });
 
+  test("the smoothed penalty is below the true one by at most ρΩ, and has the gradient that it slides on", () => {
+    // It is the Moreau envelope at ρ, so a sum with that takes the same steps.
+    const envelope = m.moreauEnvelope(problem.penalty, 0.5);
+    const xs = run(problem, { accuracy: spread, lipschitz: 1 }, zeros, 3, (x) => x);
+    const sliding = { smooth: m.sumOf(problem.smooth, envelope) };
+    expectClose(
+      run(sliding, { accuracy: 1, lipschitz: 1, innerLipschitz: 2 }, zeros, 3, (x) => x).flat(),
+      xs.flat(),
+      1e-9 * normInf(xs.flat()),
+    );
+    for (const x0 of [zeros, best.x, scaled(100, best.x)]) {
+      const shortfall =
+        2 * norm1(x0) - m.minimize({ smooth: envelope }, { x0, maxIterations: 0, ...quiet }).objective;
+      expect(shortfall >= 0 && shortfall <= 0.5 * spread).toBe(true);
+    }
+  });
+
   test("it reports the objective with no smoothing", () => {
     const { x, objective } = expectConverged(m.minimize(problem, { method: m.acceleratedGradientSliding() }));
     expectClose(objective - best.objective, errorOf(x), 1e-12);

@@ -30,6 +30,30 @@ test("tracks the differential equation to second order", () => {
   expect(errors.map((error) => error.toExponential(1))).toEqual(["8.7e-4", "2.2e-4", "5.6e-5", "1.4e-5"]);
 });
 
+test("one step from the exact curve misses it by the fourth power of h", () => {
+  const defects = [0.02, 0.01].map((h) => {
+    const k = Math.round(2 / h);
+    const [a, b, c] = [
+      (10 * k * k + 9 * k + 6) / (4 * k * k + 8 * k),
+      -(4 * k * k + 3) / (2 * k * k + 4 * k),
+      (2 * k - 1) / (4 * k + 8),
+    ];
+    const step = (x) =>
+      a * x(k) +
+      b * x(k - 1) +
+      c * x(k - 2) -
+      ((k * h * h) / (2 * k + 4)) * (x(k) + ((k - 3) / k) * (x(k) - x(k - 1)));
+    const found = iterates(h * h, k);
+    expectClose(
+      step((i) => found[i]),
+      found[k + 1],
+      1e-14,
+    );
+    return Math.abs(step((i) => curve(i * h)) - curve((k + 1) * h));
+  });
+  expectClose(Math.log2(defects[0] / defects[1]), 4, 0.05);
+});
+
 test("is stable up to a step of 4/L, and says so when it diverges beyond", () => {
   expect(amplitude(iterates(3.99, 3000))).toBeLessThan(1);
   expect(amplitude(iterates(4.01, 3000))).toBeGreaterThan(1e50);

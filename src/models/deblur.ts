@@ -59,7 +59,6 @@ function plan(given: ImageInput, givenOptions: DeblurOptions): Job<Restoration> 
     kind: "smooth",
     name: "deblur",
     dimension: data.length,
-    tolerance: 1e-4,
     bytes: (n) => convolutionBytes(image, kernel) + 40 * n,
     bind: (session) =>
       linearModelOracle(session, convolution(session, image, kernel), squaredRows(session.vectorOf(data))),
@@ -70,7 +69,7 @@ function plan(given: ImageInput, givenOptions: DeblurOptions): Job<Restoration> 
       penalty: totalVariation(lambda, { rows, cols, channels }),
       set: (lower ?? upper) === undefined ? undefined : box(least - level, most - level),
     },
-    { ...options, x0: data.map((value) => value / gain) },
+    { ...options, tolerance: options.tolerance ?? 1e-4, x0: data.map((value) => value / gain) },
   );
   return {
     ...job,

@@ -2,6 +2,7 @@ import type { Assessment } from "../core/driver";
 import type { Composite } from "../core/oracles";
 import type { Session } from "../core/session";
 import type { Vector } from "../core/vector";
+import { initialStep } from "../methods/shared/backtracking";
 import { residualScale } from "../methods/thresholding/scale";
 import { FLOOR, GradientScale, type Measure } from "./gradient-scale";
 
@@ -132,16 +133,21 @@ export class Certifier {
     // The start counts only for the rounding that it leaves, or a far one would make every point look near.
     const size = x.norm() + 1e-7 * this.scale.startNorm;
     let [scale, infeasibility] = [this.countScale ?? (slope || (penalty.l1Weight ?? 0)), 0];
+    const step = (size || 1e-100) / (scale || 1);
+    const naturalStep = initialStep(x, objective, gradient);
     if (linear) {
       const multipliers = this.multipliersAt(x);
       linear.observe(x, gradient);
       infeasibility = linear.infeasibility(x, multipliers);
-      gradient.add(1, linear.operator.applyTransposed(image, multipliers));
-      scale = Math.max(scale, image.norm()) || 1;
+      // The tolerance is loose here, so the forces at x set the scale, and not those at 0.
+      scale =
+        Math.max(gradient.norm(), linear.operator.applyTransposed(image, multipliers).norm(), 1e-4 * scale) ||
+        1;
+      gradient.add(1, image);
     }
-    const step = (size || 1e-100) / (scale || 1);
     const { residual, slack } = penalty.dual?.assess(x, gradient, step) ?? {
-      residual: this.residual(x, step),
+      // At 0 there is no length to go by. A prox that is centred elsewhere would round the tiny step away, and forge a zero.
+      residual: Math.max(this.residual(x, step), size > 0 ? 0 : this.residual(x, naturalStep)),
       slack: 0,
     };
     const level = Math.max(Math.abs(objective), FLOOR * (smooth.smoothing ? 10 : FLOOR) * scale * size);

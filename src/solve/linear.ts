@@ -31,8 +31,8 @@ export function linearBytes({ A }: Linear): number {
 }
 
 /**
- * Each row is judged against the size of its own terms at x. Where those vanish, as at x = 0, it is judged against how far its
- * multiplier, or the gradient of f if that is less, would move it, but no further than it has been.
+ * Each row is judged against the size of its own terms at x. At a bound of 0 those may all vanish, so such a row also gets a
+ * hundredth of how far its multiplier, or the gradient of f if that is less, would move it, but no further than it has been.
  */
 class Rows implements LinearConstraints {
   readonly operator: LinearOperator;
@@ -41,20 +41,27 @@ class Rows implements LinearConstraints {
   private readonly lower: Vector;
   private readonly upper: Vector;
   private readonly widest: Vector;
-  private readonly perRow: Vector[];
-  private readonly perColumn: Vector[];
+  private readonly sizes: Vector;
+  private readonly reach: Vector;
+  private readonly misses: Vector;
+  /** The nearest point within the bounds, after `violation`. */
+  private readonly nearest: Vector;
+  private readonly zeros: Vector;
+  private readonly signed: Vector;
+  private readonly lastPoint: Vector;
+  private readonly lastGradient: Vector;
   private curvature = NaN;
 
   constructor(session: Session, A: LinearOperator, bounds: Linear["bounds"]) {
     this.probes = session.vectors(PROBES, A.cols).map((probe) => session.randomize(probe));
-    [this.perRow, this.perColumn] = [
-      session.vectors(5, A.rows),
-      session.vectors(3, A.cols).map((vector) => vector.fill(0)),
-    ];
-    const [sizes, , scaled] = this.perRow;
+    const [scaled, ...perRow] = session.vectors(6, A.rows).map((vector) => vector.fill(0));
+    [this.sizes, this.reach, this.misses, this.nearest, this.zeros] = perRow;
+    [this.signed, this.lastPoint, this.lastGradient] = session
+      .vectors(3, A.cols)
+      .map((vector) => vector.fill(0));
     this.operator = A;
     const inverseNorms = session.vectorOf(
-      this.termSizes(sizes, this.perColumn[1].fill(1))
+      this.termSizes(this.lastPoint.fill(1))
         .toArray()
         .map((size) => 1 / (size || 1)),
     );
@@ -72,27 +79,29 @@ class Rows implements LinearConstraints {
   }
 
   violation(out: Vector, x: Vector): Vector {
-    return this.operator.apply(out, x).add(-1, this.perRow[1].clip(out, this.lower, this.upper));
+    return this.operator.apply(out, x).add(-1, this.nearest.clip(out, this.lower, this.upper));
   }
 
   observe(x: Vector, gradient: Vector): void {
-    const [, lastPoint, lastGradient] = this.perColumn;
+    const { lastPoint, lastGradient } = this;
     const secant = Number.isNaN(this.curvature)
       ? 0
       : Math.sqrt(gradient.distanceSquared(lastGradient) / x.distanceSquared(lastPoint));
     this.curvature = Math.max(this.curvature || 0, Number.isFinite(secant) ? secant : 0);
     lastPoint.copy(x);
     lastGradient.copy(gradient);
-    this.widest.clip(this.widest, this.termSizes(this.perRow[0], x), this.perRow[3].fill(Infinity));
+    this.widest.clip(this.widest, this.termSizes(x), this.reach.fill(Infinity));
   }
 
   infeasibility(x: Vector, multipliers: Vector): number {
-    const [sizes, , , reach, spare] = this.perRow;
-    const step = 1 / (this.curvature || 1e-150);
-    reach.magnitude(multipliers).clip(reach, spare.fill(0), sizes.fill(this.perColumn[2].norm()));
-    reach.scale(step).clip(reach, spare, this.widest);
-    this.termSizes(sizes, x).add(1, reach).shift(1e-150);
-    return this.violation(spare, x).quotient(spare, sizes).normInf();
+    const { reach, misses, nearest, zeros, widest } = this;
+    reach.magnitude(multipliers).clip(reach, zeros, misses.fill(this.lastGradient.norm()));
+    reach.scale(1 / (this.curvature || 1e-150)).clip(reach, zeros, widest);
+    const sizes = this.termSizes(x).shift(1e-150);
+    this.violation(misses, x);
+    // This drops the reach wherever the bound is not 0.
+    reach.add(-1e150, nearest.magnitude(nearest)).clip(reach, zeros, widest);
+    return misses.quotient(misses, sizes.add(1e-2, reach)).normInf();
   }
 
   unscale(multipliers: Vector): Vector {
@@ -100,12 +109,12 @@ class Rows implements LinearConstraints {
   }
 
   /** About the norm of each row's terms aᵢⱼxⱼ, from products alone: random signs keep them from cancelling. */
-  private termSizes(out: Vector, x: Vector): Vector {
-    const image = this.perRow[1];
-    out.fill(0);
+  private termSizes(x: Vector): Vector {
+    const { sizes, misses, signed } = this;
+    sizes.fill(0);
     for (const probe of this.probes)
-      out.add(1 / PROBES, image.magnitude(this.operator.apply(image, this.perColumn[0].product(x, probe))));
-    return out;
+      sizes.add(1 / PROBES, misses.magnitude(this.operator.apply(misses, signed.product(x, probe))));
+    return sizes;
   }
 }
 

@@ -183,3 +183,16 @@ test("a far start or a far centre does not make a poor point look stationary", (
     1e-6,
   );
 });
+
+test("a prox that is centred away from a start of 0 forges no zero residual", () => {
+  const smooth = m.leastSquares(identity(2), [3, 4]);
+  expectClose(
+    expectConverged(m.minimize({ smooth, penalty: m.translated(m.l1Norm(), [1, 1]) })).x,
+    [2, 3],
+    1e-7,
+  );
+  const set = m.customSet({
+    project: (z) => m.project(m.l2Ball(), minus(z, [0.3, 0.4])).map((entry, i) => entry + [0.3, 0.4][i]),
+  });
+  expectClose(expectConverged(m.minimize({ smooth, set }, { x0: [0, 0] })).x, [0.9, 1.2], 1e-7);
+});

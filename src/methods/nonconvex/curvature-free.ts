@@ -43,7 +43,7 @@ function penalize(
 
 /**
  * The wrappers of Section 4: linear constraints become a quadratic penalty, and a maximum is smoothed. Each is tightened
- * whenever its own error is what most keeps a point from being stationary.
+ * once its own error is all that keeps a point from being stationary.
  */
 function* wrapped(
   session: Session,
@@ -55,20 +55,21 @@ function* wrapped(
   const { smoothing } = smooth;
   const [gradient, multipliers] = [session.vector(start.length), session.vector(linear?.operator.rows ?? 0)];
   const value = smooth.gradient(gradient, start);
+  const firstSlope = gradient.norm();
   const penalized = linear && penalize(session, problem, linear);
   const firstWeight = 1 / initialStep(start, value, gradient);
   if (penalized) penalized.weight = firstWeight;
   if (smoothing) smoothing.mu = (0.1 * (Math.abs(value) || 1)) / (smoothing.spread as number);
   const descent = new ProximalDescent(session, { ...problem, smooth: penalized ?? smooth }, settings);
 
-  for (let steps = descent.steps(), slope = gradient.norm(); ; ) {
+  for (let steps = descent.steps(); ; ) {
     const { done, value: step } = steps.next();
     if (done && step.reason) return step;
     const x = done || !step ? descent.z : step.point;
     const own = smoothing?.exactly(() => smooth.value(x)) ?? smooth.value(x);
     const objective = own + penalty.value(x);
     problem.findings.multipliers?.(multipliers, x);
-    slope = Math.max(slope, multipliers.norm());
+    const slope = Math.max((linear ? 1e-4 : 1) * firstSlope, multipliers.norm());
     const residual = done ? 0 : descent.residual / slope;
     const infeasibility = linear?.infeasibility(x, multipliers) ?? 0;
     const bias = smoothing
@@ -81,8 +82,9 @@ function* wrapped(
       supersedes: linear !== undefined,
     };
 
+    // Progress is cheapest while the problem is still mild, so each stage is solved well past its own error.
     const worst = Math.max(infeasibility, bias);
-    if (!done && (residual > worst / 2 || worst < tolerance / 100)) continue;
+    if (!done && (residual > Math.max(worst / 200, tolerance / 2) || worst < tolerance / 3)) continue;
     if (penalized && infeasibility >= bias) penalized.weight *= 2;
     else if (smoothing) smoothing.mu /= 2;
     if (worst === 0 || (smoothing && smoothing.mu < 1e-18 * Math.abs(value))) return { status: "stalled" };

@@ -1,4 +1,5 @@
 import type { Task } from "../../core/entry";
+import { MinimandError } from "../../core/errors";
 import type { Composite, SmoothOracle, Support } from "../../core/oracles";
 import type { Session } from "../../core/session";
 import type { Vector } from "../../core/vector";
@@ -63,6 +64,11 @@ export class Slide {
 
   static *of(session: Session, problem: Composite, settings: SlideSettings): Task<Slide> {
     const { smooth, penalty, start } = problem;
+    if (settings.isEntropic && problem.set?.axes?.hasOrigin)
+      throw new MinimandError(
+        "incompatible",
+        'the distance "entropy" needs a simplex with a fixed sum, not one with atMost',
+      );
     const slide = new Slide(session, problem, settings);
     if (penalty.isZero) {
       const [costly, cheap] = smooth.terms as [SmoothOracle, SmoothOracle];

@@ -161,6 +161,7 @@ describe("with linear constraints", () => {
       [1.5, 0.5],
     ],
 
+    ["a far minimizer", [1e6, 1e6], { A: identity(2), upper: 1 }, [1, 1]],
     [
       "an answer of 0",
       [1, 1],
@@ -185,12 +186,33 @@ describe("with linear constraints", () => {
     expect(x[1]).toBeLessThan(1e-3);
   });
 
+  test("a slack constraint leaves the answer as exact as it is without", () => {
+    const steep = m.leastSquares(
+      [
+        [100, 0],
+        [0, 1],
+      ],
+      [100, 1],
+    );
+    expectClose(
+      expectConverged(m.minimize({ smooth: steep, linear: { A: [[1, 1]], upper: 10 } })).x,
+      [1, 1],
+      1e-3,
+    );
+  });
+
   test("a conflict is never called converged", () => {
     const result = m.minimize(
       { smooth, set: m.box(0, 1), linear: { A: [target.map(() => 1)], lower: 9 } },
       quiet,
     );
     expect(result).toMatchObject({ status: "stalled", warnings: [expect.stringMatching(/may conflict/)] });
+    const pulled = {
+      smooth: m.leastSquares(identity(2), [1e6, 1e6]),
+      set: m.box(1),
+      linear: { A: [[1, 1]], upper: 1 },
+    };
+    expect(m.minimize(pulled, quiet).status).toBe("stalled");
     const apart = { A: [[1], [1]], lower: [2, -Infinity], upper: [Infinity, 1] };
     expect(m.minimize({ smooth: m.quadratic([[1]]), linear: apart }, { x0: [1e6], ...quiet }).status).toBe(
       "stalled",

@@ -214,6 +214,16 @@ describe("on a lasso, which it smooths", () => {
   });
 });
 
+test("entropic steps are refused on a simplex whose sum is free", () => {
+  const method = m.acceleratedGradientSliding({ distance: "entropy", lipschitz: 1, innerLipschitz: 1 });
+  const smooth = m.sumOf(m.leastSquares(A, b), m.leastSquares(A, b));
+  expectError(
+    () => m.minimize({ smooth, set: m.simplex(1, { atMost: true }) }, { method }),
+    "incompatible",
+    "fixed sum",
+  );
+});
+
 test("a problem with one term is refused", () => {
   expectError(
     () => m.minimize({ smooth: m.leastSquares(A, b) }, { method: m.acceleratedGradientSliding() }),

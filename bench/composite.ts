@@ -4,21 +4,9 @@ import { completeMatrix, deblur, denoiseTv, phaseRetrieval, segment } from "../s
 import { times } from "../test/support/algebra";
 import { blur, gaussianKernel, lowRank, phantom, withNoise } from "../test/support/pictures";
 import { generator } from "../test/support/random";
-import { type Backend, certified, type Row } from "./row";
+import { certified, type Row, square, twoSizes } from "./row";
 
-function rowsOf(
-  usual: number,
-  name: (side: number) => string,
-  prepare: (side: number, backend: Backend) => () => unknown,
-): Row[] {
-  return [usual, Math.round(usual * Math.sqrt(10))].map((side) => ({
-    group: "composite models",
-    name: name(side),
-    prepare: (backend, size) => prepare(size(side), backend),
-  }));
-}
-
-const square = (side: number): string => `${side} × ${side}`;
+const rowsOf = twoSizes("composite models");
 
 export const compositeRows: Row[] = [
   ...rowsOf(

@@ -14,3 +14,19 @@ export function certified<R extends { status: string }>(result: R): R {
   if (result.status !== "converged") throw new Error(`a benchmark solve ended "${result.status}"`);
   return result;
 }
+
+export const square = (side: number): string => `${side} × ${side}`;
+
+/** Makes a row at the usual side, and one with ten times the area. */
+export function twoSizes(group: string) {
+  return (
+    usual: number,
+    name: (side: number) => string,
+    prepare: (side: number, backend: Backend) => () => unknown,
+  ): Row[] =>
+    [usual, Math.round(usual * Math.sqrt(10))].map((side) => ({
+      group,
+      name: name(side),
+      prepare: (backend, size) => prepare(size(side), backend),
+    }));
+}

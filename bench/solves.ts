@@ -1,6 +1,7 @@
 import { compositeRows } from "./composite";
+import { constrainedRows } from "./constrained";
 import { frankWolfeRows } from "./frank-wolfe";
 import { regressionRows } from "./regression";
 import type { Row } from "./row";
 
-export const solveRows: Row[] = [...regressionRows, ...frankWolfeRows, ...compositeRows];
+export const solveRows: Row[] = [...regressionRows, ...frankWolfeRows, ...compositeRows, ...constrainedRows];

@@ -4,7 +4,15 @@ export type { Solving } from "./core/entry";
 export { type ErrorCode, MinimandError } from "./core/errors";
 export type { SolveOptions } from "./core/options";
 export type { AtomList } from "./core/oracles";
-export type { Certificate, CertificateKind, Counts, Progress, Result, Status } from "./core/result";
+export type {
+  Certificate,
+  CertificateKind,
+  Counts,
+  Progress,
+  Residuals,
+  Result,
+  Status,
+} from "./core/result";
 export { composed, scaled, translated } from "./functions/calculus";
 export { type CustomPenalty, customPenalty } from "./functions/custom-penalty";
 export { l0Norm } from "./functions/l0-norm";
@@ -38,6 +46,9 @@ export {
   toRows,
 } from "./linalg/matrix-input";
 export { type CustomOperator, linearOperator, type OperatorInput } from "./linalg/operator";
+export { type BilevelMethod, type ItalexOptions, italex } from "./methods/bilevel/italex";
+export { type AdaptiveFistaOptions, adaptiveFista } from "./methods/constrained/adaptive-fista";
+export { type AsPalOptions, asPal } from "./methods/constrained/as-pal";
 export { coordinateDescent } from "./methods/coordinate/coordinate-descent";
 export {
   awayFrankWolfe,
@@ -56,6 +67,9 @@ export { type RiemannianOptions, riemannianFrankWolfe } from "./methods/frank-wo
 export { conditionalGradientSliding, type SlidingOptions } from "./methods/frank-wolfe/sliding";
 export type { CustomStep, StepRuleName } from "./methods/frank-wolfe/step-rules";
 export { type UnboundedFrankWolfeOptions, unboundedFrankWolfe } from "./methods/frank-wolfe/unbounded";
+export { type LevelConstrainedOptions, levelConstrainedGradient } from "./methods/level/level-constrained";
+export { type ExtrapolationOptions, primalDualExtrapolation } from "./methods/monotone/extrapolation";
+export type { MonotoneMethod } from "./methods/monotone/inclusion";
 export { type CocainOptions, cocain } from "./methods/nonconvex/cocain";
 export { type ConvexSplittingOptions, convexSplitting } from "./methods/nonconvex/convex-splitting";
 export { type CurvatureFreeOptions, curvatureFreeDescent } from "./methods/nonconvex/curvature-free";
@@ -71,6 +85,7 @@ export { type DryFrictionOptions, dryFrictionIht } from "./methods/thresholding/
 export { type FastIhtOptions, fastIht } from "./methods/thresholding/fast-iht";
 export { type IhtOptions, iht } from "./methods/thresholding/iht";
 export { type SmoothingFastIhtOptions, smoothingFastIht } from "./methods/thresholding/smoothing-fast-iht";
+export { type BasisPursuit, type BasisPursuitOptions, basisPursuit } from "./models/basis-pursuit";
 export {
   type Completion,
   type CompletionOptions,
@@ -89,10 +104,17 @@ export { type L0Fit, type L0Options, l0Regression, type SizeValidation } from ".
 export { lasso } from "./models/lasso";
 export { logOptimalPortfolio } from "./models/log-optimal-portfolio";
 export { logisticRegression } from "./models/logistic-regression";
+export { type Game, type GameOptions, matrixGame } from "./models/matrix-game";
 export { nnls } from "./models/nnls";
 export { type PhaseRetrievalOptions, phaseRetrieval, type RetrievedSignal } from "./models/phase-retrieval";
 export { type Portfolio, type PortfolioProblem, portfolio } from "./models/portfolio";
 export { predict, predictProbability } from "./models/predict";
+export {
+  type ProgramOptions,
+  type ProgramResult,
+  type QuadraticProgram,
+  quadraticProgram,
+} from "./models/quadratic-program";
 export { regression } from "./models/regression";
 export type * from "./models/regression/types";
 export { regularizationPath } from "./models/regularization-path";
@@ -117,7 +139,7 @@ export { affineSet, halfspace, secondOrderCone } from "./sets/linear";
 export { birkhoffPolytope, convexHull } from "./sets/polytopes";
 export { productSet } from "./sets/product";
 export { simplex } from "./sets/simplex";
-export { nuclearBall, type PsdConeOptions, psdCone, spectraplex } from "./sets/spectral";
+export { fantope, nuclearBall, type PsdConeOptions, psdCone, spectraplex } from "./sets/spectral";
 export { sphere } from "./sets/sphere";
 export { stiefel } from "./sets/stiefel";
 export {
@@ -126,9 +148,27 @@ export {
   generalizedNuclearBall,
   trendBall,
 } from "./sets/unbounded";
+export {
+  type BilevelOptions,
+  type BilevelProblem,
+  type BilevelResult,
+  minimizeBilevel,
+} from "./solve/bilevel";
 export { checkGradient, type GradientCheck } from "./solve/check-gradient";
+export type { ConstraintInput } from "./solve/inequalities";
 export type { LinearInput } from "./solve/linear";
 export { type MinimizeOptions, type MinimizeResult, minimize } from "./solve/minimize";
+export type { Cone, ConicConstraint } from "./solve/monotone/cones";
+export { type ConicProgram, conicProgram } from "./solve/monotone/conic-program";
+export {
+  type MonotoneInclusion,
+  type MonotoneOperator,
+  type MonotoneProblem,
+  type VariationalInequality,
+  variationalInequality,
+} from "./solve/monotone/problem";
+export { type Coupling, type SaddlePoint, saddlePoint } from "./solve/monotone/saddle-point";
+export { type MonotoneOptions, type MonotoneResult, solveMonotone } from "./solve/monotone/solve-monotone";
 export { findVertex, project, prox } from "./solve/operators";
 export type { Problem } from "./solve/problem";
 export type { ActiveSetInput } from "./solve/warm-start";

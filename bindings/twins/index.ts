@@ -7,6 +7,7 @@ export { columnMoments, standardizeColumns } from "./columns";
 export * from "./copy-in";
 export * from "./count";
 export * from "./dense";
+export * from "./elimination";
 export * from "./face";
 export * from "./fused";
 export * from "./gemm";

@@ -2,12 +2,21 @@
 // `bind` makes the oracle for one session. Their members are for the library, and may change.
 
 import type { Bounds } from "./arrays";
-import type { Limits, Steps } from "./driver";
+import type { Halt, Limits, Steps } from "./driver";
+import type { Task } from "./entry";
 import type { Box, Composite, LinearOperator, PenaltyOracle, SetOracle, SmoothOracle } from "./oracles";
 import type { Session } from "./session";
 
+/** What a function was made from, for the code that knows it by name. */
+interface Origin {
+  /** Those of its arguments that set its shape. */
+  readonly parameters?: readonly number[];
+  /** For a function that is `scaled` or `translated`. */
+  readonly moved?: { readonly base: Smooth | Penalty; readonly shift?: Float64Array };
+}
+
 /** The differentiable part of an objective. */
-export interface Smooth {
+export interface Smooth extends Origin {
   readonly kind: "smooth";
   readonly name: string;
   /** Absent if it is to be taken from the starting point. */
@@ -40,7 +49,7 @@ export interface Smooth {
 }
 
 /** The part of an objective that is handled by its proximal operator. */
-export interface Penalty {
+export interface Penalty extends Origin {
   readonly kind: "penalty";
   readonly name: string;
   /** Present if the penalty fixes it. */
@@ -94,16 +103,28 @@ export interface Operator {
   bind(session: Session): LinearOperator;
 }
 
+/** sign × (smooth + penalty) ≤ sign × bound */
+export interface Inequality {
+  readonly smooth?: Smooth;
+  readonly penalty?: Penalty;
+  readonly bound: number;
+  readonly sign: 1 | -1;
+}
+
 /** A problem whose parts have been checked. */
 export interface Parts {
   readonly smooth: Smooth;
   readonly penalty?: Penalty;
   readonly set?: FeasibleSet;
   readonly linear?: { readonly A: Operator; readonly bounds: Bounds };
+  readonly constraints?: readonly Inequality[];
 }
 
 /** The oracles that a method can require, beside values. */
 export type Need =
+  | "linear"
+  | "constraints"
+  | "smoothRows"
   | "gradient"
   | "saddle"
   | "smoothing"
@@ -135,8 +156,11 @@ export interface Method {
   readonly needs: readonly Need[];
   /** The form of the method that suits a problem, if its defaults depend on that. */
   specialize?(problem: Parts): Method;
-  /** Whether it takes linear constraints. */
+  /** Whether it takes linear constraints, and nonlinear ones. */
   readonly takesLinear?: boolean;
+  readonly takesConstraints?: boolean;
+  /** Moves the start to where the method can begin, or says why it cannot. It sees to interruptions itself. */
+  prepare?(session: Session, problem: Composite): Task<Halt | undefined>;
   readonly defaults?: Partial<Limits>;
   /** The workspace that `steps` needs. */
   bytes(dimension: number, set: FeasibleSet | undefined, smooth: Smooth): number;

@@ -29,6 +29,8 @@ export interface Halt {
   readonly status: "stalled" | "diverged" | "infeasible" | "unbounded";
   /** What happened and what to try, where the method knows better than the general advice. */
   readonly reason?: string;
+  /** What shows that there is no solution. It replaces the certificate of the point. */
+  readonly proof?: Certificate;
 }
 
 /** A running method. An inner loop yields `undefined`, so that it too can be paused or stopped. */
@@ -80,7 +82,7 @@ export function limitsOf({ options }: Session, defaults: Partial<Limits> = {}): 
   };
 }
 
-function relativeError({ objective, error, scale }: Assessment): number {
+export function relativeError({ objective, error, scale }: Assessment): number {
   if (!Number.isFinite(objective) || !Number.isFinite(error) || !Number.isFinite(scale)) return Infinity;
   return error <= 0 ? 0 : error / scale;
 }
@@ -159,7 +161,7 @@ export function* converge(session: Session, solver: Solver, limits: Limits): Tas
       session.interruption() ?? (iterations >= maxIterations ? "maxIterations" : undefined);
     if (interruption) return stop(interruption, interruption === "maxIterations" ? advice : undefined);
     const { done, value: step } = steps.next();
-    if (done) return stop(step.status, step.reason);
+    if (done) return { ...stop(step.status, step.reason), ...(step.proof && { certificate: step.proof }) };
     if (!step) continue;
     if (!Number.isFinite(step.objective)) return stop(step.objective < 0 ? "unbounded" : "diverged");
     iterations += step.iterations ?? 1;
@@ -185,6 +187,21 @@ export function* converge(session: Session, solver: Solver, limits: Limits): Tas
     if (isProvisional) watch.excuse();
     else if (watch.isStalled(patience)) return stop("stalled");
   }
+}
+
+/** The outcome of a solve that could not begin, because of this halt or an interruption. */
+export function unstarted(session: Session, solver: Solver, { tolerance }: Limits, halt: Halt): Outcome {
+  const assessment = solver.certify(solver.point);
+  const { objective, kind, scale } = assessment;
+  const interruption = session.interruption();
+  const certificate = { kind, value: relativeError(assessment), tolerance, scale };
+  return {
+    status: interruption ?? halt.status,
+    objective,
+    certificate,
+    iterations: 0,
+    reason: interruption ? undefined : halt.reason,
+  };
 }
 
 /** Solves a subproblem within a method's step: nothing is recorded, and the outer driver sees to interruptions. */

@@ -263,7 +263,7 @@ export interface SparseRows {
 export interface Findings {
   /** A number that the minimum cannot be below. */
   lowerBound?: number;
-  /** out = multipliers for the linear constraints at x: positive only above an upper bound, and negative only below a lower. */
+  /** Sets `out`, which arrives zeroed, to multipliers at x for the linear rows, which are positive only at an upper bound and negative only at a lower, and then for the inequalities. */
   multipliers?(out: Vector, x: Vector): void;
   /** Further fields for the result, given the point returned. */
   details?(x: Vector): object;
@@ -272,14 +272,32 @@ export interface Findings {
 /** lower ≤ Ax ≤ upper, with the rows scaled to about unit norm. */
 export interface LinearConstraints {
   readonly operator: LinearOperator;
-  /** out = Ax less its nearest point within the bounds. */
-  violation(out: Vector, x: Vector): Vector;
+  readonly bounds: Box;
+  /** Returns the squared distance from Ax to the bounds, and writes half its gradient. */
+  violation(gradient: Vector, x: Vector): number;
+  /** That squared distance, for the rows as they were given. */
+  givenViolation(x: Vector): number;
   /** Learns the problem's sizes from the gradient of f at a point. */
   observe(x: Vector, gradient: Vector): void;
-  /** The worst violation, relative to the size of its row. */
-  infeasibility(x: Vector, multipliers: Vector): number;
+  /** The worst miss, relative to the size of its row. A row with a multiplier must be at its bound. */
+  infeasibility(x: Vector, multipliers: Vector, tolerance: number): number;
   /** The multipliers of the rows as they were given, in place. */
   unscale(multipliers: Vector): Vector;
+}
+
+/** smooth(x) + l1Weight ‖x‖₁ ≤ upper */
+export interface InequalityOracle {
+  readonly smooth: SmoothOracle;
+  readonly l1Weight: number;
+  readonly upper: number;
+  /** Whether it is the caller's own code. */
+  readonly isConfined?: boolean;
+}
+
+export interface Inequalities {
+  readonly list: readonly InequalityOracle[];
+  /** The prox of step × h + threshold × ‖x‖₁, in the set. `out` may be z. */
+  prox(out: Vector, z: Vector, step: number, threshold: number): void;
 }
 
 /** f + h over a set, as a method sees it. */
@@ -289,6 +307,7 @@ export interface Composite {
   readonly penalty: PenaltyOracle;
   readonly set?: SetOracle;
   readonly linear?: LinearConstraints;
+  readonly inequalities?: Inequalities;
   /** Set if h or the set is known not to be convex. */
   readonly hasNonconvexProx?: boolean;
   /** A point of the set. */

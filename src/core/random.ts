@@ -25,6 +25,12 @@ export class Random {
     return Math.floor(this.uniform() * n);
   }
 
+  /** Returns a function that takes the generator back to this place. */
+  bookmark(): () => void {
+    const state = { ...this };
+    return () => Object.assign(this, state);
+  }
+
   shuffle<T>(items: T[]): T[] {
     for (let i = items.length - 1; i > 0; i--) {
       const j = this.below(i + 1);

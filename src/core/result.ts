@@ -13,9 +13,9 @@ export type Status =
 
 /**
  * A gap bounds how far a convex objective is above its minimum. A residual measures how far the
- * first-order conditions are from holding.
+ * first-order conditions are from holding. A ray shows that there is no solution.
  */
-export type CertificateKind = "dualityGap" | "frankWolfeGap" | "stationarity" | "kkt";
+export type CertificateKind = "dualityGap" | "frankWolfeGap" | "innerGap" | "stationarity" | "kkt" | "ray";
 
 /** Evidence of optimality, computed at the returned point. */
 export interface Certificate {
@@ -26,6 +26,14 @@ export interface Certificate {
   tolerance: number;
   /** `value * scale` is the gap or residual in the problem's own units. */
   scale: number;
+}
+
+/** Euclidean norms, in the problem's own units. */
+export interface Residuals {
+  /** Of the amounts by which the constraints are missed. */
+  primal: number;
+  /** Of the gradient of the Lagrangian, or of its gradient mapping. */
+  dual: number;
 }
 
 /** Calls of each oracle. A value that comes with a gradient counts only as a gradient. */

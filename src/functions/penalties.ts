@@ -111,7 +111,10 @@ export function l1Norm(lambda: number | VectorInput = 1): Penalty {
 
 /** λ(α‖x‖₁ + (1 − α)‖x‖²/2), where α is `l1Ratio`. */
 export function elasticNetPenalty(lambda: number, l1Ratio = 0.5): Penalty {
-  return describe("elasticNetPenalty", lambda, elasticNetTerms(checkShare("l1Ratio", l1Ratio)));
+  return {
+    ...describe("elasticNetPenalty", lambda, elasticNetTerms(checkShare("l1Ratio", l1Ratio))),
+    parameters: [l1Ratio],
+  };
 }
 
 /** The slope of the concave part is that of the penalty's tangent, less λ. */

@@ -28,6 +28,7 @@ export function movedPenalty(name: string, h: Penalty, factor: number, shift?: F
     name,
     dimension: shift ? checkDimension(h, shift.length) : h.dimension,
     sets: shift ? [] : sets === "convex" ? sets : sets.filter((set) => set !== "sphere" && set !== "stiefel"),
+    moved: { base: h, shift },
     isNorm: h.isNorm && !shift,
     isNonconvex: h.isNonconvex,
     bytes: (n) => penaltyBytes(h, n),
@@ -72,12 +73,47 @@ export function composedPenalty(h: Penalty, operator: Operator): Penalty {
   };
 }
 
-/** The sum of a penalty on each consecutive block of x, given as [penalty, dimension]: `separableSum([[l1Norm(), 3], [l2Norm(), 2]])`. */
-export function separableSum(terms: readonly (readonly [penalty: Penalty, dimension: number])[]): Penalty {
+/** 0 on a set, and Infinity off it. */
+function indicatorOf(set: FeasibleSet): Penalty {
+  if (!set.hasProjection)
+    throw new MinimandError("incompatible", `separableSum needs a projection, and ${set.name} has none`);
+  return {
+    kind: "penalty",
+    name: set.name,
+    dimension: set.dimension,
+    sets: [],
+    isNonconvex: !isConvexSet(set),
+    bytes: (n) => setBytes(set, n),
+    bind(session, n) {
+      const oracle = bindSet(session, set, n);
+      // Most values are asked at the last projection, and so need no other.
+      const nearest = session.vector(n).fill(NaN);
+      return {
+        value(x) {
+          if (x.distanceSquared(nearest) !== 0) oracle.project?.(nearest, x);
+          return x.distanceSquared(nearest) <= 1e-20 * x.dot(x) ? 0 : Infinity;
+        },
+        prox(out, z) {
+          oracle.project?.(nearest, z);
+          out.copy(nearest);
+        },
+      };
+    },
+  };
+}
+
+/**
+ * The sum of a penalty on each consecutive block of x, given as [penalty, dimension]: `separableSum([[l1Norm(), 3], [l2Norm(), 2]])`.
+ * A set in place of a penalty keeps its block there.
+ */
+export function separableSum(
+  terms: readonly (readonly [term: Penalty | FeasibleSet, dimension: number])[],
+): Penalty {
   let dimension = 0;
   const blocks = Array.from(checkList("terms", terms), (term, k) => {
     const pair = checkList(`terms[${k}]`, term, { length: 2, because: "a term is [penalty, dimension]" });
-    const penalty = exactPenalty("separableSum", pair[0] as Penalty);
+    const given = pair[0] as Penalty | FeasibleSet;
+    const penalty = given?.kind === "set" ? indicatorOf(given) : exactPenalty("separableSum", given);
     const [start, length] = [dimension, checkDimension(penalty, checkInteger(`terms[${k}][1]`, pair[1], 1))];
     dimension += length;
     return { penalty, length, of: (x: Vector): Vector => x.slice(start, start + length) };

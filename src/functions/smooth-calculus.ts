@@ -12,6 +12,36 @@ import { bindPenalty, checkDimension, checkSmooth, isConvexSet, penaltyBytes } f
 import { exactPenalty } from "./penalty-calculus";
 import { createSmoothing } from "./smoothed-losses";
 
+export const ZERO_ORACLE: SmoothOracle = {
+  isConvex: true,
+  value: () => 0,
+  gradient: (out, x) => out.fill(0).dot(x),
+};
+export const ZERO_FUNCTION: Smooth = {
+  kind: "smooth",
+  name: "zero",
+  bytes: () => 0,
+  bind: () => ZERO_ORACLE,
+};
+
+/** ⟨cost, x⟩ */
+export function linearFunction(cost: Float64Array): Smooth {
+  return {
+    kind: "smooth",
+    name: "cost",
+    dimension: cost.length,
+    bytes: (n) => 8 * n,
+    bind(session) {
+      const c = session.vectorOf(cost);
+      const gradient = (out: Vector, x: Vector): number => {
+        session.counts.gradient++;
+        return out.copy(c).dot(x);
+      };
+      return { isConvex: true, value: (x) => c.dot(x), gradient };
+    },
+  };
+}
+
 /** What a function made of these inherits. */
 function derived(name: string, parts: readonly Smooth[], vectors: number): Omit<Smooth, "bind"> {
   if (parts.length === 0) throw new MinimandError("empty-input", `${name} needs at least one function`);
@@ -122,6 +152,7 @@ export function maximumOf(...functions: Smooth[]): Smooth {
 export function movedSmooth(name: string, f: Smooth, factor: number, shift?: Float64Array): Smooth {
   return {
     ...derived(name, [f], 5),
+    moved: { base: f, shift },
     dimension: shift ? checkDimension(f, shift.length) : f.dimension,
     bind(session, n, bounds) {
       const [by, point, spare] = [

@@ -67,18 +67,24 @@ export function loadMatrix(session: Session, source: MatrixSource): Columns {
   return source.sparse ? loadSparse(session, source) : loadDense(session, source);
 }
 
+/** Visits the stored entries, column by column. `visit` must not allocate in the workspace. */
+export function forEachEntry(
+  { workspace: { f64, i32 } }: Session,
+  { values, rowIndex, starts, rows, cols }: Columns,
+  visit: (i: number, j: number, value: number) => void,
+): void {
+  for (let j = 0, e = 0; j < cols; j++) {
+    const end = starts ? i32[(starts >>> 2) + j + 1] : e + rows;
+    for (; e < end; e++) visit(starts ? i32[(rowIndex >>> 2) + e] : e - j * rows, j, f64[(values >>> 3) + e]);
+  }
+}
+
 /** A copy of a matrix whose columns are its rows. */
 export function transposeOf(session: Session, matrix: Columns): Columns {
   if (matrix instanceof DenseMatrix) return matrix.transpose();
-  const { workspace } = session;
   const { rows, cols, entries } = matrix;
-  const forEach: SparseSource["forEach"] = (visit) => {
-    const { f64, i32 } = workspace;
-    for (let j = 0, e = 0; j < cols; j++) {
-      for (; e < i32[(matrix.starts >>> 2) + j + 1]; e++)
-        visit(j, i32[(matrix.rowIndex >>> 2) + e], f64[(matrix.values >>> 3) + e]);
-    }
-  };
+  const forEach: SparseSource["forEach"] = (visit) =>
+    forEachEntry(session, matrix, (i, j, value) => visit(j, i, value));
   return loadSparse(session, { name: "", rows: cols, cols: rows, sparse: true, entries, forEach });
 }
 

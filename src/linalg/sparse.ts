@@ -15,6 +15,14 @@ export class SparseMatrix implements Columns {
     readonly entries: number,
   ) {}
 
+  /** The matrix of this one's absolute values, which shares its pattern. */
+  magnitudes(): SparseMatrix {
+    const { workspace, values, rowIndex, starts, rows, cols, entries } = this;
+    const sizes = workspace.allocate(8 * entries);
+    workspace.kernels.copySign(sizes, values, 0, entries);
+    return new SparseMatrix(workspace, sizes, rowIndex, starts, rows, cols, entries);
+  }
+
   column(out: Vector, j: number): Vector {
     this.workspace.kernels.sparseAxpy(out.fill(0).ptr, 1, this.values, this.rowIndex, this.starts, j);
     return out;

@@ -1,4 +1,11 @@
-import { checkBoolean, checkInteger, checkNonnegative, optional } from "../core/checks";
+import {
+  checkBoolean,
+  checkChoice,
+  checkInteger,
+  checkNonnegative,
+  checkPositive,
+  optional,
+} from "../core/checks";
 import type { Method, Smooth } from "../core/descriptions";
 import { type Job, type Solving, solving, type Task } from "../core/entry";
 import { MinimandError } from "../core/errors";
@@ -18,12 +25,20 @@ import { thresholdedPower } from "../methods/structured/thresholded-power";
 import { sphere } from "../sets/sphere";
 import { stiefel } from "../sets/stiefel";
 import { planMinimize } from "../solve/minimize";
+import { fantopeBytes, solveOnFantope } from "./pca/fantope";
 
 export interface SparsePcaOptions extends SolveOptions {
   /** Default 1. */
   components?: number;
-  /** In units of variance. Default: half the largest eigenvalue of C over the square root of the number of columns. */
+  /** In units of variance. Default: half the largest eigenvalue of C, over the square root of the number of columns or, on the Fantope, over that number. */
   lambda?: number;
+  /**
+   * `"fantope"` minimizes −⟨C, Π⟩ + λ Σ|Πᵢⱼ| over the convex hull of the matrices WW', and takes the leading eigenvectors. It finds the
+   * global minimum, but each step costs an eigendecomposition. Default `"loadings"`, unless `method` is `asPal()`.
+   */
+  over?: "loadings" | "fantope";
+  /** On the Fantope: makes the penalty `mcp(lambda, gamma)`, which spares the entries above gamma × λ, and is not convex. */
+  gamma?: number;
   /** Uses the correlation matrix for C. Default false. */
   standardize?: boolean;
   /** By default the thresholded power method for one component, and `riemannianFrankWolfe()` for several. */
@@ -90,6 +105,22 @@ function negativeVariance(session: Session, C: Covariance, count: number): Smoot
   };
 }
 
+function solveOnLoadings(
+  session: Session,
+  C: Covariance,
+  axes: DenseMatrix,
+  { lambda, method }: SparsePcaOptions,
+): Task<Result & { x: Float64Array }> {
+  const { rows: size, cols: count } = axes;
+  const problem = {
+    smooth: negativeVariance(session, C, count),
+    penalty: l1Norm(lambda),
+    set: count === 1 ? sphere() : stiefel(size, count),
+  };
+  const preferred = count === 1 ? thresholdedPower() : riemannianFrankWolfe();
+  return planMinimize(problem, { method, x0: axes.transpose().flat.toArray() }, preferred).run(session);
+}
+
 /** Sorts the components by variance, and makes the largest loading of each positive. */
 function arrange(
   session: Session,
@@ -116,13 +147,27 @@ function arrange(
 }
 
 function plan(X: MatrixInput, given?: SparsePcaOptions): Job<SparsePca> {
-  const options = readOptions("sparsePca", given, ["components", "lambda", "standardize", "method"]);
+  const options = readOptions("sparsePca", given, [
+    "components",
+    "lambda",
+    "standardize",
+    "method",
+    "over",
+    "gamma",
+  ]);
   const source = readMatrix("X", X);
   const { rows, cols } = source;
   if (rows < 2) throw new MinimandError("invalid-data", "X has one row, and so no variance");
   const count = checkInteger("components", options.components ?? 1, 1, cols);
   const standardize = checkBoolean("standardize", options.standardize ?? false);
   optional("lambda", options.lambda, checkNonnegative);
+  const isFantope =
+    checkChoice("over", options.over ?? (options.method?.name === "asPal" ? "fantope" : "loadings"), [
+      "loadings",
+      "fantope",
+    ]) === "fantope";
+  if (optional("gamma", options.gamma, checkPositive) && !isFantope)
+    throw new MinimandError("incompatible", 'gamma needs over: "fantope"');
   return {
     options,
     bytes:
@@ -130,23 +175,16 @@ function plan(X: MatrixInput, given?: SparsePcaOptions): Job<SparsePca> {
       Qr.bytes(cols, count) +
       lanczosBytes(cols * count) +
       GEMM_BYTES +
-      800 * cols * count +
+      (isFantope ? fantopeBytes(cols) : 800 * cols * count) +
       2 ** 15,
     *run(session) {
       const C = new Covariance(session, source, standardize);
       const { axes, largest } = yield* principalAxes(session, C, count);
-      const lambda = options.lambda ?? largest / (2 * Math.sqrt(cols));
-      const problem = {
-        smooth: negativeVariance(session, C, count),
-        penalty: l1Norm(lambda),
-        set: count === 1 ? sphere() : stiefel(cols, count),
-      };
-      const method = count === 1 ? thresholdedPower() : riemannianFrankWolfe();
-      const { x, ...result } = yield* planMinimize(
-        problem,
-        { method: options.method, x0: axes.Q.transpose().flat.toArray() },
-        method,
-      ).run(session);
+      const lambda = options.lambda ?? largest / (2 * (isFantope ? cols : Math.sqrt(cols)));
+      const { x, ...result } = yield* (isFantope ? solveOnFantope : solveOnLoadings)(session, C, axes.Q, {
+        ...options,
+        lambda,
+      });
       const arranged = arrange(session, C, x, count);
       const explainedVarianceRatio = arranged.explainedVariance.map((variance) => variance / C.trace || 0);
       return { ...arranged, explainedVarianceRatio, mean: C.mean, scale: C.scale, lambda, ...result };

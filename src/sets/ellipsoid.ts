@@ -1,11 +1,52 @@
 import { readVector, type VectorInput } from "../core/arrays";
 import type { FeasibleSet } from "../core/descriptions";
 import { brief, MinimandError } from "../core/errors";
+import type { Columns, SetOracle } from "../core/oracles";
+import type { Session } from "../core/session";
+import type { Vector } from "../core/vector";
 import { DenseMatrix } from "../linalg/dense";
 import { symmetricEigen } from "../linalg/eigen";
 import { matrixBytes } from "../linalg/load";
 import { type MatrixInput, perRow, readMatrix } from "../linalg/matrix-input";
 import { checkSquare, loadSymmetric } from "../linalg/symmetric";
+
+export function ellipsoidOracle(session: Session, name: string, Q: Columns, c: Vector): SetOracle {
+  const n = c.length;
+  const { values, vectors } = symmetricEigen(DenseMatrix.copyOf(session.workspace, Q));
+  const least = values[n - 1];
+  if (!(least > n * Number.EPSILON * values[0]))
+    throw new MinimandError(
+      "invalid-data",
+      `${name} must be positive definite, but it has the eigenvalue ${brief(least)}`,
+    );
+  const q = session.vectorOf(values);
+  // These hold coordinates along the axes.
+  const [z, y, qy, stretch] = session.vectors(4, n);
+  return {
+    diameter: 2 / Math.sqrt(least),
+    project(out, point) {
+      vectors.applyTransposed(z, y.difference(point, c));
+      if (qy.product(q, z).dot(z) <= 1) {
+        out.copy(point);
+        return;
+      }
+      // y = z/(1 + μq). One over its Q-norm is concave in μ, so Newton's method rises to the root.
+      let normSquared = 0;
+      for (let round = 0, mu = 0; round < 100; round++) {
+        normSquared = qy.product(q, y.quotient(z, stretch.affine(mu, q, 1))).dot(y);
+        const step = ((Math.sqrt(normSquared) - 1) * normSquared) / stretch.quotient(qy, stretch).dot(qy);
+        if (!(step > 1e-15 * mu)) break;
+        mu += step;
+      }
+      vectors.apply(out, y).combine(normSquared ** -0.5, out, 1, c);
+    },
+    findVertex(out, direction) {
+      vectors.applyTransposed(z, direction).normalize();
+      vectors.apply(out, y.quotient(z, q)).combine(-1 / (Math.sqrt(y.dot(z)) || 1), out, 1, c);
+    },
+    center: (out) => out.copy(c),
+  };
+}
 
 /** (x − center)'Q(x − center) ≤ 1, for a positive definite Q. The centre is 0 by default. */
 export function ellipsoid(Q: MatrixInput, center?: VectorInput): FeasibleSet {
@@ -19,43 +60,7 @@ export function ellipsoid(Q: MatrixInput, center?: VectorInput): FeasibleSet {
     hasProjection: true,
     hasVertices: true,
     bytes: (n) => matrixBytes(source) + 16 * n * (n + 1),
-    bind(session, n) {
-      const { values, vectors } = symmetricEigen(
-        DenseMatrix.copyOf(session.workspace, loadSymmetric(session, source)),
-      );
-      const least = values[n - 1];
-      if (!(least > n * Number.EPSILON * values[0]))
-        throw new MinimandError(
-          "invalid-data",
-          `Q must be positive definite, but it has the eigenvalue ${brief(least)}`,
-        );
-      const [c, q] = [session.vectorOf(middle), session.vectorOf(values)];
-      // These hold coordinates along the axes.
-      const [z, y, qy, stretch] = session.vectors(4, n);
-      return {
-        diameter: 2 / Math.sqrt(least),
-        project(out, point) {
-          vectors.applyTransposed(z, y.difference(point, c));
-          if (qy.product(q, z).dot(z) <= 1) {
-            out.copy(point);
-            return;
-          }
-          // y = z/(1 + μq). One over its Q-norm is concave in μ, so Newton's method rises to the root.
-          let normSquared = 0;
-          for (let round = 0, mu = 0; round < 100; round++) {
-            normSquared = qy.product(q, y.quotient(z, stretch.affine(mu, q, 1))).dot(y);
-            const step = ((Math.sqrt(normSquared) - 1) * normSquared) / stretch.quotient(qy, stretch).dot(qy);
-            if (!(step > 1e-15 * mu)) break;
-            mu += step;
-          }
-          vectors.apply(out, y).combine(normSquared ** -0.5, out, 1, c);
-        },
-        findVertex(out, direction) {
-          vectors.applyTransposed(z, direction).normalize();
-          vectors.apply(out, y.quotient(z, q)).combine(-1 / (Math.sqrt(y.dot(z)) || 1), out, 1, c);
-        },
-        center: (out) => out.copy(c),
-      };
-    },
+    bind: (session) =>
+      ellipsoidOracle(session, "Q", loadSymmetric(session, source), session.vectorOf(middle)),
   };
 }

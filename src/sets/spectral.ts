@@ -13,6 +13,8 @@ import { GEMM_BYTES } from "../linalg/gemm";
 import { lanczosBytes, largestEigenpair, largestSingularPair } from "../linalg/lanczos";
 import { recompose, svd } from "../linalg/svd";
 import { searchByProjection, squareSide } from "./bind";
+import { uniformBox } from "./box";
+import { budgetOracle } from "./capped-simplex";
 
 export function spectralBytes(rows: number, cols: number): number {
   return 48 * rows * cols + lanczosBytes(Math.min(rows, cols)) + GEMM_BYTES;
@@ -119,6 +121,37 @@ export function spectraplex(trace = 1): FeasibleSet {
             .square(out)
             .identity()
             .flat.scale(trace / matrices.side),
+      };
+    },
+  };
+}
+
+/** The symmetric matrices whose eigenvalues are from 0 to 1 and add up to `rank`: the convex hull of the projections of that rank. */
+export function fantope(rank: number): FeasibleSet {
+  checkInteger("rank", rank, 1);
+  return {
+    kind: "set",
+    name: "fantope",
+    hasProjection: true,
+    hasVertices: true,
+    bytes: squareBytes,
+    bind(session, n) {
+      const side = squareSide("fantope", n);
+      checkInteger("rank", rank, 1, side);
+      const matrices = new Symmetric(session, side);
+      const spectra = budgetOracle(session, uniformBox(session, side, 0, 1), rank);
+      return {
+        diameter: Math.sqrt(2 * Math.min(rank, side - rank)),
+        project: (out, z) => matrices.mapEigenvalues(out, z, (values) => spectra.project(values, values)),
+        findVertex: (out, direction) =>
+          matrices.mapEigenvalues(out, out.affine(-1, direction), (values) =>
+            values.fill(0).slice(0, rank).fill(1),
+          ),
+        center: (out) =>
+          matrices
+            .square(out)
+            .identity()
+            .flat.scale(rank / side),
       };
     },
   };

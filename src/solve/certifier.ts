@@ -1,10 +1,12 @@
 import type { Assessment } from "../core/driver";
 import type { Composite } from "../core/oracles";
+import type { Residuals } from "../core/result";
 import type { Session } from "../core/session";
 import type { Vector } from "../core/vector";
 import { initialStep } from "../methods/shared/backtracking";
 import { residualScale } from "../methods/thresholding/scale";
 import { FLOOR, GradientScale, type Measure } from "./gradient-scale";
+import { InequalityTerms, NO_TERMS, type Terms } from "./inequality-terms";
 
 /**
  * Certifies a point of a composite problem from the oracles alone, whichever method found it: by a duality gap or a
@@ -17,28 +19,34 @@ export class Certifier {
   private readonly image: Vector;
   private readonly scale: GradientScale;
   private readonly multipliers: Vector | undefined;
+  private readonly inequalityTerms: InequalityTerms | undefined;
+  /** Under constraints: those of the point last certified. */
+  residuals: Residuals = { primal: NaN, dual: NaN };
   private readonly gapFloor: number;
   private readonly countScale: number | undefined;
 
   constructor(
     private readonly session: Session,
     private readonly problem: Composite,
-    tolerance: number,
+    private readonly tolerance: number,
   ) {
     // One steep direction can make the natural size of a gap vast, so a tight solve relies on it only near rounding.
     this.gapFloor = problem.isConfined
       ? FLOOR
       : Math.min(Math.max(100 * tolerance, 1e-14 / tolerance), FLOOR);
     [this.gradient, this.point, this.image] = session.vectors(3, problem.start.length);
-    this.multipliers = problem.linear && session.vector(problem.linear.operator.rows);
+    const { linear, inequalities } = problem;
+    if (linear ?? inequalities)
+      this.multipliers = session.vector((linear?.operator.rows ?? 0) + (inequalities?.list.length ?? 0));
+    this.inequalityTerms = inequalities && new InequalityTerms(session, problem, inequalities.list);
     this.scale = new GradientScale(session, problem);
     if (problem.penalty.count)
       this.countScale = residualScale(problem, this.point, this.gradient) || undefined;
   }
 
   certify(x: Vector): Assessment {
-    const { smooth, penalty, linear, findings } = this.problem;
-    const { gradient } = this;
+    const { smooth, penalty, findings } = this.problem;
+    const { gradient, multipliers: isConstrained } = this;
     const { smoothing } = smooth;
     const value = smooth.gradient(gradient, x);
     const objective = (smoothing?.exactly(() => smooth.value(x)) ?? value) + penalty.value(x);
@@ -46,7 +54,7 @@ export class Certifier {
       return { objective, kind: "stationarity", error: Infinity, scale: 1 };
 
     const { gap: lossGap } = smooth;
-    const dualityGap = linear
+    const dualityGap = isConstrained
       ? undefined
       : lossGap && penalty.gap?.(x, gradient, (scale) => (scale < 1 ? lossGap(x, scale) : 0));
     if (dualityGap !== undefined)
@@ -63,7 +71,7 @@ export class Certifier {
       smoothing && !penalty.count
         ? objective - penalty.value(x) - value + smoothing.mu * (smoothing.spread as number)
         : 0;
-    const chord = penalty.isZero && !linear ? this.frankWolfeGap(x, value) : undefined;
+    const chord = penalty.isZero && !isConstrained ? this.frankWolfeGap(x, value) : undefined;
     if (!chord) return this.stationarity(x, objective, bias, { slope, doubt });
 
     const gap = chord.gap + bias;
@@ -126,33 +134,54 @@ export class Certifier {
     return multipliers;
   }
 
-  /** The stationarity residual. A KKT residual adds any infeasibility, and any slack in a maximum, each over its own scale. */
-  private stationarity(x: Vector, objective: number, bias: number, { slope, doubt }: Measure): Assessment {
-    const { smooth, penalty, linear } = this.problem;
+  /** Adds the constraints' forces to the gradient. */
+  private addForces(x: Vector): Terms {
+    const { linear } = this.problem;
     const { gradient, image } = this;
+    const multipliers = this.multipliersAt(x);
+    const [own, rows] = [gradient.norm(), linear?.operator.rows ?? 0];
+    linear?.observe(x, gradient);
+    const terms = this.inequalityTerms?.addTo(gradient, x, multipliers.slice(rows)) ?? NO_TERMS;
+    if (!linear) return { ...terms, force: Math.max(own, Math.min(terms.force, 10 * own)) };
+    gradient.add(1, linear.operator.applyTransposed(image, multipliers.slice(0, rows)));
+    return {
+      ...terms,
+      force: Math.max(own, Math.min(terms.force, 10 * own), image.norm()),
+      infeasibility: Math.max(
+        terms.infeasibility,
+        linear.infeasibility(x, multipliers.slice(0, rows), this.tolerance),
+      ),
+      squaredViolation: terms.squaredViolation + linear.givenViolation(x),
+    };
+  }
+
+  /** The stationarity residual. A KKT residual adds any infeasibility, and any slack in a maximum, each over its own scale. */
+  private stationarity(x: Vector, objective: number, bias: number, measure: Measure): Assessment {
+    const { smooth, penalty } = this.problem;
+    const { gradient, multipliers: isConstrained } = this;
     // The start counts only for the rounding that it leaves, or a far one would make every point look near.
     const size = x.norm() + 1e-7 * this.scale.startNorm;
-    let [scale, infeasibility] = [this.countScale ?? (slope || (penalty.l1Weight ?? 0)), 0];
+    let scale = this.countScale ?? (measure.slope || (penalty.l1Weight ?? 0));
     const step = (size || 1e-100) / (scale || 1);
     const naturalStep = initialStep(x, objective, gradient);
-    if (linear) {
-      const multipliers = this.multipliersAt(x);
-      linear.observe(x, gradient);
-      infeasibility = linear.infeasibility(x, multipliers);
-      // The tolerance is loose here, so the forces at x set the scale, and not those at 0.
-      scale =
-        Math.max(gradient.norm(), linear.operator.applyTransposed(image, multipliers).norm(), 1e-4 * scale) ||
-        1;
-      gradient.add(1, image);
-    }
+    const terms = isConstrained ? this.addForces(x) : NO_TERMS;
+    const doubt = measure.doubt + terms.doubt;
+    // Under a loose tolerance the forces at x set the scale, and not those at 0.
+    if (isConstrained)
+      scale = Math.max(terms.force, Math.min(Math.max(1e-9 / this.tolerance, 1e-4), 1) * scale) || 1;
     const { residual, slack } = penalty.dual?.assess(x, gradient, step) ?? {
       // At 0 there is no length to go by. A prox that is centred elsewhere would round the tiny step away, and forge a zero.
-      residual: Math.max(this.residual(x, step), size > 0 ? 0 : this.residual(x, naturalStep)),
+      residual: Math.max(
+        this.residual(x, step, terms.l1Weight),
+        size > 0 ? 0 : this.residual(x, naturalStep, terms.l1Weight),
+      ),
       slack: 0,
     };
     const level = Math.max(Math.abs(objective), FLOOR * (smooth.smoothing ? 10 : FLOOR) * scale * size);
-    const error = residual + doubt + scale * (infeasibility + ((slack + bias) / level || 0));
-    const isKkt = linear ?? penalty.dual ?? (smooth.smoothing && !penalty.count);
+    this.residuals = { primal: Math.sqrt(terms.squaredViolation), dual: residual };
+    const error =
+      residual + doubt + terms.slack + scale * (terms.infeasibility + ((slack + bias) / level || 0));
+    const isKkt = isConstrained ?? penalty.dual ?? (smooth.smoothing && !penalty.count);
     return {
       objective,
       kind: isKkt ? "kkt" : "stationarity",
@@ -162,8 +191,8 @@ export class Certifier {
     };
   }
 
-  private residual(x: Vector, longStep: number): number {
-    const { penalty, set, hasNonconvexProx } = this.problem;
+  private residual(x: Vector, longStep: number, l1Weight: number): number {
+    const { penalty, set, inequalities, hasNonconvexProx } = this.problem;
     const { gradient, point, image } = this;
     if (penalty.residual) return penalty.residual(x, gradient);
     // Under a nonconvex prox, a long step can jump away from a point that is stationary.
@@ -171,7 +200,7 @@ export class Certifier {
     if (set?.manifold?.proximalDirection)
       return set.manifold.proximalDirection(image, point, x, gradient, penalty.l1Weight ?? 0, step / 4);
     // (point − image)/step is a subgradient of h even when rounding swallows the step, so no zero is forged.
-    penalty.prox(image, point.combine(1, x, -step, gradient), step);
+    (inequalities ?? penalty).prox(image, point.combine(1, x, -step, gradient), step, l1Weight * step);
     return image
       .difference(point, image)
       .combine(1 / step, image, 1, gradient)

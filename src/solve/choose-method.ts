@@ -1,12 +1,14 @@
 import type { Method, Parts } from "../core/descriptions";
 import { MinimandError } from "../core/errors";
 
+import { asPal } from "../methods/constrained/as-pal";
 import { coordinateDescent } from "../methods/coordinate/coordinate-descent";
 import { blendedPairwiseFrankWolfe } from "../methods/frank-wolfe/classic";
 import { projectionFreeAccelerated } from "../methods/frank-wolfe/projection-free";
 import { riemannianFrankWolfe } from "../methods/frank-wolfe/riemannian";
 import { conditionalGradientSliding } from "../methods/frank-wolfe/sliding";
 import { unboundedFrankWolfe } from "../methods/frank-wolfe/unbounded";
+import { levelConstrainedGradient } from "../methods/level/level-constrained";
 import { curvatureFreeDescent } from "../methods/nonconvex/curvature-free";
 import { ncFista } from "../methods/nonconvex/nc-fista";
 import { fista } from "../methods/proximal/fista";
@@ -27,13 +29,15 @@ const FAMILIES: readonly (readonly [create: () => Method, siblings: string])[] =
   [lbfgs, ""],
   [fista, ", proximalGradient"],
   [spectralGradient, ", cocain"],
-  [ncFista, ", stabilizedNesterov, convexSplitting"],
+  [ncFista, ", adaptiveFista, stabilizedNesterov, convexSplitting"],
   [blendedPairwiseFrankWolfe, ", awayFrankWolfe, pairwiseFrankWolfe, frankWolfe, newtonFrankWolfe"],
   [unboundedFrankWolfe, ""],
   [conditionalGradientSliding, ""],
   [riemannianFrankWolfe, ""],
   [projectionFreeAccelerated, ""],
+  [asPal, ""],
   [curvatureFreeDescent, ""],
+  [levelConstrainedGradient, ""],
 ];
 
 /** The best method for the problem, or the chosen one. A bad choice is refused, with the methods that would serve. */
@@ -49,7 +53,7 @@ export function chooseMethod(problem: Parts, chosen?: Method): Method {
     const cause =
       problem.smooth.name === "censoredLoss"
         ? "censoredLoss has kinks, and so needs the penalty l0Norm, whose lambda may be 0"
-        : objection(curvatureFreeDescent(), problem);
+        : objection(problem.constraints ? levelConstrainedGradient() : curvatureFreeDescent(), problem);
     throw new MinimandError("incompatible", `no method takes this problem: ${cause}`);
   }
   if (!refusal) return fitted(serving[0].method);

@@ -4,7 +4,7 @@ import { type BoundsInput, readBounds } from "../core/arrays";
 import { checkKeys } from "../core/checks";
 import type { Parts } from "../core/descriptions";
 import { MinimandError } from "../core/errors";
-import type { LinearConstraints, LinearOperator } from "../core/oracles";
+import type { Box, LinearConstraints, LinearOperator } from "../core/oracles";
 import type { Session } from "../core/session";
 import type { Vector } from "../core/vector";
 import { type OperatorInput, readOperator } from "../linalg/operator";
@@ -27,24 +27,25 @@ export function readLinear(name: string, given: LinearInput): Linear {
 const PROBES = 4;
 
 export function linearBytes({ A }: Linear): number {
-  return A.bytes + 8 * (12 * A.rows + (PROBES + 3) * A.cols);
+  return A.bytes + 8 * (17 * A.rows + (PROBES + 3) * A.cols);
 }
 
 /**
  * Each row is judged against the size of its own terms at x. At a bound of 0 those may all vanish, so such a row also gets a
  * hundredth of how far its multiplier, or the gradient of f if that is less, would move it, but no further than it has been.
+ * No row is asked for more than the rounding in the largest entry of x allows.
  */
 class Rows implements LinearConstraints {
   readonly operator: LinearOperator;
+  readonly bounds: Box;
   private readonly probes: Vector[];
   private readonly inverseNorms: Vector;
-  private readonly lower: Vector;
-  private readonly upper: Vector;
+
   private readonly widest: Vector;
   private readonly sizes: Vector;
   private readonly reach: Vector;
   private readonly misses: Vector;
-  /** The nearest point within the bounds, after `violation`. */
+  /** The nearest point within the bounds, after `missAt`. */
   private readonly nearest: Vector;
   private readonly zeros: Vector;
   private readonly signed: Vector;
@@ -66,9 +67,10 @@ class Rows implements LinearConstraints {
         .map((size) => 1 / (size || 1)),
     );
     this.inverseNorms = inverseNorms;
-    [this.lower, this.upper] = [bounds.lower, bounds.upper]
+    const [lower, upper] = [bounds.lower, bounds.upper]
       .map((side) => session.vectorOf(side))
       .map((side) => side.product(side, inverseNorms));
+    this.bounds = { lower, upper };
     this.widest = session.vector(A.rows).fill(0);
     this.operator = {
       rows: A.rows,
@@ -78,8 +80,14 @@ class Rows implements LinearConstraints {
     };
   }
 
-  violation(out: Vector, x: Vector): Vector {
-    return this.operator.apply(out, x).add(-1, this.nearest.clip(out, this.lower, this.upper));
+  violation(gradient: Vector, x: Vector): number {
+    this.operator.applyTransposed(gradient, this.missAt(x, this.zeros));
+    return this.misses.dot(this.misses);
+  }
+
+  givenViolation(x: Vector): number {
+    const { misses } = this;
+    return misses.quotient(this.missAt(x, this.zeros), this.inverseNorms).dot(misses);
   }
 
   observe(x: Vector, gradient: Vector): void {
@@ -93,12 +101,12 @@ class Rows implements LinearConstraints {
     this.widest.clip(this.widest, this.termSizes(x), this.reach.fill(Infinity));
   }
 
-  infeasibility(x: Vector, multipliers: Vector): number {
+  infeasibility(x: Vector, multipliers: Vector, tolerance: number): number {
     const { reach, misses, nearest, zeros, widest } = this;
     reach.magnitude(multipliers).clip(reach, zeros, misses.fill(this.lastGradient.norm()));
     reach.scale(1 / (this.curvature || 1e-150)).clip(reach, zeros, widest);
-    const sizes = this.termSizes(x).shift(1e-150);
-    this.violation(misses, x);
+    const sizes = this.termSizes(x).shift(1e-150 + Math.min(1e-3, 1e-11 / tolerance) * x.normInf());
+    this.missAt(x, multipliers);
     // This drops the reach wherever the bound is not 0.
     reach.add(-1e150, nearest.magnitude(nearest)).clip(reach, zeros, widest);
     return misses.quotient(misses, sizes.add(1e-2, reach)).normInf();
@@ -106,6 +114,13 @@ class Rows implements LinearConstraints {
 
   unscale(multipliers: Vector): Vector {
     return multipliers.product(multipliers, this.inverseNorms);
+  }
+
+  /** Ax less the bound that each multiplier points to, or else less its nearest point within the bounds. */
+  private missAt(x: Vector, multipliers: Vector): Vector {
+    const { misses, nearest, bounds } = this;
+    nearest.combine(1, this.operator.apply(misses, x), 1e150, multipliers);
+    return misses.add(-1, nearest.clip(nearest, bounds.lower, bounds.upper));
   }
 
   /** About the norm of each row's terms aᵢⱼxⱼ, from products alone: random signs keep them from cancelling. */

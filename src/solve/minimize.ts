@@ -2,18 +2,20 @@ import type { VectorInput } from "../core/arrays";
 import { checkKind, optional } from "../core/checks";
 
 import type { Method, Parts } from "../core/descriptions";
-import { converge, limitsOf, type Solver } from "../core/driver";
+import { converge, limitsOf, type Solver, unstarted } from "../core/driver";
 import { type Job, type Solving, solving } from "../core/entry";
 import { MinimandError } from "../core/errors";
 import { readOptions, type SolveOptions } from "../core/options";
-import type { AtomList } from "../core/oracles";
+import type { AtomList, Composite } from "../core/oracles";
 import { report } from "../core/report";
-import type { Result } from "../core/result";
+import type { Residuals, Result } from "../core/result";
+import type { Vector } from "../core/vector";
 import { describeStart } from "../methods/frank-wolfe/classic";
 import type { ApproximateSolution } from "../methods/frank-wolfe/projection-free";
 import { setBytes } from "../sets/bind";
 import { Certifier } from "./certifier";
 import { chooseMethod } from "./choose-method";
+import { inequalityBytes } from "./inequalities";
 import { linearBytes } from "./linear";
 import { bindProblem, type Problem, readPoint, readProblem } from "./problem";
 import { type ActiveSetInput, readActiveSet } from "./warm-start";
@@ -31,8 +33,13 @@ export interface MinimizeResult extends Result {
   x: Float64Array;
   /** From a Frank-Wolfe method: points of the set, one a row, and the weights that combine them into x. */
   activeSet?: AtomList;
-  /** With `linear`: one for each row of A, positive where the upper bound holds x back and negative where the lower does. */
+  /**
+   * One for each row of `linear`, and then one for each of the `constraints`: positive where an upper bound holds x back, and negative
+   * where a lower one does.
+   */
   multipliers?: Float64Array;
+  /** With `linear` or `constraints`. */
+  residuals?: Residuals;
   /** From `projectionFreeAccelerated` on an unbounded set. */
   approximateSolution?: ApproximateSolution;
 }
@@ -40,16 +47,33 @@ export interface MinimizeResult extends Result {
 /** The start, a penalty's tables, and scratch for checking the start. */
 const PROBLEM_VECTORS = 16;
 
+/** The multipliers of the constraints as the caller wrote them. */
+function givenMultipliers(
+  { linear, constraints }: Parts,
+  composite: Composite,
+  multipliers: Vector,
+): Float64Array {
+  const rows = linear?.A.rows ?? 0;
+  composite.linear?.unscale(multipliers.slice(0, rows));
+  return multipliers.toArray().map((entry, i) => entry * (constraints?.[i - rows]?.sign ?? 1) + 0);
+}
+
 /** For options whose names have been checked. Models that are one such problem build on it. */
 export function planMinimize(
   problem: Parts,
   options: MinimizeOptions,
   preferred?: Method,
 ): Job<MinimizeResult> {
-  const { smooth, penalty, set, linear } = problem;
+  const { smooth, penalty, set, linear, constraints } = problem;
   const x0 = optional("x0", options.x0, (name, point) => readPoint(name, point, smooth));
   const activeSet = optional("activeSet", options.activeSet, readActiveSet);
-  const n = smooth.dimension ?? x0?.length ?? set?.dimension ?? penalty?.dimension ?? linear?.A.cols;
+  const n =
+    smooth.dimension ??
+    x0?.length ??
+    set?.dimension ??
+    penalty?.dimension ??
+    linear?.A.cols ??
+    constraints?.find((row) => row.smooth?.dimension)?.smooth?.dimension;
   if (n === undefined)
     throw new MinimandError(
       "invalid-type",
@@ -71,12 +95,14 @@ export function planMinimize(
       setBytes(set, n) +
       (penalty?.bytes?.(n) ?? 0) +
       (linear ? linearBytes(linear) : 0) +
+      inequalityBytes(constraints ?? [], n) +
       method.bytes(n, set, smooth) +
       8 * n * (PROBLEM_VECTORS + Certifier.vectors),
     *run(session) {
       const composite = bindProblem(session, problem, n, { x0, activeSet });
       const { start: point, findings } = composite;
       const limits = limitsOf(session, { ...method.defaults, tolerance });
+      const halt = method.prepare && (yield* method.prepare(session, composite));
       const certifier = new Certifier(session, composite, limits.tolerance);
       const solver: Solver = {
         point,
@@ -84,7 +110,9 @@ export function planMinimize(
         steps: () => method.steps(session, composite, limits),
         certify: (x) => certifier.certify(x),
       };
-      const outcome = yield* converge(session, solver, limits);
+      const outcome = halt
+        ? unstarted(session, solver, limits, halt)
+        : yield* converge(session, solver, limits);
       // A solve that ends at its start never runs its method.
       const details =
         findings.details?.(point) ??
@@ -92,7 +120,10 @@ export function planMinimize(
       return {
         x: point.toArray(),
         ...details,
-        ...(linear && { multipliers: composite.linear?.unscale(certifier.multipliersAt(point)).toArray() }),
+        ...((linear ?? constraints) && {
+          multipliers: givenMultipliers(problem, composite, certifier.multipliersAt(point)),
+          residuals: certifier.residuals,
+        }),
         ...report(session, outcome, method.name),
       };
     },

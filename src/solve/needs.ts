@@ -14,6 +14,17 @@ const noProjection: Obstacle = ({ set, penalty }) =>
     : penalty && set?.name === "stiefel" && "stiefel has none with a penalty";
 
 const NEEDS: Record<Need, readonly [what: string, obstacle: Obstacle]> = {
+  linear: ["linear constraints", ({ linear }) => !linear && "the problem has none"],
+  constraints: ["nonlinear constraints", ({ constraints }) => !constraints && "the problem has none"],
+  smoothRows: [
+    "smooth inequalities alone, for this subproblem",
+    (problem) =>
+      anyPenalty(problem) ||
+      (problem.set && otherSet(problem)) ||
+      (problem.constraints?.some(({ penalty }) => penalty) && "a constraint has a penalty") ||
+      (problem.linear?.bounds.lower.some((bound, i) => bound === problem.linear?.bounds.upper[i]) &&
+        "a row is an equality"),
+  ],
   gradient: ["a gradient", ({ smooth }) => smooth.hasKinks && `${smooth.name} has kinks`],
   saddle: [
     "a convex objective",
@@ -142,7 +153,16 @@ const NEEDS: Record<Need, readonly [what: string, obstacle: Obstacle]> = {
 };
 
 /** Why a method cannot take a problem, if it cannot. */
-export function objection({ name, needs, takesLinear }: Method, problem: Parts): string | undefined {
+export function objection(
+  {
+    name,
+    needs,
+    takesLinear,
+    takesConstraints,
+  }: Pick<Method, "name" | "needs" | "takesLinear" | "takesConstraints">,
+  problem: Parts,
+): string | undefined {
+  if (problem.constraints && !takesConstraints) return `${name} cannot take nonlinear constraints`;
   if (problem.linear && !takesLinear) return `${name} cannot take linear constraints`;
   for (const [what, obstacleIn] of needs.map((need) => NEEDS[need])) {
     const obstacle = obstacleIn(problem);

@@ -10,6 +10,13 @@ import type { Vector } from "../core/vector";
 import { bindPenalty, checkPenalty, checkSmooth, isConvexSet } from "../functions/bind";
 import { initialStep } from "../methods/shared/backtracking";
 import { bindSet } from "../sets/bind";
+import {
+  bindInequality,
+  type ConstraintInput,
+  checkConstraintPairing,
+  combineInequalities,
+  readConstraints,
+} from "./inequalities";
 import { bindLinear, type LinearInput, readLinear } from "./linear";
 import { chooseStart, type Start } from "./warm-start";
 
@@ -20,6 +27,8 @@ export interface Problem {
   set?: FeasibleSet;
   /** Further constraints lower ≤ Ax ≤ upper. Each side is one number or one for each row, and may be left out. */
   linear?: LinearInput;
+  /** Further inequalities, which need not be linear or convex. */
+  constraints?: readonly ConstraintInput[];
 }
 
 export function checkSet(name: string, set: FeasibleSet): FeasibleSet {
@@ -44,12 +53,26 @@ function checkPairing(penalty: Penalty, set: FeasibleSet): void {
 }
 
 export function readProblem(given: Problem): Parts {
-  const problem = checkKeys("the problem", given, ["smooth", "penalty", "set", "linear"], "part");
+  const problem = checkKeys(
+    "the problem",
+    given,
+    ["smooth", "penalty", "set", "linear", "constraints"],
+    "part",
+  );
   const smooth = checkSmooth("smooth", problem.smooth);
   const penalty = optional("penalty", problem.penalty, checkPenalty);
   const set = optional("set", problem.set, checkSet);
   if (penalty && set) checkPairing(penalty, set);
-  return { smooth, penalty, set, linear: optional("linear", problem.linear, readLinear) };
+  const linear = optional("linear", problem.linear, readLinear);
+  const parts = {
+    smooth,
+    penalty,
+    set,
+    linear,
+    constraints: optional("constraints", problem.constraints, readConstraints),
+  };
+  checkConstraintPairing(parts);
+  return parts;
 }
 
 /** A point of the function's dimension. */
@@ -91,7 +114,11 @@ function withinBounds(smooth: SmoothOracle, box: Box): SmoothOracle {
 export function bindProblem(session: Session, problem: Parts, n: number, given: Start): Composite {
   const set = problem.set && bindSet(session, problem.set, n);
   const isConfined = problem.smooth.isCallback ?? false;
-  const smooth = problem.smooth.bind(session, n, set?.bounds);
+  const bindSmooth = (f: Smooth): SmoothOracle => {
+    const oracle = f.bind(session, n, set?.bounds);
+    return f.isCallback && set?.bounds ? withinBounds(oracle, set.bounds) : oracle;
+  };
+  const smooth = bindSmooth(problem.smooth);
   const penalty = problem.penalty ? bindPenalty(session, problem.penalty, n, set) : indicator(set);
   const prox: PenaltyOracle["prox"] = (out, z, step) => {
     session.counts.prox++;
@@ -103,10 +130,12 @@ export function bindProblem(session: Session, problem: Parts, n: number, given: 
     const gradient = session.vector(n);
     penalty.prox(start, start, initialStep(start, smooth.gradient(gradient, start), gradient));
   }
+  const list = problem.constraints?.map((constraint) => bindInequality(session, constraint, n, bindSmooth));
   return {
     linear,
+    inequalities: list && combineInequalities(session, list, { ...penalty, prox }, set),
     hasNonconvexProx: problem.penalty?.isNonconvex || problem.set?.isNonconvex,
-    smooth: isConfined && set?.bounds ? withinBounds(smooth, set.bounds) : smooth,
+    smooth,
     penalty: { ...penalty, prox },
     set,
     start,

@@ -75,6 +75,22 @@ const problems = {
       linear: { A: [free.map(() => 1), free], lower: [0.5, -99], upper: [0.5, 99] },
     }),
   ],
+  "a ball as a constraint": [
+    free,
+    scaled(2, free),
+    0,
+    () => ({ constraints: [{ smooth: m.quadratic(identity(6)), upper: dot(free, free) / 2 }] }),
+  ],
+  "an l1 budget, with a ridge, in a box": [
+    sparse,
+    plus(scaled(2, sparse), [3, 1, -2, -0.5, 0, 2]),
+    dot(sparse, sparse),
+    (w) => ({
+      penalty: m.squaredL2Norm(2 * w),
+      set: m.box(-5, 1.5),
+      constraints: [{ penalty: m.l1Norm(), upper: 4.5 }],
+    }),
+  ],
 };
 
 function build([x, pull, h, parts], form, s) {
@@ -109,6 +125,9 @@ const methods = {
       m.coordinateDescent,
       m.stabilizedNesterov,
       m.ncFista,
+      m.adaptiveFista,
+      m.asPal,
+      m.levelConstrainedGradient,
       m.curvatureFreeDescent,
       m.acceleratedGradientSliding,
       m.cocain,
@@ -132,6 +151,7 @@ const methods = {
   "cocain with a quartic kernel": m.cocain({ kernel: "quartic" }),
   "cocain with a cubic kernel, relaxed": m.cocain({ kernel: "cubic", relaxed: true }),
   "cocain with no inertia": m.cocain({ inertia: false }),
+  "asPal as in its experiments": m.asPal({ variant: "aggressive" }),
   pdcae: m.convexSplitting({ variant: "pdcae" }),
   dca: m.convexSplitting({ variant: "dca" }),
 };

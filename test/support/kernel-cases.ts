@@ -40,6 +40,31 @@ export function kernelCases({ uniform, below }, value, n, plain = false) {
     const starts = list(cols + 1, (j) => columns.slice(0, j).flat().length);
     return [x(starts[cols]), indices(columns.flat()), indices(starts)];
   };
+  /** The first columns of a lower triangle, with the fill that their elimination causes. */
+  const lowerColumns = () => {
+    const size = Math.min(n, plain ? 300 : 40);
+    const count = plain ? size >> 1 : below(size + 1);
+    const columns = list(
+      size,
+      (j) => new Set(list(size, (i) => i).filter((i) => i > j && uniform() < 3 / size)),
+    );
+    const sorted = list(count, (j) => {
+      const rows = [...columns[j]].sort((a, b) => a - b);
+      for (const i of rows.slice(1)) columns[rows[0]].add(i);
+      return rows;
+    });
+    const starts = list(count + 1, (j) => sorted.slice(0, j).flat().length);
+    return {
+      pattern: [
+        read(vector(starts[count]).map((entry) => entry / 8)),
+        indices(sorted.flat()),
+        indices(starts),
+      ],
+      count,
+      size,
+    };
+  };
+  const triangularSolve = ({ pattern, count, size }) => [written(vector(size)), ...pattern, count];
   const anyMatrix = () => (plain || coin() ? [x(some * cols), 0, 0, some] : [...sparse(some), some]);
 
   /** A table of terms and a point within its bounds. With `grouped`, runs of three share a group. */
@@ -202,6 +227,34 @@ export function kernelCases({ uniform, below }, value, n, plain = false) {
         depth,
       ];
     },
+    eliminateColumns() {
+      const { pattern, count, size } = lowerColumns();
+      const floors = list(size, () => (coin() ? 0.5 : -0.5));
+      const pivots = floors.map((floor) => floor * (plain || uniform() < 0.9 ? 40 : -3));
+      return [
+        written(pattern[0]),
+        written(pivots),
+        scratch(size),
+        scratch(2 * count),
+        ...pattern.slice(1),
+        read(floors),
+        count,
+      ];
+    },
+    subtractOuterProducts() {
+      const { pattern, count, size } = lowerColumns();
+      return [
+        written(vector((size - count) ** 2)),
+        size - count,
+        count,
+        ...pattern,
+        x(count),
+        indices(shuffled(count)),
+        count,
+      ];
+    },
+    sparseForwardSolve: () => triangularSolve(lowerColumns()),
+    sparseBackSolve: () => triangularSolve(lowerColumns()),
     bandedCholesky: () => [written(bands(plain || coin() ? 30 : 2)), 3, n],
     bandedSolve: () => [written(vector()), read(bands(30)), 3, n],
     projectBudget: () => [out(n), x(), ...prices().slice(2), (value() * n) / 20, n],

@@ -1,8 +1,10 @@
 import { checkChoice, checkKeys, checkPositive, optional } from "../../core/checks";
 import type { Method } from "../../core/descriptions";
 import type { Limits, Steps } from "../../core/driver";
-import type { Composite, LinearConstraints, SmoothOracle } from "../../core/oracles";
+import type { Composite } from "../../core/oracles";
 import type { Session } from "../../core/session";
+import { CONFLICT } from "../constrained/hopelessness";
+import { AugmentedLagrangian } from "../constrained/lagrangian";
 import { initialStep } from "../shared/backtracking";
 import { type DescentSettings, ProximalDescent } from "./proximal-descent";
 
@@ -13,32 +15,6 @@ export interface CurvatureFreeOptions {
   lowerCurvature?: number;
   /** The first guess M₀. By default it is taken from the start, in the problem's own units. */
   upperCurvature?: number;
-}
-
-const CONFLICT = {
-  status: "stalled",
-  reason:
-    "No penalty brings x within the linear constraints. They may conflict with one another, or with the set.",
-} as const;
-
-/** f + weight × dist(Ax, bounds)²/2, for a weight that can change. */
-function penalize(
-  session: Session,
-  { smooth, findings }: Composite,
-  linear: LinearConstraints,
-): SmoothOracle & { weight: number } {
-  const [violation, pull] = [session.vector(linear.operator.rows), session.vector(linear.operator.cols)];
-  const oracle: SmoothOracle & { weight: number } = {
-    weight: 0,
-    value: (x) => smooth.value(x) + (oracle.weight * linear.violation(violation, x).dot(violation)) / 2,
-    gradient(out, x) {
-      const value = smooth.gradient(out, x);
-      out.add(oracle.weight, linear.operator.applyTransposed(pull, linear.violation(violation, x)));
-      return value + (oracle.weight * violation.dot(violation)) / 2;
-    },
-  };
-  findings.multipliers = (out, x) => linear.violation(out, x).scale(oracle.weight);
-  return oracle;
 }
 
 /**
@@ -56,9 +32,10 @@ function* wrapped(
   const [gradient, multipliers] = [session.vector(start.length), session.vector(linear?.operator.rows ?? 0)];
   const value = smooth.gradient(gradient, start);
   const firstSlope = gradient.norm();
-  const penalized = linear && penalize(session, problem, linear);
+  const penalized = linear && new AugmentedLagrangian(session, smooth, linear);
+  if (penalized) problem.findings.multipliers = (out, x) => out.copy(penalized.multipliersAt(x));
   const firstWeight = 1 / initialStep(start, value, gradient);
-  if (penalized) penalized.weight = firstWeight;
+  if (penalized) penalized.c = firstWeight;
   if (smoothing) smoothing.mu = (0.1 * (Math.abs(value) || 1)) / (smoothing.spread as number);
   const descent = new ProximalDescent(session, { ...problem, smooth: penalized ?? smooth }, settings);
 
@@ -71,7 +48,7 @@ function* wrapped(
     problem.findings.multipliers?.(multipliers, x);
     const slope = Math.max((linear ? 1e-4 : 1) * firstSlope, multipliers.norm());
     const residual = done ? 0 : descent.residual / slope;
-    const infeasibility = linear?.infeasibility(x, multipliers) ?? 0;
+    const infeasibility = linear?.infeasibility(x, multipliers, tolerance) ?? 0;
     const bias = smoothing
       ? (own - smooth.value(x) + smoothing.mu * (smoothing.spread as number)) / Math.abs(objective)
       : 0;
@@ -85,10 +62,10 @@ function* wrapped(
     // Progress is cheapest while the problem is still mild, so each stage is solved well past its own error.
     const worst = Math.max(infeasibility, bias);
     if (!done && (residual > Math.max(worst / 200, tolerance / 2) || worst < tolerance / 3)) continue;
-    if (penalized && infeasibility >= bias) penalized.weight *= 2;
+    if (penalized && infeasibility >= bias) penalized.c *= 2;
     else if (smoothing) smoothing.mu /= 2;
     if (worst === 0 || (smoothing && smoothing.mu < 1e-18 * Math.abs(value))) return { status: "stalled" };
-    if (penalized && penalized.weight > 1e20 * firstWeight) return CONFLICT;
+    if (penalized && penalized.c > 1e20 * firstWeight) return CONFLICT;
     descent.z.copy(x);
     steps = descent.steps();
   }
@@ -114,7 +91,7 @@ export function curvatureFreeDescent(given?: CurvatureFreeOptions): Method {
     name: "curvatureFreeDescent",
     needs: ["maximum", "prox", "convexProx"],
     takesLinear: true,
-    bytes: (n) => 8 * n * (ProximalDescent.vectors + 2),
+    bytes: (n) => 8 * n * (ProximalDescent.vectors + 1 + AugmentedLagrangian.vectors),
     steps: (session, problem, limits) =>
       problem.linear || problem.smooth.smoothing
         ? wrapped(session, problem, settings, limits)

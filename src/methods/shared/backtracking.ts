@@ -47,6 +47,18 @@ export function curvatureOf(trial: Trial, value: number, normSquared: number, st
   return (isShort && Number.isFinite(rise) ? trial.slopeChange() : 2 * rise) / lengthSquared;
 }
 
+/** Whether a trial that the gradients accept rises by more than rounding can explain. `shortest` is the least step that has passed. */
+export function contradicts(
+  trial: Trial,
+  value: number,
+  normSquared: number,
+  step: number,
+  shortest: number = step,
+): boolean {
+  const rounding = 1e-9 * Math.abs(value) + (1e-14 * normSquared) / shortest;
+  return trial.value - value - trial.slope - trial.lengthSquared / step > rounding;
+}
+
 /** The search for a step t with f(x + d) ≤ f(x) + ⟨g, d⟩ + ‖d‖²/2t, which stands in for 1/L. */
 export class Backtracking {
   private shortestAccepted = Infinity;
@@ -70,13 +82,10 @@ export class Backtracking {
       if (this.mode === "fixed" || trial.value === -Infinity) return undefined;
       if (lengthSquared === 0) return leftDomain ? CORNERED : undefined;
 
-      const rise = trial.value - value - trial.slope;
-      const allowance = lengthSquared / (2 * step);
       const usage = curvatureOf(trial, value, normSquared, step) * step;
       if (usage <= 1 + 1e-9) {
         this.shortestAccepted = Math.min(this.shortestAccepted, step);
-        const rounding = 1e-9 * Math.abs(value) + (1e-14 * normSquared) / this.shortestAccepted;
-        if (rise - 2 * allowance > rounding) return CONTRADICTED;
+        if (contradicts(trial, value, normSquared, step, this.shortestAccepted)) return CONTRADICTED;
         this.growth = this.mode === "shrinking" || usage > 0.8 ? 1 : Math.abs(usage) < 1e-3 ? 2 : 1.05;
         return undefined;
       }

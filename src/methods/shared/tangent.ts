@@ -33,12 +33,12 @@ export class Tangent {
     return initialStep(this.point, this.value, this.gradient);
   }
 
-  /** Looks at another point, where f has this value. */
-  try(other: Vector, value: number = this.smooth.value(other)): Trial {
+  /** Looks at another point, where f has this value and, if it is known, this gradient. */
+  try(other: Vector, value: number = this.smooth.value(other), known?: Vector): Trial {
     const { point, gradient, otherGradient, move } = this;
     const slopeChange = (): number => {
-      this.smooth.gradient(otherGradient, other);
-      return dotDifferences(otherGradient, gradient, other, point);
+      if (!known) this.smooth.gradient(otherGradient, other);
+      return dotDifferences(known ?? otherGradient, gradient, other, point);
     };
     move.difference(other, point);
     this.trial = { value, slope: gradient.dot(move), lengthSquared: move.dot(move), slopeChange };

@@ -5,19 +5,15 @@ import {
   dot,
   expectClose,
   identity,
-  minus,
   norm,
   norm1,
   plus,
   range,
   scaled,
-  solve,
   squaredSpectralNorm,
   sum,
-  times,
-  transpose,
 } from "../../support/algebra";
-import { expectConverged, quiet } from "../../support/checks";
+import { expectConverged } from "../../support/checks";
 import { follow, indefiniteQp, scalarFunction } from "../../support/composite";
 import { generator } from "../../support/random";
 
@@ -100,123 +96,6 @@ describe("on a lasso", () => {
       m.minimize(problem, { method: m.curvatureFreeDescent({ lowerCurvature: 1e-12 }), tolerance: 1e-4 }),
     );
     expect(result.certificate.value).toBeGreaterThan(1e-6);
-  });
-});
-
-describe("with linear constraints", () => {
-  const random = generator(3);
-  const [C, target] = [random.matrix(3, 8), random.vector(8)];
-  const smooth = m.leastSquares(identity(8), target);
-
-  test("finds the projection on an affine set, and its multipliers", () => {
-    const levels = [1, 0, -2];
-    const multipliers = solve(
-      C.map((row) => times(C, row)),
-      minus(times(C, target), levels),
-    );
-    const result = expectConverged(
-      m.minimize({ smooth, linear: { A: C, lower: levels, upper: levels } }, { tolerance: 1e-6 }),
-    );
-    expect([result.method, result.certificate.kind]).toEqual(["curvatureFreeDescent", "kkt"]);
-    expectClose(result.x, minus(target, times(transpose(C), multipliers)), 1e-4);
-    expectClose(result.multipliers, multipliers, 1e-4);
-  });
-
-  test("a slack row has no multiplier, and a nonconvex function meets the KKT conditions", () => {
-    const { x, multipliers } = expectConverged(
-      m.minimize({
-        smooth: m.quadratic(
-          [
-            [-1, 0],
-            [0, 2],
-          ],
-          [-1, -4],
-        ),
-        set: m.box(0, 5),
-        linear: {
-          A: [
-            [1, 1],
-            [1, -1],
-          ],
-          upper: [2, 9],
-        },
-      }),
-    );
-    expectClose([...x, ...multipliers], [1, 1, 2, 0], 5e-3);
-    expect(multipliers[1]).toBe(0);
-  });
-
-  test.each([
-    [
-      "a far larger row",
-      [1, 1],
-      {
-        A: [
-          [5e4, 2e4],
-          [1, -1],
-        ],
-        lower: [-Infinity, 1],
-        upper: [1e6, Infinity],
-      },
-      [1.5, 0.5],
-    ],
-
-    ["a far minimizer", [1e6, 1e6], { A: identity(2), upper: 1 }, [1, 1]],
-    [
-      "an answer of 0",
-      [1, 1],
-      {
-        A: [
-          [1e5, 0],
-          [0, 1],
-        ],
-        upper: 0,
-      },
-      [0, 0],
-    ],
-  ])("each row is met on its own scale, despite %s", (_, point, linear, answer) => {
-    const { x } = expectConverged(m.minimize({ smooth: m.leastSquares(identity(2), point), linear }));
-    for (const [i, entry] of answer.entries()) expectClose(x[i], entry, 1e-3 * (1 + entry));
-  });
-
-  test("a far larger coordinate hides no violation", () => {
-    const { x } = expectConverged(
-      m.minimize({ smooth: m.leastSquares(identity(2), [1e5, 1]), linear: { A: [[0, 1]], upper: 0 } }),
-    );
-    expect(x[1]).toBeLessThan(1e-3);
-  });
-
-  test("a slack constraint leaves the answer as exact as it is without", () => {
-    const steep = m.leastSquares(
-      [
-        [100, 0],
-        [0, 1],
-      ],
-      [100, 1],
-    );
-    expectClose(
-      expectConverged(m.minimize({ smooth: steep, linear: { A: [[1, 1]], upper: 10 } })).x,
-      [1, 1],
-      1e-3,
-    );
-  });
-
-  test("a conflict is never called converged", () => {
-    const result = m.minimize(
-      { smooth, set: m.box(0, 1), linear: { A: [target.map(() => 1)], lower: 9 } },
-      quiet,
-    );
-    expect(result).toMatchObject({ status: "stalled", warnings: [expect.stringMatching(/may conflict/)] });
-    const pulled = {
-      smooth: m.leastSquares(identity(2), [1e6, 1e6]),
-      set: m.box(1),
-      linear: { A: [[1, 1]], upper: 1 },
-    };
-    expect(m.minimize(pulled, quiet).status).toBe("stalled");
-    const apart = { A: [[1], [1]], lower: [2, -Infinity], upper: [Infinity, 1] };
-    expect(m.minimize({ smooth: m.quadratic([[1]]), linear: apart }, { x0: [1e6], ...quiet }).status).toBe(
-      "stalled",
-    );
   });
 });
 

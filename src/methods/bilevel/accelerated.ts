@@ -1,0 +1,52 @@
+import type { Session } from "../../core/session";
+import { Backtracking } from "../shared/backtracking";
+import { Momentum, overshoots } from "../shared/momentum";
+import { Tangent } from "../shared/tangent";
+import type { LevelSteps } from "./expansion";
+import type { Relaxation } from "./relaxation";
+
+/**
+ * FISTA on Φ, with the level raised at every step. The tangent of f and the subgradient of g that the prox reveals make a plane below
+ * f + g. No point can meet the target at a level where that plane cannot.
+ */
+export function* accelerate(
+  session: Session,
+  relaxation: Relaxation,
+  tolerance: number,
+  lipschitz?: number,
+): LevelSteps {
+  const { start, problem, ownGradient, coupling } = relaxation;
+  const { levels, inner } = problem;
+  const tangent = new Tangent(session, relaxation, start.length);
+  const [v, slope, forward] = [start.clone(), ownGradient.clone(), start.clone()];
+  let [y, next] = [start.clone(), start.clone()];
+  const momentum = new Momentum();
+  let search = lipschitz ? new Backtracking(1 / lipschitz, "fixed") : undefined;
+  // A little above the target, so that rounding in a nearly level plane cannot lift the level too far.
+  const target = problem.target + tolerance / 8;
+  while (true) {
+    if (inner.isConfined) inner.set?.project?.(relaxation.xOf(v), relaxation.xOf(v));
+    if (!tangent.moveTo(v)) {
+      momentum.restart();
+      if (!tangent.moveTo(v.copy(y))) return { status: "diverged" };
+    }
+    const own = relaxation.own;
+    slope.copy(ownGradient);
+    search ??= new Backtracking(tangent.initialStep());
+    const halt = search.search(tangent.value, v.dot(v), (t) =>
+      tangent.try(relaxation.prox(next.copy(forward.combine(1, v, -t, tangent.gradient)), t)),
+    );
+    if (halt) return halt;
+
+    const x = relaxation.xOf(next);
+    const g = relaxation.penaltyAt(next);
+    const height = own + slope.dot(x) - slope.dot(relaxation.xOf(v)) + g;
+    if (coupling) slope.add(1 / search.step, relaxation.xOf(forward).add(-1, x));
+    const fall = height + slope.dot(levels.centre) - slope.dot(x) - target;
+    if (fall > 0) relaxation.raiseTo(levels.levelToFall(slope, fall));
+    yield { x, gap: tangent.trial.value + g - problem.target };
+    if (overshoots(y, v, next)) momentum.restart();
+    v.extrapolate(next, momentum.next(), y);
+    [y, next] = [next, y];
+  }
+}

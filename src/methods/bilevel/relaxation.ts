@@ -1,0 +1,93 @@
+import type { Composite, SmoothOracle } from "../../core/oracles";
+import type { Session } from "../../core/session";
+import type { Vector } from "../../core/vector";
+import type { LevelSets } from "../../functions/level-sets";
+
+/** Minimize the outer function among the points whose inner value f + g is at most `target`. */
+export interface Bilevel {
+  readonly inner: Composite;
+  readonly levels: LevelSets;
+  readonly target: number;
+  /** The level of some such point. */
+  readonly ceiling: number;
+}
+
+/**
+ * Φ at the present level. In the smooth form y is x, and Φ is f on the level set. In the split form y is (x, z), and Φ is
+ * f(x) + g(x) + coupling ‖x − z‖² for z in the level set.
+ */
+export class Relaxation implements SmoothOracle {
+  /** A lower bound on the answer's level. */
+  level = 0;
+  readonly start: Vector;
+  /** f and its gradient, where a gradient was last taken. */
+  own = NaN;
+  readonly ownGradient: Vector;
+  private readonly n: number;
+  private readonly nearest: Vector;
+
+  /** A `coupling` of 0 gives the smooth form. */
+  constructor(
+    session: Session,
+    readonly problem: Bilevel,
+    readonly coupling: number,
+  ) {
+    const { inner, levels } = problem;
+    this.n = inner.start.length;
+    this.start = session.vector(coupling ? 2 * this.n : this.n);
+    [this.ownGradient, this.nearest] = session.vectors(2, this.n);
+    inner.penalty.prox(this.xOf(this.start), levels.centre, 1e-100);
+    this.zOf(this.start).copy(levels.centre);
+  }
+
+  xOf(y: Vector): Vector {
+    return y.slice(0, this.n);
+  }
+
+  zOf(y: Vector): Vector {
+    return y.slice(y.length - this.n);
+  }
+
+  value(y: Vector): number {
+    return (
+      this.problem.inner.smooth.value(this.xOf(y)) + this.coupling * this.xOf(y).distanceSquared(this.zOf(y))
+    );
+  }
+
+  gradient(out: Vector, y: Vector): number {
+    const [x, z] = [this.xOf(y), this.zOf(y)];
+    this.own = this.problem.inner.smooth.gradient(this.ownGradient, x);
+    this.zOf(out)
+      .difference(z, x)
+      .scale(2 * this.coupling);
+    this.xOf(out).combine(1, this.ownGradient, -1, this.zOf(out));
+    return this.own + this.coupling * x.distanceSquared(z);
+  }
+
+  /** g(x) */
+  penaltyAt(y: Vector): number {
+    return this.problem.inner.penalty.value(this.xOf(y));
+  }
+
+  prox(y: Vector, step: number): Vector {
+    this.problem.inner.penalty.prox(this.xOf(y), this.xOf(y), step);
+    this.problem.levels.project(this.zOf(y), this.zOf(y), this.level);
+    return y;
+  }
+
+  raiseTo(level: number): void {
+    if (level > this.level) this.level = Math.min(level, this.problem.ceiling);
+  }
+
+  /** The least Φ at x, less the target. */
+  gapAt(x: Vector): number {
+    const { inner, levels, target } = this.problem;
+    levels.project(this.nearest, x, this.level);
+    return (
+      inner.smooth.value(x) +
+      inner.penalty.value(x) +
+      this.coupling * x.distanceSquared(this.nearest) -
+      target
+    );
+  }
+}

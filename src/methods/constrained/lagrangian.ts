@@ -1,0 +1,60 @@
+import type { LinearConstraints, SmoothOracle } from "../../core/oracles";
+import type { Session } from "../../core/session";
+import type { Vector } from "../../core/vector";
+
+/**
+ * f(x) + ⟨p, r⟩ + c‖r‖²/2 + ‖x − centre‖²/2λ, where r = Ax less the point within the bounds that is nearest to Ax + p/c. With p
+ * held at 0 and no λ, it is a quadratic penalty.
+ */
+export class AugmentedLagrangian implements SmoothOracle {
+  static readonly vectors: number = 2;
+  c = 1;
+  lambda = Infinity;
+  readonly p: Vector;
+  readonly centre: Vector;
+  /** These three are from the last point evaluated. `estimate` is p + cr, and `own` is f. */
+  readonly r: Vector;
+  readonly estimate: Vector;
+  own = NaN;
+  private readonly pull: Vector;
+
+  constructor(
+    session: Session,
+    private readonly smooth: SmoothOracle,
+    private readonly linear: LinearConstraints,
+  ) {
+    const { rows, cols } = linear.operator;
+    [this.p, this.r, this.estimate] = session.vectors(3, rows).map((vector) => vector.fill(0));
+    [this.centre, this.pull] = session.vectors(2, cols).map((vector) => vector.fill(0));
+  }
+
+  value(x: Vector): number {
+    this.own = this.smooth.value(x);
+    return this.own + this.addedAt(x);
+  }
+
+  gradient(out: Vector, x: Vector): number {
+    const { pull } = this;
+    this.own = this.smooth.gradient(out, x);
+    const added = this.addedAt(x);
+    out.add(1, this.linear.operator.applyTransposed(pull, this.estimate));
+    out.add(1 / this.lambda, pull.difference(x, this.centre));
+    return this.own + added;
+  }
+
+  /** All but f. */
+  addedAt(x: Vector): number {
+    const { p, c, r, estimate } = this;
+    const { operator, bounds } = this.linear;
+    // Written so, the multiplier of a row that is within its bounds is exactly 0.
+    operator.apply(estimate, x).add(1 / c, p);
+    estimate.add(-1, r.clip(estimate, bounds.lower, bounds.upper)).scale(c);
+    r.difference(estimate, p).scale(1 / c);
+    return p.dot(r) + (c * r.dot(r)) / 2 + x.distanceSquared(this.centre) / (2 * this.lambda);
+  }
+
+  multipliersAt(x: Vector): Vector {
+    this.addedAt(x);
+    return this.estimate;
+  }
+}

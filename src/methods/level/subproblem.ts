@@ -1,0 +1,164 @@
+import type { Composite, Inequalities, InequalityOracle, LinearConstraints } from "../../core/oracles";
+import type { Session } from "../../core/session";
+import type { Vector } from "../../core/vector";
+import { DenseMatrix } from "../../linalg/dense";
+
+/** A nonlinear constraint, or one side of a linear row. */
+export interface Row extends InequalityOracle {
+  /** Its place among the multipliers, and its sign there. */
+  readonly place: number;
+  readonly sign: number;
+  readonly isLinear?: boolean;
+  readonly isEquality?: boolean;
+}
+
+function linearRows(session: Session, { operator, bounds }: LinearConstraints): Row[] {
+  const unit = session.vector(operator.rows);
+  return Array.from({ length: operator.rows }, (_, place) => {
+    const [lower, upper] = [bounds.lower.get(place), bounds.upper.get(place)];
+    unit.fill(0).set(place, 1);
+    const normal = operator.applyTransposed(session.vector(operator.cols), unit);
+    const side = (sign: number, bound: number): Row => ({
+      smooth: {
+        isConvex: true,
+        value: (x) => sign * normal.dot(x),
+        gradient: (out, x) => out.affine(sign, normal).dot(x),
+      },
+      l1Weight: 0,
+      upper: sign * bound,
+      place,
+      sign,
+      isLinear: true,
+      isEquality: lower === upper,
+    });
+    // A row of zeros that holds has no interior, and says nothing.
+    if (normal.normInf() === 0 && lower <= 0 && upper >= 0) return [];
+    return lower === upper
+      ? [side(1, upper)]
+      : [side(1, upper), side(-1, lower)].filter((row) => row.upper < Infinity);
+  }).flat();
+}
+
+/**
+ * The step s = u − x that minimizes ⟨G, s⟩ + γ‖s‖²/2 + h(u), where each cᵢ = offsetᵢ + ⟨Jᵢ, s⟩ + Lᵢ‖s‖²/2 + wᵢ(‖u‖₁ − ‖x‖₁) is at most 0.
+ * A row with some `give` may be missed instead, at a cost of cᵢ²/(2 giveᵢ).
+ */
+export class Subproblem {
+  readonly rows: readonly Row[];
+  readonly x: Vector;
+  readonly G: Vector;
+  gamma = 1;
+  /** Multiplies h. Near 0, only its domain counts. */
+  penaltyShare = 1;
+  readonly J: DenseMatrix;
+  /** One for each row. `values` are the constraints' own at x, and `margins` bound their rounding. */
+  readonly values: Vector;
+  readonly norms: Vector;
+  readonly margins: Vector;
+  readonly offsets: Vector;
+  readonly L: Vector;
+  readonly w: Vector;
+  readonly give: Vector;
+  /** The solution so far. */
+  readonly lambda: Vector;
+  readonly u: Vector;
+  readonly s: Vector;
+  readonly c: Vector;
+  /** What the prox took to u. */
+  readonly z: Vector;
+  private readonly inequalities: Inequalities;
+
+  static bytes(n: number, rows: number): number {
+    return 8 * (n * (2 * rows + 5) + 12 * rows) + 64 * rows;
+  }
+
+  constructor(
+    session: Session,
+    readonly problem: Composite,
+  ) {
+    const { linear, start } = problem;
+    const first = linear?.operator.rows ?? 0;
+    this.inequalities = problem.inequalities as Inequalities;
+    this.rows = [
+      ...(linear ? linearRows(session, linear) : []),
+      ...this.inequalities.list.map((row, k) => ({ ...row, place: first + k, sign: 1 })),
+    ];
+    const zeros = (count: number, length: number): Vector[] =>
+      session.vectors(count, length).map((vector) => vector.fill(0));
+    [this.x, this.G, this.u, this.s, this.z] = zeros(5, start.length);
+    [this.values, this.norms, this.margins, this.offsets, this.L, this.w, this.give, this.lambda, this.c] =
+      zeros(9, this.rows.length);
+    this.J = DenseMatrix.allocate(session.workspace, start.length, this.rows.length);
+    this.w.load(this.rows.map(({ l1Weight }) => l1Weight));
+  }
+
+  /** Returns whether all the constraints are finite there. */
+  linearize(point: Vector): boolean {
+    const { x, J, values, norms, margins } = this;
+    const [norm1, norm] = [x.copy(point).norm1(), x.norm()];
+    for (const [i, { smooth, l1Weight, upper }] of this.rows.entries()) {
+      values.set(i, smooth.gradient(J.at(i), x) + l1Weight * norm1);
+      norms.set(i, J.at(i).norm() + l1Weight * Math.sqrt(x.length));
+      margins.set(i, 1e-14 * (Math.abs(upper) + norms.get(i) * norm));
+    }
+    return values.isFinite() && norms.isFinite();
+  }
+
+  /** The curvature of the Lagrangian at the present multipliers. */
+  get stiffness(): number {
+    return this.gamma + this.lambda.dot(this.L);
+  }
+
+  /** The prox of h and the l1 terms, at the present multipliers. */
+  prox(out: Vector, z: Vector, step: number): Vector {
+    this.inequalities.prox(out, z, this.penaltyShare * step, this.lambda.dot(this.w) * step);
+    return out;
+  }
+
+  /** Sets u to the minimizer of the Lagrangian. Returns the dual function, whose gradient is c. */
+  respond(): number {
+    const { z, lambda, c, stiffness } = this;
+    this.J.apply(z, lambda)
+      .add(1, this.G)
+      .combine(1, this.x, -1 / stiffness, z);
+    this.prox(this.u, z, 1 / stiffness);
+    let dual = this.evaluate();
+    for (let i = 0; i < c.length; i++) {
+      const stretch = this.give.get(i) * lambda.get(i);
+      dual += lambda.get(i) * (c.get(i) - stretch / 2);
+      c.set(i, c.get(i) - stretch);
+    }
+    return dual;
+  }
+
+  /** Sets s and c from u, and returns the objective there. */
+  evaluate(): number {
+    const { u, x, s, c } = this;
+    const squared = s.difference(u, x).dot(s);
+    this.J.applyTransposed(c, s)
+      .add(1, this.offsets)
+      .add(squared / 2, this.L)
+      .add(u.norm1() - x.norm1(), this.w);
+    return this.G.dot(s) + (this.gamma * squared) / 2 + this.penaltyShare * this.problem.penalty.value(u);
+  }
+
+  /** The share of the step that is feasible but for rounding, as convexity shows. */
+  feasibleShare(): number {
+    return this.rows.reduce((share, { isEquality }, i) => {
+      const [before, after] = [Math.min(this.offsets.get(i), 0), this.c.get(i)];
+      return isEquality || after <= this.margins.get(i) / 2
+        ? share
+        : Math.min(share, before / (before - after));
+    }, 1);
+  }
+
+  /** Shortens the step to its feasible share, and returns the objective there. */
+  repair(): number {
+    const share = this.feasibleShare();
+    if (share < 1) this.u.combine(1, this.x, share, this.s);
+    return this.evaluate();
+  }
+}
+
+/** Leaves in the subproblem multipliers, and a feasible u whose objective is within `accuracy` of the least. */
+export type SubproblemSolver = (accuracy: number) => Generator<undefined, void, undefined>;

@@ -1,0 +1,149 @@
+import {
+  type Assessment,
+  type Halt,
+  type Limits,
+  relativeError,
+  type Solver,
+  type Steps,
+} from "../../core/driver";
+import type { Task } from "../../core/entry";
+import type { Session } from "../../core/session";
+import type { Vector } from "../../core/vector";
+import { Conditions } from "./conditions";
+import { Embedding } from "./embedding";
+import { type KktPattern, KktSystem } from "./kkt-system";
+import { Polisher } from "./polish";
+import type { StandardForm } from "./standard-form";
+
+export const INTERIOR_LIMITS: Partial<Limits> = { maxIterations: 300, patience: 300 };
+
+/** What a ray must meet, whatever the caller's tolerance, and what will do once no step makes it better. */
+const [RAY_TOLERANCE, LAST_RAY_TOLERANCE] = [1e-8, 1e-5];
+
+const REASONS = {
+  infeasible: "No point meets all the constraints. The rows that conflict are those where `ray` is not 0.",
+  unbounded: "The objective falls without limit along `ray`. Add a constraint that stops it.",
+} as const;
+
+/** Solves a convex quadratic program by an interior-point method, polished on the active set. Its point is x and then z. */
+export class InteriorPoint implements Solver {
+  readonly point: Vector;
+  readonly system: KktSystem;
+  /** After a halt that has a proof: the multipliers that conflict, or the direction without limit. */
+  ray: Vector | undefined;
+  private readonly conditions: Conditions;
+  private readonly embedding: Embedding;
+  private readonly polisher: Polisher;
+  private readonly best: Vector;
+  private readonly candidate: Vector;
+  private readonly evidence: Vector;
+  private leastError = Infinity;
+  private objective = 0;
+
+  constructor(
+    private readonly session: Session,
+    private readonly form: StandardForm,
+    pattern: KktPattern,
+    private readonly tolerance: number,
+  ) {
+    this.system = new KktSystem(session, form, pattern);
+    this.conditions = new Conditions(session, form, this.system);
+    this.embedding = new Embedding(session, this.system, this.conditions, form.equalities);
+    this.polisher = new Polisher(session, form, this.system, this.conditions);
+    [this.point, this.best, this.candidate] = session
+      .vectors(3, pattern.entries.rows)
+      .map((vector) => vector.fill(0));
+    this.evidence = session.vector(form.b.length).fill(0);
+  }
+
+  /** The largest entry of the last x. */
+  get size(): number {
+    return this.system.split(this.embedding.point)[0].normInf() / this.embedding.tau;
+  }
+
+  certify(point: Vector): Assessment {
+    this.session.counts.gradient++;
+    return this.conditions.assess(point);
+  }
+
+  *steps(): Steps {
+    const halt = yield* this.follow();
+    if (halt.status !== "unbounded") return halt;
+    // A ray of descent means nothing until some point is feasible.
+    const ray = this.ray?.clone();
+    this.conditions.q.fill(0);
+    const search = yield* this.follow(true);
+    this.conditions.q.load(this.form.q);
+    if (search.status !== "unbounded") return search;
+    this.ray = ray;
+    this.point.copy(this.best);
+    return halt;
+  }
+
+  /** Follows the central path. In a search for any feasible point, finding one ends it as "unbounded". */
+  private *follow(isSearch = false): Steps {
+    const { embedding, candidate, best } = this;
+    this.leastError = Infinity;
+    yield* embedding.start();
+    let polishBelow = Math.max(1e-5, this.tolerance);
+    for (let [isStuck, slowSteps] = [false, 0]; !isStuck; ) {
+      const length = yield* embedding.step();
+      slowSteps = length < 1e-3 ? slowSteps + 1 : 0;
+      isStuck = length === 0 || slowSteps > 5 || embedding.mu < 1e-60;
+      const isOptimistic = embedding.tau > embedding.kappa;
+      const error = this.offer(candidate.affine(1 / embedding.tau, embedding.point), isOptimistic);
+      if (isOptimistic && (error <= polishBelow || isStuck || embedding.mu < 1e-7 * polishBelow)) {
+        yield* this.polish();
+        polishBelow = Math.max(
+          Math.min(error, polishBelow) / 30,
+          error <= this.tolerance ? 0 : this.tolerance,
+        );
+      }
+      if (isSearch && this.leastError <= RAY_TOLERANCE) return { status: "unbounded" };
+      yield { point: best, objective: this.objective, supersedes: true, isProvisional: isSearch };
+      const halt = !isOptimistic && this.findRay(isStuck ? LAST_RAY_TOLERANCE : RAY_TOLERANCE);
+      if (halt) return halt;
+    }
+    return {
+      status: "stalled",
+      reason:
+        "Rounding allows no further step. The data may be very badly scaled, or the problem all but infeasible. Loosen tolerance, or rescale.",
+    };
+  }
+
+  /** Keeps a point if it is the best so far, or the first. Returns its error. */
+  private offer(point: Vector, isCredible = true): number {
+    const assessment = this.certify(point);
+    const error = Math.max(relativeError(assessment), isCredible ? 0 : 1);
+    if (error < this.leastError) {
+      [this.leastError, this.objective] = [error, assessment.objective];
+      this.best.copy(point);
+    }
+    return error;
+  }
+
+  private *polish(): Task<void> {
+    const { embedding, candidate, evidence } = this;
+    evidence.slice(this.form.equalities).difference(embedding.z, embedding.s);
+    for (let round = 0, last = Infinity; round < 4; round++) {
+      const error = this.offer(yield* this.polisher.polish(candidate, evidence));
+      if (error <= Math.min(this.tolerance, 1e-10) || error > last) return;
+      last = error;
+    }
+  }
+
+  private findRay(tolerance: number): Halt | undefined {
+    const { conditions, candidate } = this;
+    const [d, z] = this.system.split(
+      candidate.affine(1 / this.embedding.point.normInf(), this.embedding.point),
+    );
+    const conflict = conditions.conflictError(z);
+    const [status, ray, value] =
+      conflict <= tolerance
+        ? (["infeasible", z, conflict] as const)
+        : (["unbounded", d, conditions.recessionError(d)] as const);
+    if (!(value <= tolerance)) return undefined;
+    this.ray = ray;
+    return { status, reason: REASONS[status], proof: { kind: "ray", value, tolerance, scale: 1 } };
+  }
+}

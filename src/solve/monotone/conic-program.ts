@@ -1,0 +1,80 @@
+import { readVector, type VectorInput } from "../../core/arrays";
+import { checkKeys } from "../../core/checks";
+import type { Smooth } from "../../core/descriptions";
+import { linearFunction, sumOf } from "../../functions/smooth-calculus";
+import { Hopelessness } from "../../methods/constrained/hopelessness";
+import type { Problem } from "../problem";
+import { type ConeConstraint, type ConicConstraint, measureCones, readCones, withCones } from "./cones";
+import { type MonotoneProblem, refuseY0, Side } from "./problem";
+
+/** Minimize ⟨cost, x⟩ + smooth(x) + penalty(x) over x in the set that meets the constraints. All must be convex, and each may be left out. */
+export interface ConicProgram extends Pick<Problem, "penalty" | "set"> {
+  cost?: VectorInput;
+  smooth?: Smooth;
+  constraints?: readonly ConicConstraint[];
+  /** May be left out if it follows from the rest, or from `x0`. */
+  dimension?: number;
+}
+
+export function readSide(
+  owner: string,
+  name: "x" | "y",
+  given?: ConicProgram,
+  known?: number,
+): { side: Side; cones: ConeConstraint[] } {
+  const fields = checkKeys(
+    owner,
+    given,
+    ["cost", "smooth", "penalty", "set", "constraints", "dimension"],
+    "field",
+  );
+  const cones = readCones("constraints", fields.constraints);
+  const cost = fields.cost === undefined ? undefined : linearFunction(readVector("cost", fields.cost));
+  const smooth = cost && fields.smooth ? sumOf(fields.smooth, cost) : (cost ?? fields.smooth);
+  return {
+    side: new Side(name, { ...fields, smooth }, known ?? cones.find((cone) => cone.dimension)?.dimension),
+    cones,
+  };
+}
+
+/** A convex program with conic constraints, for `solveMonotone`. */
+export function conicProgram(definition: ConicProgram): MonotoneProblem {
+  const { side, cones } = readSide("conicProgram", "x", definition);
+  return {
+    kind: "monotone",
+    measure(starts) {
+      refuseY0(starts);
+      const n = side.sizeWith(starts.x0);
+      const { size, bytes } = measureCones(cones, n);
+      return { size: n + size, bytes: bytes + side.bytes(n) + 8 * n * (4 + Hopelessness.vectors) };
+    },
+    bind(session, { x0 }) {
+      const problem = side.bind(session, x0);
+      const { smooth, penalty, start } = problem;
+      const n = start.length;
+      const inclusion = withCones(
+        session,
+        {
+          start,
+          primal: n,
+          apply: (out, x) => (Number.isFinite(smooth.gradient(out, x)) ? out : out.fill(NaN)),
+          resolve: penalty.prox,
+        },
+        cones.map((cone) => ({ cone, from: 0, to: n })),
+      );
+
+      return {
+        ...inclusion,
+        hopelessness: new Hopelessness(session, problem, inclusion),
+        answer(point) {
+          const x = point.slice(0, n);
+          return {
+            x: x.toArray(),
+            multipliers: inclusion.multipliersOf(point),
+            objective: smooth.value(x) + penalty.value(x),
+          };
+        },
+      };
+    },
+  };
+}

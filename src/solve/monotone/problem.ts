@@ -1,0 +1,201 @@
+// The description of a monotone problem, and its two plainest forms.
+
+import { readVector, type VectorInput } from "../../core/arrays";
+import { finiteCallback, receive } from "../../core/callback";
+import { checkFunction, checkInteger, checkKeys, optional } from "../../core/checks";
+import type { Parts, Smooth } from "../../core/descriptions";
+import { MinimandError } from "../../core/errors";
+import type { Composite } from "../../core/oracles";
+import type { Session } from "../../core/session";
+import type { Vector } from "../../core/vector";
+import { isConvexSet, penaltyBytes } from "../../functions/bind";
+import { ZERO_FUNCTION } from "../../functions/smooth-calculus";
+import { type OperatorInput, readOperator } from "../../linalg/operator";
+import type { Inclusion } from "../../methods/monotone/inclusion";
+import { setBytes } from "../../sets/bind";
+import { bindProblem, type Problem, readProblem } from "../problem";
+
+export interface MonotoneAnswer {
+  x: Float64Array;
+  /** From a `saddlePoint`: the maximizing side. */
+  y?: Float64Array;
+  /** One array for each constraint, in the dual of its cone. Those of x come before those of y. */
+  multipliers?: Float64Array[];
+  /** The function's value for a `conicProgram` or a `saddlePoint`, and otherwise the residual. */
+  objective?: number;
+}
+
+export interface Starts {
+  readonly x0?: Float64Array;
+  readonly y0?: Float64Array;
+}
+
+/** What `solveMonotone` solves. Its members are for the library, and may change. */
+export interface MonotoneProblem {
+  readonly kind: "monotone";
+  /** The number of unknowns, with any multipliers, and the workspace that `bind` needs. */
+  measure(starts: Starts): { size: number; bytes: number };
+  bind(session: Session, starts: Starts): Inclusion & { answer(point: Vector): MonotoneAnswer };
+}
+
+/** F as a callback that fills `out`, which arrives zeroed, or F(x) = Ax + b. */
+export type MonotoneOperator =
+  ((x: Float64Array, out: Float64Array) => void) | { A: OperatorInput; b?: VectorInput };
+
+function readField(given: MonotoneOperator): {
+  dimension?: number;
+  bytes: number;
+  bind(session: Session, n: number): Inclusion["apply"];
+} {
+  if (typeof given !== "object" || given === null) {
+    const call = checkFunction("operator", given);
+    return {
+      bytes: 0,
+      bind(_, n) {
+        const buffer = new Float64Array(n);
+        return (out, x) => receive(out, "operator", buffer, (target) => call(x.toArray(), target));
+      },
+    };
+  }
+  const A = readOperator("operator.A", checkKeys("operator", given, ["A", "b"], "field").A);
+  if (A.rows !== A.cols)
+    throw new MinimandError("shape-mismatch", `operator.A is ${A.rows} by ${A.cols}; it must be square`);
+  const b =
+    given.b === undefined
+      ? new Float64Array(A.rows)
+      : readVector("operator.b", given.b, { length: A.rows, because: `operator.A has ${A.rows} rows` });
+  return {
+    dimension: A.cols,
+    bytes: A.bytes + 8 * A.rows,
+    bind(session) {
+      const [matrix, offset] = [A.bind(session), session.vectorOf(b)];
+      return (out, x) => matrix.apply(out, x).add(1, offset);
+    },
+  };
+}
+
+/** One group of unknowns, with its own convex function, penalty and set. */
+export class Side {
+  private readonly parts: Parts;
+  private readonly dimension: number | undefined;
+
+  constructor(
+    private readonly name: "x" | "y",
+    {
+      smooth = ZERO_FUNCTION,
+      penalty,
+      set,
+      dimension,
+    }: Pick<Problem, "penalty" | "set"> & { smooth?: Smooth; dimension?: number },
+    known?: number,
+  ) {
+    this.parts = readProblem({ smooth, penalty, set });
+    this.dimension = known ?? smooth.dimension ?? set?.dimension ?? penalty?.dimension ?? dimension;
+    for (const size of [
+      optional("dimension", dimension, (name, n) => checkInteger(name, n, 1)),
+      smooth.dimension,
+    ]) {
+      if (size !== undefined && size !== this.dimension)
+        throw new MinimandError(
+          "shape-mismatch",
+          `${name} is given both ${this.dimension} and ${size} entries`,
+        );
+    }
+    const unfit =
+      (smooth.hasKinks && smooth) ||
+      ((penalty?.isNonconvex || penalty?.isInexact || penalty?.isCount) && penalty) ||
+      (set && !(set.hasProjection && isConvexSet(set)) && set);
+    if (unfit)
+      throw new MinimandError(
+        "incompatible",
+        `a monotone problem needs smooth functions, and convex penalties and sets with an exact prox, so it cannot take ${unfit.name}`,
+      );
+  }
+
+  sizeWith(start?: Float64Array): number {
+    const { name, dimension = start?.length } = this;
+    if (dimension === undefined)
+      throw new MinimandError(
+        "invalid-type",
+        `the length of ${name} is unknown: give a dimension, or pass ${name}0`,
+      );
+    if (start && start.length !== dimension)
+      throw new MinimandError(
+        "shape-mismatch",
+        `${name}0 has length ${start.length}, but ${name} has ${dimension} entries`,
+      );
+    return dimension;
+  }
+
+  bytes(n: number): number {
+    const { smooth, penalty, set } = this.parts;
+    return smooth.bytes(n) + setBytes(set, n) + (penalty ? penaltyBytes(penalty, n) : 0) + 64 * n;
+  }
+
+  bind(session: Session, x0?: Float64Array): Composite {
+    return bindProblem(session, this.parts, this.sizeWith(x0), { x0 });
+  }
+}
+
+export function refuseY0({ y0 }: Starts): void {
+  if (y0) throw new MinimandError("incompatible", "y0 is for a saddlePoint");
+}
+
+export interface VariationalInequality extends Pick<Problem, "penalty" | "set"> {
+  operator: MonotoneOperator;
+  /** May be left out if it follows from the rest, or from `x0`. */
+  dimension?: number;
+}
+
+/** 0 ∈ F(x) + B(x), for any maximal monotone B. */
+export interface MonotoneInclusion extends Omit<VariationalInequality, "penalty" | "set"> {
+  /** Writes (I + step B)⁻¹z to `out`, which arrives zeroed. Without it, B is 0. */
+  resolvent?(z: Float64Array, step: number, out: Float64Array): void;
+}
+
+function describe(given: VariationalInequality, resolvent?: MonotoneInclusion["resolvent"]): MonotoneProblem {
+  const field = readField(given.operator);
+  const side = new Side("x", given, field.dimension);
+  return {
+    kind: "monotone",
+    measure(starts) {
+      refuseY0(starts);
+      const size = side.sizeWith(starts.x0);
+      return { size, bytes: field.bytes + side.bytes(size) };
+    },
+    bind(session, { x0 }) {
+      const { start, penalty } = side.bind(session, x0);
+      const own = resolvent && finiteCallback("resolvent", resolvent);
+      own?.(start, start, 1e-9);
+      const apply = field.bind(session, start.length);
+      return {
+        start,
+        primal: start.length,
+        apply(out, x) {
+          session.counts.gradient++;
+          return apply(out, x);
+        },
+        resolve(out, z, step) {
+          penalty.prox(out, z, step);
+          own?.(out, out, step);
+        },
+        answer: (point) => ({ x: point.toArray() }),
+      };
+    },
+  };
+}
+
+export function readInclusion(given: MonotoneInclusion): MonotoneProblem {
+  const fields = checkKeys("the problem", given, ["operator", "resolvent", "dimension"], "part");
+  return describe(fields, optional("resolvent", fields.resolvent, checkFunction));
+}
+
+/**
+ * The x in the set with ⟨F(x), u − x⟩ + penalty(u) − penalty(x) ≥ 0 for every u there, for `solveMonotone`. On `box(0)` that is a
+ * complementarity problem.
+ */
+export function variationalInequality(definition: VariationalInequality): MonotoneProblem {
+  return describe(
+    checkKeys("variationalInequality", definition, ["operator", "penalty", "set", "dimension"], "field"),
+  );
+}

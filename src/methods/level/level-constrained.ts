@@ -106,6 +106,7 @@ function* steps(session: Session, problem: Composite, options: LevelConstrainedO
   const [firstSlope, firstStep] = [G.norm(), initialStep(x, value, G)];
   sub.gamma =
     lipschitz ?? (estimator ? (yield* estimateLipschitz(session, problem, smooth)).value : 1 / firstStep);
+  const horizon = 1e8 * (x.norm() + firstSlope * firstStep);
   const left = (k: number): number => (levels === "harmonic" ? 1 / (k + 1) : levels ** k);
   // A step much longer than x would round away its digits, and would slow the inexact solvers.
   const longest = (options.subproblem ?? "dualNewton") === "dualNewton" ? 100 : 1;
@@ -117,7 +118,7 @@ function* steps(session: Session, problem: Composite, options: LevelConstrainedO
     const accuracy = ((left(k) - left(k + 1)) * G.dot(G)) / (20 * sub.stiffness);
     const halt = yield* stepper.step(value, (i) => left(k) * gaps[i], accuracy);
     if (halt) return halt;
-    const isFleeing = u.norm() > 1.5 * widest && widest > 1e8 * (start.norm() + firstSlope * firstStep);
+    const isFleeing = u.norm() > 1.5 * widest && widest > horizon;
     if (isFleeing && rows.every((_, i) => sub.c.get(i) <= sub.offsets.get(i) + 1e3 * sub.margins.get(i)))
       return { status: "unbounded" };
     widest = Math.max(widest, u.norm());

@@ -34,10 +34,15 @@ export function planKkt({ P, G }: Pick<StandardForm, "P" | "G">, budget: number)
   return tree.cost > budget ? undefined : { entries, tree };
 }
 
-/** Whether P has no eigenvalue that is negative by more than rounding in the data could explain. */
-export function* isSemidefinite(session: Session, P: Entries): Task<boolean> {
+/** Whether P has no eigenvalue that is negative by more than rounding in the data could explain, as far as the budget can tell. */
+export function* isSemidefinite(session: Session, P: Entries, budget: number): Task<boolean> {
+  const margins = diagonalOf(P);
+  for (let e = 0; e < P.data.length; e++) if (P.row[e] !== P.col[e]) margins[P.row[e]] -= Math.abs(P.data[e]);
+  if (margins.every((margin) => margin >= 0)) return true;
   const mark = session.workspace.usedBytes;
-  const { entries, tree } = planKkt({ P, G: collectEntries(0, P.cols, 0) }, Infinity) as KktPattern;
+  const pattern = planKkt({ P, G: collectEntries(0, P.cols, 0) }, budget);
+  if (!pattern) return true;
+  const { entries, tree } = pattern;
   const diagonal = session.vectorOf(diagonalOf(P));
   diagonal.affine(1 + 1e-9, diagonal, 1e-12 * diagonal.normInf() + 1e-150);
   const repairs = yield* new Ldl(session, entries, tree).factor(diagonal, diagonal.clone().fill(1e-200));

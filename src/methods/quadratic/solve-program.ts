@@ -39,6 +39,11 @@ export function* solveProgram(
     return solveForm(session, form, strictness);
   };
   const near = standardForm(program, 1e3);
+  if (!(yield* isSemidefinite(session, near.P, BUDGET)))
+    throw new MinimandError(
+      "invalid-data",
+      "P has a negative eigenvalue, so the program is not convex. For a stationary point, pass method: asPal()",
+    );
   let solution = yield* solve(near);
   if (!solution || session.interruption()) return solution;
   const { status } = solution.outcome;
@@ -65,11 +70,6 @@ function* solveForm(
   const own = limitsOf(session, INTERIOR_LIMITS);
   const limits = { ...own, tolerance: strictness * own.tolerance };
 
-  if (form.P.data.length > 0 && !(yield* isSemidefinite(session, form.P)))
-    throw new MinimandError(
-      "invalid-data",
-      "P has a negative eigenvalue, so the program is not convex. For a stationary point, pass method: asPal()",
-    );
   const solver = new InteriorPoint(session, form, pattern, limits.tolerance);
   const outcome = yield* converge(session, solver, limits);
   const variablesOf = (values: Float64Array): Float64Array => values.map((value, j) => value * form.units[j]);

@@ -48,3 +48,28 @@ export function logBarrierProx(out: usize, z: usize, weight: f64, n: i32): void 
     put(out, i, entry < 0 ? weight / larger : larger);
   }
 }
+
+export function exponentialTerms(out: usize, x: usize, scale: f64, n: i32): f64 {
+  let total: f64 = 0;
+  for (let i = 0; i < n; i++) {
+    const term = -Math.expm1(-abs(at(x, i)) / scale);
+    total += term;
+    put(out, i, at(x, i) < 0 ? -term : term);
+  }
+  return total;
+}
+
+export function exponentialProx(out: usize, z: usize, weight: f64, scale: f64, n: i32): void {
+  const t = weight / scale / scale;
+  for (let i = 0; i < n; i++) {
+    const a = abs(at(z, i)) / scale;
+    let u = a;
+    for (let round = 0; round < 100 && u > 0; round++) {
+      const pull = t * Math.exp(-u);
+      const step = pull < 1 ? (u - a + pull) / (1 - pull) : Infinity;
+      if (!(step > 1e-16 * u)) break;
+      u -= step;
+    }
+    put(out, i, u > 0 && u * (u / 2 - a) < t * Math.expm1(-u) ? copysign(scale * u, at(z, i)) : 0);
+  }
+}

@@ -1,7 +1,14 @@
+import { blockRows } from "./blocks";
 import { compositeRows } from "./composite";
 import { constrainedRows } from "./constrained";
 import { frankWolfeRows } from "./frank-wolfe";
 import { regressionRows } from "./regression";
 import type { Row } from "./row";
 
-export const solveRows: Row[] = [...regressionRows, ...frankWolfeRows, ...compositeRows, ...constrainedRows];
+export const solveRows: Row[] = [
+  ...regressionRows,
+  ...frankWolfeRows,
+  ...compositeRows,
+  ...constrainedRows,
+  ...blockRows,
+];

@@ -29,7 +29,13 @@ export {
   squaredHingeLoss,
 } from "./functions/linear-model";
 export { negativeLogDet } from "./functions/log-det";
-export { cauchyPenalty, logBarrier, logSum, spectralLogSum } from "./functions/logarithmic";
+export {
+  cauchyPenalty,
+  exponentialPenalty,
+  logBarrier,
+  logSum,
+  spectralLogSum,
+} from "./functions/logarithmic";
 export { cubedL2Norm, l2Norm, maxNorm, nuclearNorm, squaredL2Norm } from "./functions/norms";
 export { elasticNetPenalty, groupNorm, l1Norm, mcp, scad } from "./functions/penalties";
 export { conjugate, separableSum } from "./functions/penalty-calculus";
@@ -47,6 +53,10 @@ export {
 } from "./linalg/matrix-input";
 export { type CustomOperator, linearOperator, type OperatorInput } from "./linalg/operator";
 export { type BilevelMethod, type ItalexOptions, italex } from "./methods/bilevel/italex";
+export type { BlockKernel, BlockMethod, Order } from "./methods/block/blocks";
+export { type BregmanPalmOptions, bregmanPalm } from "./methods/block/bregman-palm";
+export { type NestedOptions, nestedAlternating } from "./methods/block/nested-alternating";
+export { palm, type TitanOptions, titan } from "./methods/block/titan";
 export { type AdaptiveFistaOptions, adaptiveFista } from "./methods/constrained/adaptive-fista";
 export { type AsPalOptions, asPal } from "./methods/constrained/as-pal";
 export { coordinateDescent } from "./methods/coordinate/coordinate-descent";
@@ -86,16 +96,17 @@ export { type FastIhtOptions, fastIht } from "./methods/thresholding/fast-iht";
 export { type IhtOptions, iht } from "./methods/thresholding/iht";
 export { type SmoothingFastIhtOptions, smoothingFastIht } from "./methods/thresholding/smoothing-fast-iht";
 export { type BasisPursuit, type BasisPursuitOptions, basisPursuit } from "./models/basis-pursuit";
+export { type Completion, type CompletionOptions, completeMatrix } from "./models/complete-matrix";
 export {
-  type Completion,
-  type CompletionOptions,
   completedEntries,
   completedMatrix,
-  completeMatrix,
-} from "./models/complete-matrix";
+  type TopEntriesOptions,
+  topEntries,
+} from "./models/completion/entries";
+export type { ObservedInput } from "./models/completion/observed";
 export { crossValidate } from "./models/cross-validate";
 export { dOptimalDesign } from "./models/d-optimal-design";
-export { type DeblurOptions, deblur } from "./models/deblur";
+export { type DeblurOptions, type Deblurring, deblur } from "./models/deblur";
 export { type DenoiseOptions, denoiseTv, type Restoration } from "./models/denoise-tv";
 export { efficientFrontier, type Frontier, type FrontierProblem } from "./models/efficient-frontier";
 export { elasticNet } from "./models/elastic-net";
@@ -105,7 +116,9 @@ export { lasso } from "./models/lasso";
 export { logOptimalPortfolio } from "./models/log-optimal-portfolio";
 export { logisticRegression } from "./models/logistic-regression";
 export { type Game, type GameOptions, matrixGame } from "./models/matrix-game";
+export { type Nmf, type NmfOptions, nmf } from "./models/nmf";
 export { nnls } from "./models/nnls";
+export { type OrthogonalNmf, type OrthogonalNmfOptions, orthogonalNmf } from "./models/orthogonal-nmf";
 export { type PhaseRetrievalOptions, phaseRetrieval, type RetrievedSignal } from "./models/phase-retrieval";
 export { type Portfolio, type PortfolioProblem, portfolio } from "./models/portfolio";
 export { predict, predictProbability } from "./models/predict";
@@ -158,6 +171,13 @@ export { checkGradient, type GradientCheck } from "./solve/check-gradient";
 export type { ConstraintInput } from "./solve/inequalities";
 export type { LinearInput } from "./solve/linear";
 export { type MinimizeOptions, type MinimizeResult, minimize } from "./solve/minimize";
+export {
+  type BlockInput,
+  type BlocksOptions,
+  type BlocksProblem,
+  type BlocksResult,
+  minimizeBlocks,
+} from "./solve/minimize-blocks";
 export type { Cone, ConicConstraint } from "./solve/monotone/cones";
 export { type ConicProgram, conicProgram } from "./solve/monotone/conic-program";
 export {

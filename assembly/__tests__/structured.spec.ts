@@ -1,17 +1,23 @@
 import {
   correlate,
   eliminateColumns,
+  exponentialProx,
+  exponentialTerms,
+  factorMisfit,
+  fourierPass,
   fusedProx,
   gaussSeidel,
   gridDifferences,
   limitPixelNorms,
   logBarrierProx,
   logSumProx,
+  ridgeColumns,
   sampleProduct,
   sparseBackSolve,
   sparseForwardSolve,
   subtractOuterProducts,
   sumOfPixelNorms,
+  wideProduct,
 } from "../index";
 import { doubles, expectValues, integers, zeros } from "./arrays";
 
@@ -93,5 +99,39 @@ describe("elimination", () => {
     expectValues(x, [1, 1, 2]);
     sparseBackSolve(x, values, rows, starts, 1);
     expectValues(x, [-7, 1, 2]);
+  });
+});
+
+describe("factors", () => {
+  test("of the column (2, 5), on the design (1, 2) shifted by (0, 1)", () => {
+    const values = doubles([2, 5]);
+    const rows = integers([0, 1]);
+    const starts = integers([0, 2]);
+    const design = doubles([1, 2]);
+    const shifts = doubles([0, 1]);
+    const out = zeros(1);
+    wideProduct(out, design, 1, values, rows, starts, 1);
+    expectValues(out, [12]);
+    expect(factorMisfit(out, doubles([1]), design, shifts, 1, values, rows, starts, 1)).toBe(2.5);
+    expectValues(out, [-5]);
+    ridgeColumns(out, zeros(136), design, shifts, doubles([5]), 1, values, rows, starts, 1);
+    expectValues(out, [1]);
+  });
+});
+
+describe("transforms", () => {
+  test("three points, in two lanes", () => {
+    const re = zeros(6);
+    const im = zeros(6);
+    fourierPass(re, im, doubles([1, 0, 1, 2, 1, 0]), zeros(6), doubles([1, 0]), 1, 3, 1, 2);
+    expectValues(re, [3, 2, 0, -1, 0, -1]);
+    expectValues(im, [0, 0, 0, -Math.sqrt(3), 0, Math.sqrt(3)]);
+  });
+  test("the exponential penalty", () => {
+    const out = zeros(2);
+    expect(exponentialTerms(out, doubles([-Math.LN2, 0]), 1, 2)).toBeCloseTo(0.5, 14);
+    expectValues(out, [-0.5, 0]);
+    exponentialProx(out, doubles([Math.LN2 + 0.25, 0.4]), 0.5, 1, 2);
+    expectValues(out, [Math.LN2, 0]);
   });
 });

@@ -9,6 +9,8 @@ export * from "./count";
 export * from "./dense";
 export * from "./elimination";
 export * from "./face";
+export * from "./factor";
+export * from "./fourier";
 export * from "./fused";
 export * from "./gemm";
 export * from "./group";

@@ -76,3 +76,42 @@ export function logBarrierProx(this: Heap, out: Pointer, z: Pointer, weight: num
     f64[o] = f64[i] < 0 ? weight / larger : larger;
   }
 }
+
+/** out = 1 − exp(−|x|/scale), with the sign of x. Returns the sum of their sizes. */
+export function exponentialTerms(this: Heap, out: Pointer, x: Pointer, scale: number, n: number): number {
+  const { f64 } = this;
+  let total = 0;
+  for (let o = out >>> 3, i = x >>> 3, end = i + n; i < end; i++, o++) {
+    const term = -Math.expm1(-Math.abs(f64[i]) / scale);
+    total += term;
+    f64[o] = f64[i] < 0 ? -term : term;
+  }
+  return total;
+}
+
+/**
+ * out = the prox of weight × that sum at z: the better of 0 and the larger root of u − a + t exp(−u), which Lambert's W names. That function is
+ * convex, so Newton's method falls to the root from a.
+ */
+export function exponentialProx(
+  this: Heap,
+  out: Pointer,
+  z: Pointer,
+  weight: number,
+  scale: number,
+  n: number,
+): void {
+  const { f64 } = this;
+  const t = weight / scale / scale;
+  for (let o = out >>> 3, i = z >>> 3, end = i + n; i < end; i++, o++) {
+    const a = Math.abs(f64[i]) / scale;
+    let u = a;
+    for (let round = 0; round < 100 && u > 0; round++) {
+      const pull = t * Math.exp(-u);
+      const step = pull < 1 ? (u - a + pull) / (1 - pull) : Infinity;
+      if (!(step > 1e-16 * u)) break;
+      u -= step;
+    }
+    f64[o] = u > 0 && u * (u / 2 - a) < t * Math.expm1(-u) ? Math.sign(f64[i]) * scale * u : 0;
+  }
+}

@@ -86,6 +86,8 @@ export interface SmoothOracle {
   readonly smoothing?: Smoothing;
   /** Set if the origin is no special point of it, so that its gradient there says nothing of its size. */
   readonly isShifted?: boolean;
+  /** The norm of its gradient at the origin, for a function that changes between certificates. */
+  slopeAtOrigin?(): number;
   /** For a sum: its first term, and the sum of the rest. */
   readonly terms?: readonly [SmoothOracle, SmoothOracle];
   /** For a quadratic: its Hessian, if that is stored. */

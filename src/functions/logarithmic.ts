@@ -1,4 +1,4 @@
-// Penalties made of logarithms.
+// Penalties made of logarithms and exponentials.
 
 import { checkInteger, checkNonnegative, checkPositive } from "../core/checks";
 import type { Penalty } from "../core/descriptions";
@@ -27,6 +27,27 @@ function nonconvex(name: string, lambda: number, scale: number, bind: Penalty["b
 /** λ Σ log(1 + |xᵢ|/scale), where scale defaults to 1. It gives exact zeros, and is not convex. */
 export function logSum(lambda: number, scale = 1): Penalty {
   return nonconvex("logSum", lambda, scale, (session) => logSumOracle(session, lambda, scale));
+}
+
+/** λ Σ (1 − exp(−|xᵢ|/scale)), where scale defaults to 1: a smooth count of the nonzeros. It is bounded, and not convex. */
+export function exponentialPenalty(lambda: number, scale = 1): Penalty {
+  return nonconvex("exponentialPenalty", lambda, scale, (session, n) => {
+    const { kernels } = session;
+    const terms = session.vector(n);
+    return {
+      concavity: lambda / scale ** 2,
+      value: (x) => lambda * kernels.exponentialTerms(terms.ptr, x.ptr, scale, n),
+      prox: (out, z, step) => kernels.exponentialProx(out.ptr, z.ptr, step * lambda, scale, n),
+      split: () => ({
+        lambda: lambda / scale,
+        prox: (out, z, step, slope) => kernels.softThreshold(out.ptr, z.ptr, step * slope, n),
+        gradient(out, x, slope) {
+          kernels.exponentialTerms(out.ptr, x.ptr, scale, n);
+          out.scale(-slope);
+        },
+      }),
+    };
+  });
 }
 
 /** `logSum` of the singular values of x, a matrix of this shape stored row by row. It favours low rank. */

@@ -3,6 +3,7 @@
 import { notFinite } from "../core/checks";
 import type { Columns } from "../core/oracles";
 import type { Session } from "../core/session";
+import { Vector } from "../core/vector";
 import { DenseMatrix } from "./dense";
 import type { DenseSource, MatrixSource, SparseSource } from "./matrix-input";
 import { SparseMatrix } from "./sparse";
@@ -65,6 +66,11 @@ function loadSparse(session: Session, source: SparseSource): SparseMatrix {
 
 export function loadMatrix(session: Session, source: MatrixSource): Columns {
   return source.sparse ? loadSparse(session, source) : loadDense(session, source);
+}
+
+/** The stored entries, in the same memory. */
+export function entriesIn({ workspace }: Session, { values, entries }: Columns): Vector {
+  return new Vector(workspace, values, entries);
 }
 
 /** Visits the stored entries, column by column. `visit` must not allocate in the workspace. */

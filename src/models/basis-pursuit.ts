@@ -1,12 +1,13 @@
 import type { VectorInput } from "../core/arrays";
 import { converge, limitsOf } from "../core/driver";
 import { type Job, type Solving, solving } from "../core/entry";
+import { checkMagnitude } from "../core/magnitude";
 import { readOptions, type SolveOptions } from "../core/options";
 import { report } from "../core/report";
 import type { Result } from "../core/result";
 import { leastSquares, readTargets } from "../functions/linear-model";
 import { l1Norm } from "../functions/penalties";
-import { loadMatrix, matrixBytes } from "../linalg/load";
+import { entriesIn, loadMatrix, matrixBytes } from "../linalg/load";
 import { type MatrixInput, readMatrix } from "../linalg/matrix-input";
 import type { BilevelMethod } from "../methods/bilevel/italex";
 import { InverseScaleSpace } from "../methods/structured/inverse-scale-space";
@@ -42,6 +43,8 @@ function plan(A: MatrixInput, b: VectorInput, given?: BasisPursuitOptions): Job<
     bytes: matrixBytes(source) + InverseScaleSpace.bytes(source.rows, source.cols),
     *run(session) {
       const [matrix, right] = [loadMatrix(session, source), session.vectorOf(targets)];
+      checkMagnitude("A", entriesIn(session, matrix), 1e60);
+      checkMagnitude("b", right, 1e60);
       const solver = new InverseScaleSpace(session, matrix, right);
       const outcome = yield* converge(
         session,

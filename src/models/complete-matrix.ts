@@ -1,88 +1,165 @@
-import { checkList } from "../core/arrays";
-import { checkInteger, checkPositive, notFinite, wrongType } from "../core/checks";
+import { readBounds } from "../core/arrays";
+import {
+  checkBoolean,
+  checkChoice,
+  checkFinite,
+  checkInteger,
+  checkNonnegative,
+  checkPositive,
+  optional,
+} from "../core/checks";
+import type { Method } from "../core/descriptions";
 import { converge, limitsOf } from "../core/driver";
-import { type Job, type Solving, solving } from "../core/entry";
+import { type Job, type Solving, solving, type Task } from "../core/entry";
 import { brief, MinimandError } from "../core/errors";
 import { readOptions, type SolveOptions } from "../core/options";
 import { report } from "../core/report";
 import type { Result } from "../core/result";
+import type { Session } from "../core/session";
 import type { DenseMatrix } from "../linalg/dense";
+import { GEMM_BYTES } from "../linalg/gemm";
 import { lanczosBytes } from "../linalg/lanczos";
-import { loadMatrix, matrixBytes } from "../linalg/load";
-import {
-  type Matrix,
-  type MatrixInput,
-  type MatrixSource,
-  readMatrix,
-  type SparseSource,
-} from "../linalg/matrix-input";
+import { matrixBytes } from "../linalg/load";
+import type { Matrix, SparseSource } from "../linalg/matrix-input";
 import type { SparseMatrix } from "../linalg/sparse";
+import type { Svd } from "../linalg/svd";
+import type { BlockMethod } from "../methods/block/blocks";
 import { SoftImpute } from "../methods/structured/soft-impute";
+import { checkBlockMethod } from "../solve/block-solver";
+import { completeDensely, denseCompletionBytes } from "./completion/bounded";
+import { completeByRank } from "./completion/by-rank";
+import { loadObserved, type ObservedInput, patternOf, readObserved } from "./completion/observed";
 
 export interface CompletionOptions extends SolveOptions {
-  /** The weight of the sum of the singular values. More gives a lower rank. */
-  lambda: number;
+  /** Fits factors of this rank, with offsets. Give this, `lambda`, or both. */
+  rank?: number;
+  /** The weight of the sum of the singular values, or with `rank` of the ridge that equals it. With `rank`, it is chosen by default on held-out entries. */
+  lambda?: number;
+  /** With `rank`: fits the mean, and an offset for each row and each column. Default true. */
+  offsets?: boolean;
+  /** With `rank`, `"exponential"` adds sparsity × Σ (1 − exp(−|f|/scale)) over the factors' entries. Without, `"log"` takes scale × log(1 + σ/scale) for each singular value σ. */
+  penalty?: "exponential" | "log";
+  /** Defaults, for entries of deviation s: 0.1s² and 0.2√s. The logarithm's scale is `lambda` by default. */
+  sparsity?: number;
+  scale?: number;
+  /** Bounds on every entry. With `rank` they only clip the predictions. */
+  lower?: number;
+  upper?: number;
+  /** With `rank`, a block method such as `titan()`. Without, a method of `minimize`, which works on the whole matrix. */
+  method?: Method | BlockMethod;
 }
 
-/** The completed matrix is left × diag(singularValues) × right'. */
+/** An entry is mean + its row's offset + its column's + that of left × diag(singularValues) × right', clipped to the bounds. */
 export interface Completion extends Result {
-  /** With orthonormal columns, as has `right`. */
+  /** With columns of unit norm, as has `right`. They are orthogonal too, except under the exponential penalty. */
   left: Matrix;
-  /** Positive, and largest first. */
+  /** Largest first. */
   singularValues: Float64Array;
   right: Matrix;
   rank: number;
+  mean?: number;
+  rowOffsets?: Float64Array;
+  colOffsets?: Float64Array;
+  lower?: number;
+  upper?: number;
   lambda: number;
-  /** The least λ at which the answer is 0. */
+  /** The least λ at which the factors are 0, where there are no offsets or bounds. */
   lambdaMax: number;
+  /** The columns that were observed in each row, as in a CSR matrix. */
+  observed: { indptr: Int32Array; indices: Int32Array };
 }
 
-export type ObservedInput = MatrixInput | readonly (readonly (number | null | undefined)[])[];
+type Fit = Omit<Completion, "observed">;
+interface Plan {
+  readonly bytes: number;
+  solve(session: Session, M: SparseMatrix): Task<Fit>;
+}
 
-/** The entries of a dense matrix that are not holes. */
-function withoutHoles(source: MatrixSource): SparseSource {
-  if (source.sparse) return source;
-  const { name, rows, cols } = source;
-  const row = new Float64Array(cols);
-  const forEach: SparseSource["forEach"] = (visit) => {
-    for (let i = 0; i < rows; i++) {
-      source.readRow(row, 0, i);
-      for (let j = 0; j < cols; j++) {
-        if (Number.isFinite(row[j])) visit(i, j, row[j]);
-        else if (!Number.isNaN(source.entry(i, j) ?? NaN))
-          throw notFinite(`${name}[${i}][${j}]`, source.entry(i, j));
-      }
-    }
+function describeFactors({
+  left,
+  values,
+  right,
+}: Svd): Pick<Completion, "left" | "singularValues" | "right" | "rank"> {
+  const rank = values.length;
+  const shape = (factor: DenseMatrix): Matrix => ({
+    rows: factor.rows,
+    cols: rank,
+    data: factor.corner(factor.rows, rank).transpose().flat.toArray(),
+  });
+  return { left: shape(left), singularValues: values, right: shape(right), rank };
+}
+
+function refuse(options: CompletionOptions, names: readonly (keyof CompletionOptions)[], need: string): void {
+  const stray = names.find((name) => options[name] !== undefined);
+  if (stray) throw new MinimandError("incompatible", `${stray} needs ${need}`);
+}
+
+function planByRank({ rows, cols, entries }: SparseSource, options: CompletionOptions): Plan {
+  const isSparse = optional("penalty", options.penalty, (name, penalty) =>
+    checkChoice(`with a rank, ${name}`, penalty, ["exponential"]),
+  );
+  if (!isSparse) refuse(options, ["sparsity", "scale"], 'penalty: "exponential"');
+  const settings = {
+    rank: Math.min(checkInteger("rank", options.rank, 1), rows, cols),
+    offsets: checkBoolean("offsets", options.offsets ?? true),
+    lambda: optional("lambda", options.lambda, checkNonnegative),
+    sparsity: isSparse
+      ? { lambda: optional("sparsity", options.sparsity, checkPositive), scale: options.scale }
+      : undefined,
+    method: optional("method", options.method as BlockMethod | undefined, checkBlockMethod),
   };
-  let entries = 0;
-  forEach(() => entries++);
-  return { name, rows, cols, sparse: true, entries, forEach };
+  return {
+    bytes:
+      24 * entries +
+      lanczosBytes(cols) +
+      GEMM_BYTES +
+      (isSparse || options.method ? 400 : 200) * (settings.rank + 1) * (rows + cols),
+    *solve(session, M) {
+      const { left, values, right, outcome, method, rowOffsets, colOffsets, mean, ...weights } =
+        yield* completeByRank(session, M, settings);
+      return {
+        ...describeFactors({ left, values, right }),
+        ...(rowOffsets && { mean, rowOffsets, colOffsets }),
+        ...weights,
+        ...report(session, outcome, method),
+      };
+    },
+  };
 }
 
-function plan(observed: ObservedInput, given: CompletionOptions): Job<Completion> {
-  const options = readOptions("completeMatrix", given, ["lambda"]);
-  const source = withoutHoles(readMatrix("observed", observed));
+function planByLambda({ rows, cols, entries }: SparseSource, options: CompletionOptions): Plan {
+  if (options.lambda === undefined)
+    throw new MinimandError("invalid-type", "completeMatrix needs a rank or a lambda, such as { rank: 10 }");
   const lambda = checkPositive("lambda", options.lambda);
-  if (source.entries === 0) throw new MinimandError("empty-input", "observed has no entries, only holes");
+  const isLog = optional("penalty", options.penalty, (name, penalty) =>
+    checkChoice(`with no rank, ${name}`, penalty, ["log"]),
+  );
+  refuse(options, ["offsets", "sparsity"], "a rank");
+  if (!isLog) refuse(options, ["scale"], 'penalty: "log"');
+  const { lower, upper } = options;
+  const bounds =
+    (lower ?? upper) === undefined ? undefined : readBounds({ lower, upper }, { length: 1, because: "" });
+  const method = options.method as Method | undefined;
+  const isDense = isLog ?? bounds ?? method;
   return {
-    options,
     // The factors take more as the rank grows.
     bytes:
-      matrixBytes(source) +
-      32 * source.entries +
-      lanczosBytes(source.cols) +
-      600 * (source.rows + source.cols),
-    *run(session) {
-      const M = loadMatrix(session, source) as SparseMatrix;
-      const largest = session.kernels.normInf(M.values, M.entries);
-      if (largest > 1e140 || (largest > 0 && largest < 1e-140))
-        throw new MinimandError(
-          "out-of-range",
-          `the largest entry of observed is ${brief(largest)}, whose square would ${largest > 1 ? "over" : "under"}flow; rescale it`,
-        );
+      32 * entries +
+      lanczosBytes(cols) +
+      600 * (rows + cols) +
+      (isDense ? denseCompletionBytes(rows, cols) : 0),
+    *solve(session, M) {
       const solver = new SoftImpute(session, M, lambda);
       const { lambdaMax } = solver;
-
+      if (isDense) {
+        const { result, ...factors } = yield* completeDensely(session, M, {
+          lambda,
+          scale: isLog ? (options.scale ?? lambda) : undefined,
+          bounds,
+          method,
+        });
+        return { ...describeFactors(factors), lambda, lambdaMax, ...result };
+      }
       if (lambda >= lambdaMax && lambdaMax > 0)
         session.warn(`lambda is ${lambda}, and from lambdaMax = ${brief(lambdaMax, 6)} on the answer is 0.`);
       const outcome = yield* converge(
@@ -90,68 +167,54 @@ function plan(observed: ObservedInput, given: CompletionOptions): Job<Completion
         solver,
         limitsOf(session, { tolerance: 1e-4, maxIterations: 10_000, patience: 100 }),
       );
-      const { left, values, right } = solver.x;
-      const rank = values.length;
-      const shape = (factor: DenseMatrix): Matrix => ({
-        rows: factor.rows,
-        cols: rank,
-        data: factor.corner(factor.rows, rank).transpose().flat.toArray(),
-      });
+      return { ...describeFactors(solver.x), lambda, lambdaMax, ...report(session, outcome, "softImpute") };
+    },
+  };
+}
+
+function plan(observed: ObservedInput, given: CompletionOptions): Job<Completion> {
+  const options = readOptions("completeMatrix", given, [
+    "rank",
+    "lambda",
+    "offsets",
+    "penalty",
+    "sparsity",
+    "scale",
+    "lower",
+    "upper",
+    "method",
+  ]);
+  const source = readObserved(observed);
+  const [lower, upper] = (["lower", "upper"] as const).map((name) =>
+    optional(name, options[name], checkFinite),
+  );
+  readBounds({ lower, upper }, { length: 1, because: "" });
+  optional("scale", options.scale, checkPositive);
+  const { bytes, solve } = (options.rank === undefined ? planByLambda : planByRank)(source, options);
+  return {
+    options,
+    bytes: matrixBytes(source) + bytes,
+    *run(session) {
+      const M = loadObserved(session, source);
+      const fitted = yield* solve(session, M);
       return {
-        left: shape(left),
-        singularValues: values,
-        right: shape(right),
-        rank,
-        lambda,
-        lambdaMax,
-        ...report(session, outcome, "softImpute"),
+        ...fitted,
+        ...(lower !== undefined && { lower }),
+        ...(upper !== undefined && { upper }),
+        observed: patternOf(session, M),
       };
     },
   };
 }
 
 /**
- * Fills in a matrix of nearly low rank: minimizes ½‖X − observed‖² over the observed entries, plus λ‖X‖\*. Holes are NaN, null, or
- * absent from a sparse matrix. X is kept as factors and never formed. The default tolerance is 1e-4. See Mazumder, Hastie and
- * Tibshirani, "Spectral Regularization Algorithms for Learning Large Incomplete Matrices".
+ * Fills in a matrix of nearly low rank. Holes are NaN, null, or absent from a sparse matrix, and the default tolerance is 1e-4.
+ *
+ * With `rank` it minimizes ½‖mean + offsets + UV' − observed‖² + λ(‖U‖² + ‖V‖²)/2 + (λ/3s)‖offsets‖²/2 over the observed entries, whose deviation
+ * is s, by alternating least squares, to a stationary point.
+ *
+ * With `lambda` alone it minimizes ½‖X − observed‖² there, plus λ‖X‖\*, without forming X: Mazumder, Hastie and Tibshirani, "Spectral Regularization
+ * Algorithms for Learning Large Incomplete Matrices". Bounds, the logarithm or a `method` need the whole of X, and so suit only small matrices.
  */
 export const completeMatrix: Solving<[observed: ObservedInput, options: CompletionOptions], Completion> =
   /* @__PURE__ */ solving(plan);
-
-function entryReader(fit: Completion): (i: number, j: number) => number {
-  if (!fit?.singularValues || !fit.left || !fit.right)
-    throw wrongType("fit", fit, "a result of completeMatrix");
-  const { left, singularValues, right, rank } = fit;
-  return (i, j) => {
-    let total = 0;
-    for (let k = 0; k < rank; k++)
-      total += left.data[i * rank + k] * singularValues[k] * right.data[j * rank + k];
-    return total;
-  };
-}
-
-/** The entries of a completed matrix at these [row, col] places. */
-export function completedEntries(
-  fit: Completion,
-  places: readonly (readonly [row: number, col: number])[],
-): Float64Array {
-  const entry = entryReader(fit);
-  return Float64Array.from(checkList("places", places), (place, k) => {
-    const pair = checkList(`places[${k}]`, place, { length: 2, because: "a place is [row, col]" });
-    return entry(
-      checkInteger(`places[${k}][0]`, pair[0], 0, fit.left.rows - 1),
-      checkInteger(`places[${k}][1]`, pair[1], 0, fit.right.rows - 1),
-    );
-  });
-}
-
-/** The whole of a completed matrix. */
-export function completedMatrix(fit: Completion): Matrix {
-  const entry = entryReader(fit);
-  const [rows, cols] = [fit.left.rows, fit.right.rows];
-  return {
-    rows,
-    cols,
-    data: new Float64Array(rows * cols).map((_, k) => entry(Math.floor(k / cols), k % cols)),
-  };
-}

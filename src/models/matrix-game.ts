@@ -59,12 +59,31 @@ function onSimplex(weights: Float64Array): Float64Array {
 const extreme = (values: Float64Array, pick: (a: number, b: number) => number): number =>
   values.reduce((a, b) => pick(a, b));
 
-/** The payoffs as `shift` + `unit` × numbers of at most 1. A common part is taken out only where that keeps them as sparse. */
+/** What the row player can make sure of with one row. */
+function maximin({ rows, cols, row, data }: Entries, sign: number): number {
+  const [least, counts] = [new Float64Array(rows).fill(Infinity), new Int32Array(rows)];
+  for (let e = 0; e < data.length; e++) {
+    least[row[e]] = Math.min(least[row[e]], sign * data[e]);
+    counts[row[e]]++;
+  }
+  return extreme(
+    least.map((payoff, i) => (counts[i] < cols ? Math.min(payoff, 0) : payoff)),
+    Math.max,
+  );
+}
+
+/**
+ * The payoffs as `shift` + `unit` × others. Pure strategies bracket the value, and the unit is that bracket's width, so a payoff that
+ * is never played has no say. A common part is taken out only where that keeps them as sparse.
+ */
 function normalize(A: Entries): { payoffs: Entries; shift: number; unit: number } {
-  const isFull = A.data.length === A.rows * A.cols;
-  const [least, most] = [Math.min, Math.max].map((pick) => (A.data.length ? extreme(A.data, pick) : 0));
-  const shift = isFull ? least / 2 + most / 2 : 0;
-  const unit = Math.max(most - shift, shift - least) || 1;
+  const [low, high] = [maximin(A, 1), -maximin(transposeEntries(A), -1)];
+  const shift = A.data.length === A.rows * A.cols ? low / 2 + high / 2 : 0;
+  const nearest = A.data.reduce(
+    (least, payoff) => Math.min(least, Math.abs(payoff - low) || Infinity),
+    Math.abs(low - shift) || Infinity,
+  );
+  const unit = high - low || (nearest < Infinity ? nearest : 1);
   return { payoffs: { ...A, data: A.data.map((payoff) => (payoff - shift) / unit) }, shift, unit };
 }
 
@@ -143,7 +162,7 @@ function plan(A: MatrixInput, given?: GameOptions): Job<Game> {
 
 /**
  * Solves a zero-sum game in which the row player chooses x to maximize x'Ay, and the column player chooses y to minimize it. The
- * certificate is how much the two could gain by changing their strategies, relative to the size of the payoffs.
+ * certificate is how much the two could gain by changing their strategies, relative to the range that pure strategies leave for the value.
  */
 export const matrixGame: Solving<[A: MatrixInput, options?: GameOptions], Game> =
   /* @__PURE__ */ solving(plan);

@@ -9,6 +9,7 @@ import type { Composite } from "../core/oracles";
 import { report } from "../core/report";
 import type { Result } from "../core/result";
 import type { Session } from "../core/session";
+import type { Vector } from "../core/vector";
 import { checkDimension, checkPenalty, penaltyBytes } from "../functions/bind";
 import { levelSetsOf } from "../functions/level-sets";
 import { type BilevelMethod, italex } from "../methods/bilevel/italex";
@@ -62,6 +63,27 @@ function* solveInner(session: Session, parts: Parts, inner: Composite, target = 
   return yield* converge(session, solver, limits);
 }
 
+/** The distance from the inner solution to the outer one, and f's curvature that way. Its slope counts as the curvature that would undo it over that distance. */
+function measureInner(
+  { smooth, penalty, start }: Composite,
+  centre: Vector,
+): { curvature: number; distance: number } {
+  return start.workspace.withScratch(() => {
+    const [near, slope, nearSlope] = [start.clone(), start.clone(), start.clone()];
+    const distance = Math.sqrt(start.distanceSquared(centre));
+    penalty.prox(near, near.extrapolate(start, -1e-3, centre), 1e-100);
+    smooth.gradient(slope, start);
+    smooth.gradient(nearSlope, near);
+    const secant = Math.sqrt(slope.distanceSquared(nearSlope) / start.distanceSquared(near));
+    const curvature = Math.max(
+      secant < Infinity ? secant : 0,
+      slope.norm() / distance,
+      Math.abs(penalty.value(start) - penalty.value(near)) / (1e-3 * distance ** 2),
+    );
+    return { curvature: curvature > 0 && curvature < Infinity ? curvature : 1, distance };
+  });
+}
+
 /** The points that no other beats in both values, thinned to steps of a few percent in the gap. */
 class Curve {
   private readonly points: [outer: number, inner: number][] = [];
@@ -108,20 +130,34 @@ export function planBilevel(given: BilevelProblem, options: BilevelOptions): Job
     *run(session) {
       const inner = bindProblem(session, parts, size, { x0 });
       const [levels, omega] = [bindLevels(session, size), outer.bind(session, size)];
-      const phi = (x: Solver["point"]): number => inner.smooth.value(x) + inner.penalty.value(x);
+      const phi = (x: Vector): number => inner.smooth.value(x) + inner.penalty.value(x);
       const first = yield* solveInner(session, parts, inner, wanted);
       const target = Math.max(wanted ?? -Infinity, first.objective);
+      const { curvature, distance } = measureInner(inner, levels.centre);
+      const ceiling = levels.levelOf(inner.start);
       const { relaxation, steps } = yield* method.begin(session, {
         inner,
         levels,
         target,
-        ceiling: levels.levelOf(inner.start),
+        ceiling,
+        curvature,
       });
       const point = relaxation.xOf(relaxation.start).clone();
       const limits = limitsOf(session, method.defaults);
-      // Rounding in the inner value sets a floor.
+      // The gap at the outer minimizer can be vast, so the curvature at the inner one, and any target, also limit the scale. Rounding sets its floor.
+      const natural = (curvature * distance ** 2) / 2;
       const scale =
-        Math.max(relaxation.gapAt(point), (1e-14 * Math.abs(target)) / limits.tolerance || 0) || 1;
+        Math.max(
+          Math.min(
+            Math.max(phi(point) - target, 0) || Infinity,
+            natural,
+            1e4 * Math.abs(wanted ?? 0) || Infinity,
+          ),
+          (1e-14 * Math.abs(target) + 1e-22 * natural) / limits.tolerance || 0,
+        ) || 1;
+      const errorAt = (x: Vector): number =>
+        Math.max(phi(x) - target, 0) +
+        (scale * (Math.max(levels.levelOf(x) - relaxation.level, 0) / ceiling) ** 2 || 0);
       if (wanted !== undefined && first.status === "converged" && target - wanted > limits.tolerance * scale)
         session.warn(
           `target is ${wanted}, but the inner objective can go no lower than ${brief(target, 10)}, which is used instead.`,
@@ -130,14 +166,19 @@ export function planBilevel(given: BilevelProblem, options: BilevelOptions): Job
       curve.add(omega.value(point), phi(point));
       const solver: Solver = {
         point,
-        certify: (x) => ({ objective: omega.value(x), kind: "innerGap", error: relaxation.gapAt(x), scale }),
+        certify: (x) => ({ objective: omega.value(x), kind: "innerGap", error: errorAt(x), scale }),
         *steps() {
           for (const run = steps(limits.tolerance * scale); ; ) {
             const { done, value: step } = run.next();
             if (done) return step;
             const objective = omega.value(step.x);
             curve.add(objective, relaxation.coupling ? phi(step.x) : step.gap + target);
-            yield { point: step.x, objective, estimate: Math.max(step.gap, 0), supersedes: true };
+            yield {
+              point: step.x,
+              objective,
+              estimate: relaxation.coupling ? errorAt(step.x) : Math.max(step.gap, 0),
+              supersedes: true,
+            };
           }
         },
       };

@@ -43,7 +43,7 @@ export class GradientScale {
     this.startNorm = start.norm();
     session.randomize(this.jitter);
     session.randomize(this.startJitter).product(this.startJitter, start);
-    if (isConfined || smooth.isShifted) return;
+    if (isConfined || smooth.isShifted || smooth.slopeAtOrigin) return;
     const value = smooth.gradient(this.image, this.point.fill(0));
     if (Number.isFinite(value + this.image.norm()))
       [this.valueAtOrigin, this.slopeAtOrigin] = [value, this.image.norm()];
@@ -53,7 +53,8 @@ export class GradientScale {
     const { smooth, isConfined } = this.problem;
     const { point, jitter } = this;
     const norm = gradient.norm();
-    if (this.slopeAtOrigin > 0) return { slope: Math.max(this.slopeAtOrigin, norm), doubt: 0 };
+    const atOrigin = smooth.slopeAtOrigin?.() ?? this.slopeAtOrigin;
+    if (atOrigin > 0) return { slope: Math.max(atOrigin, norm), doubt: 0 };
 
     point.product(jitter, x).add(1, this.startJitter);
     if (point.normInf() === 0 && norm <= 1e-9 * Math.abs(value)) point.copy(jitter);
@@ -61,7 +62,7 @@ export class GradientScale {
     this.steepest = Math.max(this.steepest || (smooth.gradientError ? 100 : 1) * FLOOR * change, norm);
     const slope = Math.min(this.steepest, Math.max(norm, change));
     if (smooth.gradientError || !isConfined)
-      return { slope, doubt: smooth.gradientError?.(x, gradient) ?? 0 };
+      return { slope, doubt: (slope && smooth.gradientError?.(x, gradient)) ?? 0 };
     point.affine(x.normInf() || this.startNorm || 1, jitter);
     return { slope, doubt: this.probe(x, value, gradient).mismatch };
   }

@@ -30,7 +30,7 @@ export class InequalityTerms {
   private readonly scales: (GradientScale | undefined)[];
   private readonly slope: Vector;
   private readonly spare: Vector;
-  private widest = 0;
+  private firstSize = 0;
 
   constructor(
     session: Session,
@@ -47,7 +47,7 @@ export class InequalityTerms {
   addTo(gradient: Vector, x: Vector, multipliers: Vector): Terms {
     const { slope, spare } = this;
     const terms = { ...NO_TERMS };
-    this.widest = Math.max(this.widest, x.norm());
+    this.firstSize ||= x.norm();
     for (const [i, { smooth, l1Weight, upper }] of this.list.entries()) {
       const { smoothing } = smooth;
       const [lambda, value, l1] = [multipliers.get(i), smooth.gradient(slope, x), l1Weight * x.norm1()];
@@ -57,7 +57,7 @@ export class InequalityTerms {
       const size =
         spare.product(slope, x).norm1() +
         l1 +
-        steepness * (1e-3 * x.norm() + 1e-6 * this.widest) +
+        steepness * (1e-3 * x.norm() + 1e-6 * this.firstSize) +
         1e-5 * Math.abs(upper) +
         1e-300;
       terms.infeasibility = Math.max(terms.infeasibility, Math.min(violation / size, 1));

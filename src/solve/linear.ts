@@ -27,7 +27,7 @@ export function readLinear(name: string, given: LinearInput): Linear {
 const PROBES = 4;
 
 export function linearBytes({ A }: Linear): number {
-  return A.bytes + 8 * (17 * A.rows + (PROBES + 3) * A.cols);
+  return A.bytes + 8 * (18 * A.rows + (PROBES + 3) * A.cols);
 }
 
 /**

@@ -4,8 +4,9 @@
 import { describe, expect, test } from "vitest";
 import { withSession } from "../../src/core/entry";
 import * as m from "../../src/index";
+import { convolution } from "../../src/linalg/convolution";
 import { Differences } from "../../src/linalg/differences";
-import { convolution, gridDifferences } from "../../src/linalg/images";
+import { gridDifferences } from "../../src/linalg/images";
 import { readOperator } from "../../src/linalg/operator";
 import {
   dot,

@@ -39,10 +39,11 @@ function follow(inner, outer, options, epsilon, n = 24) {
       levels: levelSetsOf(outer)(session, n),
       target: 0,
       ceiling: Infinity,
+      curvature: 1,
     };
     const { relaxation, steps } = finish(m.italex(options).begin(session, problem));
     const records = [];
-    let before = { level: 0, gap: relaxation.gapAt(relaxation.xOf(relaxation.start)) };
+    let before = { level: 0, gap: relaxation.value(relaxation.start) };
     for (const step of steps(epsilon)) {
       records.push({ ...step, x: step.x.toArray(), level: relaxation.level, before });
       before = { level: relaxation.level, gap: step.gap };

@@ -64,6 +64,7 @@ export function kernelCases({ uniform, below }, value, n, plain = false) {
       size,
     };
   };
+  const withWidth = (make) => () => make(plain ? 10 : 1 + below(7));
   const triangularSolve = ({ pattern, count, size }) => [written(vector(size)), ...pattern, count];
   const anyMatrix = () => (plain || coin() ? [x(some * cols), 0, 0, some] : [...sparse(some), some]);
 
@@ -274,6 +275,33 @@ export function kernelCases({ uniform, below }, value, n, plain = false) {
     scatterAdd: () => [written(vector()), x(), indices(list(n, () => below(n))), n],
     logSumValue: () => [x(), 0.1 + uniform(), n],
     logSumProx: () => [out(n), x(), uniform(), 0.1 + uniform(), n],
+    exponentialTerms: () => [out(n), x(), 0.1 + uniform(), n],
+    exponentialProx: () => [out(n), x(), uniform(), 0.1 + uniform(), n],
+    wideProduct: withWidth((width) => [out(width * cols), x(width * n), width, ...sparse(), cols]),
+    factorMisfit: withWidth((width) => [
+      maybe(out(width * cols)),
+      x(width * cols),
+      x(width * n),
+      x(),
+      width,
+      ...sparse(),
+      cols,
+    ]),
+    ridgeColumns: withWidth((width) => [
+      out(width * cols),
+      scratch((width + 1) * (width + 67)),
+      x(width * n),
+      x(),
+      read(positive(width)),
+      width,
+      ...sparse(),
+      cols,
+    ]),
+    fourierPass() {
+      const [radix, groups, span] = [2 + below(2), 1 + below(4), 2 * (n >> 1)];
+      const size = radix * groups * span;
+      return [out(size), out(size), x(size), x(size), x(4 * groups), 2, radix, groups, span];
+    },
     cauchyProx: () => [out(n), x(), uniform(), 0.05 + uniform(), n],
     logBarrierProx: () => [out(n), x(), 0.1 + uniform(), n],
     fusedProx: () => [out(n), x(), 3 * uniform(), scratch(7 * n), n],

@@ -15,16 +15,19 @@ export function* accelerate(
   tolerance: number,
   lipschitz?: number,
 ): LevelSteps {
-  const { start, problem, ownGradient, coupling } = relaxation;
+  const { start, problem, ownGradient } = relaxation;
   const { levels, inner } = problem;
   const tangent = new Tangent(session, relaxation, start.length);
   const [v, slope, forward] = [start.clone(), ownGradient.clone(), start.clone()];
   let [y, next] = [start.clone(), start.clone()];
   const momentum = new Momentum();
-  let search = lipschitz ? new Backtracking(1 / lipschitz, "fixed") : undefined;
+  let search = lipschitz
+    ? new Backtracking(1 / lipschitz, relaxation.coupling ? "adaptive" : "fixed")
+    : undefined;
   // A little above the target, so that rounding in a nearly level plane cannot lift the level too far.
   const target = problem.target + tolerance / 8;
   while (true) {
+    const { coupling } = relaxation;
     if (inner.isConfined) inner.set?.project?.(relaxation.xOf(v), relaxation.xOf(v));
     if (!tangent.moveTo(v)) {
       momentum.restart();
@@ -44,7 +47,19 @@ export function* accelerate(
     if (coupling) slope.add(1 / search.step, relaxation.xOf(forward).add(-1, x));
     const fall = height + slope.dot(levels.centre) - slope.dot(x) - target;
     if (fall > 0) relaxation.raiseTo(levels.levelToFall(slope, fall));
-    yield { x, gap: tangent.trial.value + g - problem.target };
+    const gap = tangent.trial.value + g - problem.target;
+    yield { x, gap };
+    if (coupling) {
+      // Under a loose target the coupling stays stretched. Once the step has settled, z makes room for that.
+      const excess = levels.levelOf(x) - relaxation.level;
+      const isSettled =
+        Math.sqrt(tangent.trial.lengthSquared) / search.step <
+        0.02 * coupling * Math.abs(excess) * levels.gamma;
+      if (isSettled && (relaxation.offset > 0 || gap < coupling * x.distanceSquared(relaxation.zOf(next))))
+        relaxation.offset = Math.max(relaxation.offset + excess, 0);
+      if (relaxation.offset > relaxation.level / 2 && relaxation.level > 0)
+        [relaxation.coupling, relaxation.offset] = [2 * coupling, relaxation.offset / 2];
+    }
     if (overshoots(y, v, next)) momentum.restart();
     v.extrapolate(next, momentum.next(), y);
     [y, next] = [next, y];

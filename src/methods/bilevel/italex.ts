@@ -3,7 +3,7 @@ import type { Limits } from "../../core/driver";
 import type { Task } from "../../core/entry";
 import { MinimandError } from "../../core/errors";
 import type { Session } from "../../core/session";
-import { computeLipschitz, estimateLipschitz } from "../shared/smoothness";
+import { computeLipschitz } from "../shared/smoothness";
 import { accelerate } from "./accelerated";
 import { expand, type LevelSteps } from "./expansion";
 import { type Bilevel, Relaxation } from "./relaxation";
@@ -68,7 +68,7 @@ export function italex(given?: ItalexOptions): BilevelMethod {
     },
     *begin(session, problem) {
       const { smooth, penalty, set, start } = problem.inner;
-      const isPlain = penalty.isZero && !set;
+      const isPlain = penalty.isZero && !set && Number.isFinite(smooth.value(problem.levels.centre));
       if (form === "smooth" && !isPlain)
         refuse("has a smooth form only where the inner problem has no penalty and no set");
       if (isConditional && !penalty.isZero)
@@ -77,9 +77,7 @@ export function italex(given?: ItalexOptions): BilevelMethod {
       if (form === "smooth" && !L && !isAccelerated)
         refuse("needs lipschitz for the smooth form of this function, since its expansions rest on that");
       const isSplit = form ? form === "split" : !isPlain || !(L || isAccelerated);
-      const coupling = isSplit
-        ? (L ?? (yield* estimateLipschitz(session, problem.inner, smooth)).value) / 2
-        : 0;
+      const coupling = isSplit ? (L ?? problem.curvature) / 2 : 0;
       const lipschitz = L && (L + 4 * coupling + Math.hypot(L, 4 * coupling)) / 2;
       const relaxation = new Relaxation(session, problem, coupling);
       return {

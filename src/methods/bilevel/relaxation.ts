@@ -8,8 +8,9 @@ export interface Bilevel {
   readonly inner: Composite;
   readonly levels: LevelSets;
   readonly target: number;
-  /** The level of some such point. */
+  /** The level of some such point, which is `inner.start`, and f's curvature there. */
   readonly ceiling: number;
+  readonly curvature: number;
 }
 
 /**
@@ -19,24 +20,26 @@ export interface Bilevel {
 export class Relaxation implements SmoothOracle {
   /** A lower bound on the answer's level. */
   level = 0;
+  /** How far below that z is kept, so that x, which the coupling leaves outside, can end on it. */
+  offset = 0;
   readonly start: Vector;
   /** f and its gradient, where a gradient was last taken. */
   own = NaN;
   readonly ownGradient: Vector;
   private readonly n: number;
-  private readonly nearest: Vector;
 
   /** A `coupling` of 0 gives the smooth form. */
   constructor(
     session: Session,
     readonly problem: Bilevel,
-    readonly coupling: number,
+    public coupling: number,
   ) {
     const { inner, levels } = problem;
     this.n = inner.start.length;
     this.start = session.vector(coupling ? 2 * this.n : this.n);
-    [this.ownGradient, this.nearest] = session.vectors(2, this.n);
+    this.ownGradient = session.vector(this.n);
     inner.penalty.prox(this.xOf(this.start), levels.centre, 1e-100);
+    if (!Number.isFinite(inner.smooth.value(this.xOf(this.start)))) this.xOf(this.start).copy(inner.start);
     this.zOf(this.start).copy(levels.centre);
   }
 
@@ -71,23 +74,11 @@ export class Relaxation implements SmoothOracle {
 
   prox(y: Vector, step: number): Vector {
     this.problem.inner.penalty.prox(this.xOf(y), this.xOf(y), step);
-    this.problem.levels.project(this.zOf(y), this.zOf(y), this.level);
+    this.problem.levels.project(this.zOf(y), this.zOf(y), Math.max(this.level - this.offset, 0));
     return y;
   }
 
   raiseTo(level: number): void {
     if (level > this.level) this.level = Math.min(level, this.problem.ceiling);
-  }
-
-  /** The least Φ at x, less the target. */
-  gapAt(x: Vector): number {
-    const { inner, levels, target } = this.problem;
-    levels.project(this.nearest, x, this.level);
-    return (
-      inner.smooth.value(x) +
-      inner.penalty.value(x) +
-      this.coupling * x.distanceSquared(this.nearest) -
-      target
-    );
   }
 }

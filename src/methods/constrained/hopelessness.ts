@@ -52,7 +52,8 @@ export class Hopelessness {
   *check(x: Vector, iterations: number): Task<Halt | undefined> {
     const { anchor, slope } = this;
     const violation = this.constraints.violation(slope, x);
-    const isAdrift = !this.problem.set?.findVertex && x.distanceSquared(anchor) > 0.01 * x.dot(x);
+    const isAdrift =
+      iterations > 1000 && !this.problem.set?.findVertex && x.distanceSquared(anchor) > 0.01 * x.dot(x);
     const halt =
       (violation > this.lastViolation / 4 ? yield* this.conflictNear(x, iterations) : undefined) ??
       (isAdrift ? yield* this.escapeFrom(x, iterations) : undefined);

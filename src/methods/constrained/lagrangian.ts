@@ -17,6 +17,7 @@ export class AugmentedLagrangian implements SmoothOracle {
   readonly estimate: Vector;
   own = NaN;
   private readonly pull: Vector;
+  private readonly nearest: Vector;
 
   constructor(
     session: Session,
@@ -24,7 +25,7 @@ export class AugmentedLagrangian implements SmoothOracle {
     private readonly linear: LinearConstraints,
   ) {
     const { rows, cols } = linear.operator;
-    [this.p, this.r, this.estimate] = session.vectors(3, rows).map((vector) => vector.fill(0));
+    [this.p, this.r, this.estimate, this.nearest] = session.vectors(4, rows).map((vector) => vector.fill(0));
     [this.centre, this.pull] = session.vectors(2, cols).map((vector) => vector.fill(0));
   }
 
@@ -47,9 +48,9 @@ export class AugmentedLagrangian implements SmoothOracle {
     const { p, c, r, estimate } = this;
     const { operator, bounds } = this.linear;
     // Written so, the multiplier of a row that is within its bounds is exactly 0.
-    operator.apply(estimate, x).add(1 / c, p);
-    estimate.add(-1, r.clip(estimate, bounds.lower, bounds.upper)).scale(c);
-    r.difference(estimate, p).scale(1 / c);
+    estimate.combine(1, operator.apply(r, x), 1 / c, p);
+    r.add(-1, this.nearest.clip(estimate, bounds.lower, bounds.upper));
+    estimate.add(-1, this.nearest).scale(c);
     return p.dot(r) + (c * r.dot(r)) / 2 + x.distanceSquared(this.centre) / (2 * this.lambda);
   }
 

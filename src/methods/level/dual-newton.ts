@@ -51,7 +51,7 @@ export class DualNewton {
       )
         break;
       last = error;
-      this.findDirection();
+      yield* this.findDirection();
       const next = this.searchLine(dual);
       if (next === undefined) break;
       dual = next;
@@ -91,7 +91,7 @@ export class DualNewton {
   }
 
   /** Maximizes the quadratic model over the allowed multipliers, by Lawson and Hanson's active sets. */
-  private findDirection(): void {
+  private *findDirection(): Task<void> {
     const { sub, slopes, factor, direction: d, ascent, target, signs } = this;
     const { rows, lambda, c } = sub;
     signs.magnitude(sub.u).shift(1e-300).quotient(sub.u, signs);
@@ -132,6 +132,7 @@ export class DualNewton {
       const best = gains.indexOf(Math.max(...gains));
       if (!(gains[best] > 0)) return;
       admit(best);
+      yield;
     }
   }
 

@@ -50,9 +50,14 @@ class Search {
     const [origin, best] = [start.clone(), start.clone()];
     let least = Infinity;
     const isConvex = sub.rows.every(({ smooth }) => smooth.isConvex);
-    for (let attempt = 0; attempt < (isConvex ? 1 : 6); attempt++) {
+    for (let attempt = 0; attempt < (isConvex ? 1 : 8); attempt++) {
       if (attempt > 0) {
-        session.randomize(start).combine((origin.normInf() || 1) * 3 ** (attempt - 2), start, 1, origin);
+        // First the set's centre, and then ever wider draws about x0, half of them upward.
+        session.randomize(start);
+        if (attempt % 2 === 0) start.magnitude(start);
+        start.combine((origin.normInf() || 1) * 2 ** (attempt - 3), start, 1, origin);
+        if (attempt === 1) start.fill(0);
+        if (attempt === 1) this.problem.set?.center(start);
         if (!sub.linearize(sub.prox(start, start, 1e-100))) continue;
       }
       const first = Math.max(this.distance(), 1e-3 * (start.norm() || 1));
@@ -63,8 +68,11 @@ class Search {
         if (session.interruption()) return UNFINISHED;
         depth /= isSettled || this.distance() > 0.9 * before ? 10 : 1.2;
       }
-      if (this.isInside()) return yield* this.leaveRoomToSmooth();
-      if (this.distance() <= 1e-6 * Math.max(start.norm(), first)) return NO_INTERIOR;
+      if (this.isInside()) {
+        yield* this.leaveRoomToSmooth();
+        return this.enterDomain(origin);
+      }
+      if (this.distance() <= 1e-6 * Math.max(start.norm(), 1e-6 * first)) return NO_INTERIOR;
       if (!isSettled) return UNFINISHED;
       const miss = sub.rows.reduce((total, _, i) => total + Math.max(this.missOf(i), 0), 0);
       if (miss < least) best.copy(start);
@@ -72,6 +80,15 @@ class Search {
     }
     start.copy(best);
     return NOT_FOUND;
+  }
+
+  /** The search can end on the edge of the objective's domain. Then it backs toward x0, as far as the constraints allow. */
+  private enterDomain(origin: Vector): undefined {
+    const { smooth, start } = this.problem;
+    for (let t = 0.5; t > 1e-15 && !Number.isFinite(smooth.value(start)); t /= 2) {
+      const isUsable = this.sub.linearize(this.ahead.extrapolate(start, -t, origin)) && this.isInside();
+      if (isUsable && Number.isFinite(smooth.value(this.ahead))) start.copy(this.ahead);
+    }
   }
 
   /** The slack at the start caps a row's smoothing, and a slight smoothing makes every step short. */

@@ -69,6 +69,20 @@ function smoothStart({ smooth, start }: Composite, sub: Subproblem, most: number
     setTo(smooth, (exact) => Math.min(most ?? Infinity, (upper - exact - l1Weight * start.norm1()) / 2));
 }
 
+/** Whether the last step can be taken 1e30 times over, within the set and the constraints, with the objective still falling in step. */
+function fallsForEver({ smooth, penalty }: Composite, { rows, x, u, s, z }: Subproblem): boolean {
+  penalty.prox(z, z.combine(1, u, 1e30, s), 1e-100);
+  if (
+    !(
+      z.norm() > 1e29 * s.norm() &&
+      rows.every((row) => row.smooth.value(z) + row.l1Weight * z.norm1() <= row.upper)
+    )
+  )
+    return false;
+  const [before, now, far] = [x, u, z].map((point) => smooth.value(point) + penalty.value(point));
+  return now < before && far - now < 1e29 * (now - before);
+}
+
 function solverOf(
   session: Session,
   sub: Subproblem,
@@ -106,7 +120,7 @@ function* steps(session: Session, problem: Composite, options: LevelConstrainedO
   const [firstSlope, firstStep] = [G.norm(), initialStep(x, value, G)];
   sub.gamma =
     lipschitz ?? (estimator ? (yield* estimateLipschitz(session, problem, smooth)).value : 1 / firstStep);
-  const horizon = 1e8 * (x.norm() + firstSlope * firstStep);
+
   const left = (k: number): number => (levels === "harmonic" ? 1 / (k + 1) : levels ** k);
   // A step much longer than x would round away its digits, and would slow the inexact solvers.
   const longest = (options.subproblem ?? "dualNewton") === "dualNewton" ? 100 : 1;
@@ -118,9 +132,7 @@ function* steps(session: Session, problem: Composite, options: LevelConstrainedO
     const accuracy = ((left(k) - left(k + 1)) * G.dot(G)) / (20 * sub.stiffness);
     const halt = yield* stepper.step(value, (i) => left(k) * gaps[i], accuracy);
     if (halt) return halt;
-    const isFleeing = u.norm() > 1.5 * widest && widest > horizon;
-    if (isFleeing && rows.every((_, i) => sub.c.get(i) <= sub.offsets.get(i) + 1e3 * sub.margins.get(i)))
-      return { status: "unbounded" };
+    if (k > 20 && u.norm() > 1.5 * widest && fallsForEver(problem, sub)) return { status: "unbounded" };
     widest = Math.max(widest, u.norm());
     const residual = sub.stiffness * sub.s.norm();
     if (isReported) {

@@ -82,15 +82,27 @@ export class Extrapolation {
 
   /** Algorithm 1, or the rounds of Algorithm 2. */
   *steps(): Steps {
-    const { options, x } = this;
-    const { hopelessness, primal } = this.problem;
+    const { options, x, problem } = this;
+    const { hopelessness, primal } = problem;
     let tau = options.proximalTolerance ?? this.residual / 10;
     if (options.variant === "proximal") this.restart(1 / (options.proximalStep ?? 100 * this.gamma));
-    for (let k = 1; ; k++) {
+    for (let [k, due] = [1, 10]; ; k++) {
+      if (problem.rebalance && k >= due) {
+        const before = problem.stiffness as number;
+        problem.rebalance(x);
+        this.gamma *= Math.max(before / (problem.stiffness as number), 1);
+        this.restart(this.pull);
+        due = 1.3 * k;
+      }
       const halt =
         this.step() ?? (hopelessness?.isDue(k) && (yield* hopelessness.check(x.slice(0, primal), k)));
       if (halt) return halt;
-      yield { point: this.point, objective: this.ownResidual, estimate: this.ownResidual };
+      yield {
+        point: this.point,
+        objective: this.ownResidual,
+        estimate: this.ownResidual,
+        supersedes: Boolean(problem.rebalance),
+      };
       if (!this.pull || this.residual > tau) continue;
       this.restart(this.pull / ZETA);
       tau *= SIGMA;

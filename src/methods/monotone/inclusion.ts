@@ -13,6 +13,10 @@ export interface Inclusion {
   apply(out: Vector, x: Vector): Vector;
   /** out = (I + step B)⁻¹z. `out` may be z. */
   resolve(out: Vector, z: Vector, step: number): void;
+  /** With multipliers: their scaled constraints are this times a distance. */
+  readonly stiffness?: number;
+  /** Rescales the multipliers of a point, in place, and F with them, to suit that point. */
+  rebalance?(point: Vector): void;
   /** For a problem that can tell when it has no solution. */
   readonly hopelessness?: Hopelessness;
 }

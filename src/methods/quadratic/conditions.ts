@@ -17,6 +17,11 @@ function clearNegligible(ray: Vector): Vector {
   return ray;
 }
 
+/** A ray's sums must also be small beside their own terms, or a solution that is merely far away would pass for none. */
+function uncancelled(sums: Vector, terms: Vector): number {
+  return 1e-3 * sums.quotient(sums, terms.shift(1e-300)).normInf();
+}
+
 export class Conditions {
   readonly q: Vector;
   readonly b: Vector;
@@ -84,16 +89,17 @@ export class Conditions {
 
   /** How nearly z combines the rows into 0 ≤ a negative number. No feasible x is shorter than one over this. It clears negligible entries. */
   conflictError(z: Vector): number {
-    const [[column, zSizes], [, bSizes]] = this.scratch.map((both) => this.system.split(both));
+    const [[column, zSizes], [terms, bSizes]] = this.scratch.map((both) => this.system.split(both));
     const excess = -this.b.dot(clearNegligible(z));
     if (!(excess > 1e-10 * zSizes.magnitude(z).dot(bSizes.magnitude(this.b)))) return Infinity;
-    return this.system.G.applyTransposed(column, z).normInf() / excess;
+    const left = this.system.G.applyTransposed(column, z).normInf();
+    return Math.max(left / excess, uncancelled(column, this.sizesOfG.applyTransposed(terms, zSizes)));
   }
 
   /** How nearly the objective falls at a steady rate along d, with no row in the way. It first clears d's negligible entries. */
   recessionError(d: Vector): number {
     const { system, q } = this;
-    const [[column, row], [dSizes]] = this.scratch.map((both) => system.split(both));
+    const [[column, row], [dSizes, terms]] = this.scratch.map((both) => system.split(both));
     const fall = -q.dot(clearNegligible(d));
     if (!(fall > 1e-10 * dSizes.magnitude(d).dot(column.magnitude(q)))) return Infinity;
     const bendSize = this.sizesOfP.apply(column, dSizes).dot(dSizes);
@@ -101,6 +107,7 @@ export class Conditions {
     return Math.max(
       this.keepPositive(system.G.apply(row, d)).normInf() / Math.min(fall, d.normInf()),
       1e5 * bend,
+      uncancelled(row, this.sizesOfG.apply(terms, dSizes)),
     );
   }
 }

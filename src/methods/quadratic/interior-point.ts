@@ -20,6 +20,8 @@ export const INTERIOR_LIMITS: Partial<Limits> = { maxIterations: 300, patience: 
 /** What a ray must meet, whatever the caller's tolerance, and what will do once no step makes it better. */
 const [RAY_TOLERANCE, LAST_RAY_TOLERANCE] = [1e-8, 1e-5];
 
+const NO_RAY = { status: "infeasible", value: Infinity } as const;
+
 const REASONS = {
   infeasible: "No point meets all the constraints. The rows that conflict are those where `ray` is not 0.",
   unbounded: "The objective falls without limit along `ray`. Add a constraint that stops it.",
@@ -30,7 +32,8 @@ export class InteriorPoint implements Solver {
   readonly point: Vector;
   readonly system: KktSystem;
   /** After a halt that has a proof: the multipliers that conflict, or the direction without limit. */
-  ray: Vector | undefined;
+  ray: Float64Array | undefined;
+  private bestRay: { status: keyof typeof REASONS; value: number; ray?: Float64Array } = NO_RAY;
   private readonly conditions: Conditions;
   private readonly embedding: Embedding;
   private readonly polisher: Polisher;
@@ -70,7 +73,8 @@ export class InteriorPoint implements Solver {
     const halt = yield* this.follow();
     if (halt.status !== "unbounded") return halt;
     // A ray of descent means nothing until some point is feasible.
-    const ray = this.ray?.clone();
+    const { ray } = this;
+    this.ray = undefined;
     this.conditions.q.fill(0);
     const search = yield* this.follow(true);
     this.conditions.q.load(this.form.q);
@@ -83,7 +87,7 @@ export class InteriorPoint implements Solver {
   /** Follows the central path. In a search for any feasible point, finding one ends it as "unbounded". */
   private *follow(isSearch = false): Steps {
     const { embedding, candidate, best } = this;
-    this.leastError = Infinity;
+    [this.leastError, this.bestRay] = [Infinity, NO_RAY];
     yield* embedding.start();
     let polishBelow = Math.max(1e-5, this.tolerance);
     for (let [isStuck, slowSteps] = [false, 0]; !isStuck; ) {
@@ -91,6 +95,10 @@ export class InteriorPoint implements Solver {
       slowSteps = length < 1e-3 ? slowSteps + 1 : 0;
       isStuck = length === 0 || slowSteps > 5 || embedding.mu < 1e-60;
       const isOptimistic = embedding.tau > embedding.kappa;
+      if (!isOptimistic) this.offerRay();
+      // Past a good ray, only rounding turns the path back.
+      const halt = this.haltOnRay(isStuck || isOptimistic ? LAST_RAY_TOLERANCE : RAY_TOLERANCE);
+      if (halt) return halt;
       const error = this.offer(candidate.affine(1 / embedding.tau, embedding.point), isOptimistic);
       if (isOptimistic && (error <= polishBelow || isStuck || embedding.mu < 1e-7 * polishBelow)) {
         yield* this.polish();
@@ -101,8 +109,6 @@ export class InteriorPoint implements Solver {
       }
       if (isSearch && this.leastError <= RAY_TOLERANCE) return { status: "unbounded" };
       yield { point: best, objective: this.objective, supersedes: true, isProvisional: isSearch };
-      const halt = !isOptimistic && this.findRay(isStuck ? LAST_RAY_TOLERANCE : RAY_TOLERANCE);
-      if (halt) return halt;
     }
     return {
       status: "stalled",
@@ -132,16 +138,22 @@ export class InteriorPoint implements Solver {
     }
   }
 
-  private findRay(tolerance: number): Halt | undefined {
-    const { conditions, candidate } = this;
-    const [d, z] = this.system.split(
-      candidate.affine(1 / this.embedding.point.normInf(), this.embedding.point),
-    );
+  /** Keeps the iterate as a ray, if it is the best so far. */
+  private offerRay(): void {
+    const { conditions, candidate, embedding } = this;
+    const [d, z] = this.system.split(candidate.affine(1 / embedding.point.normInf(), embedding.point));
     const conflict = conditions.conflictError(z);
-    const [status, ray, value] =
-      conflict <= tolerance
-        ? (["infeasible", z, conflict] as const)
-        : (["unbounded", d, conditions.recessionError(d)] as const);
+    const recession = conflict <= RAY_TOLERANCE ? Infinity : conditions.recessionError(d);
+    const value = Math.min(conflict, recession);
+    if (!(value < this.bestRay.value)) return;
+    this.bestRay =
+      conflict <= recession
+        ? { status: "infeasible", value, ray: z.toArray() }
+        : { status: "unbounded", value, ray: d.toArray() };
+  }
+
+  private haltOnRay(tolerance: number): Halt | undefined {
+    const { status, value, ray } = this.bestRay;
     if (!(value <= tolerance)) return undefined;
     this.ray = ray;
     return { status, reason: REASONS[status], proof: { kind: "ray", value, tolerance, scale: 1 } };

@@ -74,7 +74,7 @@ function* solveForm(
   const outcome = yield* converge(session, solver, limits);
   const variablesOf = (values: Float64Array): Float64Array => values.map((value, j) => value * form.units[j]);
   const [x, z] = solver.system.split(solver.point).map((part) => part.toArray());
-  const ray = solver.ray?.toArray();
+  const { ray } = solver;
   const inProgram = outcome.status === "infeasible" ? form.multipliersOf : variablesOf;
   return {
     x: variablesOf(x),

@@ -61,21 +61,18 @@ export class InverseScaleSpace implements Solver {
     this.qr = new Qr(session.workspace, rows, InverseScaleSpace.capacity(rows, cols));
   }
 
-  /** That x minimizes ‖Ax − b‖, along each column of unit norm; and by y, that nothing with the same Ax has a smaller norm. */
+  /** That Ax is b, or that the residual is orthogonal to every column; and by y, that nothing with the same Ax has a smaller norm. */
   certify(x: Vector): Assessment {
-    const { A, b, column, scratch } = this;
+    const { A, b, column, scratch, norms } = this;
     this.session.counts.gradient++;
     const objective = x.norm1();
-    const slope = A.applyTransposed(scratch[0], A.apply(column, x).add(-1, b))
-      .quotient(scratch[0], this.norms)
-      .normInf();
+    const miss = A.apply(column, x).add(-1, b).norm();
+    const slope = A.applyTransposed(scratch[0], column).quotient(scratch[0], norms).normInf();
+    const misfit =
+      miss &&
+      Math.min(miss / b.norm(), slope / (miss + 1e-5 * (b.norm() + scratch[0].magnitude(x).dot(norms))));
     const bound = A.applyTransposed(scratch[1], this.y).dot(x) / Math.max(scratch[1].normInf(), 1);
-    return {
-      objective,
-      kind: "kkt",
-      error: Math.max(slope && slope / b.norm(), objective && 1 - bound / objective),
-      scale: 1,
-    };
+    return { objective, kind: "kkt", error: Math.max(misfit, objective && 1 - bound / objective), scale: 1 };
   }
 
   *steps(): Steps {

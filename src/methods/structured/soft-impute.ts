@@ -5,9 +5,9 @@ import { Vector } from "../../core/vector";
 import { DenseMatrix } from "../../linalg/dense";
 import { gemm } from "../../linalg/gemm";
 import { largestEigenpair } from "../../linalg/lanczos";
-import { Qr } from "../../linalg/qr";
 import { SparseMatrix } from "../../linalg/sparse";
 import { svd } from "../../linalg/svd";
+import { orthonormalize } from "../../linalg/thin-products";
 import { continuation } from "../shared/continuation";
 import { Momentum } from "../shared/momentum";
 
@@ -136,15 +136,6 @@ export class SoftImpute implements Solver {
     this.width = width;
   }
 
-  /** An orthonormal basis, in new memory, with as many columns as B and a span that contains B's. */
-  private basisOf(B: DenseMatrix): DenseMatrix {
-    const qr = new Qr(B.workspace, B.rows, B.cols);
-    const filler = this.session.vector(B.rows);
-    for (let k = 0; k < B.cols; k++)
-      for (let column = B.at(k); !qr.append(column); ) column = this.session.randomize(filler);
-    return qr.Q;
-  }
-
   /** Z W, or Z'W, in new memory, for the point Z to threshold. */
   private multiply(W: DenseMatrix, beta: number, isTransposed: boolean): DenseMatrix {
     const { workspace } = W;
@@ -174,9 +165,9 @@ export class SoftImpute implements Solver {
     counts.prox++;
     this.slopes.extrapolate(x.misfit, beta, this.previous.misfit).scale(-1);
     return workspace.withScratch(() => {
-      const U = this.basisOf(this.multiply(x.right.corner(M.cols, width), beta, false));
+      const U = orthonormalize(session, this.multiply(x.right.corner(M.cols, width), beta, false));
       const B = this.multiply(U, beta, true);
-      const V = this.basisOf(B);
+      const V = orthonormalize(session, DenseMatrix.copyOf(workspace, B));
       const { left, values, right } = svd(gemm(DenseMatrix.allocate(workspace, width, width), "A'B", B, V));
       next.values = values.map((value) => value - lambda).filter((value) => value > 0);
       const rank = next.values.length;

@@ -1,4 +1,4 @@
-// Constraints −g(x) ∈ K, and the inclusion that their multipliers make.
+// Constraints −g(x) ∈ K, as the caller writes them.
 
 import { isList, readVector, type VectorInput } from "../../core/arrays";
 import { receive } from "../../core/callback";
@@ -8,15 +8,13 @@ import { MinimandError } from "../../core/errors";
 import type { Session } from "../../core/session";
 import type { Vector } from "../../core/vector";
 import { type OperatorInput, readOperator } from "../../linalg/operator";
-import type { Violations } from "../../methods/constrained/hopelessness";
-import { type Inclusion, secantOf } from "../../methods/monotone/inclusion";
-import { bindSet, setBytes } from "../../sets/bind";
+import { setBytes } from "../../sets/bind";
 import { box } from "../../sets/box";
 import { secondOrderCone } from "../../sets/linear";
 import { psdCone } from "../../sets/spectral";
 import { bindInequality, type ConstraintInput, inequalityBytes, readConstraint } from "../inequalities";
 
-/** A second-order cone holds (t, u) with ‖u‖ ≤ t. A semidefinite one holds a whole symmetric matrix, row by row. */
+/** A second-order cone holds (t, u) with ‖u‖ ≤ t. A semidefinite one holds a whole matrix, row by row, whose symmetric part counts. */
 export type Cone = "zero" | "nonnegative" | "secondOrder" | "semidefinite";
 
 export type ConicConstraint =
@@ -32,7 +30,7 @@ export type ConicConstraint =
   /** As in `minimize`, but smooth and convex. */
   | ConstraintInput;
 
-interface ConeMap {
+export interface ConeMap {
   value(out: Vector, x: Vector): Vector;
   applyTransposed(out: Vector, x: Vector, y: Vector): Vector;
 }
@@ -135,111 +133,8 @@ export function measureCones(cones: readonly ConeConstraint[], n: number): { siz
   return cones.reduce(
     ({ size, bytes }, cone) => ({
       size: size + cone.size,
-      bytes: bytes + cone.bytes(n) + setBytes(cone.dual, cone.size) + 16 * cone.size + 256,
+      bytes: bytes + cone.bytes(n) + setBytes(cone.dual, cone.size) + 32 * cone.size + 256,
     }),
     { size: 0, bytes: 0 },
   );
-}
-
-/** A constraint on the unknowns from `from` up to `to`. */
-export interface PlacedCone {
-  readonly cone: ConeConstraint;
-  readonly from: number;
-  readonly to: number;
-}
-
-/** The reductions of Section 4. One step length serves all, so each g is scaled to be as stiff as the rest of F. */
-export function withCones(
-  session: Session,
-  base: Inclusion,
-  placed: readonly PlacedCone[],
-): Inclusion & Violations & { multipliersOf(point: Vector): Float64Array[] } {
-  const { primal } = base;
-  const [force, pull, ahead] = session.vectors(3, primal);
-  let size = primal;
-  const blocks = placed.map(({ cone, from, to }) => {
-    const first = size;
-    size += cone.size;
-    const { project } = bindSet(session, cone.dual, cone.size);
-    return {
-      map: cone.bind(session, to - from),
-      project(y: Vector): Vector {
-        project?.(y, y);
-        return y;
-      },
-      unknownsOf: (point: Vector): Vector => point.slice(from, to),
-      multipliersOf: (point: Vector): Vector => point.slice(first, first + cone.size),
-      spare: session.vector(cone.size),
-      steepness: 0,
-    };
-  });
-  const measureAt = (point: Vector): void => {
-    for (const block of blocks) {
-      const { map, unknownsOf, spare } = block;
-      const steepness =
-        map.applyTransposed(unknownsOf(pull), unknownsOf(point), session.randomize(spare)).norm() /
-        spare.norm();
-      if (steepness < Infinity) block.steepness = Math.max(block.steepness, steepness);
-    }
-  };
-  measureAt(base.start);
-  const distances = (of: (level: Vector, block: (typeof blocks)[0]) => Vector): number[] =>
-    blocks
-      .map(
-        (block) =>
-          of(block.map.value(block.spare, block.unknownsOf(base.start)), block).norm() / block.steepness,
-      )
-      .filter((d) => d > 0 && d < Infinity);
-  const toBounds = Math.min(...distances((level) => level));
-  const length =
-    Math.max(base.start.norm(), ...distances((level, { project }) => project(level))) ||
-    (toBounds < Infinity ? toBounds : 1);
-  base.apply(force, base.start);
-  const stiffness =
-    Math.max(
-      secantOf(
-        base,
-        base.start,
-        force,
-        force.normInf() ? ahead.copy(force) : session.randomize(ahead),
-        0.1 * length,
-      ),
-      force.norm() / length,
-    ) || 1;
-  measureAt(ahead);
-  for (const block of blocks) block.steepness ||= 1;
-
-  const start = session.vector(size).fill(0);
-  start.slice(0, primal).copy(base.start);
-  return {
-    start,
-    primal,
-    apply(out, point) {
-      base.apply(out.slice(0, primal), point.slice(0, primal));
-      for (const { map, unknownsOf, multipliersOf, steepness } of blocks) {
-        unknownsOf(out).add(
-          stiffness / steepness,
-          map.applyTransposed(unknownsOf(pull), unknownsOf(point), multipliersOf(point)),
-        );
-        map.value(multipliersOf(out), unknownsOf(point)).scale(-stiffness / steepness);
-      }
-      return out;
-    },
-    resolve(out, z, step) {
-      base.resolve(out.slice(0, primal), z.slice(0, primal), step);
-      for (const { project, multipliersOf } of blocks) project(multipliersOf(out).copy(multipliersOf(z)));
-    },
-    violation(gradient, x) {
-      gradient.fill(0);
-      return blocks.reduce((total, { map, project, unknownsOf, spare, steepness }) => {
-        project(map.value(spare, unknownsOf(x))).scale(1 / steepness);
-        unknownsOf(gradient).add(1 / steepness, map.applyTransposed(unknownsOf(pull), unknownsOf(x), spare));
-        return total + spare.dot(spare);
-      }, 0);
-    },
-    multipliersOf: (point) =>
-      blocks.map(({ multipliersOf, spare, steepness }) =>
-        spare.affine(stiffness / steepness, multipliersOf(point)).toArray(),
-      ),
-  };
 }

@@ -1,10 +1,12 @@
 import { readVector, type VectorInput } from "../../core/arrays";
 import { checkKeys } from "../../core/checks";
 import type { Smooth } from "../../core/descriptions";
+import type { Vector } from "../../core/vector";
 import { linearFunction, sumOf } from "../../functions/smooth-calculus";
 import { Hopelessness } from "../../methods/constrained/hopelessness";
 import type { Problem } from "../problem";
-import { type ConeConstraint, type ConicConstraint, measureCones, readCones, withCones } from "./cones";
+import { type ConeConstraint, type ConicConstraint, measureCones, readCones } from "./cones";
+import { WithMultipliers } from "./multipliers";
 import { type MonotoneProblem, refuseY0, Side } from "./problem";
 
 /** Minimize ⟨cost, x⟩ + smooth(x) + penalty(x) over x in the set that meets the constraints. All must be convex, and each may be left out. */
@@ -46,13 +48,13 @@ export function conicProgram(definition: ConicProgram): MonotoneProblem {
       refuseY0(starts);
       const n = side.sizeWith(starts.x0);
       const { size, bytes } = measureCones(cones, n);
-      return { size: n + size, bytes: bytes + side.bytes(n) + 8 * n * (4 + Hopelessness.vectors) };
+      return { size: n + size, bytes: bytes + side.bytes(n) + 8 * n * (12 + Hopelessness.vectors) };
     },
     bind(session, { x0 }) {
       const problem = side.bind(session, x0);
       const { smooth, penalty, start } = problem;
       const n = start.length;
-      const inclusion = withCones(
+      const inclusion = new WithMultipliers(
         session,
         {
           start,
@@ -63,10 +65,9 @@ export function conicProgram(definition: ConicProgram): MonotoneProblem {
         cones.map((cone) => ({ cone, from: 0, to: n })),
       );
 
-      return {
-        ...inclusion,
+      return Object.assign(inclusion, {
         hopelessness: new Hopelessness(session, problem, inclusion),
-        answer(point) {
+        answer(point: Vector) {
           const x = point.slice(0, n);
           return {
             x: x.toArray(),
@@ -74,7 +75,7 @@ export function conicProgram(definition: ConicProgram): MonotoneProblem {
             objective: smooth.value(x) + penalty.value(x),
           };
         },
-      };
+      });
     },
   };
 }

@@ -3,8 +3,9 @@ import type { Operator } from "../../core/descriptions";
 import type { Session } from "../../core/session";
 import type { Vector } from "../../core/vector";
 import { type OperatorInput, readOperator } from "../../linalg/operator";
-import { measureCones, withCones } from "./cones";
+import { measureCones } from "./cones";
 import { type ConicProgram, readSide } from "./conic-program";
+import { WithMultipliers } from "./multipliers";
 import type { MonotoneProblem } from "./problem";
 
 /** A function that is convex in x and concave in y. */
@@ -49,7 +50,7 @@ function called(coupling: Coupling): CouplingOracle {
       const slopes = [new Float64Array(x.length), new Float64Array(y.length)] as const;
       const returned: unknown = coupling.gradient(x.toArray(), y.toArray(), ...slopes);
       // Ignoring it would pass for a gradient of zeros.
-      if (Array.isArray(returned))
+      if (typeof returned === "object" && !slopes.includes(returned as never))
         throw wrongType("the result of coupling.gradient", returned, "nothing: fill its last two arguments");
       inX.load(slopes[0]);
       inY.load(slopes[1]);
@@ -73,7 +74,7 @@ export function saddlePoint(definition: SaddlePoint): MonotoneProblem {
       const [ofX, ofY] = [measureCones(x.cones, n), measureCones(y.cones, m)];
       return {
         size: n + m + ofX.size + ofY.size,
-        bytes: (K?.bytes ?? 0) + ofX.bytes + ofY.bytes + x.side.bytes(n) + y.side.bytes(m) + 56 * (n + m),
+        bytes: (K?.bytes ?? 0) + ofX.bytes + ofY.bytes + x.side.bytes(n) + y.side.bytes(m) + 112 * (n + m),
       };
     },
     bind(session, { x0, y0 }) {
@@ -85,7 +86,7 @@ export function saddlePoint(definition: SaddlePoint): MonotoneProblem {
       const [inX, inY] = split(slopes);
       start.slice(0, n).copy(first.start);
       start.slice(n).copy(second.start);
-      const inclusion = withCones(
+      const inclusion = new WithMultipliers(
         session,
         {
           start,
@@ -108,9 +109,8 @@ export function saddlePoint(definition: SaddlePoint): MonotoneProblem {
           ...y.cones.map((cone) => ({ cone, from: n, to: primal })),
         ],
       );
-      return {
-        ...inclusion,
-        answer(point) {
+      return Object.assign(inclusion, {
+        answer(point: Vector) {
           const [u, v] = split(point);
           const objective =
             oracle.value(u, v) +
@@ -120,7 +120,7 @@ export function saddlePoint(definition: SaddlePoint): MonotoneProblem {
             second.penalty.value(v);
           return { x: u.toArray(), y: v.toArray(), multipliers: inclusion.multipliersOf(point), objective };
         },
-      };
+      });
     },
   };
 }

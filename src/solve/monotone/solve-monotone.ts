@@ -8,7 +8,7 @@ import type { Result } from "../../core/result";
 import type { Session } from "../../core/session";
 import type { Vector } from "../../core/vector";
 import { primalDualExtrapolation } from "../../methods/monotone/extrapolation";
-import { type Inclusion, type MonotoneMethod, secantOf } from "../../methods/monotone/inclusion";
+import type { Inclusion, MonotoneMethod } from "../../methods/monotone/inclusion";
 import { type MonotoneAnswer, type MonotoneInclusion, type MonotoneProblem, readInclusion } from "./problem";
 
 export interface MonotoneOptions extends SolveOptions {
@@ -22,30 +22,38 @@ export interface MonotoneOptions extends SolveOptions {
 
 export type MonotoneResult = Result & Omit<MonotoneAnswer, "objective">;
 
+const PROBE = 1e-6;
 const ADRIFT =
   "The residual has stopped falling. The operator may not be monotone, or there may be no solution. If neither is so, loosen tolerance.";
 
 /**
- * Certifies x by the norm of F(x) plus a member of B(x). The scale is the strongest force met so far, but no more than F would change if x
- * moved by its own size; otherwise a far start would make everything look small.
+ * Certifies x by the norm of F(x) plus a member of B(x), against how much F would change if each unknown moved by its own size. So neither a far
+ * start nor a force that the set absorbs makes the rest look small. Constraints are held against the size of x.
  */
 function certifierOf(session: Session, problem: Inclusion): (point: Vector) => Assessment {
   const { start, primal } = problem;
-  const [Fx, spare] = session.vectors(2, start.length);
-  const startNorm = start.norm();
-  let strongest = 0;
+  const [Fx, residual, near] = session.vectors(3, start.length);
+  let firstSize = 0;
   return (point) => {
     const [x, witness] = [point.slice(0, start.length), point.slice(start.length)];
-    const error = spare.combine(1, problem.apply(Fx, x), 1, witness).norm();
-    const [force, size] = [Fx.slice(0, primal).norm(), x.norm() + 1e-3 * startNorm];
-    const change = size * secantOf(problem, x, Fx, session.randomize(spare), 1e-6 * size);
-    strongest = Math.max(strongest, force, 1e-3 * change);
-    return {
-      objective: error,
-      kind: "stationarity",
-      error,
-      scale: Math.max(force, Math.min(strongest, change)) || error || 1,
-    };
+    const objective = residual.combine(1, problem.apply(Fx, x), 1, witness).norm();
+    const [own, missed] = [
+      residual.slice(0, primal).norm(),
+      residual.slice(primal).norm() / (problem.stiffness ?? 1),
+    ];
+    firstSize ||= x.slice(0, primal).norm();
+    // The floor on each size serves an answer of 0.
+    near
+      .magnitude(x)
+      .shift(1e-7 * firstSize)
+      .product(near, session.randomize(residual))
+      .combine(PROBE, near, 1, x);
+    problem.resolve(near, near, 1e-100);
+    const change = Math.sqrt(problem.apply(residual, near).slice(0, primal).distanceSquared(Fx)) / PROBE;
+    const scale = Math.max(change < Infinity ? change : 0, 1e-5 * Fx.slice(0, primal).norm()) || own || 1;
+    const error =
+      own + (missed && (scale * missed) / (x.slice(0, primal).norm() + 1e-7 * firstSize || missed));
+    return { objective, kind: "stationarity", error, scale };
   };
 }
 
@@ -60,7 +68,7 @@ function planMonotone(problem: MonotoneProblem, options: MonotoneOptions): Job<M
   const { size, bytes } = problem.measure(starts);
   return {
     options,
-    bytes: bytes + 8 * size * (method.vectors + 7),
+    bytes: bytes + 8 * size * (method.vectors + 9),
     *run(session) {
       const inclusion = problem.bind(session, starts);
       const point = session.vector(2 * size).fill(0);

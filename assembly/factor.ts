@@ -1,0 +1,94 @@
+import { gemvTransposed } from "./dense";
+import { add, at, column, indexAt, offset, put } from "./memory";
+import { dot } from "./reduce";
+import { backSolve, forwardSolve } from "./triangular";
+import { axpy, fill } from "./vector";
+
+const BATCH = 64;
+
+export function wideProduct(
+  out: usize,
+  wide: usize,
+  width: i32,
+  values: usize,
+  rowIndex: usize,
+  starts: usize,
+  cols: i32,
+): void {
+  for (let j = 0; j < cols; j++) {
+    const target = column(out, width, j);
+    fill(target, 0, width);
+    for (let e = indexAt(starts, j), end = indexAt(starts, j + 1); e < end; e++)
+      axpy(target, at(values, e), column(wide, width, indexAt(rowIndex, e)), width);
+  }
+}
+
+export function factorMisfit(
+  gradient: usize,
+  x: usize,
+  design: usize,
+  shifts: usize,
+  width: i32,
+  values: usize,
+  rowIndex: usize,
+  starts: usize,
+  cols: i32,
+): f64 {
+  let total: f64 = 0;
+  for (let j = 0; j < cols; j++) {
+    const own = column(x, width, j);
+    const slope = column(gradient, width, j);
+    if (gradient) fill(slope, 0, width);
+    for (let e = indexAt(starts, j), end = indexAt(starts, j + 1); e < end; e++) {
+      const i = indexAt(rowIndex, e);
+      const other = column(design, width, i);
+      const miss = dot(own, other, width) + at(shifts, i) - at(values, e);
+      total += miss * miss;
+      if (gradient) axpy(slope, miss, other, width);
+    }
+  }
+  return total / 2;
+}
+
+export function ridgeColumns(
+  out: usize,
+  scratch: usize,
+  design: usize,
+  shifts: usize,
+  ridges: usize,
+  width: i32,
+  values: usize,
+  rowIndex: usize,
+  starts: usize,
+  cols: i32,
+): void {
+  const sums = column(scratch, BATCH, width + 1);
+  const gram = offset(sums, width + 1);
+  const right = offset(gram, (width * (width + 1)) >> 1);
+  for (let j = 0; j < cols; j++) {
+    fill(gram, 0, ((width + 1) * (width + 2)) >> 1);
+    const end = indexAt(starts, j + 1);
+    for (let first = indexAt(starts, j); first < end; first += BATCH) {
+      const count = min(BATCH, end - first);
+      for (let e = 0; e < count; e++) {
+        const i = indexAt(rowIndex, first + e);
+        const other = column(design, width, i);
+        for (let k = 0; k < width; k++) put(scratch, k * BATCH + e, at(other, k));
+        put(scratch, width * BATCH + e, at(values, first + e) - at(shifts, i));
+      }
+      for (let k = 0; k <= width; k++) {
+        gemvTransposed(sums, scratch, BATCH, count, 0, k + 1, column(scratch, BATCH, k));
+        axpy(offset(gram, (k * (k + 1)) >> 1), 1, sums, k + 1);
+      }
+    }
+    for (let k = 0; k < width; k++) {
+      const line = offset(gram, (k * (k + 1)) >> 1);
+      add(line, k, at(ridges, k));
+      forwardSolve(line, gram, k);
+      put(line, k, sqrt(max(at(line, k) - dot(line, line, k), 1e-14 * at(line, k))));
+    }
+    forwardSolve(right, gram, width);
+    backSolve(right, gram, width);
+    memory.copy(column(out, width, j), right, (<usize>width) << 3);
+  }
+}

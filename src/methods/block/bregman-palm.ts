@@ -1,0 +1,99 @@
+import { checkChoice, checkInteger, checkKeys, optional } from "../../core/checks";
+import { MinimandError } from "../../core/errors";
+import type { Session } from "../../core/session";
+import { CORNERED } from "../shared/backtracking";
+import { type BlockMethod, type BlockProblem, checkOrder, type Order, type Rule } from "./blocks";
+import { BlockGeometry } from "./geometry";
+
+const SEARCHES = ["warm", "rising", "reset", "fixed"] as const;
+
+export interface BregmanPalmOptions {
+  /**
+   * Where each search for a block's constant begins. `"warm"`, the default, takes half the last one. `"rising"` takes the last (Algorithm
+   * 2), and `"reset"` the first (Remark 4.9). `"fixed"` is Algorithm 1, which needs each constant and does not search.
+   */
+  search?: (typeof SEARCHES)[number];
+  /** Algorithm 3: the number of stages over which the problem's `weight` doubles up to its value. Default 1. */
+  stages?: number;
+  /** The sweeps in each stage but the last. Default 100. */
+  stageSweeps?: number;
+  /** Default `"cyclic"`. */
+  order?: Order;
+}
+
+/** γL. The paper's 1 less a rounding error leaves no guaranteed descent. */
+const SAFETY = 0.999;
+
+function ruleOf(
+  session: Session,
+  { blocks, emphasis }: BlockProblem,
+  { search = "warm", stages = 1, stageSweeps = 100 }: BregmanPalmOptions,
+): Rule {
+  if (stages > 1 && !emphasis)
+    throw new MinimandError("incompatible", "bregmanPalm has stages only for a problem with a weight");
+  const states = blocks.map((block) => ({
+    geometry: new BlockGeometry(session, block),
+    next: block.start.clone(),
+    first: NaN,
+    L: NaN,
+  }));
+  let sweeps = 0;
+  return {
+    begin() {
+      const left = Math.max(stages - 1 - Math.floor(sweeps++ / stageSweeps), 0);
+      if (emphasis && emphasis.share !== 2 ** -left) {
+        emphasis.share = 2 ** -left;
+        for (const state of states) state.first = NaN;
+      }
+      return { isProvisional: left > 0 };
+    },
+    *update(block, index) {
+      const state = states[index];
+      const { geometry, next } = state;
+      if (!geometry.linearize()) return { status: "diverged" };
+      const known = geometry.kernel.smoothness;
+      if (search === "fixed" && !known && !block.lipschitz)
+        throw new MinimandError(
+          "incompatible",
+          `a fixed search needs a constant for block ${index}: its lipschitz, or its kernel's smoothness`,
+        );
+      if (Number.isNaN(state.first)) state.L = state.first = 1e-4 * geometry.guess();
+      const starts = {
+        warm: Math.max(state.L / 2, 1e-8 * state.first),
+        rising: state.L,
+        reset: state.first,
+        fixed: known ?? state.L,
+      };
+      for (let [L, misses] = [starts[search], 0]; misses < 200; L *= 2, misses++) {
+        geometry.step(next, geometry.tangent.gradient, SAFETY / L);
+        if (!(L >= (known ?? Infinity) || geometry.smoothnessAt(next, L) <= L)) {
+          yield;
+          continue;
+        }
+        state.L = L;
+        block.start.copy(next);
+        return undefined;
+      }
+      return CORNERED;
+    },
+  };
+}
+
+/**
+ * Block steps in a Bregman kernel, for functions whose gradients are not Lipschitz: Ahookhosh, Hien, Gillis and Patrinos, "Multi-Block Bregman
+ * Proximal Alternating Linearized Minimization and its Application to Orthogonal Nonnegative Matrix Factorization". The warm search is not in the
+ * paper. The search's test and the cubic (5.10) are rewritten so that they do not cancel, and (5.8) is corrected.
+ */
+export function bregmanPalm(given?: BregmanPalmOptions): BlockMethod {
+  const options = { ...checkKeys("bregmanPalm", given, ["search", "stages", "stageSweeps", "order"]) };
+  checkChoice("search", options.search ?? "warm", SEARCHES);
+  checkInteger("stages", options.stages ?? 1, 1, 100);
+  checkInteger("stageSweeps", options.stageSweeps ?? 1, 1);
+  return {
+    kind: "block method",
+    name: "bregmanPalm",
+    order: optional("order", options.order, checkOrder),
+    vectors: BlockGeometry.vectors + 1,
+    rule: (session, problem) => ruleOf(session, problem, options),
+  };
+}

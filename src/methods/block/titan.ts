@@ -1,0 +1,112 @@
+import {
+  checkBoolean,
+  checkChoice,
+  checkInteger,
+  checkKeys,
+  checkNumber,
+  checkPositive,
+  optional,
+} from "../../core/checks";
+import { MinimandError } from "../../core/errors";
+import { Momentum } from "../shared/momentum";
+import { type BlockMethod, checkOrder, type Order } from "./blocks";
+import { EXTRAPOLATIONS, SURROGATES, Surrogate, type SurrogateSettings } from "./surrogates";
+
+export interface TitanOptions {
+  /**
+   * What stands in for the function in a block. `"lipschitz"`, the default, is a gradient step. `"composite"` also replaces `scad`, `mcp` or
+   * `exponentialPenalty` by its tangent. `"proximal"` minimizes over the block, `"bregman"` steps in its `kernel`, and `"quadratic"` by its `curvatures`.
+   */
+  surrogate?: SurrogateSettings["surrogate"];
+  /**
+   * For a gradient step: `"nesterov"` (the default), `"twoPoints"`, `"heavyBall"` or `"hessianDamping"`. For the others, `"heavyBall"`; and for
+   * `"bregman"` also `"weak"`. Each takes `"none"`. Momentum can come near 1 only in a block that is marked `convex`, with a convex penalty.
+   */
+  extrapolation?: SurrogateSettings["extrapolation"];
+  /** Does a sweep again with no inertia if it raised the objective. Default true. */
+  restart?: boolean;
+  /** Updates of each block in a row. Default 1. */
+  repeats?: number;
+  /** Default `"cyclic"`. */
+  order?: Order;
+  /** κ > 1 shortens the step under a nonconvex penalty or set, which buys a little inertia. Default 1.0001. */
+  kappa?: number;
+  /** ρ, for the proximal surrogate. Default: a tenth of the block's first curvature. */
+  proximalWeight?: number;
+}
+
+/**
+ * Inertial block majorization-minimization: Hien, Phan and Gillis, "An Inertial Block Majorization Minimization Framework for Nonsmooth Nonconvex
+ * Optimization". A constant that a block does not give is searched for. The Bregman surrogate's test and the sign of its weak inertia are corrected.
+ */
+export function titan(given?: TitanOptions): BlockMethod {
+  const options = checkKeys("titan", given, [
+    "surrogate",
+    "extrapolation",
+    "restart",
+    "repeats",
+    "order",
+    "kappa",
+    "proximalWeight",
+  ]);
+  const surrogate = checkChoice("surrogate", options.surrogate ?? "lipschitz", SURROGATES);
+  const isGradientStep = surrogate === "lipschitz" || surrogate === "composite";
+  const extrapolation = checkChoice(
+    "extrapolation",
+    options.extrapolation ?? (isGradientStep ? "nesterov" : "heavyBall"),
+    EXTRAPOLATIONS,
+  );
+  if (
+    !(extrapolation === "weak"
+      ? surrogate === "bregman"
+      : isGradientStep || extrapolation === "heavyBall" || extrapolation === "none")
+  )
+    throw new MinimandError(
+      "incompatible",
+      `the ${surrogate} surrogate has no extrapolation "${extrapolation}"`,
+    );
+  const settings: SurrogateSettings = {
+    surrogate,
+    extrapolation,
+    kappa: checkNumber("kappa", options.kappa ?? 1.0001, "above 1", (kappa) => kappa > 1),
+    proximalWeight: optional("proximalWeight", options.proximalWeight, checkPositive),
+  };
+  const repeats = checkInteger("repeats", options.repeats ?? 1, 1);
+  const restarts = checkBoolean("restart", options.restart ?? true) && extrapolation !== "none";
+  return {
+    kind: "block method",
+    name: "titan",
+    order: optional("order", options.order, checkOrder),
+    vectors: Surrogate.vectors + (surrogate === "proximal" ? 6 : 0),
+    rule(session, { blocks }) {
+      const surrogates = blocks.map((block) => new Surrogate(session, block, settings));
+      const momentum = new Momentum();
+      let target = 0;
+      return {
+        restarts,
+        begin(isPlain) {
+          target = isPlain || extrapolation === "none" ? 0 : momentum.next();
+          return undefined;
+        },
+        *update(_, index) {
+          for (let k = 0; k < repeats; k++) {
+            const halt = yield* surrogates[index].update(target);
+            if (halt) return halt;
+          }
+          return undefined;
+        },
+      };
+    },
+  };
+}
+
+/**
+ * One proximal gradient step in each block in turn: Bolte, Sabach and Teboulle, "Proximal Alternating Linearized Minimization for Nonconvex and
+ * Nonsmooth Problems".
+ */
+export function palm(options?: Pick<TitanOptions, "order" | "repeats">): BlockMethod {
+  return {
+    ...titan({ ...checkKeys("palm", options, ["order", "repeats"]), extrapolation: "none" }),
+    name: "palm",
+  };
+}

@@ -82,6 +82,12 @@ export function limitsOf({ options }: Session, defaults: Partial<Limits> = {}): 
   };
 }
 
+/** The same for a later phase of a solve, less the iterations that were recorded before it. */
+export function limitsLeft(session: Session, defaults?: Partial<Limits>): Limits {
+  const limits = limitsOf(session, defaults);
+  return { ...limits, maxIterations: Math.max(limits.maxIterations - session.iterations, 0) };
+}
+
 export function relativeError({ objective, error, scale }: Assessment): number {
   if (!Number.isFinite(objective) || !Number.isFinite(error) || !Number.isFinite(scale)) return Infinity;
   return error <= 0 ? 0 : error / scale;

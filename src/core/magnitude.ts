@@ -2,8 +2,12 @@ import { brief, MinimandError } from "./errors";
 import type { Vector } from "./vector";
 
 /** Refuses data whose powers, as a model takes them, would leave the range of a float. */
-export function checkMagnitude(name: string, entries: Vector, limit = 1e40): Vector {
-  const largest = entries.normInf();
+export function checkMagnitude<Entries extends Vector | number>(
+  name: string,
+  entries: Entries,
+  limit = 1e40,
+): Entries {
+  const largest = typeof entries === "number" ? entries : entries.normInf();
   if (largest > limit || (largest > 0 && largest < 1 / limit))
     throw new MinimandError(
       "out-of-range",

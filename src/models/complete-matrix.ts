@@ -26,9 +26,10 @@ import type { Svd } from "../linalg/svd";
 import type { BlockMethod } from "../methods/block/blocks";
 import { SoftImpute } from "../methods/structured/soft-impute";
 import { checkBlockMethod } from "../solve/block-solver";
-import { completeDensely, denseCompletionBytes } from "./completion/bounded";
+import { completeDensely, convexStart, denseCompletionBytes } from "./completion/bounded";
 import { completeByRank } from "./completion/by-rank";
 import { loadObserved, type ObservedInput, patternOf, readObserved } from "./completion/observed";
+import { warnIfLopsided } from "./factor/balance";
 
 export interface CompletionOptions extends SolveOptions {
   /** Fits factors of this rank, with offsets. Give this, `lambda`, or both. */
@@ -157,6 +158,7 @@ function planByLambda({ rows, cols, entries }: SparseSource, options: Completion
           scale: isLog ? (options.scale ?? lambda) : undefined,
           bounds,
           method,
+          x0: (isLog ?? bounds) ? yield* convexStart(session, solver) : undefined,
         });
         return { ...describeFactors(factors), lambda, lambdaMax, ...result };
       }
@@ -196,6 +198,7 @@ function plan(observed: ObservedInput, given: CompletionOptions): Job<Completion
     bytes: matrixBytes(source) + bytes,
     *run(session) {
       const M = loadObserved(session, source);
+      warnIfLopsided(session, source.name, M);
       const fitted = yield* solve(session, M);
       return {
         ...fitted,

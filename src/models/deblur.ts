@@ -1,16 +1,10 @@
 import { readBounds } from "../core/arrays";
-import {
-  checkChoice,
-  checkFinite,
-  checkNonnegative,
-  checkPositive,
-  checkShare,
-  optional,
-} from "../core/checks";
+import { checkChoice, checkFinite, checkNonnegative, checkShare, optional } from "../core/checks";
 import type { Method, Smooth } from "../core/descriptions";
 import { limitsOf } from "../core/driver";
 import { type Job, type Solving, solving } from "../core/entry";
 import { MinimandError } from "../core/errors";
+import { checkMagnitude } from "../core/magnitude";
 import { readOptions, type SolveOptions } from "../core/options";
 import { report } from "../core/report";
 import { linearModelOracle } from "../functions/linear-model";
@@ -39,9 +33,9 @@ export interface DeblurOptions extends SolveOptions {
   kernelError?: number;
   /** Default `"totalVariation"`, unless `method` is a block method. `"elasticNet"` fits the image and the kernel together, and suits only a tiny `kernelError`. */
   penalty?: "totalVariation" | "elasticNet";
-  /** Default: 2σ²/s × the square root of the number of channels, for the deviation s of the image. For the elastic net, 10σ²/s². */
+  /** Default: 2σ²/s × the square root of the number of channels, for the deviation s of the image. For the elastic net, 5σ²/(αr + (1 − α)r²), for its root mean square r about its median. */
   lambda?: number;
-  /** For the elastic net. Default 0. */
+  /** α, for the elastic net. Default 0. More suits a few bright points on a flat background. */
   l1Ratio?: number;
   /** The deviation σ of the noise. By default it is estimated. */
   noise?: number;
@@ -66,6 +60,13 @@ interface Setting {
   readonly noise: number;
   readonly least: number;
   readonly most: number;
+}
+
+/** A kernel's error that is too small to matter. */
+const EXACT = 1e-9;
+
+function restoreLevel(x: Float64Array, level: number, least: number, most: number): Float64Array {
+  return x.map((value) => Math.min(Math.max(value + level, least), most));
 }
 
 function planTotalVariation(
@@ -112,7 +113,7 @@ function planTotalVariation(
       if (kernelError) kernel = yield* refineKernel(session, image, kernel, kernelError);
       const { x, ...result } = yield* job.run(session);
       return {
-        image: image.restore(x.map((value) => Math.min(Math.max(value + level, least), most))),
+        image: image.restore(restoreLevel(x, level, least, most)),
         kernel,
         lambda,
         ...result,
@@ -122,17 +123,21 @@ function planTotalVariation(
 }
 
 function planElasticNet(
-  { image, kernel, deviation, noise, least, most }: Setting,
+  { image: given, kernel, gain, noise, least, most }: Setting,
   options: DeblurOptions,
 ): Job<Deblurring> {
   const method = checkBlockMethod(
     "method",
     (options.method as BlockMethod | undefined) ?? nestedAlternating({ innerSteps: 100 }),
   );
-  const lambda = options.lambda ?? ((10 * noise ** 2) / deviation ** 2 || 0);
   const l1Ratio = checkShare("l1Ratio", options.l1Ratio ?? 0);
+  // The penalty pulls toward the background. A pull toward 0 would darken the picture, and swell the kernel to make up for it.
+  const median = given.data.slice().sort()[given.data.length >> 1];
+  const [image, level] = [{ ...given, data: given.data.map((value) => value - median) }, median / gain];
+  const size = Math.sqrt(image.data.reduce((sum, value) => sum + value * value, 0) / image.data.length);
+  const lambda = options.lambda ?? ((5 * noise ** 2) / (size * (l1Ratio + (1 - l1Ratio) * size)) || 0);
   const weights = {
-    stiffness: ((noise || 1) / checkPositive("kernelError", options.kernelError)) ** 2,
+    stiffness: ((noise || 1) / (options.kernelError || EXACT)) ** 2,
     ridge: lambda * (1 - l1Ratio),
   };
   const n = image.data.length;
@@ -149,7 +154,7 @@ function planElasticNet(
         session,
         image,
         kernel,
-        { penalty: elasticNetPenalty(lambda, l1Ratio), set: box(least, most) },
+        { penalty: elasticNetPenalty(lambda, l1Ratio), set: box(least - level, most - level) },
         weights,
       );
       const outcome = yield* solveBlocks(
@@ -159,7 +164,7 @@ function planElasticNet(
         limitsOf(session, { tolerance: 1e-4, maxIterations: 15_000 }),
       );
       return {
-        image: image.restore(problem.blocks[0].start.toArray()),
+        image: given.restore(restoreLevel(problem.blocks[0].start.toArray(), level, least, most)),
         kernel: problem.kernel(),
         lambda,
         ...report(session, outcome, method.name),
@@ -183,7 +188,7 @@ function plan(given: ImageInput, givenOptions: DeblurOptions): Job<Deblurring> {
   const image = readImage("image", given);
   const kernel = readDense("kernel", options.kernel);
   const gain = kernel.data.reduce((sum, weight) => sum + weight);
-  if (!(gain > 0))
+  if (!(gain > 1e-12 * kernel.data.reduce((sum, weight) => sum + Math.abs(weight), 0)))
     throw new MinimandError(
       "invalid-data",
       `kernel adds up to ${gain}; a blur must add up to more than 0, and usually to 1`,
@@ -195,6 +200,10 @@ function plan(given: ImageInput, givenOptions: DeblurOptions): Job<Deblurring> {
   );
   readBounds({ lower, upper }, { length: 1, because: "" });
   const { data } = image;
+  checkMagnitude(
+    "image",
+    data.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0),
+  );
   const mean = data.reduce((sum, value) => sum + value) / data.length;
   const deviation = Math.sqrt(data.reduce((sum, value) => sum + (value - mean) ** 2, 0) / data.length);
   // An image with no noise to be seen still has its rounding.
@@ -224,7 +233,7 @@ function plan(given: ImageInput, givenOptions: DeblurOptions): Job<Deblurring> {
  * first corrected to the one that best explains the image's spectrum. The default tolerance is 1e-4.
  *
  * With the elastic net it minimizes ½‖K(u) ∗ x − image‖² + λ(α‖x‖₁ + (1 − α)‖x‖²/2) + (σ/kernelError)²‖u‖²/2, where K(u) scales each ring of the kernel
- * by 1 + uᵢ: Gur, Sabach and Shtern, "Nested Alternating Minimization with FISTA for Non-Convex and Non-Smooth Optimization Problems".
+ * by 1 + uᵢ, and x and the image are measured from the image's median: Gur, Sabach and Shtern, "Nested Alternating Minimization with FISTA for Non-Convex and Non-Smooth Optimization Problems".
  */
 export const deblur: Solving<[image: ImageInput, options: DeblurOptions], Deblurring> =
   /* @__PURE__ */ solving(plan);

@@ -172,6 +172,10 @@ function plan(X: MatrixInput, given: NmfOptions): Job<Nmf> {
         limitsOf(session, { tolerance: options.H ? 1e-8 : 1e-5 }),
       );
       const fit = factors.describe();
+      if (factors.squaredNorm > 0 && factors.W.flat.normInf() === 0 && outcome.status === "converged")
+        session.warn(
+          `W is all zeros. ${lambda ? "Try a smaller lambda." : "Give factors that are not zero."}`,
+        );
       const objective = fit.error ** 2 / 2 + lambda * problem.point.sum();
       return { ...fit, ...report(session, { ...outcome, objective }, method.name) };
     },

@@ -87,12 +87,15 @@ function plan(X: MatrixInput, given: OrthogonalNmfOptions): Job<OrthogonalNmf> {
         clustering.fit(clustering.point);
       }
       const fit = factors.describe();
+      const sizes = Array.from({ length: rank }, (_, k) => Ht.at(k).norm());
+      const empty = sizes.filter((size) => size === 0).length;
+      if (empty > 0)
+        session.warn(
+          `The rows of X have too few directions, so ${empty} of the ${rank} components got no row. Lower the rank.`,
+        );
       return {
         ...fit,
-        labels: labelsOf(
-          fit.W,
-          Array.from({ length: rank }, (_, k) => Ht.at(k).norm()),
-        ),
+        labels: labelsOf(fit.W, sizes),
         orthogonalityError: departureOf(DenseMatrix.allocate(session.workspace, rank, rank), W).flat.norm(),
         ...report(
           session,

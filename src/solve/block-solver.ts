@@ -74,7 +74,12 @@ export function* solveBlocks(
   };
   const outcome = yield* converge(
     session,
-    { point: answer, certify, steps: () => sweepBlocks(session, problem, method, limits) },
+    {
+      point: answer,
+      mustStep: blocks.some((block) => block.hasNonconvexProx),
+      certify,
+      steps: () => sweepBlocks(session, problem, method, limits),
+    },
     limits,
   );
   point.copy(answer);

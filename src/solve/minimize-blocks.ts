@@ -74,7 +74,8 @@ function readBlock(name: string, given: BlockInput): BlockInput & { x0?: Float64
   const block = {
     ...checkKeys(name, given, ["x0", "dimension", "penalty", "set", "convex", ...CALLBACKS], "field"),
   };
-  for (const key of CALLBACKS) optional(`${name}.${key}`, block[key], checkFunction);
+  for (const key of CALLBACKS)
+    Object.assign(block, { [key]: optional(`${name}.${key}`, given[key], checkFunction)?.bind(given) });
   optional(`${name}.convex`, block.convex, checkBoolean);
   const size =
     optional(`${name}.dimension`, block.dimension, (label, n) => checkInteger(label, n, 1)) ??
@@ -129,8 +130,9 @@ function plan(given: BlocksProblem, givenOptions?: BlocksOptions): Job<BlocksRes
     readBlock(`blocks[${i}]`, block as BlockInput),
   );
   const method = checkBlockMethod("method", options.method ?? titan());
-  const emphasis = optional("weight", problem.weight, checkPositive) ? { share: 1 } : undefined;
-  const weight = (): number => (problem.weight ?? 1) * (emphasis?.share ?? 1);
+  const fullWeight = optional("weight", problem.weight, checkPositive);
+  const emphasis = fullWeight ? { share: 1 } : undefined;
+  const weight = (): number => (fullWeight ?? 1) * (emphasis?.share ?? 1);
   let slices: Vector[] = [];
   const all = (i?: number, own?: Float64Array): Float64Array[] =>
     slices.map((x, k) => (k === i && own ? own : x.toArray()));

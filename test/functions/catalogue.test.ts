@@ -61,6 +61,7 @@ const scalars = {
   ],
   logSum: [m.logSum(0.3, 0.2), (t) => 0.3 * Math.log(1 + 5 * Math.abs(t))],
   cauchyPenalty: [m.cauchyPenalty(0.3, 0.1), (t) => 0.3 * Math.log(1 + 100 * t * t)],
+  exponentialPenalty: [m.exponentialPenalty(0.3, 0.2), (t) => 0.3 * (1 - Math.exp(-5 * Math.abs(t)))],
   logBarrier: [m.logBarrier(0.6), (t) => (t > 0 ? -0.6 * Math.log(t) : Infinity)],
   squaredL2Norm: [m.squaredL2Norm(3), (t) => 1.5 * t * t],
   "conjugate of squaredL2Norm": [m.conjugate(m.squaredL2Norm(4)), (t) => (t * t) / 8],

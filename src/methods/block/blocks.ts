@@ -102,7 +102,7 @@ export function* sweepBlocks(
   const indices = indicesOf(order, blocks.length);
   const rule = method.rule(session, problem, limits);
   const before = point.clone();
-  for (let [last, isPlain] = [Infinity, true]; ; ) {
+  for (let [first, last, isPlain] = [NaN, Infinity, true]; ; ) {
     before.copy(point);
     const plan = rule.begin?.(isPlain);
     if (order === "shuffled") session.random.shuffle(indices);
@@ -118,11 +118,15 @@ export function* sweepBlocks(
       point.copy(before);
       continue;
     }
+    // A close fit's objective is rounding at the size of the first one, and a weight that grows changes its meaning.
+    const supersedes =
+      plan?.isProvisional || (objective <= first && objective <= last + 1e-12 * Math.abs(first));
+    if (Number.isNaN(first) || plan?.isProvisional) first = objective;
     last = objective;
     const estimate = blocks.reduce((total, { start }) => {
       const from = (start.ptr - point.ptr) / 8;
       return total + (Math.sqrt(start.distanceSquared(before.slice(from)) / start.dot(start)) || 0);
     }, 0);
-    yield { point, objective, estimate: Math.min(estimate, 1), supersedes: true, ...plan };
+    yield { point, objective, estimate: Math.min(estimate, 1), supersedes, ...plan };
   }
 }

@@ -59,7 +59,7 @@ function ruleOf(
         );
       if (Number.isNaN(state.first)) state.L = state.first = 1e-4 * geometry.guess();
       const starts = {
-        warm: Math.max(state.L / 2, 1e-8 * state.first),
+        warm: Math.max(state.L / 2, 1e-30 * state.first),
         rising: state.L,
         reset: state.first,
         fixed: known ?? state.L,

@@ -182,14 +182,20 @@ export class Surrogate {
     return halt;
   }
 
+  private proximalWeight(): number {
+    const { tangent } = this.geometry;
+    if (!this.last) return 0.1 * (this.block.lipschitz?.() || 1 / tangent.initialStep());
+    // A steep start must not hold back the whole solve.
+    const curvature = tangent.curvature(tangent.try(this.previous), 1 / this.last);
+    return curvature > 0 && curvature < this.last ? Math.max(curvature, this.last / 2) : this.last;
+  }
+
   /** Section 4.1. The block's own problem is solved by FISTA, as nearly as rounding allows. */
   private *proximal(target: number): Task<Halt | undefined> {
     const { session, block, next, point: centre, slope } = this;
     const { smooth, start: x } = block;
     if (!this.geometry.linearize()) return DIVERGED;
-    const rho =
-      this.settings.proximalWeight ??
-      (this.last || 0.1 * (block.lipschitz?.() || 1 / this.geometry.tangent.initialStep()));
+    const rho = this.settings.proximalWeight ?? this.proximalWeight();
     centre.combine(1, x, Math.min(target, this.room(rho) / 2), this.d);
     const pulled: SmoothOracle = {
       value: (v) => smooth.value(v) + (rho * v.distanceSquared(centre)) / 2,

@@ -31,7 +31,7 @@ export interface TitanOptions {
   order?: Order;
   /** κ > 1 shortens the step under a nonconvex penalty or set, which buys a little inertia. Default 1.0001. */
   kappa?: number;
-  /** ρ, for the proximal surrogate. Default: a tenth of the block's first curvature. */
+  /** ρ, for the proximal surrogate. Default: a tenth of the block's first curvature, and never more than a later one. */
   proximalWeight?: number;
 }
 
@@ -92,6 +92,7 @@ export function titan(given?: TitanOptions): BlockMethod {
           for (let k = 0; k < repeats; k++) {
             const halt = yield* surrogates[index].update(target);
             if (halt) return halt;
+            if (k > 0) yield;
           }
           return undefined;
         },

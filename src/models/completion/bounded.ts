@@ -1,15 +1,18 @@
 import type { Bounds } from "../../core/arrays";
 import type { Method, Operator, Smooth } from "../../core/descriptions";
+import { relativeError } from "../../core/driver";
 import type { Task } from "../../core/entry";
 import type { Result } from "../../core/result";
 import type { Session } from "../../core/session";
 import type { Vector } from "../../core/vector";
 import { nuclearNorm } from "../../functions/norms";
 import { DenseMatrix } from "../../linalg/dense";
+import { gemm } from "../../linalg/gemm";
 import { forEachEntry } from "../../linalg/load";
 import { identityOperator } from "../../linalg/operator";
 import type { SparseMatrix } from "../../linalg/sparse";
 import { mapSingularValues, type Svd, svd } from "../../linalg/svd";
+import type { SoftImpute } from "../../methods/structured/soft-impute";
 import { planMinimize } from "../../solve/minimize";
 
 export interface DenseSettings {
@@ -19,6 +22,8 @@ export interface DenseSettings {
   /** Of one entry. */
   readonly bounds?: Bounds;
   readonly method?: Method;
+  /** By columns. */
+  readonly x0?: Float64Array;
 }
 
 export const denseCompletionBytes = (rows: number, cols: number): number => 700 * rows * cols;
@@ -48,8 +53,37 @@ function objectiveOf(session: Session, M: SparseMatrix, { lambda, scale }: Dense
     dimension: rows * cols,
     tolerance: 1e-4,
     bytes: () => 0,
-    bind: () => ({ gradient, value: (x) => gradient(spare, x) }),
+    bind: () => ({
+      gradient,
+      value: (x) => gradient(spare, x),
+      isConvex: !scale,
+      gap: scale ? undefined : (x, share) => (1 - share) ** 2 * gradient(spare, x),
+      // The force on a hole is at most λ, however large the entries are.
+      slopeAtOrigin: () => Math.min(lambda, seen.norm()),
+    }),
   };
+}
+
+/** The convex answer, roughly, as a start. From 0, the logarithm would settle with its holes still near 0. */
+export function* convexStart(session: Session, solver: SoftImpute): Task<Float64Array> {
+  let count = 0;
+  for (const step of solver.steps()) {
+    yield;
+    if (session.interruption() || ++count > 2000) break;
+    if (step && !step.isProvisional && count % 10 === 0 && relativeError(solver.certify()) < 1e-3) break;
+  }
+  const { left, values, right } = solver.x;
+  const [scaled, X] = [
+    DenseMatrix.copyOf(session.workspace, left),
+    DenseMatrix.allocate(session.workspace, left.rows, right.rows),
+  ];
+  for (const [k, sigma] of values.entries()) scaled.at(k).scale(sigma);
+  return gemm(
+    X,
+    "AB'",
+    scaled.corner(left.rows, values.length),
+    right.corner(right.rows, values.length),
+  ).flat.toArray();
 }
 
 /** Completion on the whole matrix, as in Sujanani and Monteiro's experiments. Bounds on its entries are linear constraints. */
@@ -59,7 +93,7 @@ export function* completeDensely(
   settings: DenseSettings,
 ): Task<Svd & { result: Result }> {
   const { rows, cols } = M;
-  const { lambda, bounds, method } = settings;
+  const { lambda, bounds, method, x0 } = settings;
   const n = rows * cols;
   const A: Operator = { kind: "operator", rows: n, cols: n, bytes: 0, bind: () => identityOperator(n) };
   const problem = {
@@ -73,7 +107,7 @@ export function* completeDensely(
       },
     },
   };
-  const { x, multipliers, residuals, ...result } = yield* planMinimize(problem, { method }).run(session);
+  const { x, multipliers, residuals, ...result } = yield* planMinimize(problem, { method, x0 }).run(session);
   const { left, values, right } = svd(DenseMatrix.over(session.vectorOf(x), rows, cols));
   return { left, values: values.filter((sigma) => sigma > 1e-12 * values[0]), right, result };
 }

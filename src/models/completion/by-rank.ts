@@ -1,4 +1,4 @@
-import { limitsOf, type Outcome } from "../../core/driver";
+import { limitsLeft, limitsOf, type Outcome } from "../../core/driver";
 import type { Task } from "../../core/entry";
 import type { Session } from "../../core/session";
 import { exponentialPenalty } from "../../functions/logarithmic";
@@ -58,16 +58,22 @@ class RankFitter {
     this.model.setRidges(lambda, lambda / (3 * this.deviation));
   }
 
+  /** The stages count toward the caller's limits. */
+  private isSpent(): boolean {
+    return this.session.interruption() !== undefined || limitsLeft(this.session).maxIterations === 0;
+  }
+
   /** A few sweeps at one weight. */
   *stage(problem: BlockProblem, lambda: number): Task<void> {
     const { session, model } = this;
+    if (this.isSpent()) return;
     const mark = session.workspace.usedBytes;
     this.setLambda(lambda);
     model.stir(0.1 * Math.sqrt(lambda / Math.sqrt(this.M.rows * this.M.cols)));
     let [sweeps, last] = [0, Infinity];
     for (const step of sweepBlocks(session, problem, this.als, limitsOf(session))) {
       yield;
-      if (session.interruption()) break;
+      if (this.isSpent()) break;
       if (!step) continue;
       session.recordIterations(1, step.objective, Infinity);
       if (++sweeps >= 30 || (sweeps > 2 && last - step.objective < 2e-3 * last)) break;
@@ -97,7 +103,7 @@ class RankFitter {
       const error = held.misfit(model.sides[1].flat);
       misses = error < 0.999 * best.error ? 0 : misses + 1;
       if (error < best.error) Object.assign(best, { lambda, error, point: best.point.copy(model.point) });
-      if (misses === 2 || session.interruption()) break;
+      if (misses === 2 || this.isSpent()) break;
     }
     model.point.copy(best.point);
     session.workspace.rewind(mark);
@@ -115,12 +121,12 @@ class RankFitter {
     const lambda = isValidated ? yield* this.validate(lambdaMax) : (given ?? 1e-3 * lambdaMax);
     const problem = model.problemOn(M);
     const stages = isValidated ? [] : continuation(lambdaMax, Math.max(lambda, 1e-6 * lambdaMax), 0.5);
-    for (const weight of stages) if (!session.interruption()) yield* this.stage(problem, weight);
+    for (const weight of stages) yield* this.stage(problem, weight);
     if (!isValidated && stages.length === 0) yield* this.stage(problem, lambda);
     this.setLambda(Math.max(lambda, 1e-12 * lambdaMax));
     return {
       lambda,
-      outcome: yield* solveBlocks(session, problem, method, limitsOf(session, { tolerance: 1e-4 })),
+      outcome: yield* solveBlocks(session, problem, method, limitsLeft(session, { tolerance: 1e-4 })),
       method: method.name,
     };
   }
@@ -212,7 +218,7 @@ export function* completeByRank(session: Session, M: SparseMatrix, settings: Ran
     session,
     model.problemOn(M, penalty),
     method,
-    limitsOf(session, { tolerance: 1e-3, maxIterations: 10_000 }),
+    limitsLeft(session, { tolerance: 1e-3, maxIterations: 10_000 }),
   );
   return {
     ...common,

@@ -7,7 +7,7 @@ import type { Indices, Vector } from "../../core/vector";
 import { DenseMatrix } from "../../linalg/dense";
 import { symmetricEigen } from "../../linalg/eigen";
 import { gemm } from "../../linalg/gemm";
-import { transposeOf } from "../../linalg/load";
+import { entriesIn, transposeOf } from "../../linalg/load";
 import type { SparseMatrix } from "../../linalg/sparse";
 import type { Block, BlockProblem } from "../../methods/block/blocks";
 import { bindOwnBlock } from "../../solve/block-solver";
@@ -130,7 +130,11 @@ export class SideMisfit implements SmoothOracle {
     return this.session.workspace.withScratch(() => {
       const [origin, slope] = this.session.vectors(2, this.own.entries);
       this.misfit(origin.fill(0), slope);
-      return slope.norm();
+      // Where the offsets explain everything, the slope vanishes with the factors.
+      return Math.max(
+        slope.norm(),
+        this.model.hasOffsets ? 1e-2 * entriesIn(this.session, this.entries).norm() : 0,
+      );
     });
   }
 

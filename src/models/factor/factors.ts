@@ -11,11 +11,13 @@ import { GEMM_BYTES, gemm } from "../../linalg/gemm";
 import { entriesIn, forEachEntry, loadMatrix } from "../../linalg/load";
 import type { Matrix, MatrixSource } from "../../linalg/matrix-input";
 import { ThinProducts } from "../../linalg/thin-products";
+import { warnIfLopsided } from "./balance";
 
 function loadNonnegative(session: Session, source: MatrixSource): Columns {
   const X = loadMatrix(session, source);
   const entries = entriesIn(session, X);
   checkMagnitude(source.name, entries);
+  warnIfLopsided(session, source.name, X);
   if (entries.length === 0 || entries.get(entries.argmin()) >= 0) return X;
   forEachEntry(session, X, (i, j, value) => {
     if (value < 0)
@@ -65,8 +67,10 @@ export class FactorMisfit implements SmoothOracle {
     return this.evaluate(out, v);
   }
 
+  /** Less for a close fit, whose gradient is at most ‖X − WH‖‖G‖: what is left to gain may be small beside X, but not beside the error. */
   slopeAtOrigin(): number {
-    return this.B.flat.norm();
+    const [slope, error] = [this.B.flat.norm(), Math.sqrt(2 * this.evaluate(this.image.flat, this.F.flat))];
+    return Math.min(slope, Math.max(10 * error * this.G.flat.norm(), 1e-2 * slope));
   }
 
   readonly lipschitz = (): number => this.eigenvalues()[0];

@@ -189,7 +189,7 @@ describe("on orthogonal NMF", () => {
     expectClose(errorOf(3, 255) / errorOf(3, 1), 1, 1e-3);
   });
 
-  test.each([{}, { start: "nndsvd", method: m.titan() }, { method: m.bregmanPalm() }])(
+  test.each([{}, { method: m.titan() }, { method: m.bregmanPalm() }])(
     "the exact model with %o finds the clusters",
     (options) => {
       const fit = expectConverged(m.orthogonalNmf(X, { rank: 3, ...options }));

@@ -132,10 +132,11 @@ describe("on the paper's deblurring", () => {
     ].map((method) => expectConverged(solve(method, options)));
     for (const other of rest) expectClose(other.objective, first.objective, 1e-10);
     const u = [12, 7, 6, 2, 1, 0].map((t) => first.kernel.data[t] / kernel.data[t] - 1);
-    const z = first.image.data;
+    const median = Float64Array.from(blurred.data).sort()[128];
+    const [z, b] = [first.image, blurred].map(({ data }) => data.map((value) => value - median));
     expectClose(
       first.objective,
-      norm(minus(blur(first.image, first.kernel).data, blurred.data)) ** 2 / 2 +
+      norm(minus(blur({ ...blurred, data: z }, first.kernel).data, b)) ** 2 / 2 +
         0.01 * norm1(z) +
         0.005 * dot(z, z) +
         50 * dot(u, u),

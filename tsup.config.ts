@@ -9,6 +9,33 @@ const shared: Options = {
 
 export default defineConfig([
   { ...shared, entry: { index: "src/index.ts" }, format: ["esm", "cjs"], dts: true },
+  { ...shared, entry: { io: "src/io/index.ts" }, format: ["esm"], dts: true },
+  // fast-png is published only as a module, which Node 20 cannot require.
+  {
+    ...shared,
+    entry: { io: "src/io/index.ts" },
+    format: ["cjs"],
+    dts: true,
+    platform: "node",
+    noExternal: ["fast-png", "iobuffer"],
+  },
+  {
+    ...shared,
+    entry: { cli: "src/cli/main.ts" },
+    format: ["esm"],
+    platform: "node",
+    esbuildPlugins: [
+      {
+        name: "the built entries",
+        setup(build) {
+          build.onResolve({ filter: /^\.\.\/(io\/)?index$/ }, ({ path }) => ({
+            path: path.includes("io") ? "./io.js" : "./index.js",
+            external: true,
+          }));
+        },
+      },
+    ],
+  },
   {
     // workerd refuses to compile WASM from bytes, so its build imports the binary as a module.
     ...shared,

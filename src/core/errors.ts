@@ -21,6 +21,11 @@ export type ErrorCode =
 export class MinimandError extends Error {
   override readonly name: "MinimandError" = "MinimandError";
 
+  /** Each entry and each module format has its own copy of this class, and `instanceof` must hold across them. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return value instanceof Error && value.name === "MinimandError";
+  }
+
   constructor(
     readonly code: ErrorCode,
     message: string,

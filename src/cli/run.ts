@@ -1,0 +1,87 @@
+import { Command, CommanderError } from "commander";
+import { version } from "../../package.json";
+import { MinimandError, type Result } from "../index";
+import { completeCommand } from "./complete";
+import { denoiseCommand } from "./denoise";
+import { addFileFlags, addSolveFlags, type Flags, forUsers, Job, type Subcommand } from "./job";
+import { nmfCommand } from "./nmf";
+import { portfolioCommand } from "./portfolio";
+import { predictCommand } from "./predict";
+import { regressionCommands } from "./regression";
+import { checkOutputs, misuse, type Terminal } from "./terminal";
+import { trendCommand } from "./trend";
+
+const [SUCCESS, BAD_INPUT, NOT_CONVERGED] = [0, 2, 3];
+const SUBCOMMANDS: Subcommand[] = [
+  ...regressionCommands,
+  predictCommand,
+  trendCommand,
+  portfolioCommand,
+  nmfCommand,
+  completeCommand,
+  denoiseCommand,
+];
+
+async function perform(
+  terminal: Terminal,
+  subcommand: Subcommand,
+  flags: Flags & { targetFile?: string },
+  files: string[],
+): Promise<number> {
+  const outputs = [flags.save, flags.plot, flags.output].filter((path) => path !== undefined);
+  const inputs = [...files, flags.targetFile].filter((path) => path !== undefined);
+  if (outputs.filter((path) => path === "-").length + Number(flags.json ?? false) > 1)
+    throw misuse("only one result can go to standard output");
+  if (inputs.filter((path) => path === "-").length > 1)
+    throw misuse("only one file can come from standard input");
+  checkOutputs(outputs, inputs);
+  const job = new Job(terminal, flags);
+  try {
+    const answer = await subcommand.run(job, files);
+    job.deliver(answer);
+    return ((answer.result as Partial<Result>).status ?? "converged") === "converged"
+      ? SUCCESS
+      : NOT_CONVERGED;
+  } finally {
+    job.hideProgress();
+  }
+}
+
+/** Runs the command on these arguments, and returns its exit code. */
+export async function run(args: string[], terminal: Terminal): Promise<number> {
+  let code = SUCCESS;
+  const program = new Command("minimand")
+    .description("Fits sparse models to your files, with a certificate of how good each answer is.")
+    .version(version)
+    .exitOverride()
+    .configureOutput({
+      writeOut: (text) => terminal.stdout.write(text),
+      writeErr: (text) => terminal.stderr.write(text),
+    })
+    .addHelpText(
+      "after",
+      `\nExample:\n  minimand ${SUBCOMMANDS[0].example}\n\nExit codes: ${SUCCESS} success, ${BAD_INPUT} bad input, ${NOT_CONVERGED} not converged.`,
+    );
+  for (const subcommand of SUBCOMMANDS) {
+    const command = program
+      .command(subcommand.name)
+      .description(subcommand.summary)
+      .addHelpText("after", `\nExample:\n  minimand ${subcommand.example}`);
+    subcommand.define(command);
+    command.option("--json", "print the result as JSON, and nothing else");
+    if (subcommand !== predictCommand) addSolveFlags(command);
+    if (subcommand !== denoiseCommand) addFileFlags(command);
+    command.action(async () => {
+      code = await perform(terminal, subcommand, command.opts(), command.args);
+    });
+  }
+  try {
+    await program.parseAsync(args, { from: "user" });
+    return code;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? SUCCESS : BAD_INPUT;
+    if (!(error instanceof MinimandError)) throw error;
+    terminal.stderr.write(`minimand: error: ${forUsers(error.message)}\n`);
+    return BAD_INPUT;
+  }
+}

@@ -1,0 +1,92 @@
+// Where the command reads and writes.
+
+import {
+  accessSync,
+  constants,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { MinimandError } from "../index";
+
+export interface Terminal {
+  readonly stdin: AsyncIterable<Uint8Array>;
+  readonly stdout: { write(text: string | Uint8Array): unknown };
+  readonly stderr: { write(text: string): unknown; isTTY?: boolean };
+}
+
+/** A fault in what the user asked for. */
+export function misuse(message: string): MinimandError {
+  return new MinimandError("invalid-data", message);
+}
+
+const CAUSES = new Map([
+  ["ENOENT", "there is no such file or folder"],
+  ["EISDIR", "it is a folder"],
+  ["EACCES", "permission is denied"],
+  ["ENOSPC", "the disk is full"],
+]);
+
+function attempt<T>(verb: string, path: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    const { code = "", message } = error as NodeJS.ErrnoException;
+    throw misuse(`cannot ${verb} ${path}: ${CAUSES.get(code) ?? message}`);
+  }
+}
+
+/** "-" is standard input. */
+export async function readInput({ stdin }: Terminal, path: string): Promise<Uint8Array> {
+  if (path !== "-") return attempt("read", path, () => readFileSync(path));
+  const pieces: Uint8Array[] = [];
+  for await (const piece of stdin) pieces.push(piece);
+  return Buffer.concat(pieces);
+}
+
+const statOf = (path: string) => statSync(path, { throwIfNoEntry: false });
+
+/** Finds out before a long solve that its results can be written, and that they would destroy no input. */
+export function checkOutputs(outputs: string[], inputs: string[]): void {
+  const identity = (path: string): string => {
+    const stats = statOf(path);
+    return stats?.isFile() ? `${stats.dev} ${stats.ino}` : join(realpathSync(dirname(path)), basename(path));
+  };
+  const taken = inputs
+    .filter((path) => path !== "-")
+    .map((path) => attempt("read", path, () => identity(path)));
+  for (const path of outputs.filter((path) => path !== "-")) {
+    attempt("write", path, () => {
+      if (statOf(path)?.isDirectory()) throw new Error("it is a folder");
+      accessSync(statOf(path) ? path : dirname(path), constants.W_OK);
+      if (taken.includes(identity(path))) throw new Error("it is also an input, or another output");
+      taken.push(identity(path));
+    });
+  }
+}
+
+/** Writes a whole file or none: the contents go to a neighbour, which then takes the name. "-" is standard output. */
+export function writeOutput({ stdout }: Terminal, path: string, contents: string | Uint8Array): void {
+  if (path === "-") return void stdout.write(contents);
+  attempt("write", path, () => {
+    const old = statOf(path);
+    // A device or a pipe cannot be replaced.
+    if (old && !old.isFile()) return writeFileSync(path, contents);
+    const target = old ? realpathSync(path) : path;
+    const draft = join(dirname(target), `.minimand-${process.pid}.tmp`);
+    // A listener holds Ctrl-C back until this code is done, so no draft is left behind.
+    const stop = (): never => process.exit(130);
+    process.once("SIGINT", stop);
+    try {
+      writeFileSync(draft, contents, { mode: old?.mode });
+      renameSync(draft, target);
+    } finally {
+      rmSync(draft, { force: true });
+      setImmediate(() => setImmediate(() => process.off("SIGINT", stop)));
+    }
+  });
+}

@@ -1,0 +1,88 @@
+// The readers that tell a file's format for themselves.
+
+import type { Matrix } from "../linalg/matrix-input";
+import { readDelimited } from "./delimited";
+import { readJson, readJsonLines } from "./json";
+import { readLabelled } from "./libsvm";
+import { readMatrixMarket, type SparseMatrix } from "./matrix-market";
+import { readNpy } from "./npy";
+import { badFile, type FileInput, type Format, type ReadOptions } from "./options";
+import { Source } from "./source";
+import type { Table } from "./table";
+
+/** What a file holds: a table, or a sparse matrix. A LIBSVM file also has labels. */
+export type Data =
+  | { format: Format; table: Table; X?: undefined }
+  | { format: Format; table?: undefined; X: SparseMatrix; y?: Float64Array; features: string[] };
+
+/** NaN is a missing value. */
+function tableOf({ rows, cols, data }: Matrix, notes: string[]): Table {
+  const columns = Array.from({ length: cols }, (_, j) => {
+    const [name, numbers] = [`column${j + 1}`, new Float64Array(rows).map((_, i) => data[i * cols + j])];
+    const row = numbers.findIndex((value) => Math.abs(value) === Infinity);
+    return {
+      name,
+      kind: "number" as const,
+      numbers,
+      ...(row >= 0 && { problem: `row ${row + 1}, column "${name}": ${numbers[row]} is not finite` }),
+    };
+  });
+  return { rows, columns, places: new Int32Array(rows).map((_, i) => i + 1), placeName: "row", notes };
+}
+
+function parse(
+  source: Source,
+  format: Format,
+): Table | Matrix | SparseMatrix | ReturnType<typeof readLabelled> {
+  if (format === "png") throw badFile("the file is a PNG, which is an image and no table");
+  return {
+    csv: readDelimited,
+    json: readJson,
+    jsonl: readJsonLines,
+    libsvm: readLabelled,
+    mtx: readMatrixMarket,
+    npy: readNpy,
+  }[format](source);
+}
+
+function dataOf(source: Source): Data {
+  const { format } = source;
+  const parsed = parse(source, format);
+  const names = (count: number, first: number): string[] =>
+    Array.from({ length: count }, (_, j) => `column${j + first}`);
+  if ("y" in parsed)
+    return { format, X: parsed.X, y: parsed.y, features: names(parsed.X.cols, parsed.firstIndex) };
+  if ("row" in parsed) return { format, X: parsed, features: names(parsed.cols, 1) };
+  return { format, table: "columns" in parsed ? parsed : tableOf(parsed, source.notes) };
+}
+
+/** Reads CSV and other delimited text, JSON, JSON Lines, LIBSVM, Matrix Market or .npy, any of them gzipped. */
+export function readData(input: FileInput, options?: ReadOptions): Data {
+  return dataOf(new Source("readData", input, options));
+}
+
+/** Reads a file that is a table, or a dense matrix, whose columns are then named column1, column2 and so on. */
+export function readTable(input: FileInput, options?: ReadOptions): Table {
+  const { table, format } = dataOf(new Source("readTable", input, options));
+  if (!table)
+    throw badFile(
+      `the file is a sparse matrix (${format}), and no table. Read it with readData or readMatrix`,
+    );
+  return table;
+}
+
+/** Reads a file that is all numbers as a matrix that the models take. A missing value is NaN, and row labels and LIBSVM's labels are left out. */
+export function readMatrix(input: FileInput, options?: ReadOptions): Matrix | SparseMatrix {
+  const source = new Source("readMatrix", input, options);
+  const parsed = parse(source, source.format);
+  if (!("columns" in parsed)) return "y" in parsed ? parsed.X : parsed;
+  const columns = parsed.columns.filter(({ isIndex }) => !isIndex);
+  const problem = columns.find((column) => column.problem)?.problem;
+  if (problem) throw badFile(problem);
+  const [rows, cols] = [parsed.rows, columns.length];
+  return {
+    rows,
+    cols,
+    data: new Float64Array(rows * cols).map((_, k) => columns[k % cols].numbers[Math.floor(k / cols)]),
+  };
+}

@@ -1,0 +1,160 @@
+// The one place where input is unzipped and decoded, and its format is told.
+
+import { wrongType } from "../core/checks";
+import { MinimandError } from "../core/errors";
+import { gunzip } from "./gzip";
+import { badFile, type FileInput, type Format, option, type ReadOptions, readFileOptions } from "./options";
+
+const CHUNK = 2 ** 18;
+/** Windows-1252 from 0x80 on, which some releases of Node decode as Latin-1. */
+const WINDOWS_EXTRAS = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+
+const SIGNATURES: readonly (readonly [start: string, verdict: Format | { refusal: string }])[] = [
+  ["\x89PNG", "png"],
+  ["\x93NUMPY", "npy"],
+  [
+    "PK\x03\x04",
+    { refusal: "a zip archive, such as an Excel workbook or an .npz. Export it as CSV, or unpack it" },
+  ],
+  ["\xd0\xcf\x11\xe0", { refusal: "an old Excel workbook. Export it as CSV" }],
+  ["\xff\xd8\xff", { refusal: "a JPEG. Convert it to PNG" }],
+  ["PAR1", { refusal: "Parquet. Export it as CSV" }],
+  ["BZh9", { refusal: "bzip2. Unpack it first" }],
+  ["\xfd7zXZ", { refusal: "xz. Unpack it first" }],
+  ["\xff\xfe\0\0", { refusal: "UTF-32. Save it as UTF-8" }],
+  ["\0\0\xfe\xff", { refusal: "UTF-32. Save it as UTF-8" }],
+];
+
+function startsWith(bytes: Uint8Array, start: string): boolean {
+  return Array.from(start).every((character, i) => bytes[i] === character.charCodeAt(0));
+}
+
+function* decode(bytes: Uint8Array, encoding: string): Generator<string> {
+  let decoder: TextDecoder;
+  try {
+    decoder = new TextDecoder(encoding, { fatal: true });
+  } catch {
+    throw new MinimandError("out-of-range", `encoding is "${encoding}", which this runtime does not know`);
+  }
+  for (let at = 0; at < bytes.length; at += CHUNK) {
+    let text: string;
+    try {
+      text = decoder.decode(bytes.subarray(at, at + CHUNK), { stream: at + CHUNK < bytes.length });
+    } catch {
+      throw badFile(`the file is not valid ${encoding}. Set ${option("encoding")}`);
+    }
+    yield decoder.encoding === "windows-1252"
+      ? text.replace(/[\x80-\x9f]/g, (code) => WINDOWS_EXTRAS[code.charCodeAt(0) - 0x80])
+      : text;
+  }
+}
+
+export class Source {
+  readonly options: ReadOptions & { maxBytes: number };
+  readonly contents: string | Uint8Array;
+  /** What was guessed, left out or changed on the way. */
+  readonly notes: string[] = [];
+  private encoding: string | undefined;
+
+  constructor(owner: string, input: FileInput, options?: ReadOptions) {
+    this.options = readFileOptions(owner, options);
+    const isBuffer = Object.prototype.toString.call(input) === "[object ArrayBuffer]";
+    if (typeof input !== "string" && !isBuffer && !ArrayBuffer.isView(input))
+      throw wrongType("input", input, "a file's contents, as text, a Uint8Array or an ArrayBuffer");
+    const contents =
+      typeof input === "string"
+        ? input
+        : ArrayBuffer.isView(input)
+          ? new Uint8Array(input.buffer, input.byteOffset, input.byteLength)
+          : new Uint8Array(input);
+    this.contents =
+      typeof contents !== "string" && startsWith(contents, "\x1f\x8b")
+        ? gunzip(contents, this.options.maxBytes)
+        : contents;
+    if (this.contents.length === 0) throw new MinimandError("empty-input", "the file is empty");
+  }
+
+  get format(): Format {
+    const { contents, options } = this;
+    const verdict =
+      typeof contents === "string"
+        ? undefined
+        : SIGNATURES.find(([start]) => startsWith(contents, start))?.[1];
+    if (typeof verdict === "object") throw badFile(`the file is ${verdict.refusal}`);
+    const known = options.format ?? verdict;
+    if (known) return known;
+    const head = (this.chunks().next().value ?? "").trimStart();
+    if (/^%%?\s*MatrixMarket/i.test(head)) return "mtx";
+    if (/^(\{|\[\s*[[\]{"\d-]|\[\s*null)/.test(head))
+      return /^[[{][^\n]*[\]}][ \t]*\n\s*[[{]/.test(head) ? "jsonl" : "json";
+    return /^[+-]?[\d.]+(e[+-]?\d+)?[ \t]+(qid:\d+[ \t]+)?\d+:[+-]?[\d.]/im.test(head) &&
+      !/^[^#\n]*[,;]/m.test(head)
+      ? "libsvm"
+      : "csv";
+  }
+
+  get bytes(): Uint8Array {
+    if (typeof this.contents === "string") throw wrongType("input", this.contents, "bytes for this format");
+    return this.contents;
+  }
+
+  /** The text in pieces that end at a line's end, which is always "\n". */
+  *chunks(): Generator<string, undefined> {
+    const { contents } = this;
+    const slices = function* (text: string): Generator<string> {
+      for (let at = 0; at < text.length; at += CHUNK) yield text.slice(at, at + CHUNK);
+    };
+    let [rest, isFirst] = ["", true];
+    const tidy = (text: string): string => {
+      if (text.includes("\0")) throw badFile(`the file is not text. If it is, set ${option("encoding")}`);
+      const unmarked = isFirst ? text.replace(/^\uFEFF+/, "") : text;
+      isFirst = false;
+      return unmarked.replace(/\r\n?/g, "\n");
+    };
+    for (const piece of typeof contents === "string"
+      ? slices(contents)
+      : decode(contents, this.encodingOf(contents))) {
+      const end = Math.max(piece.lastIndexOf("\n"), piece.lastIndexOf("\r", piece.length - 2)) + 1;
+      if (end > 0 && piece !== "\r") {
+        yield tidy(rest + piece.slice(0, end));
+        rest = "";
+      }
+      rest += piece === "\r" ? piece : piece.slice(end);
+    }
+    // DOS ends a file with Ctrl-Z.
+    if (rest.endsWith("\x1a")) rest = rest.slice(0, -1);
+    if (rest) yield tidy(rest).replace(/\n?$/, "\n");
+  }
+
+  /** The lines that are not blank, trimmed, with their numbers. */
+  *lines(): Generator<[text: string, line: number], undefined> {
+    let line = 0;
+    for (const chunk of this.chunks()) {
+      for (const text of chunk.slice(0, -1).split("\n"))
+        if (++line > (this.options.skip ?? 0) && text.trim()) yield [text.trim(), line];
+    }
+  }
+
+  private encodingOf(bytes: Uint8Array): string {
+    this.encoding ??= this.options.encoding ?? this.detectEncoding(bytes);
+    return this.encoding;
+  }
+
+  private detectEncoding(bytes: Uint8Array): string {
+    const head = bytes.subarray(0, 512);
+    const isZeroAt = (parity: number): boolean =>
+      head.filter((byte, i) => byte === 0 && i % 2 === parity).length > head.length / 5;
+    if (startsWith(bytes, "\xff\xfe") || (isZeroAt(1) && !isZeroAt(0))) return "utf-16le";
+    if (startsWith(bytes, "\xfe\xff") || (isZeroAt(0) && !isZeroAt(1))) return "utf-16be";
+    if (startsWith(bytes, "\xef\xbb\xbf")) return "utf-8";
+    try {
+      for (const _ of decode(bytes, "utf-8"));
+      return "utf-8";
+    } catch {
+      this.notes.push(
+        `The file is not UTF-8, and was read as Windows-1252. If names look wrong, set ${option("encoding")}.`,
+      );
+      return "windows-1252";
+    }
+  }
+}

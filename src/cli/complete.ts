@@ -146,7 +146,9 @@ export const completeCommand: Subcommand<Own> = {
       ...pick(flags, ["rank", "lambda", "lower", "upper"]),
       ...job.solving(),
       onWarning: (warning) =>
-        job.note(warning.replace(/^observed\[(\d+)\]\[(\d+)\]/, (_, i, j) => `(${rowNames[i]}, ${colNames[j]})`)),
+        job.note(
+          warning.replace(/^observed\[(\d+)\]\[(\d+)\]/, (_, i, j) => `(${rowNames[i]}, ${colNames[j]})`),
+        ),
     });
     const topOf = (i: number): [string, number][] => {
       const { cols, values } = topEntries(fit, i, { count: flags.top });

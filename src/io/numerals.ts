@@ -64,8 +64,12 @@ function readUnsigned(text: string): Numeral | undefined {
 
 export function readNumeral(text: string): Numeral | undefined {
   const short = readShort(text);
-  if (short || text.length > 400 || !/\d/.test(text)) return short;
-  const [, bracketed] = /^\((.*)\)$/.exec(text) ?? [];
+  if (short || text.length > 400) return short;
+  if (/[０-９]/.test(text)) return readNumeral(text.normalize("NFKC"));
+  if (!/\d/.test(text)) return undefined;
+  // Accountants write a negative amount in brackets, or with its sign last.
+  const [, inside, leading] = /^(?:\((.*)\)|(.*\d)-)$/.exec(text) ?? [];
+  const bracketed = inside ?? leading;
   const parts = /^([+−-]?)\s?(\p{Sc}?)\s?([−-]?)(.*?)\s?([%\p{Sc}]?)$/u.exec(bracketed ?? text);
   const [, sign = "", before = "", innerSign = "", digits = "", after = ""] = parts ?? [];
   const numeral = readUnsigned(digits);

@@ -83,7 +83,9 @@ export class Source {
     if (typeof verdict === "object") throw badFile(`the file is ${verdict.refusal}`);
     const known = options.format ?? verdict;
     if (known) return known;
-    const head = (this.chunks().next().value ?? "").trimStart();
+    const [first = "", second = ""] = this.chunks();
+    // JSON under a comment or a code fence is still told as JSON, so that its error is the true one.
+    const head = (first + second).trimStart().replace(/^(```|\/\/|#).*\n(?=[[{])/, "");
     if (/^%%?\s*MatrixMarket/i.test(head)) return "mtx";
     if (/^(\{|\[\s*[[\]{"\d-]|\[\s*null)/.test(head))
       return /^[[{][^\n]*[\]}][ \t]*\n\s*[[{]/.test(head) ? "jsonl" : "json";

@@ -9,8 +9,12 @@ export const isPresent = existsSync(join(folder, "diabetes.tsv"));
 if (process.env.MINIMAND_DATA && !isPresent)
   throw new Error(`MINIMAND_DATA is ${folder}, but the data is not there`);
 
+export const pathOf = (name) => join(folder, name);
+export const readBytes = (name) => readFileSync(pathOf(name));
+
 export function readLines(name) {
-  return readFileSync(join(folder, name), "utf8")
+  return readBytes(name)
+    .toString()
     .split("\n")
     .map((line) => line.trim())
     .filter(Boolean);
@@ -67,7 +71,7 @@ export function readPortfolio(number) {
 
 /** A grey PNG, with values from 0 to 1. */
 export function readPicture(name) {
-  const { width, height, data } = PNG.sync.read(readFileSync(join(folder, name)));
+  const { width, height, data } = PNG.sync.read(readBytes(name));
   return {
     rows: height,
     cols: width,

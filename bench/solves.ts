@@ -1,6 +1,7 @@
 import { blockRows } from "./blocks";
 import { compositeRows } from "./composite";
 import { constrainedRows } from "./constrained";
+import { fileRows } from "./files";
 import { frankWolfeRows } from "./frank-wolfe";
 import { regressionRows } from "./regression";
 import type { Row } from "./row";
@@ -11,4 +12,5 @@ export const solveRows: Row[] = [
   ...compositeRows,
   ...constrainedRows,
   ...blockRows,
+  ...fileRows,
 ];

@@ -22,6 +22,8 @@ const expected = {
   values: [2.5, 0, 2.875, 0.125, 12, 0.75, 0.25],
 };
 
+const withFiles = { ...expected, read: ["Größe", "€", 1.5, 2.5, 0.2, 1] };
+
 const run = (cwd, command, args, env = {}) =>
   execFileSync(command, args, { cwd, encoding: "utf8", env: { ...process.env, ...env }, stdio: "pipe" });
 const tool = (name) => join(here, "node_modules/.bin", name);
@@ -43,10 +45,19 @@ after(() => rmSync(scratch, { recursive: true }));
 
 describe("Node", () => {
   for (const file of ["node.mjs", "node.cjs"])
-    test(file, () => assert.deepEqual(JSON.parse(run(app, "node", [file])), expected));
+    test(file, () => assert.deepEqual(JSON.parse(run(app, "node", [file])), withFiles));
+
+  test("the command", () => {
+    writeFileSync(join(app, "data.csv"), "x,y\n-1,0\n1,6\n");
+    const args = "lasso data.csv --target y --lambda 1 --json".split(" ");
+    assert.deepEqual(JSON.parse(run(app, "node_modules/.bin/minimand", args)).coef, [2]);
+  });
 
   test("without WebAssembly it falls back to JavaScript", () => {
-    assert.deepEqual(JSON.parse(run(app, "node", ["--jitless", "node.mjs"])), { ...expected, backend: "js" });
+    assert.deepEqual(JSON.parse(run(app, "node", ["--jitless", "node.mjs"])), {
+      ...withFiles,
+      backend: "js",
+    });
   });
 
   test("the types resolve from ESM and CommonJS", () => {
@@ -66,7 +77,7 @@ describe("Node", () => {
   test("an install from a git URL builds itself", () => {
     const folder = join(scratch, "from-git");
     install(folder, `git+${pathToFileURL(root)}`);
-    assert.deepEqual(JSON.parse(run(folder, "node", ["node.mjs"])), expected);
+    assert.deepEqual(JSON.parse(run(folder, "node", ["node.mjs"])), withFiles);
   });
 });
 
@@ -103,7 +114,7 @@ describe("Chromium", () => {
 
   test("a Vite build with no configuration", async () => {
     run(app, tool("vite"), ["build", "--base", "./"]);
-    assert.deepEqual((await open("dist/index.html")).answer, expected);
+    assert.deepEqual((await open("dist/index.html")).answer, withFiles);
   });
 
   test("a Web Worker", async () => {
@@ -185,7 +196,7 @@ test("workerd, bundled by wrangler with no rules or flags", async () => {
   });
   try {
     const response = await worker.dispatchFetch("http://localhost/");
-    assert.deepEqual(await response.json(), { answer: expected, atStartup: "wasm", aborted: "aborted" });
+    assert.deepEqual(await response.json(), { answer: withFiles, atStartup: "wasm", aborted: "aborted" });
   } finally {
     await worker.dispose();
   }

@@ -1,4 +1,6 @@
 import * as minimand from "minimand";
+import * as io from "minimand/io";
+import { read } from "./read.mjs";
 import { solve } from "./solve.mjs";
 
-globalThis.answer = await solve(minimand);
+globalThis.answer = { ...(await solve(minimand)), read: read(io) };

@@ -1,3 +1,6 @@
 const minimand = require("minimand");
+const io = require("minimand/io");
 
-import("./solve.mjs").then(async ({ solve }) => console.log(JSON.stringify(await solve(minimand))));
+Promise.all([import("./solve.mjs"), import("./read.mjs")]).then(async ([{ solve }, { read }]) =>
+  console.log(JSON.stringify({ ...(await solve(minimand)), read: read(io) })),
+);

@@ -1,5 +1,8 @@
 import { lasso, logisticRegression, predict, type Status } from "minimand";
 
+import { readTable, toDesign } from "minimand/io";
+
+export const read = predict(lasso([[1], [2]], [1, 2]), toDesign(readTable("x\n1\n")).X);
 const fit = lasso([[1], [2]], [1, 2], { lambda: 0.1 });
 export const status: Status = fit.status;
 export const values: Float64Array = predict(fit, [[3]]);

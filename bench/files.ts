@@ -1,0 +1,32 @@
+// From a CSV's bytes to a fitted lasso.
+
+import { lasso } from "../src/index";
+import { readTable, toDesign } from "../src/io/index";
+import { range } from "../test/support/algebra";
+import { generator } from "../test/support/random";
+import { certified, type Row } from "./row";
+
+/** Twenty columns of numbers, one of labels, and a target. */
+function csvOf(bytes: number): Uint8Array {
+  const [random, file] = [generator(1), Buffer.alloc(bytes + 1000)];
+  let size = file.write(`${range(20).map((j) => `x${j}`)},group,y\n`);
+  while (size < bytes) {
+    const row = random.vector(20);
+    const y = row[0] - 2 * row[1] + random.normal();
+    size += file.write(`${row.map((value) => value.toFixed(4))},g${random.below(4)},${y.toFixed(4)}\n`, size);
+  }
+  return file.subarray(0, size);
+}
+
+export const fileRows: Row[] = [10, 100].map((megabytes) => ({
+  group: "files",
+  name: `a CSV of ${megabytes} MB, read and fitted`,
+  dataBytes: 1e6 * megabytes,
+  prepare(backend, size) {
+    const file = csvOf(size(1e6 * megabytes));
+    return () => {
+      const { X, y } = toDesign(readTable(file), { target: "y" });
+      return certified(lasso(X, y as Float64Array, { lambda: 0.01, backend }));
+    };
+  },
+}));

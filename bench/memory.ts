@@ -1,15 +1,8 @@
 // The memory that a solve adds to its process at its peak, over the size of its data. Usage: npm run bench:memory
 
 import { execFileSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { addedMemory } from "./peak";
 import { solveRows } from "./solves";
-
-/** A figure from Linux's account of this process, in bytes. */
-function status(field: string): number {
-  return (
-    1024 * Number(readFileSync("/proc/self/status", "utf8").match(new RegExp(`${field}:\\s*(\\d+)`))?.[1])
-  );
-}
 
 const [chosen] = process.argv.slice(2);
 const rows = solveRows.filter((row) => row.dataBytes);
@@ -27,10 +20,7 @@ if (chosen === undefined) {
     await new Promise((resume) => setTimeout(resume, 200));
     globalThis.gc?.();
   }
-  writeFileSync("/proc/self/clear_refs", "5");
-  const before = status("VmRSS");
-  work();
-  const added = status("VmHWM") - before;
+  const [, added] = addedMemory(work);
   console.log(
     `| ${name} | ${(dataBytes / 1e6).toFixed(0)} MB | ${(added / 1e6).toFixed(0)} MB | ${(added / dataBytes).toFixed(2)} |`,
   );

@@ -91,6 +91,7 @@ export function addColumnFlags(command: Command): Command {
   return command
     .addOption(listFlag("--features <names>", "the columns to use (default: all but dates and identifiers)"))
     .addOption(listFlag("--exclude <names>", "columns to leave out"))
+    .addOption(listFlag("--categorical <names>", "columns to treat as labels"))
     .addOption(missingFlag());
 }
 

@@ -1,5 +1,6 @@
 import { efficientFrontier, type PortfolioProblem, portfolio, toRows } from "../index";
 import { type Table, toDesign, writeCsv } from "../io/index";
+import { textAt } from "../io/table";
 import { addColumnFlags, type Job, needTable, numberFlag, pick, type Subcommand, verdictOf } from "./job";
 import { misuse } from "./terminal";
 import { formatNumber, formatSome } from "./text";
@@ -9,6 +10,15 @@ type Own = Pick<PortfolioProblem, "targetReturn" | "riskAversion" | "lower" | "u
   returns?: boolean;
 };
 
+/** Goes by ISO dates, or else by years, since 01/02 could be either of two days. */
+function isNewestFirst(table: Table): boolean {
+  const dates = table.columns.find(({ kind }) => kind === "date");
+  const [first, last] = [0, table.rows - 1].map(
+    (row) => /^\d{4}-.*|\d{4}/.exec((dates && textAt(dates, row)) ?? "")?.[0],
+  );
+  return first !== undefined && last !== undefined && first > last;
+}
+
 function readReturns(job: Job<Own>, table: Table): { assets: string[]; returns: number[][] } {
   const { X, features, coding, notes } = toDesign(table, job.columnsIn(table));
   const labels = coding.find((column) => "levels" in column);
@@ -16,6 +26,10 @@ function readReturns(job: Job<Own>, table: Table): { assets: string[]; returns: 
   job.note(...notes);
   const { prices, returns } = job.flags;
   const rows = toRows(X);
+  if (prices && isNewestFirst(table)) {
+    job.note("The dates run from newest to oldest, so the rows were reversed.");
+    rows.reverse();
+  }
   const isPositive = features.map((_, j) => rows.every((row) => row[j] > 0));
   if (prices && (returns || isPositive.includes(false)))
     throw misuse(

@@ -12,7 +12,7 @@ import {
   regularizationPath,
 } from "../index";
 import { type Coding, type Data, readTable, toDesign } from "../io/index";
-import { addColumnFlags, type Job, listFlag, numberFlag, pick, type Subcommand, verdictOf } from "./job";
+import { addColumnFlags, type Job, numberFlag, pick, type Subcommand, verdictOf } from "./job";
 import type { Chart } from "./svg";
 import { misuse } from "./terminal";
 import { formatNumber, formatSome, printable } from "./text";
@@ -36,7 +36,7 @@ async function readSample(job: Job<Own>, path: string, labels: boolean): Promise
     targetFile === undefined
       ? undefined
       : await job.within(targetFile, (bytes) => {
-          const table = readTable(bytes);
+          const table = readTable(bytes, pick(job.flags, ["encoding", "decimal", "maxBytes"]));
           const columns = table.columns.filter(({ isIndex }) => !isIndex);
           if (columns.length > 1) throw misuse(`it has ${columns.length} columns; a target has one`);
           return { ...table, columns };
@@ -167,7 +167,6 @@ function addSampleFlags(command: Command, plot: string): Command {
     .option("--target <name>", "the column to predict, by name or position")
     .option("--target-file <file>", "a file of one column to predict instead");
   return addColumnFlags(command)
-    .addOption(listFlag("--categorical <names>", "columns to treat as labels"))
     .addOption(numberFlag("--folds <count>", "for cross-validation (default: 10)"))
     .option("--no-intercept", "fit no intercept")
     .option("--save <model.json>", "save the model, for predict")

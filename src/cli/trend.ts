@@ -43,7 +43,10 @@ function readSeries(job: Job<Own>, table: Table) {
     );
   const column = target === undefined ? numeric[0] : findColumn(table, target);
   if (column.kind !== "number") throw misuse(column.problem as string);
-  const { X, rows, notes } = toDesign({ ...table, columns: [column] }, { missing });
+  const { X, rows, notes } = toDesign(
+    { ...table, columns: [{ ...column, isIndex: false }] },
+    { features: [1], missing },
+  );
   job.note(...notes);
   // A dropped row keeps its place, and the trend runs through it.
   const y = new Float64Array(table.rows).fill(NaN);

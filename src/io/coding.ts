@@ -7,7 +7,7 @@ import { type Column, foldName, type Table, textAt } from "./table";
 
 /** A column of numbers with their mean, or one of labels with the share of each. Those stand in for a missing value. */
 export type ColumnCoding =
-  { name: string; mean: number } | { name: string; levels: string[]; shares: number[] };
+  { name: string; mean: number; decimal?: "," } | { name: string; levels: string[]; shares: number[] };
 
 /** It is plain data, to be saved with a model. */
 export type Coding = ColumnCoding[];
@@ -25,17 +25,34 @@ export function featuresOf(coding: Coding): string[] {
   );
 }
 
+/** Why a column's numbers seem to be no measures, if they do. */
+export function whySuspect({ name, kind, numbers, spellings }: Column): string | undefined {
+  if (kind !== "number" || !numbers.every((value) => Number.isInteger(value) || Number.isNaN(value)))
+    return undefined;
+  for (const text of spellings?.values() ?? [])
+    if (text.length > 4) return `it holds codes, like ${show(text)}`;
+  const head = Array.from(numbers.subarray(0, 100), String);
+  if (head.every((text) => /^(19|20)\d\d(0[1-9]|1[0-2])([0-2]\d|3[01])$/.test(text))) return "it holds dates";
+  return /(^|[ _.])(id|ID|Id)$|[a-z]I[dD]$/.test(name) && new Set(head).size === head.length
+    ? "it is an identifier"
+    : undefined;
+}
+
 /** Why a column is no use as a feature, if it is none. */
 export function whyUnusable(column: Column, rows: number): string | undefined {
   if (column.kind === "date") return "it holds dates";
   if (column.kind === "number") return column.numbers.every(Number.isNaN) ? "it is empty" : undefined;
   const texts = column.texts as string[];
-  if (texts.length <= MOST_LEVELS && texts.length < Math.min(rows, Math.max(rows / 2, 10)))
-    return rows > 4 || texts.length < rows ? undefined : "no value in it repeats";
-  // Measures such as "12 kg" are numbers to their writer, and must not be dropped as names are.
-  if (texts.slice(0, 100).every((text) => /^[<>~]?\s?-?[\d.,]+\s?\p{L}{1,5}\.?$/u.test(text)))
-    throw badFile(`${column.problem}. Remove the units, or leave the column out with ${option("exclude")}`);
-  return `it has ${texts.length} different texts, like an identifier`;
+  const isFew = texts.length <= MOST_LEVELS && texts.length < Math.min(rows, Math.max(rows / 2, 10));
+  // Measures such as "12 kg" are numbers to their writer, and must not be coded or dropped as names are.
+  const units = new Set(
+    texts.slice(0, 100).map((text) => /^[<>~]?\s?-?[\d.,]+(\s?\p{L}{1,5})\.?$/u.exec(text)?.[1]),
+  );
+  if (!units.has(undefined) && (!isFew || (units.size === 1 && texts.length > 2)))
+    throw badFile(
+      `${column.problem}. Remove the units, or name the column in ${option("exclude")} or ${option("categorical")}`,
+    );
+  return isFew ? undefined : `it has ${texts.length} different texts, like an identifier`;
 }
 
 /** Labels that differ only in letter case or spacing are one level. */
@@ -66,10 +83,14 @@ export function levelsOf(
 /** Each row's number, or the index of its level. That is NaN where it is missing, and −1 for a level that the coding lacks. */
 export function valuesOf(
   column: Column,
-  coding: { name: string; levels?: readonly string[] },
+  coding: { name: string; levels?: readonly string[]; decimal?: string },
   table: Table,
 ): Float64Array {
   if (!coding.levels) {
+    if (coding.decimal === "," && column.decimal === "guessed")
+      throw badFile(
+        `column ${show(column.name)} had decimal commas in the model's data, so a point here may be a thousands mark. Set ${option("decimal", ". or --decimal ,")}`,
+      );
     if (!column.problem) return column.numbers;
     const isText = column.problem.endsWith("is not a number");
     throw badFile(

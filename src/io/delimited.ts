@@ -14,6 +14,11 @@ function* withoutLines(chunks: Iterable<string>, count: number): Generator<strin
   }
 }
 
+/** In a file of one column, pandas writes a missing value as an empty quotation. */
+function* withGapsMarked(chunks: Iterable<string>): Generator<string> {
+  for (const chunk of chunks) yield chunk.replace(/^""$/gm, "NA");
+}
+
 /** The rows that are not blank, without the last few. */
 function* bodyOf(rows: Iterable<Row>, footer: number): Generator<Row, undefined> {
   const waiting: Row[] = [];
@@ -43,7 +48,11 @@ export function readDelimited(source: Source): Table {
   }
   const { delimiter, skip, hasHeader, width } = findLayout(head, options, notes);
   const rows = bodyOf(
-    rowsOf(withoutLines(source.chunks(), skip), delimiter, skip + 1),
+    rowsOf(
+      withoutLines(width === 1 ? withGapsMarked(source.chunks()) : source.chunks(), skip),
+      delimiter,
+      skip + 1,
+    ),
     options.skipFooter ?? 0,
   );
   const first = rows.next().value;
@@ -95,6 +104,9 @@ export function readDelimited(source: Source): Table {
   };
   if (!hasHeader) add(first);
   for (const row of rows) add(row);
+  const blanks = last.line - places[0] + 1 - count;
+  if (names.length === 1 && blanks > 0)
+    notes.push(`Left out ${counted(blanks, "blank line")}. If a value is missing there, write NA.`);
   const total = last.cells.find((cell) => !isBlank(cell))?.trim() as string;
   if (/^(grand |sub)?totals?:?$|^sum:?$/i.test(total) && options.skipFooter === undefined)
     throw badFile(

@@ -4,7 +4,16 @@ import { checkList } from "../core/arrays";
 import { checkBoolean, checkChoice, checkKeys, optional, wrongType } from "../core/checks";
 import { MinimandError, show } from "../core/errors";
 import type { Matrix } from "../linalg/matrix-input";
-import { type Coding, checkCoding, featuresOf, levelsCoded, levelsOf, valuesOf, whyUnusable } from "./coding";
+import {
+  type Coding,
+  checkCoding,
+  featuresOf,
+  levelsCoded,
+  levelsOf,
+  valuesOf,
+  whySuspect,
+  whyUnusable,
+} from "./coding";
 import type { SparseMatrix } from "./matrix-market";
 import { badFile, checkRoom, counted, option } from "./options";
 import { type Column, findColumn, placeOf, type Table, textAt } from "./table";
@@ -166,13 +175,18 @@ export function toDesign(table: Table, given?: TableOptions): Design {
   const target = optional("target", options.target, (_, name) => findColumn(table, name));
   const used = [...new Set(chosen ?? table.columns.filter(({ isIndex }) => !isIndex))].filter((column) => {
     if (column === target || excluded.includes(column)) return false;
-    const reason = categorical.includes(column) ? undefined : whyUnusable(column, table.rows);
+    if (categorical.includes(column)) return true;
+    const [reason, suspicion] = [whyUnusable(column, table.rows), chosen ? undefined : whySuspect(column)];
+    if (suspicion)
+      notes.push(
+        `Left out column ${show(column.name)}: ${suspicion}. To keep it, name it in ${option("features")}.`,
+      );
     const remedy =
       column.kind === "number" ? "" : `. To code each value as a level, name it in ${option("categorical")}`;
     if (reason && chosen)
       throw badFile(`column ${show(column.name)} cannot be a feature: ${reason}${remedy}`);
     if (reason) notes.push(`Left out column ${show(column.name)}: ${reason}${remedy}.`);
-    return !reason;
+    return !reason && !suspicion;
   });
   if (used.length === 0)
     throw new MinimandError("empty-input", `no column is left to be a feature. ${notes.join(" ")}`.trim());
@@ -199,7 +213,7 @@ export function toDesign(table: Table, given?: TableOptions): Design {
     let [mean, count] = [0, 0];
     for (const row of rows)
       if (!Number.isNaN(column.numbers[row])) mean += (column.numbers[row] - mean) / ++count;
-    return { name: column.name, mean };
+    return { name: column.name, mean, ...(column.decimal === "," && { decimal: column.decimal }) };
   });
   const values = all.map((column, k) => valuesOf(column, codings[k], table));
   const [own] = target ? codings.splice(0, 1) : [];

@@ -61,42 +61,47 @@ function guessDelimiter(head: string, skip: number): string {
 const isValue = (cell: string): boolean => readNumeral(cell.trim()) !== undefined || isDate(cell.trim());
 const isWord = (cell: string): boolean => !isValue(cell) && !isMissing(cell.trim()) && !isDash(cell.trim());
 
-function ambiguous(line: number, cause: string): Error {
-  return badFile(
-    `line ${line} may be a header or a row of data: ${cause}. Set ${option("header", "or --no-header")}`,
-  );
-}
+const isNumber = (cell: string): boolean => readNumeral(cell.trim()) !== undefined;
+const isYear = (value: number): boolean => Number.isInteger(value) && value >= 1800 && value <= 2200;
 
-function isHeader({ cells, line }: Row, below: Row[]): boolean {
-  const columnOf = (j: number): string[] =>
+/** Whether a row holds names, or else why that cannot be told. */
+function isHeader({ cells }: Row, below: Row[]): boolean | { doubt: string } {
+  const columns = cells.map((_, j) =>
     below.map(
       (row) =>
         row.cells[row.cells.length > cells.length && !isBlank(row.cells.at(-1) as string) ? j + 1 : j] ?? "",
-    );
+    ),
+  );
   const isOverValues = (j: number): boolean =>
-    columnOf(j).filter(isValue).length > columnOf(j).filter(isWord).length;
-  const values = cells.filter(isValue).map((cell) => Number(cell));
-  const named = cells.findIndex((cell, j) => isWord(cell) && isOverValues(j));
+    columns[j].filter(isValue).length > columns[j].filter(isWord).length;
+  const names = cells.filter((cell, j) =>
+    isDate(cell.trim()) ? columns[j].some(isNumber) : isWord(cell) && isOverValues(j),
+  );
+  const values = cells.filter((cell) => isValue(cell) && !names.includes(cell)).map(Number);
+  if (names.length > values.length) return true;
+  // Only an index has no name above its numbers.
   if (values.length === 0)
-    return named >= 0 || !cells.some((cell, j) => !isBlank(cell) && columnOf(j).includes(cell));
-  // pandas numbers unnamed columns from 0, and people name columns by years.
-  const isCounting =
-    values.length >= 2 &&
-    (values[0] === 0 || (values[0] >= 1800 && values[0] <= 2200)) &&
-    values.every((value, k) => value === values[0] + k);
-  const names = cells.filter((cell, j) => isWord(cell) && isOverValues(j)).length;
-  if (names > values.length || (isCounting && (named >= 0 || isBlank(cells[0])))) return true;
-  if (named >= 0)
-    throw ambiguous(line, `it has numbers, but also ${show(cells[named].trim())} above a column of numbers`);
-  const isPlain = (row: Row): boolean =>
-    row.cells
-      .filter(isValue)
-      .every(
-        (cell) => Math.abs(Number(cell) - values[0]) < 3 * values.length && Number.isInteger(Number(cell)),
-      );
-  if (isCounting && (values.length > 2 || values[0] > 0) && !below.every(isPlain))
-    throw ambiguous(line, `it counts up from ${values[0]}`);
-  return false;
+    return !cells.some((cell, j) =>
+      isOverValues(j) ? j > 0 || !isBlank(cell) : !isBlank(cell) && columns[j].includes(cell),
+    );
+
+  // People name columns by years, and pandas numbers them from 0.
+  const under = columns
+    .filter((_, j) => isNumber(cells[j]))
+    .map((column) => column.filter(isValue).map(Number));
+  const steps = values.slice(1).map((value, k) => value - values[k]);
+  const isYears = values.length > 1 && values.every(isYear) && steps.every((step) => step * steps[0] > 0);
+  const isCounting = values.length > 1 && values.every((value, k) => value === k);
+  if ((isYears || isCounting) && (names.length > 0 || isBlank(cells[0]))) return true;
+  if (names.length > 0)
+    return { doubt: `it has numbers, but also ${show(names[0].trim())} above a column of numbers` };
+  if (isYears && !under.flat().every(isYear))
+    return (isWord(cells[0]) && !under.flat().some(isYear)) || { doubt: "its numbers may be years" };
+  const isUnlike =
+    values.length > 2
+      ? under.flat().some((value) => !Number.isInteger(value) || Math.abs(value) >= 3 * values.length)
+      : under.every((column) => !column.every(Number.isInteger));
+  return isCounting && isUnlike && { doubt: "it counts up from 0" };
 }
 
 export function findLayout(head: string, options: ReadOptions, notes: string[]): Layout {
@@ -122,7 +127,12 @@ export function findLayout(head: string, options: ReadOptions, notes: string[]):
     const isRowNamesHeader =
       row.cells.length === width - 1 && width > 2 && filled(row) === width - 1 && !isAboveHeader;
     if (filled(row) === 1 && !isBlank(row.cells[0]) && fullest > 1)
-      return isAboveHeader || (row.cells.length === 1 && width > 2);
+      return (
+        isAboveHeader ||
+        (width > 2 &&
+          (row.cells.length === 1 ||
+            (filled(next) >= fullest - 1 && isHeader(next, rows.slice(rows.indexOf(next) + 1)) !== false)))
+      );
     return (
       isAboveHeader &&
       !isRowNamesHeader &&
@@ -138,26 +148,29 @@ export function findLayout(head: string, options: ReadOptions, notes: string[]):
     );
 
   const below = rows.slice(first + 1);
-  const isOneNumber = (row: Row): boolean => /^\s*[-+−]?\d[\d.]*(,\d+)*$/.test(row.cells.join(","));
+  const isOneNumber = (row: Row): boolean =>
+    isNumber(row.cells.join(delimiter)) || isMissing(row.cells.join().trim());
   const hasHint =
     rows[first].cells.length === 1 ||
     below.some(({ cells }) => cells.length !== width || /^0\d/.test(cells[1]));
   if (
-    delimiter === "," &&
+    (delimiter === "," || (delimiter === " " && rows[first].cells.length === 1)) &&
     !options.delimiter &&
     below.every(isOneNumber) &&
     hasHint &&
     !(rows[first].cells.length > 1 && rows[first].cells.some(isWord))
   ) {
-    if (options.decimal) return findLayout(head, { ...options, delimiter: NO_DELIMITER }, notes);
+    if (options.decimal || delimiter === " ")
+      return findLayout(head, { ...options, delimiter: NO_DELIMITER }, notes);
     throw badFile(
       `each row may be one number with a comma in it, or several numbers. Set ${option("decimal", ". or --decimal ,")} for the first, or ${option("delimiter", ",")} for the second`,
     );
   }
-  return {
-    delimiter,
-    skip: rows[first].line - 1,
-    hasHeader: options.header ?? isHeader(rows[first], below),
-    width,
-  };
+  const { line } = rows[first];
+  const hasHeader = options.header ?? isHeader(rows[first], below);
+  if (typeof hasHeader === "object")
+    throw badFile(
+      `line ${line} may be a header or a row of data: ${hasHeader.doubt}. Set ${option("header", "or --no-header")}`,
+    );
+  return { delimiter, skip: line - 1, hasHeader, width };
 }

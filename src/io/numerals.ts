@@ -66,11 +66,14 @@ export function readNumeral(text: string): Numeral | undefined {
   const short = readShort(text);
   if (short || text.length > 400) return short;
   if (/[０-９]/.test(text)) return readNumeral(text.normalize("NFKC"));
+  // Excel's Accounting format writes 0 as a dash, and its sign before the bracket.
+  if (/^(\p{Sc}\s*-|-\s*\p{Sc})$/u.test(text)) return { value: 0, unit: text.replace(/[\s-]/g, "") };
+  if (/^\p{Sc}\s*\(/u.test(text)) return readNumeral(text.replace(/^(.)\s*\(/u, "($1"));
   if (!/\d/.test(text)) return undefined;
   // Accountants write a negative amount in brackets, or with its sign last.
   const [, inside, leading] = /^(?:\((.*)\)|(.*\d)-)$/.exec(text) ?? [];
   const bracketed = inside ?? leading;
-  const parts = /^([+−-]?)\s?(\p{Sc}?)\s?([−-]?)(.*?)\s?([%\p{Sc}]?)$/u.exec(bracketed ?? text);
+  const parts = /^([+−-]?)\s?((?:[A-Z]{0,2}\p{Sc})?)\s*([−-]?)(.*?)\s?([%\p{Sc}]?)$/u.exec(bracketed ?? text);
   const [, sign = "", before = "", innerSign = "", digits = "", after = ""] = parts ?? [];
   const numeral = readUnsigned(digits);
   const signs = [sign, innerSign, bracketed].filter(Boolean);
@@ -89,9 +92,12 @@ export const isMissing = (text: string): boolean =>
 /** These are missing among numbers, but may be labels among text. */
 export const isDash = (text: string): boolean => /^(none|nil|[-–—]+)$/i.test(text);
 
+/** What a spreadsheet leaves where a formula failed. */
+export const isFailure = (text: string): boolean => /^#(\S+[!?]|#+)$/.test(text);
+
 const MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\\.?";
 const DATE = new RegExp(
-  `^(\\d{4}[-/.]\\d\\d?[-/.]\\d\\d?|\\d{4}-(0\\d|1[0-2]|Q[1-4])|\\d\\d?[-/.]\\d\\d?[-/.](\\d\\d){1,2}|(\\d\\d?[- ])?${MONTH}[- ](\\d\\d?,? )?(\\d\\d){1,2}|\\d\\d?:\\d\\d)($|[T :,])`,
+  `^((mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(\\d\\d?[- ]${MONTH}|\\d{4}[-/.]\\d\\d?[-/.]\\d\\d?|\\d{4}-(0\\d|1[0-2]|Q[1-4])|\\d\\d?[-/.]\\d\\d?[-/.](\\d\\d){1,2}|(\\d\\d?[- ])?${MONTH}[- ](\\d\\d?,? )?(\\d\\d){1,2}|\\d\\d?:\\d\\d)($|[T :,])`,
   "i",
 );
 

@@ -90,7 +90,7 @@ export class Source {
     if (/^(\{|\[\s*[[\]{"\d-]|\[\s*null)/.test(head))
       return /^[[{][^\n]*[\]}][ \t]*\n\s*[[{]/.test(head) ? "jsonl" : "json";
     return /^[+-]?[\d.]+(e[+-]?\d+)?[ \t]+(qid:\d+[ \t]+)?\d+:[+-]?[\d.]/im.test(head) &&
-      !/^[^#\n]*[,;]/m.test(head)
+      !/^[^#\n]*[,;]|^[ \t]*[^#\s\d.+-]/m.test(head.slice(0, 1000))
       ? "libsvm"
       : "csv";
   }

@@ -1,7 +1,7 @@
 // A table, and the building of one from its cells.
 
 import { MinimandError, show } from "../core/errors";
-import { isDash, isDate, isMissing, type Mark, readNumeral } from "./numerals";
+import { isDash, isDate, isFailure, isMissing, type Mark, readNumeral } from "./numerals";
 import { badFile, option } from "./options";
 
 export interface Column {
@@ -13,6 +13,10 @@ export interface Column {
   /** Where there is text: the distinct texts, and for each row the index of its own, or −1. */
   texts?: string[];
   codes?: Int32Array;
+  /** By row, the digits that a number would lose: those with a leading 0, or too many. */
+  spellings?: Map<number, string>;
+  /** Set if its numbers have decimal commas, or if a point before three digits was only guessed to be a decimal one. */
+  decimal?: "," | "guessed";
   /** Why it cannot be used as numbers, with the place. */
   problem?: string;
   /** Set for the unnamed row labels that pandas and R write. */
@@ -36,12 +40,12 @@ export function placeOf({ places, placeName }: Places, row: number, column: stri
 }
 
 /** A cell as text, or undefined if it is missing. */
-export function textAt({ numbers, texts, codes }: Column, row: number): string | undefined {
+export function textAt({ numbers, texts, codes, spellings }: Column, row: number): string | undefined {
   return codes && codes[row] >= 0
     ? texts?.[codes[row]]
     : Number.isNaN(numbers[row])
       ? undefined
-      : String(numbers[row]);
+      : (spellings?.get(row) ?? String(numbers[row]));
 }
 
 export const foldName = (name: string): string =>
@@ -95,6 +99,7 @@ export class ColumnBuilder {
   /** For each row, the code of a mark that may be a decimal or a thousands one. */
   private unsure: Uint8Array | undefined;
   private readonly doubts: Partial<Record<Mark, Sighting>> = {};
+  private readonly spellings = new Map<number, string>();
   private lastUnit: string | undefined;
 
   constructor(
@@ -123,6 +128,7 @@ export class ColumnBuilder {
       );
     const { value, decimal, unsure, unit = "" } = numeral;
     this.numbers[row] = value;
+    if (!decimal && !unsure && /^(0\d+|\d{16,})$/.test(text)) this.spellings.set(row, text);
     if (decimal) this.decimals[decimal] ??= { row, text };
     if (unsure) {
       this.unsure ??= new Uint8Array(this.capacity);
@@ -139,12 +145,13 @@ export class ColumnBuilder {
     this.codes[row] = this.texts.get(text) as number;
   }
 
-  /** `decimal` is the caller's word. `likely` says what an unsure mark is where this column cannot tell. */
+  /** `decimal` is the caller's word. `shown` is the mark of the other columns, and `assumed` says what an unsure mark is where none can tell. */
   finish(
     rows: number,
     places: Places,
     decimal: Mark | undefined,
-    likely: (unsure: Mark) => Mark | undefined,
+    shown: Mark | undefined,
+    assumed: (unsure: Mark) => Mark | undefined,
   ): Column {
     const { name, decimals, doubts } = this;
     const numbers = this.numbers.subarray(0, rows);
@@ -156,8 +163,9 @@ export class ColumnBuilder {
         : [later(Object.values(decimals)), "has another decimal mark than the numbers above it"],
       [later([...this.units.values()]), "has another unit than the numbers above it"],
     );
+    const known = decimal ?? this.marks[0] ?? shown;
     for (const unsure of [".", ","] as const) {
-      const mark = doubts[unsure] && (decimal ?? this.marks[0] ?? likely(unsure));
+      const mark = doubts[unsure] && (known ?? assumed(unsure));
       if (!mark)
         problems.push([
           doubts[unsure],
@@ -176,7 +184,7 @@ export class ColumnBuilder {
     const words = codes?.reduce((total, code) => total + Number(isWord[code] ?? false), 0) ?? 0;
     const values = numbers.reduce((total, value) => total + Number(!Number.isNaN(value)), 0);
     const kind =
-      values >= words && (values > 0 || !codes)
+      (values >= words || texts.every(isFailure)) && (values > 0 || !codes)
         ? "number"
         : texts.slice(0, 100).filter(isDate).length > Math.min(texts.length, 100) / 2
           ? "date"
@@ -189,6 +197,8 @@ export class ColumnBuilder {
       kind,
       numbers,
       ...((words > 0 || kind !== "number") && { texts, codes }),
+      ...(this.spellings.size > 0 && { spellings: this.spellings }),
+      ...(known === "," ? { decimal: known } : !known && doubts["."] && { decimal: "guessed" as const }),
       ...(sighting && {
         problem: `${placeOf(places, sighting.row, name)}: ${show(sighting.text)} ${complaint}`,
       }),
@@ -208,11 +218,13 @@ export function finishTable(
   if (rows === 0 || builders.length === 0)
     throw new MinimandError("empty-input", "the file has no rows of data");
   const marks = [...new Set(builders.flatMap((builder) => builder.marks))];
-  const likely = (unsure: Mark): Mark | undefined =>
-    marks.length === 0 ? assumed(unsure) : marks.length === 1 ? marks[0] : undefined;
+  const [shown, guess] = [
+    marks.length === 1 ? marks[0] : undefined,
+    marks.length > 1 ? () => undefined : assumed,
+  ];
   return {
     rows,
-    columns: builders.map((builder) => builder.finish(rows, places, decimal, likely)),
+    columns: builders.map((builder) => builder.finish(rows, places, decimal, shown, guess)),
     ...places,
     notes,
   };

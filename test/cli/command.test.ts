@@ -102,6 +102,15 @@ describe("the other models", () => {
     expectClose(weights, [0.8, 0.2], 1e-9);
   });
 
+  test("portfolio turns prices that run from newest to oldest", async () => {
+    const { expectedReturn, notes } = await resultOf(
+      "portfolio - --prices",
+      "day,a\n2024-01-03,15\n2024-01-02,12\n2024-01-01,10\n",
+    );
+    expectClose(expectedReturn, 0.225, 1e-12);
+    expect(notes.at(-1)).toMatch(/reversed/);
+  });
+
   test("nmf", async () => {
     expect((await resultOf("nmf - --rank 1", "a,b\n1,2\n2,4\n3,6\n")).error).toBeLessThan(1e-6);
     expect((await minimand("nmf - --rank 1", "a,b\n1,2\n2,-4\n")).err).toMatch(

@@ -1,0 +1,48 @@
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
+import { build } from "esbuild";
+import { chromium } from "playwright-core";
+
+/** A new Chromium whose page has a module's exports as `bundle`. All its requests are answered from the peers' packages. */
+export async function openPage(entry: string) {
+  const { outputFiles } = await build({
+    entryPoints: [entry],
+    bundle: true,
+    write: false,
+    format: "esm",
+    external: ["node:*", "fs", "path", "module", "url", "crypto"],
+    plugins: [
+      {
+        name: "no data files",
+        setup(bundler) {
+          bundler.onLoad({ filter: /support\/data\.ts$/ }, () => ({
+            contents: "export const isPresent = false, readPortfolio = null;",
+          }));
+        },
+      },
+    ],
+  });
+  const executablePath =
+    process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
+  const browser = await chromium.launch({ executablePath });
+  const page = await browser.newPage();
+  // An isolated page has a finer clock.
+  const headers = {
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Embedder-Policy": "require-corp",
+  };
+  await page.route("**/*", (route) => {
+    const { pathname } = new URL(route.request().url());
+    if (pathname.endsWith(".wasm"))
+      return route.fulfill({ path: join(import.meta.dirname, "node_modules", pathname) });
+    const isScript = pathname === "/bundle.js";
+    return route.fulfill({
+      headers,
+      contentType: isScript ? "text/javascript" : "text/html",
+      body: isScript ? outputFiles[0].text : "",
+    });
+  });
+  await page.goto("http://localhost/");
+  await page.evaluate('import("/bundle.js").then((bundle) => { globalThis.bundle = bundle; })');
+  return { page, close: () => browser.close() };
+}

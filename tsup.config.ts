@@ -7,8 +7,27 @@ const shared: Options = {
   noExternal: ["@assemblyscript/loader"],
 };
 
+/** Most of a first call is the parsing of this text. Unlike esbuild, terser keeps the marks that let a bundler drop unused code. */
+const compact: Options = {
+  ...shared,
+  minify: "terser",
+  terserOptions: {
+    compress: false,
+    keep_classnames: true,
+    keep_fnames: true,
+    format: { preserve_annotations: true, ascii_only: true, comments: false },
+  },
+};
+
 export default defineConfig([
-  { ...shared, entry: { index: "src/index.ts" }, format: ["esm", "cjs"], dts: true },
+  {
+    // The extra entries split the code in two, what the lasso needs and the rest, so that a bundler can drop the rest whole.
+    ...compact,
+    entry: { index: "src/index.ts", all: "src/index.ts", lasso: "src/models/lasso.ts" },
+    format: ["esm"],
+    dts: { entry: { index: "src/index.ts" } },
+  },
+  { ...compact, entry: { index: "src/index.ts" }, format: ["cjs"], dts: true },
   { ...shared, entry: { io: "src/io/index.ts" }, format: ["esm"], dts: true },
   // fast-png is published only as a module, which Node 20 cannot require.
   {
@@ -41,12 +60,12 @@ export default defineConfig([
     ...shared,
     entry: { workerd: "src/index.ts" },
     format: ["esm"],
-    external: ["./kernels.wasm"],
+    external: ["./kernels.wasm", "./lean.wasm"],
     esbuildOptions(options) {
       options.alias = { "#wasm": "./bindings/module.workerd.ts" };
     },
     async onSuccess() {
-      copyFileSync("build/kernels.wasm", "dist/kernels.wasm");
+      for (const name of ["kernels", "lean"]) copyFileSync(`build/${name}.wasm`, `dist/${name}.wasm`);
     },
   },
 ]);

@@ -64,6 +64,14 @@ function denseMoment(x: usize, weights: usize, origin: f64, squared: bool, n: i3
   let s0 = f64x2.splat(0);
   let s1 = s0;
   let i = 0;
+  for (let b = x; !weights && i + 8 <= n; i += 8, b += 64) {
+    const d0 = f64x2.sub(v128.load(b), origins);
+    const d1 = f64x2.sub(v128.load(b, 16), origins);
+    const d2 = f64x2.sub(v128.load(b, 32), origins);
+    const d3 = f64x2.sub(v128.load(b, 48), origins);
+    s0 = f64x2.add(s0, squared ? plusProduct(f64x2.mul(d0, d0), d1, d1) : f64x2.add(d0, d1));
+    s1 = f64x2.add(s1, squared ? plusProduct(f64x2.mul(d2, d2), d3, d3) : f64x2.add(d2, d3));
+  }
   for (; i + 4 <= n; i += 4) {
     let d0 = f64x2.sub(pair(x, i), origins);
     let d1 = f64x2.sub(pair(x, i + 2), origins);

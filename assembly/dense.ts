@@ -77,7 +77,16 @@ export function gemvTransposed(
     let s1 = s0;
     let s2 = s0;
     let s3 = s0;
-    for (let b: usize = 0; b < pairedBytes; b += 16) {
+    let b: usize = 0;
+    for (; b + 32 <= pairedBytes; b += 32) {
+      const near = v128.load(y + b);
+      const far = v128.load(y + b, 16);
+      s0 = f64x2.add(s0, plusProduct(f64x2.mul(near, v128.load(a0 + b)), far, v128.load(a0 + b, 16)));
+      s1 = f64x2.add(s1, plusProduct(f64x2.mul(near, v128.load(a1 + b)), far, v128.load(a1 + b, 16)));
+      s2 = f64x2.add(s2, plusProduct(f64x2.mul(near, v128.load(a2 + b)), far, v128.load(a2 + b, 16)));
+      s3 = f64x2.add(s3, plusProduct(f64x2.mul(near, v128.load(a3 + b)), far, v128.load(a3 + b, 16)));
+    }
+    if (b < pairedBytes) {
       const ys = v128.load(y + b);
       s0 = plusProduct(s0, ys, v128.load(a0 + b));
       s1 = plusProduct(s1, ys, v128.load(a1 + b));

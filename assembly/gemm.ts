@@ -1,6 +1,44 @@
 import { plusProduct } from "./lanes";
 import { add, at, column, offset, pair, put, putPair } from "./memory";
 
+/** The lines lie side by side. A few depths at a time keep both the reads and the writes in whole cache lines. */
+function packAcross(out: usize, values: usize, depthStep: i32, lines: i32, depth: i32): void {
+  for (let from = 0; from < depth; from += 8) {
+    const to = min(from + 8, depth);
+    for (let first = 0; first < lines; first += 4) {
+      let target = offset(out, first * depth + 4 * from);
+      for (let d = from; d < to; d++, target += 32) {
+        const source = offset(column(values, depthStep, d), first);
+        v128.store(target, v128.load(source));
+        v128.store(target, v128.load(source, 16), 16);
+      }
+    }
+  }
+}
+
+/** Each line runs along the depth, so pairs of them are transposed. */
+function packAlong(out: usize, values: usize, lineStep: i32, lines: i32, depth: i32): void {
+  for (let first = 0; first < lines; first += 4) {
+    const a = column(values, lineStep, first);
+    const b = column(a, lineStep, 1);
+    const c = column(a, lineStep, 2);
+    const e = column(a, lineStep, 3);
+    let d = 0;
+    for (; d + 2 <= depth; d += 2, out += 64) {
+      const p = pair(a, d);
+      const q = pair(b, d);
+      const r = pair(c, d);
+      const s = pair(e, d);
+      v128.store(out, v128.shuffle<f64>(p, q, 0, 2));
+      v128.store(out, v128.shuffle<f64>(r, s, 0, 2), 16);
+      v128.store(out, v128.shuffle<f64>(p, q, 1, 3), 32);
+      v128.store(out, v128.shuffle<f64>(r, s, 1, 3), 48);
+    }
+    if (d === depth) continue;
+    for (let i = 0; i < 4; i++, out += 8) put(out, 0, at(column(a, lineStep, i), d));
+  }
+}
+
 export function packPanels(
   out: usize,
   values: usize,
@@ -9,7 +47,11 @@ export function packPanels(
   lines: i32,
   depth: i32,
 ): void {
-  for (let first = 0; first < lines; first += 4) {
+  const whole = lineStep === 1 || depthStep === 1 ? lines & ~3 : 0;
+  if (lineStep === 1) packAcross(out, values, depthStep, whole, depth);
+  else packAlong(out, values, lineStep, whole, depth);
+  out = column(out, depth, whole);
+  for (let first = whole; first < lines; first += 4) {
     const panel = column(values, lineStep, first);
     for (let d = 0; d < depth; d++, out += 32) {
       const source = column(panel, depthStep, d);

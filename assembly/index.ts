@@ -16,6 +16,7 @@ export * from "./fourier";
 export * from "./fused";
 export * from "./gemm";
 export * from "./group";
+export { heapBase } from "./heap";
 export * from "./image";
 export * from "./loss";
 export * from "./pattern";
@@ -32,8 +33,3 @@ export * from "./threshold";
 export * from "./triangular";
 export * from "./vector";
 export * from "./vertex";
-
-/** The first free byte after the module's own data, aligned for vectors. */
-export function heapBase(): usize {
-  return (__heap_base + 15) & ~15;
-}

@@ -1,6 +1,7 @@
 // One row for each kernel, on vectors of 2,000 and matrices of 2,000 × 200 that are already in the workspace.
 
 import { readdirSync } from "node:fs";
+import { FULL_KIT } from "../bindings/full-kit";
 import { Workspace } from "../bindings/workspace";
 import { kernelCases, place } from "../test/support/kernel-cases";
 import { generator } from "../test/support/random";
@@ -17,7 +18,7 @@ function kernelRow(name: string, isDense: boolean): Row {
     prepare(backend, size) {
       const random = generator(1);
       const args = kernelCases(random, random.normal, size(2000), true)[name]();
-      const workspace = new Workspace(backend);
+      const workspace = new Workspace(FULL_KIT, backend);
       const placed = place(workspace, args);
       const kernel = workspace.kernels[name].bind(undefined, ...placed);
       if (!args.some((arg) => arg.restored)) return kernel;

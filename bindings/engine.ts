@@ -1,15 +1,22 @@
 import { instantiateSync } from "@assemblyscript/loader";
-import { compileModule } from "#wasm";
+
 import type { Heap } from "./heap";
 import type { Kernels } from "./kernels";
-import * as twins from "./twins/index";
 
 export type Backend = "wasm" | "js";
 
 const PAGE_BYTES = 65536;
 
+/** A set of kernels, in both forms. */
+export interface Kit {
+  compile(): WebAssembly.Module;
+  readonly twins: Partial<Record<keyof Kernels, unknown>>;
+  compiled?: WebAssembly.Module | Error;
+}
+
 /** A memory and the kernels that work on it. */
 export interface Engine {
+  readonly kit: Kit;
   readonly backend: Backend;
   readonly kernels: Kernels;
   readonly heap: Heap;
@@ -23,27 +30,24 @@ function viewsOf(buffer: ArrayBuffer): Heap {
   return { f64: new Float64Array(buffer), i32: new Int32Array(buffer) };
 }
 
-let compiled: WebAssembly.Module | Error | undefined;
-
 /** The reason why SIMD WASM cannot load here, if it cannot. Compiles the module on first use. */
-export function wasmFailure(): Error | undefined {
-  if (compiled === undefined) {
-    try {
-      compiled = compileModule();
-    } catch (error) {
-      compiled = new Error(String(error));
-    }
+export function wasmFailure(kit: Kit): Error | undefined {
+  try {
+    kit.compiled ??= kit.compile();
+  } catch (error) {
+    kit.compiled = new Error(String(error));
   }
-  return compiled instanceof Error ? compiled : undefined;
+  return kit.compiled instanceof Error ? kit.compiled : undefined;
 }
 
-function createWasmEngine(): Engine {
-  const failure = wasmFailure();
+function createWasmEngine(kit: Kit): Engine {
+  const failure = wasmFailure(kit);
   if (failure) throw failure;
-  const { exports } = instantiateSync(compiled as WebAssembly.Module, {}).instance;
+  const { exports } = instantiateSync(kit.compiled as WebAssembly.Module, {}).instance;
   const memory = exports.memory as WebAssembly.Memory;
   const heap = viewsOf(memory.buffer);
   return {
+    kit,
     backend: "wasm",
     kernels: exports as unknown as Kernels,
     heap,
@@ -55,10 +59,11 @@ function createWasmEngine(): Engine {
   };
 }
 
-function createJsEngine(): Engine {
+function createJsEngine(kit: Kit): Engine {
   const heap = viewsOf(new ArrayBuffer(PAGE_BYTES));
-  const bound = Object.entries(twins).map(([name, twin]) => [name, (twin as () => unknown).bind(heap)]);
+  const bound = Object.entries(kit.twins).map(([name, twin]) => [name, (twin as () => unknown).bind(heap)]);
   return {
+    kit,
     backend: "js",
     kernels: Object.fromEntries(bound),
     heap,
@@ -71,6 +76,6 @@ function createJsEngine(): Engine {
   };
 }
 
-export function createEngine(backend: Backend): Engine {
-  return backend === "wasm" ? createWasmEngine() : createJsEngine();
+export function createEngine(kit: Kit, backend: Backend): Engine {
+  return backend === "wasm" ? createWasmEngine(kit) : createJsEngine(kit);
 }

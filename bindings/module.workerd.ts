@@ -1,6 +1,7 @@
-import module from "./kernels.wasm";
+// workerd compiles imported WASM at deployment, and forbids compiling it from bytes.
 
-/** workerd compiles imported WASM at deployment, and forbids compiling it from bytes. */
-export function compileModule(): WebAssembly.Module {
-  return module;
-}
+import kernels from "./kernels.wasm";
+import lean from "./lean.wasm";
+
+export const compileAll = (): WebAssembly.Module => kernels;
+export const compileLean = (): WebAssembly.Module => lean;

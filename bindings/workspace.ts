@@ -1,4 +1,4 @@
-import type { Backend, Engine } from "./engine";
+import type { Backend, Engine, Kit } from "./engine";
 import type { Pointer } from "./heap";
 import type { Kernels } from "./kernels";
 import { leaseEngine, poolIsCrowded, returnEngine } from "./pool";
@@ -23,10 +23,11 @@ export class Workspace {
   private parked: Int32Array | undefined;
 
   constructor(
+    private readonly kit: Kit,
     readonly backend: Backend,
     private readonly limit: number = ADDRESSABLE_BYTES,
   ) {
-    this.engine = leaseEngine(backend);
+    this.engine = leaseEngine(kit, backend);
     this.kernels = Object.create(this.engine.kernels);
     this.base = this.top = this.engine.base;
   }
@@ -96,7 +97,7 @@ export class Workspace {
 
   resume(): void {
     if (!this.parked) return;
-    this.engine = leaseEngine(this.backend);
+    this.engine = leaseEngine(this.kit, this.backend);
     Object.setPrototypeOf(this.kernels, this.engine.kernels);
     this.top = this.base;
     const start = this.allocate(this.parked.byteLength);

@@ -82,7 +82,7 @@ const minimand: Record<string, Entrant> = {
       import("../../src/linalg/dense"),
       import("../../src/linalg/gemm"),
     ]);
-    const session = new Session({});
+    const session = new Session((await import("../../bindings/full-kit")).FULL_KIT, {});
     const [A, B] = [
       DenseMatrix.over(session.vectorOf(X), depth, rows),
       DenseMatrix.over(session.vectorOf(y), cols, depth),

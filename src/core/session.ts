@@ -1,4 +1,4 @@
-import { type Backend, wasmFailure } from "../../bindings/engine";
+import { type Backend, type Kit, wasmFailure } from "../../bindings/engine";
 import type { Kernels } from "../../bindings/kernels";
 import { ADDRESSABLE_BYTES, Workspace } from "../../bindings/workspace";
 import { MinimandError } from "./errors";
@@ -7,9 +7,9 @@ import { Random } from "./random";
 import type { Counts, Progress } from "./result";
 import { Indices, Vector } from "./vector";
 
-function chooseBackend(wanted: SolveOptions["backend"] = "auto"): Backend {
+function chooseBackend(kit: Kit, wanted: SolveOptions["backend"] = "auto"): Backend {
   if (wanted === "js") return "js";
-  const failure = wasmFailure();
+  const failure = wasmFailure(kit);
   if (failure && wanted === "wasm") {
     throw new MinimandError(
       "backend-unavailable",
@@ -30,11 +30,15 @@ export class Session {
   iterations = 0;
   private readonly deadline: number;
 
-  constructor(readonly options: SolveOptions) {
+  constructor(
+    kit: Kit,
+    readonly options: SolveOptions,
+  ) {
     this.deadline = performance.now() + (options.timeLimit ?? Infinity);
     this.random = new Random(options.seed ?? 0);
     this.workspace = new Workspace(
-      chooseBackend(options.backend),
+      kit,
+      chooseBackend(kit, options.backend),
       Math.min(options.maxMemory ?? Infinity, ADDRESSABLE_BYTES),
     );
     this.kernels = this.workspace.kernels;

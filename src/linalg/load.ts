@@ -5,7 +5,7 @@ import type { Columns } from "../core/oracles";
 import type { Session } from "../core/session";
 import { Vector } from "../core/vector";
 import { DenseMatrix } from "./dense";
-import type { DenseSource, MatrixSource, SparseSource } from "./matrix-input";
+import type { Compressed, DenseSource, MatrixSource, SparseSource } from "./matrix-input";
 import { SparseMatrix } from "./sparse";
 
 /** Rows transposed at a time: enough to fill whole cache lines, and few enough to stay in cache. */
@@ -38,7 +38,44 @@ function loadDense({ workspace, kernels }: Session, source: DenseSource): DenseM
   return matrix;
 }
 
+function isSound({ indptr, indices, data }: Compressed, width: number): boolean {
+  for (let line = 1; line < indptr.length; line++) if (indptr[line] < indptr[line - 1]) return false;
+  for (let e = 0; e < data.length; e++)
+    if (indices[e] >>> 0 >= width || !Number.isFinite(data[e])) return false;
+  return true;
+}
+
 /** A counting sort by column, straight from the caller's arrays, so that no second copy exists. */
+function sortByColumn(
+  values: Float64Array,
+  rowIndex: Int32Array,
+  starts: Int32Array,
+  source: SparseSource,
+): void {
+  const { rows, cols, compressed } = source;
+  // What is not sound goes the slow way, which words the fault.
+  const typed = compressed && isSound(compressed, compressed.byRows ? cols : rows) ? compressed : undefined;
+  if (typed && !typed.byRows) {
+    values.set(typed.data);
+    rowIndex.set(typed.indices);
+    starts.set(typed.indptr);
+    return;
+  }
+  // Counts are kept two places on, so that filling column j leaves its end in starts[j + 1].
+  starts.fill(0);
+  if (typed) for (let e = 0; e < values.length; e++) starts[typed.indices[e] + 2]++;
+  else source.forEach((_, j) => void starts[j + 2]++);
+  for (let j = 2; j <= cols; j++) starts[j + 1] += starts[j];
+  const put = (i: number, j: number, value: number): void => {
+    const place = starts[j + 1]++;
+    rowIndex[place] = i;
+    values[place] = value;
+  };
+  if (!typed) return void source.forEach(put);
+  const { indptr, indices, data } = typed;
+  for (let i = 0; i < rows; i++) for (let e = indptr[i]; e < indptr[i + 1]; e++) put(i, indices[e], data[e]);
+}
+
 function loadSparse(session: Session, source: SparseSource): SparseMatrix {
   const { workspace, kernels } = session;
   const { rows, cols, entries } = source;
@@ -47,18 +84,7 @@ function loadSparse(session: Session, source: SparseSource): SparseMatrix {
   const starts = session.indices(cols + 2);
   const mark = workspace.usedBytes;
   const seen = session.indices(rows);
-
-  // Counts are kept two places on, so that filling column j leaves its end in starts[j + 1].
-  const [valueView, rowView, next] = [values.view(), rowIndex.view(), starts.view().fill(0)];
-  source.forEach((_, j) => {
-    next[j + 2]++;
-  });
-  for (let j = 2; j <= cols; j++) next[j + 1] += next[j];
-  source.forEach((i, j, value) => {
-    const place = next[j + 1]++;
-    rowView[place] = i;
-    valueView[place] = value;
-  });
+  sortByColumn(values.view(), rowIndex.view(), starts.view(), source);
   kernels.sumRepeatedEntries(values.ptr, rowIndex.ptr, starts.ptr, rows, cols, seen.ptr);
   workspace.rewind(mark);
   return new SparseMatrix(workspace, values.ptr, rowIndex.ptr, starts.ptr, rows, cols, starts.get(cols));

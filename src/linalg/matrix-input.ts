@@ -59,6 +59,15 @@ export interface SparseSource extends Shape {
   readonly entries: number;
   /** Visits each entry in turn, once it has checked it. */
   forEach(visit: (i: number, j: number, value: number) => void): void;
+  /** The caller's own arrays, where they are typed and so can be read without `forEach`. They are not yet checked. */
+  readonly compressed?: Compressed;
+}
+
+export interface Compressed {
+  readonly byRows: boolean;
+  readonly indptr: Int32Array;
+  readonly indices: Int32Array;
+  readonly data: Float64Array;
 }
 
 export type MatrixSource = DenseSource | SparseSource;
@@ -194,7 +203,15 @@ function fromSparse(name: string, input: Fields): SparseSource {
       }
     }
   };
-  return { ...shape, sparse: true, entries, forEach };
+  const isTyped =
+    indptr instanceof Int32Array && indices instanceof Int32Array && data instanceof Float64Array;
+  return {
+    ...shape,
+    sparse: true,
+    entries,
+    forEach,
+    compressed: isTyped ? { byRows, indptr, indices, data } : undefined,
+  };
 }
 
 /** Checks a matrix's form and shape. Its values are checked as they are read. */

@@ -1,6 +1,7 @@
+import { LEAN_KIT } from "../../bindings/lean-kit";
 import type { VectorInput } from "../core/arrays";
-import { type Solving, solving } from "../core/entry";
 import { readOptions } from "../core/options";
+import { type Solving, solvingOn } from "../core/runner";
 import type { MatrixInput } from "../linalg/matrix-input";
 import { readData } from "./regression/data";
 import { FIT_OPTIONS, l1Regularizer, planFit } from "./regression/fit";
@@ -16,7 +17,7 @@ import type { ElasticNetOptions, RegressionFit } from "./regression/types";
 export const elasticNet: Solving<
   [X: MatrixInput, y: VectorInput, options?: ElasticNetOptions],
   RegressionFit
-> = /* @__PURE__ */ solving((X, y, given) => {
+> = /* @__PURE__ */ solvingOn(LEAN_KIT, (X, y, given) => {
   const options = readOptions("elasticNet", given, [...FIT_OPTIONS, "l1Ratio"]);
   const { l1Ratio = 0.5 } = options;
   return planFit(readData(X, y, options, squaredResponse), l1Regularizer(l1Ratio), options);

@@ -1,6 +1,7 @@
+import { LEAN_KIT } from "../../bindings/lean-kit";
 import type { VectorInput } from "../core/arrays";
-import { type Solving, solving } from "../core/entry";
 import { readOptions } from "../core/options";
+import { type Solving, solvingOn } from "../core/runner";
 import type { MatrixInput } from "../linalg/matrix-input";
 import { readData } from "./regression/data";
 import { FIT_OPTIONS, l1Regularizer, planFit } from "./regression/fit";
@@ -18,7 +19,7 @@ import type { LassoOptions, RegressionFit } from "./regression/types";
  * predict(fit, Xnew);
  */
 export const lasso: Solving<[X: MatrixInput, y: VectorInput, options?: LassoOptions], RegressionFit> =
-  /* @__PURE__ */ solving((X, y, given) => {
+  /* @__PURE__ */ solvingOn(LEAN_KIT, (X, y, given) => {
     const options = readOptions("lasso", given, FIT_OPTIONS);
     return planFit(readData(X, y, options, squaredResponse), l1Regularizer(), options);
   });

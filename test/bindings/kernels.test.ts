@@ -1,6 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { createEngine } from "../../bindings/engine";
+import { FULL_KIT } from "../../bindings/full-kit";
+import { LEAN_KIT } from "../../bindings/lean-kit";
 import * as twins from "../../bindings/twins/index";
 import { Workspace } from "../../bindings/workspace";
 import { kernelCases, place } from "../support/kernel-cases";
@@ -11,7 +13,7 @@ const MARGIN = 72;
 
 /** Runs a kernel, checks that it wrote only to its outputs, and returns them after its result. */
 function run(backend, name, args) {
-  const workspace = new Workspace(backend);
+  const workspace = new Workspace(FULL_KIT, backend);
   try {
     const placed = place(workspace, args, MARGIN);
     const result = workspace.kernels[name](...placed);
@@ -39,11 +41,11 @@ function run(backend, name, args) {
   }
 }
 
-test("the module exports exactly the twins, with the same arity", () => {
-  const { memory, heapBase, ...kernels } = createEngine("wasm").kernels;
+test.each([FULL_KIT, LEAN_KIT])("module %# exports exactly its twins, with the same arity", (kit) => {
+  const { memory, heapBase, ...kernels } = createEngine(kit, "wasm").kernels;
   const arities = (functions) =>
     Object.fromEntries(Object.entries(functions).map(([name, f]) => [name, f.length]));
-  expect(arities(kernels)).toEqual(arities(twins));
+  expect(arities(kernels)).toEqual(arities(kit.twins));
 });
 
 describe.each(Object.keys(twins))("%s", (name) => {
@@ -68,7 +70,7 @@ describe.each(Object.keys(twins))("%s", (name) => {
 
 test("kernels work above 2 GiB, where pointers no longer fit a signed integer", () => {
   for (const backend of ["wasm", "js"]) {
-    const workspace = new Workspace(backend);
+    const workspace = new Workspace(FULL_KIT, backend);
     workspace.reserve(2 ** 31 + 4096);
     workspace.allocate(2 ** 31);
     const [x, A, y] = [workspace.allocate(16), workspace.allocate(32), workspace.allocate(16)];

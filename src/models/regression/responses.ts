@@ -54,10 +54,11 @@ export const squaredResponse: ResponseReader = (y, context) => ({
 });
 
 function readLabels(y: unknown, X: MatrixSource): Label[] {
-  const labels = Array.from(checkList("y", y, perRow(X)), (label) =>
-    typeof label === "bigint" ? Number(label) : label,
-  );
-  for (const [i, label] of labels.entries()) {
+  const list = checkList("y", y, perRow(X));
+  const labels = new Array<unknown>(list.length);
+  for (let i = 0; i < list.length; i++) {
+    const label = typeof list[i] === "bigint" ? Number(list[i]) : list[i];
+    labels[i] = label;
     if (typeof label !== "string" && typeof label !== "boolean" && !Number.isFinite(label)) {
       if (typeof label === "number") throw new MinimandError("not-finite", `y[${i}] is ${label}`);
       throw wrongType(`y[${i}]`, label, "a label: text, a number or a boolean");
@@ -85,7 +86,7 @@ export const logisticResponse: ResponseReader = (y, { X, weights }) => {
   }
   return {
     fields: { loss: "logistic", classes: [classes[0], classes[1]] },
-    y: Float64Array.from(labels, (label) => (label === classes[1] ? 1 : -1)),
+    y: new Float64Array(labels.length).map((_, i) => (labels[i] === classes[1] ? 1 : -1)),
     lossOf: logisticRows,
     strata: [`the class ${show(classes[0])}`, `the class ${show(classes[1])}`],
   };

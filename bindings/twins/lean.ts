@@ -1,0 +1,15 @@
+export { columnMoments, standardizeColumns } from "./columns";
+export * from "./copy-in";
+export * from "./dense";
+export * from "./face";
+export { sweepGroups } from "./group";
+export { squaredLoss } from "./loss";
+export * from "./reduce";
+export * from "./select";
+export * from "./separable";
+export * from "./sparse";
+export * from "./sweep";
+export * from "./threshold";
+export * from "./triangular";
+export * from "./vector";
+export * from "./vertex";

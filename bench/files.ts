@@ -8,12 +8,15 @@ import { certified, type Row } from "./row";
 
 /** Twenty columns of numbers, one of labels, and a target. */
 function csvOf(bytes: number): Uint8Array {
-  const [random, file] = [generator(1), Buffer.alloc(bytes + 1000)];
-  let size = file.write(`${range(20).map((j) => `x${j}`)},group,y\n`);
+  const [random, file, encoder] = [generator(1), new Uint8Array(bytes + 1000), new TextEncoder()];
+  let size = encoder.encodeInto(`${range(20).map((j) => `x${j}`)},group,y\n`, file).written;
   while (size < bytes) {
     const row = random.vector(20);
     const y = row[0] - 2 * row[1] + random.normal();
-    size += file.write(`${row.map((value) => value.toFixed(4))},g${random.below(4)},${y.toFixed(4)}\n`, size);
+    size += encoder.encodeInto(
+      `${row.map((value) => value.toFixed(4))},g${random.below(4)},${y.toFixed(4)}\n`,
+      file.subarray(size),
+    ).written;
   }
   return file.subarray(0, size);
 }

@@ -1,14 +1,21 @@
 // One row for each kernel, on vectors of 2,000 and matrices of 2,000 × 200 that are already in the workspace.
 
-import { readdirSync } from "node:fs";
 import { FULL_KIT } from "../bindings/full-kit";
+import * as copyIn from "../bindings/twins/copy-in";
+import * as dense from "../bindings/twins/dense";
+import * as gemm from "../bindings/twins/gemm";
+import * as projection from "../bindings/twins/projection";
+import * as reduce from "../bindings/twins/reduce";
+import * as threshold from "../bindings/twins/threshold";
+import * as vector from "../bindings/twins/vector";
+import * as vertex from "../bindings/twins/vertex";
 import { Workspace } from "../bindings/workspace";
 import { kernelCases, place } from "../test/support/kernel-cases";
 import { generator } from "../test/support/random";
 import type { Row } from "./row";
 
-/** The files whose kernels pass over dense arrays in order. The others branch, index or call exp. */
-const DENSE = ["vector", "reduce", "dense", "gemm", "threshold", "projection", "vertex", "copy-in"];
+/** The kernels that pass over dense arrays in order. The others branch, index or call exp. */
+const DENSE = { ...vector, ...reduce, ...dense, ...gemm, ...threshold, ...projection, ...vertex, ...copyIn };
 const INDEXED = ["gather", "scatter"];
 
 function kernelRow(name: string, isDense: boolean): Row {
@@ -35,12 +42,6 @@ function kernelRow(name: string, isDense: boolean): Row {
   };
 }
 
-const folder = new URL("../bindings/twins/", import.meta.url);
-const kernels = await import("../bindings/twins/index");
-export const kernelRows: Row[] = [];
-for (const file of readdirSync(folder).filter((name) => name !== "index.ts")) {
-  for (const name of Object.keys(await import(new URL(file, folder).href))) {
-    if (name in kernels)
-      kernelRows.push(kernelRow(name, DENSE.includes(file.slice(0, -3)) && !INDEXED.includes(name)));
-  }
-}
+export const kernelRows: Row[] = Object.keys(FULL_KIT.twins).map((name) =>
+  kernelRow(name, name in DENSE && !INDEXED.includes(name)),
+);

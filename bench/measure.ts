@@ -1,31 +1,38 @@
-// Times the rows on one backend, and prints them as JSON for run.ts.
+// Times the rows on one backend. It runs in Node and in a browser.
 
-import Benchmark from "benchmark";
 import { kernelRows } from "./kernels";
 import type { Backend } from "./row";
 import { solveRows } from "./solves";
 
-const [backend, ...rest] = process.argv.slice(2);
-const isSmoke = rest.includes("--smoke");
-const pattern = new RegExp(rest.find((argument) => !argument.startsWith("--")) ?? "");
-
-function medianSeconds(work: () => unknown): number {
-  const start = performance.now();
-  work();
-  const first = (performance.now() - start) / 1000;
-  // Work this long has warmed itself up.
-  if (isSmoke || first > 1) return first;
-  const run = new Benchmark(work, { minTime: 0.02, maxTime: 0.3, minSamples: 5 }).run();
-  if (run.error) throw run.error;
-  const sample = run.stats.sample.toSorted((a: number, b: number) => a - b);
-  return sample[sample.length >> 1];
+export interface Timing {
+  group: string;
+  name: string;
+  seconds: number;
 }
 
-const timings = [...kernelRows, ...solveRows]
-  .filter(({ group, name }) => pattern.test(`${group} ${name}`))
-  .map(({ group, name, prepare }) => ({
-    group,
-    name,
-    seconds: medianSeconds(prepare(backend as Backend, (full) => (isSmoke ? Math.ceil(full / 10) : full))),
-  }));
-console.log(JSON.stringify(timings));
+/** Of batches that each last a few milliseconds, after one that warms up. */
+function medianSeconds(work: () => unknown, isSmoke: boolean): number {
+  const time = (count: number): number => {
+    const start = performance.now();
+    for (let k = 0; k < count; k++) work();
+    return (performance.now() - start) / 1000 / count;
+  };
+  let [count, first] = [1, time(1)];
+  // Work this long has warmed itself up.
+  if (isSmoke || first > 1) return first;
+  while (count * first < 0.015) [count, first] = [2 * count, time(2 * count)];
+  return Array.from({ length: 5 }, () => time(count)).sort((a, b) => a - b)[2];
+}
+
+export function measure(backend: Backend, pattern: string, isSmoke: boolean): Timing[] {
+  return [...kernelRows, ...solveRows]
+    .filter(({ group, name }) => new RegExp(pattern).test(`${group} ${name}`))
+    .map(({ group, name, prepare }) => ({
+      group,
+      name,
+      seconds: medianSeconds(
+        prepare(backend, (full) => (isSmoke ? Math.ceil(full / 10) : full)),
+        isSmoke,
+      ),
+    }));
+}

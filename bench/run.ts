@@ -1,34 +1,32 @@
 // Times each row on WASM and on its plain-JS twin, and prints the ratios.
-// Usage: npm run bench -- [a pattern that rows or groups must match] [--smoke]
+// Usage: npm run bench -- [a pattern that rows or groups must match] [--smoke] [--chromium] [--twins, to leave out the peers]
 
-import { execFileSync } from "node:child_process";
-import { join } from "node:path";
-
-interface Timing {
-  group: string;
-  name: string;
-  seconds: number;
-}
+import { execFileSync, execSync } from "node:child_process";
+import { duration, flags, pattern } from "./command-line";
+import type { Timing } from "./measure";
 
 /** Each backend has a process of its own: on Node 20, growing a WASM memory slows all typed-array code. */
-function measure(backend: string): Timing[] {
-  const args = [
-    ...process.execArgv,
-    join(import.meta.dirname, "measure.ts"),
-    backend,
-    ...process.argv.slice(2),
+async function measure(backend: string): Promise<Timing[]> {
+  const [module, call] = [
+    new URL("measure.ts", import.meta.url),
+    `measure(...${JSON.stringify([backend, pattern.source, flags.has("smoke")])})`,
   ];
+  if (flags.has("chromium")) {
+    const { page, close } = await (await import("./peers/chromium")).openPage(module.pathname);
+    return page.evaluate(`bundle.${call}`).finally(close);
+  }
+  const script = `import("${module}").then((rows) => console.log(JSON.stringify(rows.${call})))`;
   return JSON.parse(
-    execFileSync(process.execPath, args, { encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] }),
+    execFileSync(process.execPath, [...process.execArgv, "-e", script], {
+      encoding: "utf8",
+      stdio: ["ignore", "pipe", "inherit"],
+    }),
   );
 }
 
-function duration(seconds: number): string {
-  const [factor, unit] = seconds < 1e-3 ? [1e6, "µs"] : seconds < 1 ? [1e3, "ms"] : [1, "s"];
-  return `${(seconds * factor).toPrecision(3)} ${unit}`;
-}
-
-const [wasm, js] = [measure("wasm"), measure("js")];
+const hasPeers = !flags.has("smoke") && !flags.has("twins");
+if (hasPeers || flags.has("chromium")) execSync("npm run bench:install", { stdio: "ignore" });
+const [wasm, js] = [await measure("wasm"), await measure("js")];
 for (const group of new Set(wasm.map((timing) => timing.group))) {
   console.log(`\n| ${group} | WASM | JS | JS / WASM |\n| --- | ---: | ---: | ---: |`);
   const logRatios = wasm.flatMap(({ name, seconds, ...timing }, k) => {
@@ -41,3 +39,11 @@ for (const group of new Set(wasm.map((timing) => timing.group))) {
     `| geometric mean | | | ${Math.exp(logRatios.reduce((a, b) => a + b) / logRatios.length).toFixed(2)} |`,
   );
 }
+const solves = wasm.flatMap(({ group, seconds }, k) =>
+  group.endsWith("kernels") ? [] : [js[k].seconds / seconds],
+);
+if (solves.length > 0) {
+  const mean = Math.exp(solves.reduce((total, ratio) => total + Math.log(ratio), 0) / solves.length);
+  console.log(`\nWhole solves: geometric mean ${mean.toFixed(2)}, least ${Math.min(...solves).toFixed(2)}.`);
+}
+if (hasPeers) await import("./peers/compare");

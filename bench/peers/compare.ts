@@ -7,7 +7,7 @@ import { duration, flags, median, pattern, size } from "../command-line";
 import { type Contest, nativeContests, npmContests } from "./contests";
 import { inChromium, inProcess, type Reply } from "./runners";
 
-/** The seconds that one call may take. */
+/** The seconds that one call may take in the search for an effort. */
 const PATIENCE = 30;
 const TOLERANCES = range(13).map((k) => 10 ** -(k + 2));
 const COUNTS = [...new Set(range(50).map((k) => Math.round(1.25 ** k)))];
@@ -32,7 +32,9 @@ async function hold(contest: Contest): Promise<void> {
     const runner = await (flags.has("chromium") ? inChromium : inProcess)(solver, task, data);
     let last: (Reply & { effort: number; isAccepted: boolean }) | undefined;
     for (const effort of efforts) {
-      const timeout = new Promise<undefined>((resolve) => setTimeout(resolve, 1000 * PATIENCE).unref());
+      const timeout = new Promise<undefined>((resolve) =>
+        setTimeout(resolve, (seconds ? 2000 : 1000) * PATIENCE).unref(),
+      );
       const reply = await Promise.race([runner.ask(effort, seconds), timeout]);
       if (!reply) break;
       last = { ...reply, effort, isAccepted: accepts(reply) };

@@ -55,6 +55,64 @@ export function limitPixelNorms(y: usize, radius: f64, planes: i32, n: i32): voi
   for (let p = 0; p < planes; p++) put(y, p * n + i, factor * at(y, p * n + i));
 }
 
+/** Moves a pair of entries of y to `next`, and those of `ahead` past it. Returns their share of the test for a restart. */
+function advance(y: usize, ahead: usize, k: i32, next: v128, betas: v128): v128 {
+  const move = f64x2.sub(next, pair(y, k));
+  const share = f64x2.mul(f64x2.sub(pair(ahead, k), next), move);
+  putPair(y, k, next);
+  putPair(ahead, k, plusProduct(next, betas, move));
+  return share;
+}
+
+function advanceOne(y: usize, ahead: usize, k: i32, next: f64, beta: f64): f64 {
+  const move = next - at(y, k);
+  const share = (at(ahead, k) - next) * move;
+  put(y, k, next);
+  put(ahead, k, next + beta * move);
+  return share;
+}
+
+export function ascendPixels(
+  y: usize,
+  ahead: usize,
+  x: usize,
+  step: f64,
+  radius: f64,
+  beta: f64,
+  rows: i32,
+  cols: i32,
+): f64 {
+  const steps = f64x2.splat(step);
+  const radii = f64x2.splat(radius);
+  const betas = f64x2.splat(beta);
+  const n = rows * cols;
+  let totals = f64x2.splat(0);
+  let total: f64 = 0;
+  for (let k = 0; k < n; ) {
+    const end = k + cols;
+    const below = end < n ? cols : 0;
+    for (; k + 2 < end; k += 2) {
+      const here = pair(x, k);
+      const down = plusProduct(pair(ahead, k), steps, f64x2.sub(pair(x, k + below), here));
+      const right = plusProduct(pair(ahead, n + k), steps, f64x2.sub(pair(x, k + 1), here));
+      const factors = f64x2.div(
+        radii,
+        f64x2.pmax(radii, f64x2.sqrt(plusProduct(f64x2.mul(down, down), right, right))),
+      );
+      totals = f64x2.add(totals, advance(y, ahead, k, f64x2.mul(factors, down), betas));
+      totals = f64x2.add(totals, advance(y, ahead, n + k, f64x2.mul(factors, right), betas));
+    }
+    for (; k < end; k++) {
+      const down = at(ahead, k) + step * (at(x, k + below) - at(x, k));
+      const right = at(ahead, n + k) + step * (k + 1 < end ? at(x, k + 1) - at(x, k) : 0);
+      const factor = radius / max(radius, sqrt(down * down + right * right));
+      total +=
+        advanceOne(y, ahead, k, factor * down, beta) + advanceOne(y, ahead, n + k, factor * right, beta);
+    }
+  }
+  return total + laneSum(totals);
+}
+
 export function correlate(out: usize, x: usize, weights: usize, offsets: usize, taps: i32, n: i32): void {
   for (; n >= 8; n -= 8, out += 64, x += 64) {
     let s0 = f64x2.splat(0);

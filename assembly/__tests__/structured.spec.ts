@@ -1,4 +1,5 @@
 import {
+  ascendPixels,
   correlate,
   eliminateColumns,
   exponentialProx,
@@ -32,6 +33,13 @@ describe("images", () => {
     expect(sumOfPixelNorms(y, 2, 3)).toBe(15.5);
     limitPixelNorms(y, 1, 2, 3);
     expectValues(y, [0.6, 0, 0.6, 0.8, 0.5, 0.8]);
+  });
+  test("a dual step on one row of pixels", () => {
+    const y = zeros(6);
+    const ahead = zeros(6);
+    expect(ascendPixels(y, ahead, doubles([0, 1, 9]), 0.5, 1, 1, 1, 3)).toBe(-1.25);
+    expectValues(y, [0, 0, 0, 0.5, 1, 0]);
+    expectValues(ahead, [0, 0, 0, 1, 2, 0]);
   });
   test("second differences of squares, over a block and a tail", () => {
     const out = zeros(9);

@@ -79,3 +79,43 @@ export function scatterAdd(this: Heap, out: Pointer, x: Pointer, indices: Pointe
   const { f64, i32 } = this;
   for (let k = 0; k < count; k++) f64[(out >>> 3) + i32[(indices >>> 2) + k]] += f64[(x >>> 3) + k];
 }
+
+/**
+ * One step of FISTA on the dual of a grey image's total variation, in one pass. y moves to ahead + step × the grid differences of x, with
+ * its pixels' norms limited, and `ahead` moves past it by beta × that move. Returns ⟨the old ahead − the new y, the move⟩.
+ */
+export function ascendPixels(
+  this: Heap,
+  y: Pointer,
+  ahead: Pointer,
+  x: Pointer,
+  step: number,
+  radius: number,
+  beta: number,
+  rows: number,
+  cols: number,
+): number {
+  const { f64 } = this;
+  const [Y, A, X, n] = [y >>> 3, ahead >>> 3, x >>> 3, rows * cols];
+  let total = 0;
+  for (let k = 0; k < n; ) {
+    const end = k + cols;
+    for (const below = end < n ? cols : 0; k < end; k++) {
+      const lastDown = f64[A + k];
+      const lastRight = f64[A + n + k];
+      let down = lastDown + step * (f64[X + k + below] - f64[X + k]);
+      let right = lastRight + step * (k + 1 < end ? f64[X + k + 1] - f64[X + k] : 0);
+      const factor = radius / Math.max(radius, Math.sqrt(down * down + right * right));
+      down *= factor;
+      right *= factor;
+      const downMove = down - f64[Y + k];
+      const rightMove = right - f64[Y + n + k];
+      total += (lastDown - down) * downMove + (lastRight - right) * rightMove;
+      f64[Y + k] = down;
+      f64[Y + n + k] = right;
+      f64[A + k] = down + beta * downMove;
+      f64[A + n + k] = right + beta * rightMove;
+    }
+  }
+  return total;
+}

@@ -149,6 +149,8 @@ export interface Support {
   project(y: Vector): void;
   /** h(x), from Kx. */
   valueAt(image: Vector): number;
+  /** A faster form of a whole step of `DualProx`, as the kernel `ascendPixels` takes it. */
+  ascend?(y: Vector, ahead: Vector, x: Vector, step: number, beta: number): number;
 }
 
 export interface DualForm {

@@ -52,14 +52,27 @@ export class DualProx implements DualForm {
     const { support, ahead } = this;
     ahead.copy(this.y);
     for (let k = 0; ; k++) {
-      const { y, next } = this;
-      support.operator.apply(next, this.primal(spare, z, step, ahead));
-      support.project(next.combine(1, ahead, 1 / (step * support.normSquared), next));
-      if (dotDifferences(ahead, next, next, y) > 0) k = 0;
-      ahead.extrapolate(next, k / (k + 3), y);
-      [this.y, this.next] = [next, y];
+      const [x, length, beta] = [
+        this.primal(spare, z, step, ahead),
+        1 / (step * support.normSquared),
+        k / (k + 3),
+      ];
+      if ((support.ascend?.(this.y, ahead, x, length, beta) ?? this.advance(x, length, beta)) > 0) {
+        ahead.copy(this.y);
+        k = 0;
+      }
       yield;
     }
+  }
+
+  /** Moves y by a step from the point ahead of it, and extrapolates. The result is positive if that momentum points uphill. */
+  private advance(x: Vector, length: number, beta: number): number {
+    const { support, ahead, y, next } = this;
+    support.project(support.operator.apply(next, x).combine(1, ahead, length, next));
+    const rise = dotDifferences(ahead, next, next, y);
+    ahead.extrapolate(next, beta, y);
+    [this.y, this.next] = [next, y];
+    return rise;
   }
 
   /** The prox, with a gap that is small beside its distance from `reference`, or else at rounding. `out` must not be z. */

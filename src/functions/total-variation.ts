@@ -15,6 +15,11 @@ export function imageSupport(session: Session, grid: Grid, lambda: number): Supp
     spread: (pixels * lambda ** 2) / 2,
     project: (y) => (lambda > 0 ? kernels.limitPixelNorms(y.ptr, lambda, planes, pixels) : y.fill(0)),
     valueAt: (image) => lambda * kernels.sumOfPixelNorms(image.ptr, planes, pixels),
+    ascend:
+      grid.channels === 1 && lambda > 0
+        ? (y, ahead, x, step, beta) =>
+            kernels.ascendPixels(y.ptr, ahead.ptr, x.ptr, step, lambda, beta, grid.rows, grid.cols)
+        : undefined,
   };
 }
 

@@ -66,7 +66,12 @@ export function* solveBlocks(
       certifiers[i] ??= new Certifier(session, block, limits.tolerance);
       return certifiers[i].certify(block.start);
     });
-    const worst = assessments.reduce((a, b) => (relativeError(b) > relativeError(a) ? b : a));
+    // Differences show no slope in a block that has no effect. Where they show none in any, rounding is the likelier cause, unless all are 0.
+    const isFlat = ({ scale, obstacle }: Assessment): boolean => scale === 0 && obstacle !== undefined;
+    const isRounding = assessments.every(isFlat) && point.normInf() > 0;
+    const worst = assessments
+      .map((assessment) => (isFlat(assessment) && !isRounding ? { ...assessment, error: 0 } : assessment))
+      .reduce((a, b) => (relativeError(b) > relativeError(a) ? b : a));
     const objective = objectiveOf(problem, blocks[blocks.length - 1]);
     point.copy(saved);
     emphasis.share = share;

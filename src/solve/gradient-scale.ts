@@ -62,7 +62,7 @@ export class GradientScale {
     this.steepest = Math.max(this.steepest || (smooth.gradientError ? 100 : 1) * FLOOR * change, norm);
     const slope = Math.min(this.steepest, Math.max(norm, change));
     if (smooth.gradientError || !isConfined)
-      return { slope, doubt: (slope && smooth.gradientError?.(x, gradient)) ?? 0 };
+      return { slope, doubt: smooth.gradientError?.(x, gradient) ?? 0 };
     point.affine(x.normInf() || this.startNorm || 1, jitter);
     return { slope, doubt: this.probe(x, value, gradient).mismatch };
   }

@@ -10,7 +10,7 @@ export { squaredLoss } from "./loss";
 export * from "./reduce";
 export * from "./select";
 export * from "./separable";
-export * from "./sparse";
+export { sparseAxpy, sparseProduct, sparseProductTransposed, sumRepeatedEntries } from "./sparse";
 export * from "./sweep";
 export * from "./threshold";
 export * from "./triangular";

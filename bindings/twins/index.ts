@@ -1,6 +1,5 @@
 export * from "./active-set";
 export * from "./assignment";
-export * from "./banded";
 export * from "./barrier";
 export * from "./budget";
 export { columnMoments, standardizeColumns } from "./columns";
@@ -23,7 +22,7 @@ export * from "./reduce";
 export * from "./scalar-prox";
 export * from "./select";
 export * from "./separable";
-export * from "./sparse";
+export { sparseAxpy, sparseProduct, sparseProductTransposed, sumRepeatedEntries } from "./sparse";
 export * from "./spline";
 export * from "./sweep";
 export * from "./threshold";

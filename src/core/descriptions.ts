@@ -1,5 +1,5 @@
 // Descriptions are the plain values that users combine into a problem. They hold no workspace memory:
-// `bind` makes the oracle for one session. Their members are for the library, and may change.
+// `bind` makes the oracle for one session. Each is declared twice, and its second declaration is left out of the published types.
 
 import type { Bounds } from "./arrays";
 import type { Halt, Limits, Steps } from "./driver";
@@ -16,11 +16,15 @@ interface Origin {
 }
 
 /** The differentiable part of an objective. */
-export interface Smooth extends Origin {
+export interface Smooth {
   readonly kind: "smooth";
   readonly name: string;
   /** Absent if it is to be taken from the starting point. */
   readonly dimension?: number;
+}
+
+/** @internal */
+export interface Smooth extends Origin {
   /** For loss(A x) with a stored A, if the loss gives its curvatures: the number of rows. */
   readonly rows?: number;
   readonly isQuadratic?: boolean;
@@ -49,11 +53,15 @@ export interface Smooth extends Origin {
 }
 
 /** The part of an objective that is handled by its proximal operator. */
-export interface Penalty extends Origin {
+export interface Penalty {
   readonly kind: "penalty";
   readonly name: string;
   /** Present if the penalty fixes it. */
   readonly dimension?: number;
+}
+
+/** @internal */
+export interface Penalty extends Origin {
   /** The sets on which `bind` has a prox: by name, or all the convex ones that have a projection. */
   readonly sets: readonly string[] | "convex";
   /** Whether it is a norm or a seminorm. */
@@ -80,6 +88,10 @@ export interface FeasibleSet {
   readonly name: string;
   /** Present if the set fixes it. */
   readonly dimension?: number;
+}
+
+/** @internal */
+export interface FeasibleSet {
   readonly hasProjection?: boolean;
   readonly hasVertices?: boolean;
   /** Whether its oracle has `axes`, or its core has. */
@@ -99,6 +111,10 @@ export interface Operator {
   readonly kind: "operator";
   readonly rows: number;
   readonly cols: number;
+}
+
+/** @internal */
+export interface Operator {
   readonly bytes: number;
   bind(session: Session): LinearOperator;
 }
@@ -153,6 +169,10 @@ export type Need =
 export interface Method {
   readonly kind: "method";
   readonly name: string;
+}
+
+/** @internal */
+export interface Method {
   readonly needs: readonly Need[];
   /** The form of the method that suits a problem, if its defaults depend on that. */
   specialize?(problem: Parts): Method;

@@ -71,7 +71,7 @@ export interface Outcome {
   readonly reason?: string;
 }
 
-export const DEFAULT_TOLERANCE = 1e-8;
+const DEFAULT_TOLERANCE = 1e-8;
 
 /** The caller's limits, where it gave any, over a method's defaults. */
 export function limitsOf({ options }: Session, defaults: Partial<Limits> = {}): Limits {

@@ -5,7 +5,7 @@ const RELATIVE_STEP = 6e-6;
 
 export type ValueOf = (x: Float64Array) => number;
 
-export function differenceStep(x: number): number {
+function differenceStep(x: number): number {
   return RELATIVE_STEP * Math.max(Math.abs(x), 1);
 }
 

@@ -6,7 +6,7 @@ import { Vector } from "../core/vector";
 export type RowLossOf = (y: Vector, weights?: Vector) => RowLoss;
 
 /** Exact for a constant y, so that fitting one leaves no residual at all. */
-export function weightedMean(y: Vector, weights?: Vector): number {
+function weightedMean(y: Vector, weights?: Vector): number {
   const { workspace } = y;
   const mark = workspace.usedBytes;
   const moments = Vector.allocate(workspace, 2);

@@ -153,8 +153,8 @@ function assemble(coding: Coding, values: Float64Array[], rows: Int32Array): Cod
 }
 
 /** Makes a table into a design matrix with feature names, and a target. Text is one-hot coded, with one feature if it has two levels. */
-export function toDesign(table: Table, given?: TableOptions): Design {
-  const options = checkKeys("toDesign", given, [
+export function toDesign(table: Table, options?: TableOptions): Design {
+  const checked = checkKeys("toDesign", options, [
     "target",
     "features",
     "exclude",
@@ -163,16 +163,16 @@ export function toDesign(table: Table, given?: TableOptions): Design {
     "labels",
   ]);
   const notes = [...checkTable(table).notes];
-  const missing = readMissing(options);
+  const missing = readMissing(checked);
   const [chosen, excluded = [], categorical = []] = (["features", "exclude", "categorical"] as const).map(
     (name) =>
-      optional(name, options[name], (_, list) =>
+      optional(name, checked[name], (_, list) =>
         list?.length === 0
           ? []
           : Array.from(checkList(name, list), (entry) => findColumn(table, entry as ColumnName)),
       ),
   );
-  const target = optional("target", options.target, (_, name) => findColumn(table, name));
+  const target = optional("target", checked.target, (_, name) => findColumn(table, name));
   const used = [...new Set(chosen ?? table.columns.filter(({ isIndex }) => !isIndex))].filter((column) => {
     if (column === target || excluded.includes(column)) return false;
     if (categorical.includes(column)) return true;
@@ -199,7 +199,7 @@ export function toDesign(table: Table, given?: TableOptions): Design {
 
   const isLabels = (column: Column): boolean =>
     categorical.includes(column) ||
-    (column.kind === "text" && (column !== target || checkBoolean("labels", options.labels ?? true)));
+    (column.kind === "text" && (column !== target || checkBoolean("labels", checked.labels ?? true)));
   const all = target ? [target, ...used] : used;
   for (const column of all) if (!isLabels(column)) valuesOf(column, column, table);
   const lacks = all.map((column) =>
@@ -235,8 +235,8 @@ export function toDesign(table: Table, given?: TableOptions): Design {
 }
 
 /** Codes new rows as `toDesign` coded the old. Columns are matched by name, and a label that it has not seen counts as missing. */
-export function applyCoding(table: Table, coding: Coding, given?: MissingOptions): Coded {
-  const missing = readMissing(checkKeys("applyCoding", given, ["missing"]));
+export function applyCoding(table: Table, coding: Coding, options?: MissingOptions): Coded {
+  const missing = readMissing(checkKeys("applyCoding", options, ["missing"]));
   const notes = [...checkTable(table).notes];
   const byName = new Map(table.columns.map((column) => [column.name, column]));
   const isUnique = byName.size === table.columns.length;

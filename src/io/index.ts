@@ -1,3 +1,5 @@
+/** @module minimand/io */
+
 export { MinimandError } from "../core/errors";
 export type { Coding, ColumnCoding } from "./coding";
 export {

@@ -15,7 +15,7 @@ export interface Layout {
 }
 
 /** For a file with one column. */
-export const NO_DELIMITER = "\x1f";
+const NO_DELIMITER = "\x1f";
 
 function commonestWidth(rows: Row[]): { width: number; share: number } {
   const counts = new Map<number, number>();

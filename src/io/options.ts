@@ -12,7 +12,7 @@ import { MinimandError } from "../core/errors";
 /** A file's contents. Bytes may be gzipped. */
 export type FileInput = string | Uint8Array | ArrayBuffer;
 
-export const FORMATS = ["csv", "json", "jsonl", "libsvm", "mtx", "npy", "png"] as const;
+const FORMATS = ["csv", "json", "jsonl", "libsvm", "mtx", "npy", "png"] as const;
 export type Format = (typeof FORMATS)[number];
 
 /** Each is found from the contents unless it is given. */
@@ -33,7 +33,7 @@ export interface ReadOptions {
   maxBytes?: number;
 }
 
-export const DEFAULT_MAX_BYTES = 5e8;
+const DEFAULT_MAX_BYTES = 5e8;
 
 export function readFileOptions(owner: string, given?: ReadOptions): ReadOptions & { maxBytes: number } {
   const options = checkKeys(owner, given, [

@@ -80,6 +80,16 @@ export function perColumn({ name, cols }: Shape): Length {
   return { length: cols, because: `${name} has ${cols} columns` };
 }
 
+/** For a matrix whose every entry is to be read or stored outside the workspace. */
+export function checkDenseSize(shape: Shape, maxMemory = Infinity): Shape {
+  const [bytes, limit] = [8 * shape.rows * shape.cols, Math.min(maxMemory, 2 ** 32)];
+  if (bytes <= limit) return shape;
+  throw new MinimandError(
+    "out-of-memory",
+    `${shape.name} is ${shape.rows} by ${shape.cols}, and needs ${bytes} bytes, but the limit is ${limit}`,
+  );
+}
+
 type Fields = Record<string, unknown>;
 
 function readShape(name: string, rows: unknown, cols: unknown): Shape {
@@ -234,11 +244,13 @@ export function readMatrix(name: string, input: unknown): MatrixSource {
 /** Any matrix as an array of rows. */
 export function toRows(matrix: MatrixInput): number[][] {
   const source = readMatrix("matrix", matrix);
-  const { rows, cols } = source;
+  const { rows, cols } = checkDenseSize(source);
   if (!source.sparse) {
     const row = new Float64Array(cols);
     return Array.from({ length: rows }, (_, i) => {
       source.readRow(row, 0, i);
+      const bad = row.findIndex((value, j) => Number.isNaN(value) && typeof source.entry(i, j) !== "number");
+      if (bad >= 0) throw notFinite(`matrix[${i}][${bad}]`, source.entry(i, bad));
       return Array.from(row);
     });
   }
@@ -250,9 +262,9 @@ export function toRows(matrix: MatrixInput): number[][] {
 }
 
 /** A dense copy of any matrix, checked to be finite. */
-export function readDense(name: string, input: unknown): Matrix {
+export function readDense(name: string, input: unknown, maxMemory?: number): Matrix {
   const source = readMatrix(name, input);
-  const { rows, cols } = source;
+  const { rows, cols } = checkDenseSize(source, maxMemory);
   const data = new Float64Array(rows * cols);
   if (source.sparse) {
     source.forEach((i, j, value) => {

@@ -185,7 +185,7 @@ function plan(given: ImageInput, givenOptions: DeblurOptions): Job<Deblurring> {
     "upper",
     "method",
   ]);
-  const image = readImage("image", given);
+  const image = readImage("image", given, options.maxMemory);
   const kernel = readDense("kernel", options.kernel);
   const gain = kernel.data.reduce((sum, weight) => sum + weight);
   if (!(gain > 1e-12 * kernel.data.reduce((sum, weight) => sum + Math.abs(weight), 0)))

@@ -55,7 +55,7 @@ function denoiser(session: Session, image: Planes, lambda: number, { maxIteratio
 
 function plan(given: ImageInput, givenOptions?: DenoiseOptions): Job<Restoration> {
   const options = readOptions("denoiseTv", givenOptions, ["lambda"]);
-  const image = readImage("image", given);
+  const image = readImage("image", given, options.maxMemory);
   const lambda =
     optional("lambda", options.lambda, checkNonnegative) ??
     0.8 * estimateNoise(image) * Math.sqrt(image.channels);

@@ -111,7 +111,9 @@ function plan(problem: SegmentProblem, givenOptions?: SegmentOptions): Job<Segme
   const [sigma, epsilon = 30, fidelity] = (["sigma", "epsilon", "fidelity"] as const).map((name) =>
     optional(name, options[name], checkPositive),
   );
-  const image = optional("image", given.image, readImage);
+  const image = optional("image", given.image, (name, picture) =>
+    readImage(name, picture, options.maxMemory),
+  );
   if (sigma && !image)
     throw new MinimandError("incompatible", "sigma is for an image; a graph has its weights already");
   const graph = image ? imageGraph(image, sigma) : readGraph("graph", given.graph as MatrixInput);

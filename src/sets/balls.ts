@@ -3,6 +3,7 @@
 import { checkNonnegative, checkNumber } from "../core/checks";
 import type { FeasibleSet } from "../core/descriptions";
 import type { SetOracle } from "../core/oracles";
+import { findRoot } from "../core/root";
 import type { Session } from "../core/session";
 import type { Vector } from "../core/vector";
 import { maxNormBall } from "./box";
@@ -67,17 +68,9 @@ function lpBallOracle(session: Session, n: number, p: number, radius: number): S
       }
       // On the unit ball the answer u solves u + μ|u|^(p−1) sign(u) = z, and μ is at most the dual norm of z.
       unit.affine(1 / radius, z);
-      const excessAt = (mu: number): number => kernels.powerProx(out.ptr, unit.ptr, mu, p, n) ** (1 / p) - 1;
-      let [low, high] = [0, normOf(unit, p / (p - 1))];
-      let [lowExcess, highExcess] = [normOf(unit, p) - 1, excessAt(high)];
-      for (let round = 0; round < 200 && high - low > 1e-15 * high; round++) {
-        const secant = low + ((high - low) * lowExcess) / (lowExcess - highExcess);
-        const mu = round % 3 < 2 && secant > low && secant < high ? secant : (low + high) / 2;
-        const excess = excessAt(mu);
-        if (Math.abs(excess) <= 1e-15) break;
-        if (excess > 0) [low, lowExcess] = [mu, excess];
-        else [high, highExcess] = [mu, excess];
-      }
+      const excessAt = (mu: number): number =>
+        (mu > 0 ? kernels.powerProx(out.ptr, unit.ptr, mu, p, n) ** (1 / p) : normOf(out.copy(unit), p)) - 1;
+      findRoot(excessAt, 0, normOf(unit, p / (p - 1)), 1e-15);
       out.scale(radius / normOf(out, p));
     },
     findVertex(out, direction) {

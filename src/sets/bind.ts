@@ -3,6 +3,7 @@
 import type { FeasibleSet } from "../core/descriptions";
 import { MinimandError } from "../core/errors";
 import type { SetOracle } from "../core/oracles";
+import { findRoot } from "../core/root";
 import type { Session } from "../core/session";
 import type { Vector } from "../core/vector";
 
@@ -62,18 +63,11 @@ export function searchByProjection(
       out.copy(center);
       return;
     }
-    let [low, high, lowShortfall, highShortfall] = [0, Infinity, 1, 0];
-    for (let round = 0, t = first; round < 100; round++) {
+    for (let [round, low, t] = [0, 0, first]; ; round++) {
       const shortfall = shortfallAt(t);
-      if (Math.abs(shortfall) <= 1e-12 || shortfall === 1 || (t > 1e12 * first && shortfall > 0)) return;
-      // Halving the end that stays is the Illinois rule, which keeps false position from stalling.
-      if (shortfall > 0) [low, lowShortfall, highShortfall] = [t, shortfall, highShortfall / 2];
-      else [high, highShortfall, lowShortfall] = [t, shortfall, lowShortfall / 2];
-      t =
-        high === Infinity
-          ? (t * 4 ** round) / (1 - shortfall)
-          : low + ((high - low) * lowShortfall) / (lowShortfall - highShortfall);
+      if (shortfall < -1e-12) return void findRoot(shortfallAt, low, t, 1e-12);
+      if (!(shortfall > 1e-12) || shortfall === 1 || t > 1e12 * first) return;
+      [low, t] = [t, (t * 4 ** round) / (1 - shortfall)];
     }
-    shortfallAt(low);
   };
 }

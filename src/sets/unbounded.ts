@@ -38,7 +38,7 @@ export function readPositions(given: unknown, n?: number): Float64Array {
   return positions;
 }
 
-export function trendSplit(session: Session, D: Differences, radius: number): Split {
+function trendSplit(session: Session, D: Differences, radius: number): Split {
   const { cols: n, rows: m, order } = D;
   const polynomials = D.polynomials();
   const [rest, coordinates] = [session.vector(n), session.vector(order)];

@@ -1,6 +1,5 @@
 import { describe, expect, test } from "vitest";
 import { finish, withSession } from "../../src/core/entry";
-import { BandMatrix } from "../../src/linalg/banded";
 import { Cholesky } from "../../src/linalg/cholesky";
 import { DenseMatrix } from "../../src/linalg/dense";
 import { symmetricEigen } from "../../src/linalg/eigen";
@@ -223,34 +222,6 @@ describe.each(BACKENDS)("on %s", (backend) => {
         }
         for (const least of [0, -1])
           expect(factor.factor(load(session, withSpectrum(8, 3, 3, [2, 1, least], true)), 1e-12)).toBe(false);
-      });
-    },
-  );
-
-  test.each([0, 1, 3])(
-    "banded Cholesky of width %i is backward stable on a graded matrix, and refuses an indefinite one",
-    (width) => {
-      const random = generator(width);
-      const L = range(30).map((i) =>
-        range(30).map((j) => 2 ** -i * (j === i ? 2 : j < i && i - j <= width ? random.normal() : 0)),
-      );
-      const A = product(L, transpose(L));
-      run((session) => {
-        const bandOf = (shift) => {
-          const band = new BandMatrix(session.workspace, 30, width);
-          for (const i of range(30))
-            for (let j = Math.max(i - width, 0); j <= i; j++) band.set(i, j, A[i][j] - (i === j ? shift : 0));
-          return band;
-        };
-        const [band, truth] = [bandOf(0), random.vector(30).map((x, i) => x * 2 ** i)];
-        expect(band.factor()).toBe(true);
-        const b = times(A, truth);
-        expectClose(
-          times(A, band.solve(session.vectorOf(b)).toArray()).map((x, i) => (x - b[i]) * 2 ** i),
-          new Array(30).fill(0),
-          1e-13,
-        );
-        expect(bandOf(1e-3).factor()).toBe(false);
       });
     },
   );

@@ -1,9 +1,9 @@
 import { Matrix } from "ml-matrix";
 import ndarray from "ndarray";
 import { describe, expect, test } from "vitest";
-import { lasso, predict, toRows } from "../../src/index";
+import { completeMatrix, lasso, nnls, predict, toRows } from "../../src/index";
 import { expectClose, times, toCoo, transpose } from "../support/algebra";
-import { BACKENDS } from "../support/checks";
+import { BACKENDS, errorOf } from "../support/checks";
 import { regressionProblem } from "../support/random";
 
 const problem = regressionProblem(3, 37, 9, { density: 0.6 });
@@ -76,4 +76,32 @@ test("a sparse matrix stays sparse", () => {
     { lambda: 1 / n, standardize: false, intercept: false, maxMemory: 5e7 },
   );
   expectClose(fit.coef[7], 4, 1e-12);
+});
+
+test.each(["csr", "csc"])("typed %s arrays are checked, summed and averaged as plain ones are", (format) => {
+  const plain = {
+    format,
+    rows: 2,
+    cols: 2,
+    indptr: [0, 3, 5],
+    indices: [1, 0, 1, 0, 1],
+    data: [1, 2, 3, 4, 5],
+  };
+  const typed = ({ indptr, indices, data }) => ({
+    ...plain,
+    indptr: Int32Array.from(indptr),
+    indices: Int32Array.from(indices),
+    data: Float64Array.from(data),
+  });
+  for (const solve of [(A) => nnls(A, [1, 2]), (A) => completeMatrix(A, { lambda: 0.1, onWarning() {} })])
+    expect(solve(typed(plain))).toEqual(solve(plain));
+  for (const fault of [
+    { indptr: [0, 6, 5] },
+    { indices: [1, 0, -1, 0, 1] },
+    { indices: [1, 0, 2, 0, 1] },
+    { data: [1, 2, NaN, 4, 5] },
+  ])
+    expect(errorOf(() => nnls(typed({ ...plain, ...fault }), [1, 2]))).toEqual(
+      errorOf(() => nnls({ ...plain, ...fault }, [1, 2])),
+    );
 });

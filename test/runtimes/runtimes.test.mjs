@@ -1,21 +1,14 @@
-// Installs the packed library outside the checkout, and runs it as a user would in each runtime.
+// Runs the packed library as a user would in each runtime.
 
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
-import { once } from "node:events";
-import { copyFileSync, cpSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { createServer } from "node:http";
-import { tmpdir } from "node:os";
+import { copyFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { after, before, describe, test } from "node:test";
+import { describe, test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { Miniflare } from "miniflare";
-import { chromium } from "playwright-core";
+import { gzipSync } from "node:zlib";
+import { app, install, root, run, scratch, tool, useChromium, withWorker } from "./app.mjs";
+import "./examples.mjs";
 
-const here = import.meta.dirname;
-const root = join(here, "../..");
-const scratch = mkdtempSync(join(tmpdir(), "minimand-"));
-const app = join(scratch, "app");
 const expected = {
   statuses: ["converged", "converged", "converged"],
   backend: "wasm",
@@ -23,25 +16,6 @@ const expected = {
 };
 
 const withFiles = { ...expected, read: ["Größe", "€", 1.5, 2.5, 0.2, 1] };
-
-const run = (cwd, command, args, env = {}) =>
-  execFileSync(command, args, { cwd, encoding: "utf8", env: { ...process.env, ...env }, stdio: "pipe" });
-const tool = (name) => join(here, "node_modules/.bin", name);
-
-function install(folder, source) {
-  cpSync(join(here, "consumer"), folder, { recursive: true });
-  writeFileSync(join(folder, "package.json"), '{ "private": true }');
-  run(folder, "npm", ["install", "--no-audit", "--no-fund", source]);
-}
-
-before(() => {
-  const tarball = run(root, "npm", ["pack", "--silent", "--pack-destination", scratch])
-    .trim()
-    .split("\n")
-    .at(-1);
-  install(app, join(scratch, tarball));
-});
-after(() => rmSync(scratch, { recursive: true }));
 
 describe("Node", () => {
   for (const file of ["node.mjs", "node.cjs"])
@@ -58,6 +32,27 @@ describe("Node", () => {
       ...withFiles,
       backend: "js",
     });
+  });
+
+  test("a bundle of the lasso alone works, and is at most 50 kB gzipped", () => {
+    writeFileSync(
+      join(app, "lasso.mjs"),
+      'import { lasso } from "minimand"; console.log(lasso([[-1], [1]], [0, 6], { lambda: 1 }).coef[0]);',
+    );
+    const bundles = [
+      run(app, join(root, "node_modules/.bin/esbuild"), [
+        "lasso.mjs",
+        "--bundle",
+        "--minify",
+        "--format=esm",
+      ]),
+      run(app, tool("rolldown"), ["lasso.mjs", "--minify"]),
+    ];
+    for (const bundle of bundles) {
+      writeFileSync(join(scratch, "bundle.mjs"), bundle);
+      assert.equal(run(scratch, "node", ["bundle.mjs"]), "2\n");
+      assert.ok(gzipSync(bundle).length <= 50_000, `${gzipSync(bundle).length} bytes`);
+    }
   });
 
   test("the types resolve from ESM and CommonJS", () => {
@@ -81,31 +76,31 @@ describe("Node", () => {
   });
 });
 
-describe("Chromium", () => {
-  const server = createServer((request, response) => {
-    const { pathname, searchParams } = new URL(request.url, "http://localhost");
-    const file = join(app, pathname);
-    if (!existsSync(file)) return response.writeHead(404).end();
-    if (searchParams.has("strict")) response.setHeader("Content-Security-Policy", "script-src 'self'");
-    response
-      .setHeader("Content-Type", pathname.endsWith(".html") ? "text/html" : "text/javascript")
-      .end(readFileSync(file));
+// Each has a folder of its own, since the package `node` would otherwise come first on the PATH.
+for (const [name, version, ...args] of [
+  ["node", "22.23.3"],
+  ["node", "24.21.0"],
+  ["bun", "1.5.0"],
+  ["deno", "2.9.6", "run", "--allow-read"],
+]) {
+  test(`${name} ${version}`, () => {
+    const folder = join(scratch, name + version);
+    run(scratch, "npm", ["install", "--no-audit", "--no-fund", "--prefix", folder, `${name}@${version}`]);
+    const env = { DENO_NO_UPDATE_CHECK: "1", DO_NOT_TRACK: "1" };
+    for (const file of ["node.mjs", "node.cjs"])
+      assert.deepEqual(
+        JSON.parse(run(app, join(folder, "node_modules/.bin", name), [...args, file], env)),
+        withFiles,
+      );
   });
-  let browser;
+}
 
-  before(async () => {
-    await once(server.listen(0, "127.0.0.1"), "listening");
-    const executablePath = process.env.CHROMIUM ?? run(here, "which", ["chromium"]).trim();
-    browser = await chromium.launch({ executablePath, args: ["--disable-quic"] });
-  });
-  after(async () => {
-    await browser?.close();
-    server.close();
-  });
+describe("Chromium", () => {
+  const { newPage, urlOf } = useChromium();
 
   async function open(path) {
-    const page = await browser.newPage();
-    await page.goto(`http://127.0.0.1:${server.address().port}/${path}`);
+    const page = await newPage();
+    await page.goto(urlOf(path));
     const answer = await (await page.waitForFunction(() => globalThis.answer)).jsonValue();
     return { page, answer };
   }
@@ -162,42 +157,11 @@ describe("Chromium", () => {
   });
 });
 
-test("workerd, bundled by wrangler with no rules or flags", async () => {
-  const compatibilityDate = "2026-04-01";
-  const offline = {
-    WRANGLER_SEND_METRICS: "false",
-    WRANGLER_SEND_ERROR_REPORTS: "false",
-    WRANGLER_HIDE_BANNER: "true",
-  };
-  run(
-    app,
-    tool("wrangler"),
-    [
-      "deploy",
-      "cloudflare.mjs",
-      "--name",
-      "fit",
-      "--compatibility-date",
-      compatibilityDate,
-      "--dry-run",
-      "--outdir",
-      "out",
-    ],
-    offline,
-  );
-  const worker = new Miniflare({
-    scriptPath: join(app, "out/cloudflare.js"),
-    modules: true,
-    modulesRoot: join(app, "out"),
-    modulesRules: [{ type: "CompiledWasm", include: ["**/*.wasm"] }],
-    compatibilityDate,
-    cf: false,
-    host: "127.0.0.1",
-  });
-  try {
-    const response = await worker.dispatchFetch("http://localhost/");
-    assert.deepEqual(await response.json(), { answer: withFiles, atStartup: "wasm", aborted: "aborted" });
-  } finally {
-    await worker.dispose();
-  }
-});
+test("workerd", () =>
+  withWorker("cloudflare.mjs", async (request) => {
+    assert.deepEqual(await (await request("/")).json(), {
+      answer: withFiles,
+      atStartup: "wasm",
+      aborted: "aborted",
+    });
+  }));

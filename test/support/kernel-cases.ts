@@ -115,7 +115,6 @@ export function kernelCases({ uniform, below }, value, n, plain = false) {
   const height = plain ? 2 : 1 + below(4);
   const square = () => (plain || coin() ? [x(cols * cols), 0, 0] : sparse(cols));
   const padded = (count) => 4 * Math.ceil(count / 4);
-  const bands = (diagonal) => list(4 * n, (k) => (k % 4 ? value() : diagonal));
   const factor = (size) =>
     list(size, (i) => [...vector(i).map((entry) => entry / size), 1 + uniform()]).flat();
 
@@ -147,7 +146,6 @@ export function kernelCases({ uniform, below }, value, n, plain = false) {
       cols,
       x(3 * n),
     ],
-    sparseDot: () => cols > 0 && [...sparse(), below(cols), x()],
     sparseAxpy: () => cols > 0 && [{ ...x(), written: true }, value(), ...sparse(), below(cols)],
     sparseProduct: () => [out(n), ...sparse(), n, picks(), cols, x(cols)],
     sparseProductTransposed: () => [out(cols), ...sparse(), picks(), cols, x()],
@@ -256,8 +254,6 @@ export function kernelCases({ uniform, below }, value, n, plain = false) {
     },
     sparseForwardSolve: () => triangularSolve(lowerColumns()),
     sparseBackSolve: () => triangularSolve(lowerColumns()),
-    bandedCholesky: () => [written(bands(plain || coin() ? 30 : 2)), 3, n],
-    bandedSolve: () => [written(vector()), read(bands(30)), 3, n],
     projectBudget: () => [out(n), x(), ...prices().slice(2), (value() * n) / 20, n],
     budgetVertex: () => [out(n), scratch(n), x(), ...prices().slice(2), (value() * n) / 20, n],
     freeSlopes: () => [out(n), x(), x(), value(), ...prices().slice(2), n],

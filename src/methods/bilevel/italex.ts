@@ -26,6 +26,10 @@ export interface ItalexOptions {
 export interface BilevelMethod {
   readonly kind: "bilevel method";
   readonly name: string;
+}
+
+/** @internal */
+export interface BilevelMethod {
   readonly defaults: Partial<Limits>;
   /** Its steps go on until the gap is within a tolerance in the inner function's units. */
   begin(
@@ -40,19 +44,19 @@ export interface BilevelMethod {
  * constant and the misprints in Algorithms 2, 4 and 5 are corrected, and its coupling is weighted by half the constant of f. The default
  * tolerance is 1e-10 if accelerated, 1e-6 with proximal steps and 1e-3 with conditional ones.
  */
-export function italex(given?: ItalexOptions): BilevelMethod {
-  const options = checkKeys("italex", given, ["variant", "step", "form", "lipschitz"]);
-  const variant = checkChoice("variant", options.variant ?? (options.step ? "changing" : "accelerated"), [
+export function italex(options?: ItalexOptions): BilevelMethod {
+  const checked = checkKeys("italex", options, ["variant", "step", "form", "lipschitz"]);
+  const variant = checkChoice("variant", checked.variant ?? (checked.step ? "changing" : "accelerated"), [
     "accelerated",
     "changing",
     "fixed",
   ]);
   const isConditional =
-    checkChoice("step", options.step ?? "proximal", ["proximal", "conditional"]) === "conditional";
-  const form = optional("form", options.form, (name, choice) =>
+    checkChoice("step", checked.step ?? "proximal", ["proximal", "conditional"]) === "conditional";
+  const form = optional("form", checked.form, (name, choice) =>
     checkChoice(name, choice, ["smooth", "split"]),
   );
-  const known = optional("lipschitz", options.lipschitz, checkPositive);
+  const known = optional("lipschitz", checked.lipschitz, checkPositive);
   const refuse = (problem: string): never => {
     throw new MinimandError("incompatible", `italex ${problem}`);
   };

@@ -59,6 +59,10 @@ export interface Rule {
 export interface BlockMethod {
   readonly kind: "block method";
   readonly name: string;
+}
+
+/** @internal */
+export interface BlockMethod {
   readonly order?: Order;
   /** Its workspace, in copies of the point. */
   readonly vectors: number;

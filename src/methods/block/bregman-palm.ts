@@ -84,16 +84,16 @@ function ruleOf(
  * Proximal Alternating Linearized Minimization and its Application to Orthogonal Nonnegative Matrix Factorization". The warm search is not in the
  * paper. The search's test and the cubic (5.10) are rewritten so that they do not cancel, and (5.8) is corrected.
  */
-export function bregmanPalm(given?: BregmanPalmOptions): BlockMethod {
-  const options = { ...checkKeys("bregmanPalm", given, ["search", "stages", "stageSweeps", "order"]) };
-  checkChoice("search", options.search ?? "warm", SEARCHES);
-  checkInteger("stages", options.stages ?? 1, 1, 100);
-  checkInteger("stageSweeps", options.stageSweeps ?? 1, 1);
+export function bregmanPalm(options?: BregmanPalmOptions): BlockMethod {
+  const checked = { ...checkKeys("bregmanPalm", options, ["search", "stages", "stageSweeps", "order"]) };
+  checkChoice("search", checked.search ?? "warm", SEARCHES);
+  checkInteger("stages", checked.stages ?? 1, 1, 100);
+  checkInteger("stageSweeps", checked.stageSweeps ?? 1, 1);
   return {
     kind: "block method",
     name: "bregmanPalm",
-    order: optional("order", options.order, checkOrder),
+    order: optional("order", checked.order, checkOrder),
     vectors: BlockGeometry.vectors + 1,
-    rule: (session, problem) => ruleOf(session, problem, options),
+    rule: (session, problem) => ruleOf(session, problem, checked),
   };
 }

@@ -50,22 +50,22 @@ function* run(
  * Several FISTA steps in each block in turn, or its exact minimizer where it has one: Gur, Sabach and Shtern, "Nested Alternating Minimization with
  * FISTA for Non-Convex and Non-Smooth Optimization Problems". An iteration is one inner step in every block, so `maxIterations` cuts the last sweep short.
  */
-export function nestedAlternating(given?: NestedOptions): BlockMethod {
-  const options = checkKeys("nestedAlternating", given, [
+export function nestedAlternating(options?: NestedOptions): BlockMethod {
+  const checked = checkKeys("nestedAlternating", options, [
     "innerSteps",
     "doubling",
     "inner",
     "hybrid",
     "order",
   ]);
-  const innerSteps = checkInteger("innerSteps", options.innerSteps ?? 10, 1);
-  const doubling = optional("doubling", options.doubling, (name, r) => checkInteger(name, r, 1)) ?? Infinity;
-  const inner = checkChoice("inner", options.inner ?? "fista", INNER);
-  const hybrid = optional("hybrid", options.hybrid, checkPositive);
+  const innerSteps = checkInteger("innerSteps", checked.innerSteps ?? 10, 1);
+  const doubling = optional("doubling", checked.doubling, (name, r) => checkInteger(name, r, 1)) ?? Infinity;
+  const inner = checkChoice("inner", checked.inner ?? "fista", INNER);
+  const hybrid = optional("hybrid", checked.hybrid, checkPositive);
   return {
     kind: "block method",
     name: "nestedAlternating",
-    order: optional("order", options.order, checkOrder),
+    order: optional("order", checked.order, checkOrder),
     vectors: 6,
     rule(session, _, limits) {
       let [sweeps, spent, count] = [0, 0, 0];

@@ -39,8 +39,8 @@ export interface TitanOptions {
  * Inertial block majorization-minimization: Hien, Phan and Gillis, "An Inertial Block Majorization Minimization Framework for Nonsmooth Nonconvex
  * Optimization". A constant that a block does not give is searched for. The Bregman surrogate's test and the sign of its weak inertia are corrected.
  */
-export function titan(given?: TitanOptions): BlockMethod {
-  const options = checkKeys("titan", given, [
+export function titan(options?: TitanOptions): BlockMethod {
+  const checked = checkKeys("titan", options, [
     "surrogate",
     "extrapolation",
     "restart",
@@ -49,11 +49,11 @@ export function titan(given?: TitanOptions): BlockMethod {
     "kappa",
     "proximalWeight",
   ]);
-  const surrogate = checkChoice("surrogate", options.surrogate ?? "lipschitz", SURROGATES);
+  const surrogate = checkChoice("surrogate", checked.surrogate ?? "lipschitz", SURROGATES);
   const isGradientStep = surrogate === "lipschitz" || surrogate === "composite";
   const extrapolation = checkChoice(
     "extrapolation",
-    options.extrapolation ?? (isGradientStep ? "nesterov" : "heavyBall"),
+    checked.extrapolation ?? (isGradientStep ? "nesterov" : "heavyBall"),
     EXTRAPOLATIONS,
   );
   if (
@@ -68,15 +68,15 @@ export function titan(given?: TitanOptions): BlockMethod {
   const settings: SurrogateSettings = {
     surrogate,
     extrapolation,
-    kappa: checkNumber("kappa", options.kappa ?? 1.0001, "above 1", (kappa) => kappa > 1),
-    proximalWeight: optional("proximalWeight", options.proximalWeight, checkPositive),
+    kappa: checkNumber("kappa", checked.kappa ?? 1.0001, "above 1", (kappa) => kappa > 1),
+    proximalWeight: optional("proximalWeight", checked.proximalWeight, checkPositive),
   };
-  const repeats = checkInteger("repeats", options.repeats ?? 1, 1);
-  const restarts = checkBoolean("restart", options.restart ?? true) && extrapolation !== "none";
+  const repeats = checkInteger("repeats", checked.repeats ?? 1, 1);
+  const restarts = checkBoolean("restart", checked.restart ?? true) && extrapolation !== "none";
   return {
     kind: "block method",
     name: "titan",
-    order: optional("order", options.order, checkOrder),
+    order: optional("order", checked.order, checkOrder),
     vectors: Surrogate.vectors + (surrogate === "proximal" ? 6 : 0),
     rule(session, { blocks }) {
       const surrogates = blocks.map((block) => new Surrogate(session, block, settings));

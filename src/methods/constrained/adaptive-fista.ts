@@ -110,15 +110,15 @@ function* steps(session: Session, problem: Composite, options: AdaptiveFistaOpti
  * Nonconvex Composite Optimization Problems". It assumes strong convexity and tests that as it goes. On its own it starts again
  * after each success or failure, and after a failure with a quarter of the modulus. Its tests have margins for rounding.
  */
-export function adaptiveFista(given?: AdaptiveFistaOptions): Method {
-  const options = { ...checkKeys("adaptiveFista", given, ["strongConvexity", "upperCurvature"]) };
-  optional("strongConvexity", options.strongConvexity, checkPositive);
-  optional("upperCurvature", options.upperCurvature, checkPositive);
+export function adaptiveFista(options?: AdaptiveFistaOptions): Method {
+  const checked = { ...checkKeys("adaptiveFista", options, ["strongConvexity", "upperCurvature"]) };
+  optional("strongConvexity", checked.strongConvexity, checkPositive);
+  optional("upperCurvature", checked.upperCurvature, checkPositive);
   return {
     kind: "method",
     name: "adaptiveFista",
     needs: ["gradient", "prox", "convexProx"],
     bytes: (n) => 8 * n * AdaptiveFista.vectors,
-    steps: (session, problem) => steps(session, problem, options),
+    steps: (session, problem) => steps(session, problem, checked),
   };
 }

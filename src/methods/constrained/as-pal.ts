@@ -189,11 +189,11 @@ export class AsPal {
  * Superfast Inexact Proximal Augmented Lagrangian Method for Smooth Nonconvex Composite Optimization Problems". An iteration is a step
  * of `adaptiveFista`, inside. Unlike the paper it has margins for rounding, and tests for infeasible and unbounded problems.
  */
-export function asPal(given?: AsPalOptions): Method {
-  const options = { ...checkKeys("asPal", given, ["variant", "proximalStep", "penaltyWeight"]) };
-  checkChoice("variant", options.variant ?? "balanced", VARIANTS);
-  optional("proximalStep", options.proximalStep, checkPositive);
-  optional("penaltyWeight", options.penaltyWeight, checkPositive);
+export function asPal(options?: AsPalOptions): Method {
+  const checked = { ...checkKeys("asPal", options, ["variant", "proximalStep", "penaltyWeight"]) };
+  checkChoice("variant", checked.variant ?? "balanced", VARIANTS);
+  optional("proximalStep", checked.proximalStep, checkPositive);
+  optional("penaltyWeight", checked.penaltyWeight, checkPositive);
   return {
     kind: "method",
     name: "asPal",
@@ -202,6 +202,6 @@ export function asPal(given?: AsPalOptions): Method {
     defaults: { patience: 20_000, maxIterations: 300_000 },
     bytes: (n) => 8 * n * AsPal.vectors,
     steps: (session, problem, { tolerance }: Limits) =>
-      new AsPal(session, problem, options, tolerance).steps(),
+      new AsPal(session, problem, checked, tolerance).steps(),
   };
 }

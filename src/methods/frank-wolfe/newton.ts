@@ -114,17 +114,17 @@ function* searched(model: NewtonModel): Steps {
  * answer, and needs no Lipschitz gradient. The inner tolerance has a floor at rounding, which the paper's would pass, and
  * each inner loop keeps the last one's atoms.
  */
-export function newtonFrankWolfe(given?: NewtonFrankWolfeOptions): Method {
+export function newtonFrankWolfe(options?: NewtonFrankWolfeOptions): Method {
   const constants = ["concordance", "beta", "sigma", "precision", "innerShare", "damping"] as const;
-  const options = checkKeys("newtonFrankWolfe", given, ["variant", "inner", ...constants]);
+  const checked = checkKeys("newtonFrankWolfe", options, ["variant", "inner", ...constants]);
   const isCertified =
-    checkChoice("variant", options.variant ?? "lineSearch", ["lineSearch", "certified"]) === "certified";
+    checkChoice("variant", checked.variant ?? "lineSearch", ["lineSearch", "certified"]) === "certified";
   const inner =
-    optional("inner", options.inner, (name, value) => checkChoice(name, value, VARIANT_NAMES)) ?? "blended";
-  const stray = constants.find((name) => options[name] !== undefined);
+    optional("inner", checked.inner, (name, value) => checkChoice(name, value, VARIANT_NAMES)) ?? "blended";
+  const stray = constants.find((name) => checked[name] !== undefined);
   if (stray && !isCertified)
     throw new MinimandError("incompatible", `${stray} is for the variant "certified"`);
-  const steps = isCertified ? certified(options) : searched;
+  const steps = isCertified ? certified(checked) : searched;
   return {
     kind: "method",
     name: "newtonFrankWolfe",

@@ -160,17 +160,17 @@ function* steps(session: Session, problem: Composite, options: ProjectionFreeOpt
  *
  * The inner loop starts from its last point, not from the paper's shifted matrix, which can discard a good start.
  */
-export function projectionFreeAccelerated(given?: ProjectionFreeOptions): Method {
+export function projectionFreeAccelerated(options?: ProjectionFreeOptions): Method {
   const positives = ["lipschitz", "precision", "distance", "toleranceFloor"] as const;
-  const options = { ...checkKeys("projectionFreeAccelerated", given, [...positives, "searchFirstRadius"]) };
-  for (const name of positives) optional(name, options[name], checkPositive);
-  optional("searchFirstRadius", options.searchFirstRadius, checkBoolean);
+  const checked = { ...checkKeys("projectionFreeAccelerated", options, [...positives, "searchFirstRadius"]) };
+  for (const name of positives) optional(name, checked[name], checkPositive);
+  optional("searchFirstRadius", checked.searchFirstRadius, checkBoolean);
   return {
     kind: "method",
     name: "projectionFreeAccelerated",
     needs: ["gradient", "vertexWithin"],
     defaults: { tolerance: 1e-3, maxIterations: 10_000 },
     bytes: (n, set) => Projector.bytes(n, set?.hasAxes) + lipschitzBytes(n) + 120 * n,
-    steps: (session, problem) => steps(session, problem, options),
+    steps: (session, problem) => steps(session, problem, checked),
   };
 }

@@ -111,21 +111,27 @@ function* steps(session: Session, problem: Composite, options: RiemannianOptions
  *
  * The paper's θ is no gap on a sphere or a Stiefel manifold, so there the certificate is a stationarity residual.
  */
-export function riemannianFrankWolfe(given?: RiemannianOptions): Method {
-  const options = {
-    ...checkKeys("riemannianFrankWolfe", given, ["step", "accelerated", "subproblem", "passes", "lipschitz"]),
+export function riemannianFrankWolfe(options?: RiemannianOptions): Method {
+  const checked = {
+    ...checkKeys("riemannianFrankWolfe", options, [
+      "step",
+      "accelerated",
+      "subproblem",
+      "passes",
+      "lipschitz",
+    ]),
   };
-  optional("step", options.step, (name, step) =>
+  optional("step", checked.step, (name, step) =>
     checkChoice(name, step, ["armijo", "adaptive", "diminishing"]),
   );
-  optional("subproblem", options.subproblem, (name, kind) =>
+  optional("subproblem", checked.subproblem, (name, kind) =>
     checkChoice(name, kind, ["linear", "proximal", "subgradient"]),
   );
-  optional("accelerated", options.accelerated, checkBoolean);
-  optional("passes", options.passes, (name, count) => checkInteger(name, count, 1));
-  optional("lipschitz", options.lipschitz, checkPositive);
-  const isLinear = options.subproblem === "linear" || options.accelerated;
-  const isProximal = options.subproblem !== undefined && options.subproblem !== "linear";
+  optional("accelerated", checked.accelerated, checkBoolean);
+  optional("passes", checked.passes, (name, count) => checkInteger(name, count, 1));
+  optional("lipschitz", checked.lipschitz, checkPositive);
+  const isLinear = checked.subproblem === "linear" || checked.accelerated;
+  const isProximal = checked.subproblem !== undefined && checked.subproblem !== "linear";
   if (isLinear && isProximal)
     throw new MinimandError("incompatible", 'accelerated needs the subproblem "linear"');
   return {
@@ -138,6 +144,6 @@ export function riemannianFrankWolfe(given?: RiemannianOptions): Method {
         : ["gradient", "geometry"],
     defaults: { tolerance: 1e-6 },
     bytes: (n) => lipschitzBytes(n) + 160 * n,
-    steps: (session, problem) => steps(session, problem, options),
+    steps: (session, problem) => steps(session, problem, checked),
   };
 }

@@ -89,10 +89,10 @@ function readMetric(name: string, given: VectorInput): Float64Array {
  * On `absoluteLoss` or `worstCaseLoss` it is the paper's saddle-point method, with the misprint in its smoothing
  * schedule corrected. The paper gives no schedule for the stochastic saddle; ours joins its Corollaries 8 and 12.
  */
-export function conditionalGradientSliding(given?: SlidingOptions): Method {
+export function conditionalGradientSliding(options?: SlidingOptions): Method {
   const positives = ["distance", "strongConvexity", "initialGap", "lipschitz", "diameter"] as const;
-  const options = {
-    ...checkKeys("conditionalGradientSliding", given, [
+  const checked = {
+    ...checkKeys("conditionalGradientSliding", options, [
       ...positives,
       "accuracy",
       "horizon",
@@ -102,22 +102,22 @@ export function conditionalGradientSliding(given?: SlidingOptions): Method {
       "inner",
     ]),
   };
-  for (const name of positives) optional(name, options[name], checkPositive);
-  if (options.accuracy !== "theory") optional("accuracy", options.accuracy, checkPositive);
-  optional("horizon", options.horizon, (name, count) => checkInteger(name, count, 1));
-  optional("noise", options.noise, checkNonnegative);
-  optional("inner", options.inner, (name, inner) => checkChoice(name, inner, VARIANT_NAMES));
-  const stochastic = optional("stochastic", options.stochastic, checkBoolean);
-  const metric = optional("metric", options.metric, readMetric);
+  for (const name of positives) optional(name, checked[name], checkPositive);
+  if (checked.accuracy !== "theory") optional("accuracy", checked.accuracy, checkPositive);
+  optional("horizon", checked.horizon, (name, count) => checkInteger(name, count, 1));
+  optional("noise", checked.noise, checkNonnegative);
+  optional("inner", checked.inner, (name, inner) => checkChoice(name, inner, VARIANT_NAMES));
+  const stochastic = optional("stochastic", checked.stochastic, checkBoolean);
+  const metric = optional("metric", checked.metric, readMetric);
   for (const [name, needed] of [
     ["distance", "horizon"],
     ["initialGap", "strongConvexity"],
     ["noise", "stochastic"],
   ] as const) {
-    if (options[name] !== undefined && !options[needed])
+    if (checked[name] !== undefined && !checked[needed])
       throw new MinimandError("incompatible", `${name} has no meaning without ${needed}`);
   }
-  if (options.horizon && options.strongConvexity)
+  if (checked.horizon && checked.strongConvexity)
     throw new MinimandError(
       "incompatible",
       "horizon and strongConvexity each set the schedule; give only one",
@@ -135,7 +135,7 @@ export function conditionalGradientSliding(given?: SlidingOptions): Method {
     steps(session, problem, limits) {
       const n = problem.start.length;
       if (metric) checkList("metric", metric, { length: n, because: `the problem has dimension ${n}` });
-      return steps(new Slider(session, problem, { ...options, metric }), options, limits);
+      return steps(new Slider(session, problem, { ...checked, metric }), checked, limits);
     },
   };
 }

@@ -126,16 +126,16 @@ function* walk(
  * 1/L along the subspace, not the 2/L of the paper's experiments, which can cycle for ever. The atoms that it returns are
  * those of the bounded norm: for a trend, its knots. The default tolerance is 1e-8 for the corrective variant, else 1e-4.
  */
-export function unboundedFrankWolfe(given?: UnboundedFrankWolfeOptions): Method {
-  const options = { ...checkKeys("unboundedFrankWolfe", given, ["variant", "step", "lipschitz"]) };
-  const chosen = optional("variant", options.variant, (name, value) =>
+export function unboundedFrankWolfe(options?: UnboundedFrankWolfeOptions): Method {
+  const checked = { ...checkKeys("unboundedFrankWolfe", options, ["variant", "step", "lipschitz"]) };
+  const chosen = optional("variant", checked.variant, (name, value) =>
     checkChoice(name, value, ["plain", "away", "corrective"] as const),
   );
-  if (options.step !== "simple") optional("step", options.step, checkStepRule);
+  if (checked.step !== "simple") optional("step", checked.step, checkStepRule);
   else if (chosen === "away")
     throw new MinimandError("incompatible", 'the step "simple" is for the plain variant only');
-  optional("lipschitz", options.lipschitz, checkPositive);
-  if (chosen === "corrective" && (options.step ?? options.lipschitz) !== undefined)
+  optional("lipschitz", checked.lipschitz, checkPositive);
+  if (chosen === "corrective" && (checked.step ?? checked.lipschitz) !== undefined)
     throw new MinimandError("incompatible", "the corrective variant has no step to set");
 
   const withVariant = (variant: "plain" | "away" | "corrective"): Method => ({
@@ -151,17 +151,17 @@ export function unboundedFrankWolfe(given?: UnboundedFrankWolfeOptions): Method 
       const split = problem.set?.split as Split;
       return variant === "corrective"
         ? correctiveSteps(session, problem, split, encodeStart(session, problem, split))
-        : walk(session, problem, split, variant, options);
+        : walk(session, problem, split, variant, checked);
     },
   });
   if (chosen) return withVariant(chosen);
   return {
     ...withVariant("plain"),
     specialize({ smooth, set }) {
-      if (!set?.hasAxes || options.step === "simple") return withVariant("plain");
+      if (!set?.hasAxes || checked.step === "simple") return withVariant("plain");
       const isLeastSquares = smooth.isQuadratic && smooth.rows !== undefined;
       return withVariant(
-        isLeastSquares && (options.step ?? options.lipschitz) === undefined ? "corrective" : "away",
+        isLeastSquares && (checked.step ?? checked.lipschitz) === undefined ? "corrective" : "away",
       );
     },
   };

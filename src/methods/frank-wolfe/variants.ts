@@ -17,7 +17,9 @@ export interface Outlook {
 
 const plain = ({ toward }: Outlook): Move => ({ toward: toward(), away: -1, maxStep: 1 });
 
-export const VARIANTS = {
+export type Variant = "plain" | "away" | "pairwise" | "blended";
+
+export const VARIANTS: Record<Variant, (outlook: Outlook) => Move> = {
   plain,
   away(outlook: Outlook): Move {
     const { active, level, gap, away } = outlook;
@@ -37,7 +39,5 @@ export const VARIANTS = {
     return isSteeper ? { toward: best, away, maxStep: active.weights.get(away) } : plain(outlook);
   },
 };
-
-export type Variant = keyof typeof VARIANTS;
 
 export const VARIANT_NAMES: readonly Variant[] = ["plain", "away", "pairwise", "blended"];

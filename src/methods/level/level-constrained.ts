@@ -200,11 +200,11 @@ function readSettings(given?: LevelConstrainedOptions): LevelConstrainedOptions 
  * takes `linear` rows. Kinks are smoothed from above, so they too stay feasible. Theorem 8's levels are corrected. The default tolerance is
  * 1e-8; 1e-6 if inexact; and 1e-3 with harmonic levels, plain samples, kinks or `"conex"`.
  */
-export function levelConstrainedGradient(given?: LevelConstrainedOptions): Method {
-  const options = readSettings(given);
-  const { stochastic, varianceReduction, subproblem, constraintLipschitz } = options;
+export function levelConstrainedGradient(options?: LevelConstrainedOptions): Method {
+  const checked = readSettings(options);
+  const { stochastic, varianceReduction, subproblem, constraintLipschitz } = checked;
   const isRough =
-    options.levels === "harmonic" || subproblem === "conex" || (stochastic && !varianceReduction);
+    checked.levels === "harmonic" || subproblem === "conex" || (stochastic && !varianceReduction);
   const method: Method = {
     kind: "method",
     name: "levelConstrainedGradient",
@@ -216,7 +216,7 @@ export function levelConstrainedGradient(given?: LevelConstrainedOptions): Metho
     takesConstraints: true,
     prepare: findFeasibleStart,
     bytes: () => 0,
-    steps: (session, problem) => steps(session, problem, options),
+    steps: (session, problem) => steps(session, problem, checked),
   };
   const specialize = ({ constraints = [], linear }: Parts): Method => {
     if (constraintLipschitz && constraintLipschitz.length !== constraints.length)
@@ -226,7 +226,7 @@ export function levelConstrainedGradient(given?: LevelConstrainedOptions): Metho
       );
     const count = constraints.length + 2 * (linear?.A.rows ?? 0);
     const tolerance = Math.max(
-      isRough ? 1e-3 : options.inexact || subproblem === "interiorPoint" ? 1e-6 : 0,
+      isRough ? 1e-3 : checked.inexact || subproblem === "interiorPoint" ? 1e-6 : 0,
       ...constraints.map(({ smooth }) => smooth?.tolerance ?? 0),
     );
     return {

@@ -148,10 +148,10 @@ export class Extrapolation {
  * Inclusions under Local Lipschitz Continuity". Algorithm 2 stops on the true residual, in place of the paper's test (15), and
  * carries its step from round to round.
  */
-export function primalDualExtrapolation(given?: ExtrapolationOptions): MonotoneMethod {
+export function primalDualExtrapolation(options?: ExtrapolationOptions): MonotoneMethod {
   const positives = ["step", "maxStep", "proximalStep", "proximalTolerance"] as const;
-  const options = {
-    ...checkKeys("primalDualExtrapolation", given, [
+  const checked = {
+    ...checkKeys("primalDualExtrapolation", options, [
       "variant",
       "strongMonotonicity",
       "inertia",
@@ -159,20 +159,20 @@ export function primalDualExtrapolation(given?: ExtrapolationOptions): MonotoneM
       ...positives,
     ]),
   };
-  checkChoice("variant", options.variant ?? "single", ["single", "proximal"]);
-  optional("strongMonotonicity", options.strongMonotonicity, checkNonnegative);
-  optional("inertia", options.inertia, (name, eta) =>
+  checkChoice("variant", checked.variant ?? "single", ["single", "proximal"]);
+  optional("strongMonotonicity", checked.strongMonotonicity, checkNonnegative);
+  optional("inertia", checked.inertia, (name, eta) =>
     checkNumber(name, eta, "at least 0 and below 1/3", (x) => x >= 0 && x < NU / (1 + NU)),
   );
-  optional("growth", options.growth, (name, growth) =>
+  optional("growth", checked.growth, (name, growth) =>
     checkNumber(name, growth, "at least 1", (x) => x >= 1),
   );
-  for (const name of positives) optional(name, options[name], checkPositive);
+  for (const name of positives) optional(name, checked[name], checkPositive);
   return {
     kind: "monotone method",
     name: "primalDualExtrapolation",
     defaults: { maxIterations: 1_000_000, patience: 50_000 },
     vectors: Extrapolation.vectors,
-    steps: (session, problem) => new Extrapolation(session, problem, options).steps(),
+    steps: (session, problem) => new Extrapolation(session, problem, checked).steps(),
   };
 }

@@ -21,12 +21,17 @@ export interface Inclusion {
   readonly hopelessness?: Hopelessness;
 }
 
-/** An algorithm for `solveMonotone`. Each point that it yields holds x, and then a member of B(x). */
+/** An algorithm for `solveMonotone`.  */
 export interface MonotoneMethod {
   readonly kind: "monotone method";
   readonly name: string;
+}
+
+/** @internal */
+export interface MonotoneMethod {
   readonly defaults: Partial<Limits>;
   readonly vectors: number;
+  /** Each point that it yields holds x, and then a member of B(x). */
   steps(session: Session, problem: Inclusion): Steps;
 }
 

@@ -126,29 +126,29 @@ export function* cocainSteps(
  * Proximal Gradient Algorithms in Non-Convex Optimization". The misprints in its upper test and in its ridge step are corrected.
  * The restart and the relaxation are ours.
  */
-export function cocain(given?: CocainOptions): Method {
+export function cocain(options?: CocainOptions): Method {
   const [flags, positives] = [
     ["inertia", "restart", "relaxed"],
     ["radius", "lipschitz", "initialStep"],
   ] as const;
-  const options = { ...checkKeys("cocain", given, ["kernel", "delta", ...flags, ...positives]) };
-  for (const name of flags) optional(name, options[name], checkBoolean);
-  for (const name of positives) optional(name, options[name], checkPositive);
-  optional("delta", options.delta, (name, value) =>
+  const checked = { ...checkKeys("cocain", options, ["kernel", "delta", ...flags, ...positives]) };
+  for (const name of flags) optional(name, checked[name], checkBoolean);
+  for (const name of positives) optional(name, checked[name], checkPositive);
+  optional("delta", checked.delta, (name, value) =>
     checkNumber(name, value, `between ${EPSILON} and 1`, (x) => x > EPSILON && x < 1),
   );
-  const name = checkChoice("kernel", options.kernel ?? "euclidean", ["euclidean", "quartic", "cubic"]);
-  if (name === "euclidean" && options.radius)
+  const name = checkChoice("kernel", checked.kernel ?? "euclidean", ["euclidean", "quartic", "cubic"]);
+  if (name === "euclidean" && checked.radius)
     throw new MinimandError("incompatible", "radius is for the quartic and cubic kernels");
   const kernel =
     name === "euclidean"
       ? EUCLIDEAN
-      : (name === "quartic" ? quarticKernel : cubicKernel)(options.radius ?? 1);
+      : (name === "quartic" ? quarticKernel : cubicKernel)(checked.radius ?? 1);
   return {
     kind: "method",
     name: "cocain",
     needs: name === "euclidean" ? ["gradient", "prox"] : ["gradient", "prox", "radialProx"],
     bytes: (n) => 8 * n * (6 + Tangent.vectors),
-    steps: (session, problem) => cocainSteps(session, problem, options, kernel),
+    steps: (session, problem) => cocainSteps(session, problem, checked, kernel),
   };
 }

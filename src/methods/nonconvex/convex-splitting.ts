@@ -112,10 +112,10 @@ function* steps(session: Session, problem: Composite, options: ConvexSplittingOp
  * term of a `sumOf`, with the convex part of the penalty. The explicit part is the other terms, with the concave part of `scad` or
  * `mcp`. A function with no bound on its Hessian is all explicit. The misprints in (3.13) and (4.1) are corrected.
  */
-export function convexSplitting(given?: ConvexSplittingOptions): Method {
+export function convexSplitting(options?: ConvexSplittingOptions): Method {
   const secondOrder = ["gradientExtrapolation", "form", "timeStep"] as const;
-  const options = {
-    ...checkKeys("convexSplitting", given, [
+  const checked = {
+    ...checkKeys("convexSplitting", options, [
       "variant",
       "extrapolation",
       "restartEvery",
@@ -126,11 +126,11 @@ export function convexSplitting(given?: ConvexSplittingOptions): Method {
       ...secondOrder,
     ]),
   };
-  const { extrapolation, gradientExtrapolation: omega, sweeps } = options;
-  const variant = checkChoice("variant", options.variant ?? "secondOrder", ["secondOrder", "dca", "pdcae"]);
+  const { extrapolation, gradientExtrapolation: omega, sweeps } = checked;
+  const variant = checkChoice("variant", checked.variant ?? "secondOrder", ["secondOrder", "dca", "pdcae"]);
   const preconditioner = checkChoice(
     "preconditioner",
-    options.preconditioner ?? "richardson",
+    checked.preconditioner ?? "richardson",
     PRECONDITIONERS,
   );
   if (extrapolation !== "fista")
@@ -139,18 +139,18 @@ export function convexSplitting(given?: ConvexSplittingOptions): Method {
     );
   if (omega !== "beta" && typeof omega !== "function")
     optional("gradientExtrapolation", omega, checkNonnegative);
-  for (const name of ["timeStep", "lipschitz"] as const) optional(name, options[name], checkPositive);
+  for (const name of ["timeStep", "lipschitz"] as const) optional(name, checked[name], checkPositive);
   for (const name of ["restartEvery", "sweeps"] as const)
-    optional(name, options[name], (_, count) => checkInteger(name, count, 1));
-  optional("form", options.form, (name, form) => checkInteger(name, form, 1, 2));
-  optional("continuation", options.continuation, checkBoolean);
+    optional(name, checked[name], (_, count) => checkInteger(name, count, 1));
+  optional("form", checked.form, (name, form) => checkInteger(name, form, 1, 2));
+  optional("continuation", checked.continuation, checkBoolean);
   if (preconditioner === "jacobi" && (sweeps ?? 0) % 2 === 1)
     throw new MinimandError(
       "out-of-range",
       `sweeps is ${sweeps}; an odd number of Jacobi sweeps can diverge, so make it even or use "dampedJacobi"`,
     );
   const stray = [...secondOrder, ...(variant === "dca" ? (["extrapolation"] as const) : [])].find(
-    (name) => options[name] !== undefined,
+    (name) => checked[name] !== undefined,
   );
   if (stray && variant !== "secondOrder")
     throw new MinimandError("incompatible", `${stray} is not for the variant "${variant}"`);
@@ -164,6 +164,6 @@ export function convexSplitting(given?: ConvexSplittingOptions): Method {
       ...(preconditioner === "richardson" ? [] : (["storedHessian"] as const)),
     ],
     bytes: (n) => 8 * 26 * n + lipschitzBytes(n),
-    steps: (session, problem) => steps(session, problem, options),
+    steps: (session, problem) => steps(session, problem, checked),
   };
 }

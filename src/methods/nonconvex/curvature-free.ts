@@ -79,12 +79,12 @@ function* wrapped(
  * It also takes `linear` constraints, by a quadratic penalty and to a default tolerance of 1e-4, and it smooths `maximumOf`,
  * `worstCaseLoss` and `absoluteLoss`.
  */
-export function curvatureFreeDescent(given?: CurvatureFreeOptions): Method {
-  const options = checkKeys("curvatureFreeDescent", given, ["variant", "lowerCurvature", "upperCurvature"]);
+export function curvatureFreeDescent(options?: CurvatureFreeOptions): Method {
+  const checked = checkKeys("curvatureFreeDescent", options, ["variant", "lowerCurvature", "upperCurvature"]);
   const settings: DescentSettings = {
-    isRelaxed: checkChoice("variant", options.variant ?? "relaxed", ["relaxed", "analysed"]) === "relaxed",
-    lowerCurvature: optional("lowerCurvature", options.lowerCurvature, checkPositive),
-    upperCurvature: optional("upperCurvature", options.upperCurvature, checkPositive),
+    isRelaxed: checkChoice("variant", checked.variant ?? "relaxed", ["relaxed", "analysed"]) === "relaxed",
+    lowerCurvature: optional("lowerCurvature", checked.lowerCurvature, checkPositive),
+    upperCurvature: optional("upperCurvature", checked.upperCurvature, checkPositive),
   };
   const method: Method = {
     kind: "method",

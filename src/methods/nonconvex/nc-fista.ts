@@ -139,10 +139,10 @@ export function* ncFistaSteps(
  * Accelerated Gradient Algorithm for Solving Smooth Nonconvex Composite Optimization Problems". The default is their
  * restarted adaptive method, with margins for rounding, and with first guesses that do not depend on units.
  */
-export function ncFista(given?: NcFistaOptions): Method {
+export function ncFista(options?: NcFistaOptions): Method {
   const adaptive = ["restart", "spectral", "shrink"] as const;
-  const options = {
-    ...checkKeys("ncFista", given, [
+  const checked = {
+    ...checkKeys("ncFista", options, [
       "variant",
       "upperCurvature",
       "lowerCurvature",
@@ -150,15 +150,15 @@ export function ncFista(given?: NcFistaOptions): Method {
       ...adaptive,
     ]),
   };
-  const variant = checkChoice("variant", options.variant ?? "adaptive", ["adaptive", "fixed"]);
+  const variant = checkChoice("variant", checked.variant ?? "adaptive", ["adaptive", "fixed"]);
   for (const name of ["upperCurvature", "initialWeight"] as const)
-    optional(name, options[name], checkPositive);
-  optional("lowerCurvature", options.lowerCurvature, checkNonnegative);
-  optional("restart", options.restart, checkBoolean);
-  optional("spectral", options.spectral, (name, kind) => checkChoice(name, kind, ["short", "long"]));
-  optional("shrink", options.shrink, (name, factor) => checkNumber(name, factor, "above 1", (x) => x > 1));
+    optional(name, checked[name], checkPositive);
+  optional("lowerCurvature", checked.lowerCurvature, checkNonnegative);
+  optional("restart", checked.restart, checkBoolean);
+  optional("spectral", checked.spectral, (name, kind) => checkChoice(name, kind, ["short", "long"]));
+  optional("shrink", checked.shrink, (name, factor) => checkNumber(name, factor, "above 1", (x) => x > 1));
   const stray = (variant === "fixed" ? adaptive : (["initialWeight"] as const)).find(
-    (name) => options[name] !== undefined,
+    (name) => checked[name] !== undefined,
   );
   if (stray) throw new MinimandError("incompatible", `${stray} is not for the variant "${variant}"`);
   return {
@@ -166,6 +166,6 @@ export function ncFista(given?: NcFistaOptions): Method {
     name: "ncFista",
     needs: ["gradient", "prox", "convexProx"],
     bytes: (n) => 8 * n * (6 + Tangent.vectors) + (variant === "fixed" ? lipschitzBytes(n) : 0),
-    steps: (session, problem) => ncFistaSteps(session, problem, options),
+    steps: (session, problem) => ncFistaSteps(session, problem, checked),
   };
 }

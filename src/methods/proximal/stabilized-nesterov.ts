@@ -73,15 +73,15 @@ function* steps(session: Session, problem: Composite, options: StabilizedNestero
  * The paper's backtracking test pairs a value at one point with a gradient at another, which no step can pass. Ours asks
  * that s times the curvature seen be within the stable range. The restart is ours too.
  */
-export function stabilizedNesterov(given?: StabilizedNesterovOptions): Method {
-  const options = { ...checkKeys("stabilizedNesterov", given, ["step", "backtracking", "restart"]) };
-  optional("step", options.step, checkPositive);
-  for (const name of ["backtracking", "restart"] as const) optional(name, options[name], checkBoolean);
+export function stabilizedNesterov(options?: StabilizedNesterovOptions): Method {
+  const checked = { ...checkKeys("stabilizedNesterov", options, ["step", "backtracking", "restart"]) };
+  optional("step", checked.step, checkPositive);
+  for (const name of ["backtracking", "restart"] as const) optional(name, checked[name], checkBoolean);
   return {
     kind: "method",
     name: "stabilizedNesterov",
     needs: ["gradient", "prox", "convexProx"],
     bytes: (n) => 8 * n * (6 + Tangent.vectors) + lipschitzBytes(n),
-    steps: (session, problem) => steps(session, problem, options),
+    steps: (session, problem) => steps(session, problem, checked),
   };
 }

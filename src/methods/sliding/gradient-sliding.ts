@@ -75,18 +75,18 @@ function* steps(
  * rest, or else the function and a penalty, which it smooths. The default tolerance is then 1e-3. The gradient missing from
  * the paper's (2.3) is restored, and the restarts made when no constants are given are ours.
  */
-export function acceleratedGradientSliding(given?: GradientSlidingOptions): Method {
+export function acceleratedGradientSliding(options?: GradientSlidingOptions): Method {
   const positives = ["lipschitz", "innerLipschitz", "strongConvexity", "accuracy", "initialGap"] as const;
-  const options = {
-    ...checkKeys("acceleratedGradientSliding", given, [...positives, "schedule", "distance"]),
+  const checked = {
+    ...checkKeys("acceleratedGradientSliding", options, [...positives, "schedule", "distance"]),
   };
-  for (const name of positives) optional(name, options[name], checkPositive);
-  const { lipschitz, innerLipschitz } = options;
+  for (const name of positives) optional(name, checked[name], checkPositive);
+  const { lipschitz, innerLipschitz } = checked;
   const isConstant =
-    checkChoice("schedule", options.schedule ?? "constant", ["constant", "falling"]) === "constant";
+    checkChoice("schedule", checked.schedule ?? "constant", ["constant", "falling"]) === "constant";
   const isEntropic =
-    checkChoice("distance", options.distance ?? "euclidean", ["euclidean", "entropy"]) === "entropy";
-  if (isEntropic && (!lipschitz || !innerLipschitz || options.strongConvexity))
+    checkChoice("distance", checked.distance ?? "euclidean", ["euclidean", "entropy"]) === "entropy";
+  if (isEntropic && (!lipschitz || !innerLipschitz || checked.strongConvexity))
     throw new MinimandError(
       "incompatible",
       'the distance "entropy" needs lipschitz and innerLipschitz, and no strongConvexity',
@@ -102,7 +102,7 @@ export function acceleratedGradientSliding(given?: GradientSlidingOptions): Meth
     name: "acceleratedGradientSliding",
     needs: ["gradient", "roughProx", "convexProx", "twoTerms", ...(isEntropic ? (["simplex"] as const) : [])],
     bytes: (n) => 8 * 18 * n + lipschitzBytes(n),
-    steps: (session, problem, limits) => steps(session, problem, options, settings, limits),
+    steps: (session, problem, limits) => steps(session, problem, checked, settings, limits),
   };
   return {
     ...method,

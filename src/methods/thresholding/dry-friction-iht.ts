@@ -90,19 +90,19 @@ function* steps(
  * Composite ℓ0 Penalized Problems". It works in x, not in the paper's velocity, which would leave rounding
  * residue where there should be zeros. At equal step sizes it is no faster than `iht`.
  */
-export function dryFrictionIht(given?: DryFrictionOptions): Method {
-  const options = readThresholdingOptions("dryFrictionIht", given, [
+export function dryFrictionIht(options?: DryFrictionOptions): Method {
+  const checked = readThresholdingOptions("dryFrictionIht", options, [
     "friction",
     "timeStep",
     "damping",
     "viscosity",
     "perturbation",
   ]);
-  const friction = optional("friction", options.friction, checkNonnegative);
-  optional("timeStep", options.timeStep, checkPositive);
-  optional("damping", options.damping, checkNonnegative);
-  optional("viscosity", options.viscosity, checkPositive);
-  optional("perturbation", options.perturbation, checkFunction);
-  const method = thresholdingMethod("dryFrictionIht", options, (...run) => steps(...run, options));
+  const friction = optional("friction", checked.friction, checkNonnegative);
+  optional("timeStep", checked.timeStep, checkPositive);
+  optional("damping", checked.damping, checkNonnegative);
+  optional("viscosity", checked.viscosity, checkPositive);
+  optional("perturbation", checked.perturbation, checkFunction);
+  const method = thresholdingMethod("dryFrictionIht", checked, (...run) => steps(...run, checked));
   return friction ? { ...method, defaults: { tolerance: 2 * friction } } : method;
 }

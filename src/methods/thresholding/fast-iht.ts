@@ -16,12 +16,12 @@ export interface FastIhtOptions extends IhtOptions {
  * Xue, "Smoothing Fast Iterative Hard Thresholding Algorithm for ℓ0 Regularized Nonsmooth Convex Regression
  * Problem". The paper's stopping test cannot pass with an active bound, so slopes that a bound holds back are left out.
  */
-export function fastIht(given?: FastIhtOptions): Method {
-  const options = readThresholdingOptions("fastIht", given, ["margin", "alpha", "restart"]);
-  const margin = checkAbove("margin", options.margin ?? DEFAULT_MARGIN, 1);
-  const alpha = checkAbove("alpha", options.alpha ?? 4, 3);
-  const restart = checkBoolean("restart", options.restart ?? true);
-  return thresholdingMethod("fastIht", options, (session, stepper, start) =>
+export function fastIht(options?: FastIhtOptions): Method {
+  const checked = readThresholdingOptions("fastIht", options, ["margin", "alpha", "restart"]);
+  const margin = checkAbove("margin", checked.margin ?? DEFAULT_MARGIN, 1);
+  const alpha = checkAbove("alpha", checked.alpha ?? 4, 3);
+  const restart = checkBoolean("restart", checked.restart ?? true);
+  return thresholdingMethod("fastIht", checked, (session, stepper, start) =>
     extrapolatedSteps(session, stepper, start, fastSchedule(margin, alpha, restart)),
   );
 }

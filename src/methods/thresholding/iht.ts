@@ -17,10 +17,10 @@ export interface IhtOptions extends ThresholdingOptions {
  * Iterative hard thresholding, for a smooth convex f with an `l0Norm`, on a box or everywhere. See Lu,
  * "Iterative Hard Thresholding Methods for l0 Regularized Convex Cone Programming".
  */
-export function iht(given?: IhtOptions): Method {
-  const options = readThresholdingOptions("iht", given, ["margin"]);
-  const margin = checkAbove("margin", options.margin ?? DEFAULT_MARGIN, 1);
-  return thresholdingMethod("iht", options, (session, stepper, start) =>
+export function iht(options?: IhtOptions): Method {
+  const checked = readThresholdingOptions("iht", options, ["margin"]);
+  const margin = checkAbove("margin", checked.margin ?? DEFAULT_MARGIN, 1);
+  return thresholdingMethod("iht", checked, (session, stepper, start) =>
     extrapolatedSteps(session, stepper, start, { margin, weights: () => ({ safe: 0 }) }),
   );
 }

@@ -44,7 +44,7 @@ function smoothingOf({ smooth }: Composite): Smoothing {
  *
  * The support settles within the first few steps. `censoredLoss` is not convex, so the paper's theory does not cover it.
  */
-export function smoothingFastIht(given?: SmoothingFastIhtOptions): Method {
+export function smoothingFastIht(options?: SmoothingFastIhtOptions): Method {
   const own = [
     "momentum",
     "alpha",
@@ -55,30 +55,30 @@ export function smoothingFastIht(given?: SmoothingFastIhtOptions): Method {
     "finalSmoothing",
     "margin",
   ];
-  const options = readThresholdingOptions("smoothingFastIht", given, own);
-  const rule = checkChoice("momentum", options.momentum ?? "recursive", RULES);
-  const alpha = checkPositive("alpha", options.alpha ?? 4);
-  const damping = checkPositive("damping", options.damping ?? 1);
-  const twoCase = checkBoolean("twoCase", options.twoCase ?? false);
-  const margin = checkAbove("margin", options.margin ?? 2, 1);
+  const checked = readThresholdingOptions("smoothingFastIht", options, own);
+  const rule = checkChoice("momentum", checked.momentum ?? "recursive", RULES);
+  const alpha = checkPositive("alpha", checked.alpha ?? 4);
+  const damping = checkPositive("damping", checked.damping ?? 1);
+  const twoCase = checkBoolean("twoCase", checked.twoCase ?? false);
+  const margin = checkAbove("margin", checked.margin ?? 2, 1);
   const sigma =
     rule === "capped"
       ? checkNumber(
           "sigma",
-          options.sigma ?? 0.95,
+          checked.sigma ?? 0.95,
           'from 0.5 to 1 for the momentum "capped"',
           (x) => x >= 0.5 && x <= 1,
         )
-      : checkNumber("sigma", options.sigma ?? 0.95, "between 0 and 2", (x) => x > 0 && x < 2);
-  const initial = optional("initialSmoothing", options.initialSmoothing, checkPositive);
-  const final = optional("finalSmoothing", options.finalSmoothing, checkPositive);
+      : checkNumber("sigma", checked.sigma ?? 0.95, "between 0 and 2", (x) => x > 0 && x < 2);
+  const initial = optional("initialSmoothing", checked.initialSmoothing, checkPositive);
+  const final = optional("finalSmoothing", checked.finalSmoothing, checkPositive);
 
   /** μₖ/μ₀ */
   const decay = (k: number): number => (k <= 1 ? 1 : (k + 1) ** -sigma);
 
   const method = thresholdingMethod(
     "smoothingFastIht",
-    options,
+    checked,
     function* (session, stepper, start, { tolerance }) {
       const smoothing = smoothingOf(stepper.problem);
       const first = smoothing.mu;

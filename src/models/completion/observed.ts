@@ -5,7 +5,7 @@ import { MinimandError } from "../../core/errors";
 import { checkMagnitude } from "../../core/magnitude";
 import type { Session } from "../../core/session";
 import { entriesIn, forEachEntry, loadMatrix } from "../../linalg/load";
-import { type MatrixInput, readMatrix, type SparseSource } from "../../linalg/matrix-input";
+import { checkDenseSize, type MatrixInput, readMatrix, type SparseSource } from "../../linalg/matrix-input";
 import type { SparseMatrix } from "../../linalg/sparse";
 
 export type ObservedInput = MatrixInput | readonly (readonly (number | null | undefined)[])[];
@@ -13,7 +13,7 @@ export type ObservedInput = MatrixInput | readonly (readonly (number | null | un
 function withoutHoles(observed: ObservedInput): SparseSource {
   const source = readMatrix("observed", observed);
   if (source.sparse) return source;
-  const { name, rows, cols } = source;
+  const { name, rows, cols } = checkDenseSize(source);
   const row = new Float64Array(cols);
   const forEach: SparseSource["forEach"] = (visit) => {
     for (let i = 0; i < rows; i++) {
@@ -45,6 +45,7 @@ export function loadObserved(session: Session, source: SparseSource): SparseMatr
   session.workspace.withScratch(() => {
     const counts = loadMatrix(session, {
       ...source,
+      compressed: undefined,
       forEach: (visit) =>
         source.forEach((i, j) => {
           visit(i, j, 1);

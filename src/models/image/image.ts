@@ -29,9 +29,9 @@ function transposed(data: Float64Array, rows: number, cols: number): Float64Arra
   return out;
 }
 
-export function readImage(name: string, given: ImageInput): Planes {
+export function readImage(name: string, given: ImageInput, maxMemory?: number): Planes {
   if ((given as Image | undefined)?.channels === undefined) {
-    const { rows, cols, data } = readDense(name, given);
+    const { rows, cols, data } = readDense(name, given, maxMemory);
     return { rows, cols, channels: 1, data, restore: (result) => ({ rows, cols, data: result }) };
   }
   const image = checkKeys(name, given as Image, ["rows", "cols", "channels", "data"], "field");

@@ -34,7 +34,7 @@ export function readGrid(options: GridOptions, { rows, cols }: MatrixSource): Gr
 }
 
 /** Whether no smaller λ should be tried after this outcome. */
-export function endsPath({ status }: Outcome): boolean {
+function endsPath({ status }: Outcome): boolean {
   return status !== "converged" && status !== "stalled" && status !== "maxIterations";
 }
 

@@ -30,9 +30,13 @@ export interface Starts {
   readonly y0?: Float64Array;
 }
 
-/** What `solveMonotone` solves. Its members are for the library, and may change. */
+/** What `solveMonotone` solves.  */
 export interface MonotoneProblem {
   readonly kind: "monotone";
+}
+
+/** @internal */
+export interface MonotoneProblem {
   /** The number of unknowns, with any multipliers, and the workspace that `bind` needs. */
   measure(starts: Starts): { size: number; bytes: number };
   bind(session: Session, starts: Starts): Inclusion & { answer(point: Vector): MonotoneAnswer };

@@ -1,5 +1,3 @@
-/** @module minimand */
-
 export type { VectorInput } from "./core/arrays";
 export type { FeasibleSet, Method, Operator, Penalty, Smooth } from "./core/descriptions";
 export type { Solving } from "./core/entry";

@@ -1,5 +1,3 @@
-/** @module minimand/io */
-
 export { MinimandError } from "../core/errors";
 export type { Coding, ColumnCoding } from "./coding";
 export {

@@ -17,7 +17,7 @@ panel.follow(() => {
       x: { label: "year" },
       y: { label: "°C" },
       series: [
-        { x: years, y, label: "global temperature anomaly (NASA GISS)", colour: FAINT },
+        { x: years, y, label: "world temperature (NASA)", colour: FAINT },
         { x: years, y: x, label: "trend", colour: COLOURS[0] },
         {
           x: [...knots].map((k) => years[k]),

@@ -102,9 +102,15 @@ describe("examples", () => {
 
     test("shows progress, cancels, and times both backends", async () => {
       const { page, until } = await open(1280);
+      // The page itself presses Cancel at the first report, which a poll from here could miss.
+      await page.evaluate(() => {
+        const [output, cancel] = document.querySelectorAll("#lasso footer :is(output, button)");
+        new MutationObserver(() => output.textContent.startsWith("Iteration") && cancel.click()).observe(
+          output,
+          { childList: true },
+        );
+      });
       await page.selectOption("#lasso [name=sample]", "wide");
-      await until("lasso", "running", "Iteration");
-      await page.evaluate(() => document.querySelector("#lasso footer button").click());
       await until("lasso", "cancelled");
       await page.click("#speed form button");
       await until("speed", "done");

@@ -44,6 +44,8 @@ export interface Smooth extends Origin {
   readonly hasDomain?: boolean;
   /** Whether it runs the caller's code. */
   readonly isCallback?: boolean;
+  /** For a `smoothFunction`: the same as a function of x over these units. */
+  inUnits?(units: Float64Array): Smooth;
   /** The least default tolerance, if the gradient is inexact or smoothed. */
   readonly tolerance?: number;
   /** The workspace that `bind` needs. */

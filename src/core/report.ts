@@ -5,7 +5,7 @@ import type { Session } from "./session";
 
 const ADVICE: Record<Exclude<Status, "converged" | "aborted">, string> = {
   maxIterations: "Raise maxIterations, loosen tolerance, or rescale the variables to similar sizes.",
-  timeLimit: "Raise timeLimit, or loosen tolerance.",
+  timeLimit: "Raise timeLimit, loosen tolerance, or rescale the variables to similar sizes.",
   stalled:
     "It makes no more progress, most likely because of rounding. Loosen tolerance, or rescale the variables to similar sizes.",
   diverged:

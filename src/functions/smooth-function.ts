@@ -1,3 +1,4 @@
+import { isList } from "../core/arrays";
 import { receive } from "../core/callback";
 import { checkFunction, checkInteger, checkKeys, optional, wrongType } from "../core/checks";
 import type { Smooth } from "../core/descriptions";
@@ -69,6 +70,18 @@ export function smoothFunction(definition: SmoothFunction): Smooth {
     isCallback: true,
     tolerance: gradient ? undefined : 1e-7,
     sampleBytes: sampleGradient && 0,
+    inUnits(units) {
+      const grown = (u: Float64Array): Float64Array => u.map((entry, i) => entry * units[i]);
+      return smoothFunction({
+        value: (u) => value(grown(u)),
+        gradient:
+          gradient &&
+          ((u, out) => {
+            const returned: unknown = gradient(grown(u), out);
+            return grown(isList(returned) ? Float64Array.from(returned as ArrayLike<number>) : out);
+          }),
+      });
+    },
     bytes: () => 0,
     bind(session, n, box) {
       const countedValue: ValueOf = (x) => {

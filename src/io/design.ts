@@ -153,6 +153,12 @@ function assemble(coding: Coding, values: Float64Array[], rows: Int32Array): Cod
 }
 
 /** Makes a table into a design matrix with feature names, and a target. Text is one-hot coded, with one feature if it has two levels. */
+export function toDesign(
+  table: Table,
+  options: TableOptions & { target: ColumnName; labels: false },
+): Design & { y: Float64Array; target: string };
+export function toDesign(table: Table, options: TableOptions & { target: ColumnName }): Required<Design>;
+export function toDesign(table: Table, options?: TableOptions): Design;
 export function toDesign(table: Table, options?: TableOptions): Design {
   const checked = checkKeys("toDesign", options, [
     "target",

@@ -71,8 +71,8 @@ function checkResult(name: string, result: unknown): void {
   if ("coef" in (result as object)) readModel(name, result as LinearModel);
 }
 
-/** A fit, or any other result, as versioned JSON text. `loadModel` restores it bit for bit, in this release or any later one. */
-export function saveModel(fit: Result): string {
+/** A fit, or any other result, with any plain fields that you add to it, as versioned JSON text. `loadModel` restores it bit for bit, in this release or any later one. */
+export function saveModel<Saved extends Result>(fit: Saved): string {
   checkResult("fit", fit);
   return JSON.stringify({ format: "minimand", version: VERSION, model: encode(fit, "fit", 0) });
 }

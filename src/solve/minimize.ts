@@ -2,13 +2,14 @@ import type { VectorInput } from "../core/arrays";
 import { checkKind, optional } from "../core/checks";
 
 import type { Method, Parts } from "../core/descriptions";
-import { converge, limitsOf, type Solver, unstarted } from "../core/driver";
+import { converge, limitsLeft, limitsOf, type Solver, unstarted } from "../core/driver";
 import { type Job, type Solving, solving } from "../core/entry";
 import { MinimandError } from "../core/errors";
 import { readOptions, type SolveOptions } from "../core/options";
 import type { AtomList, Composite } from "../core/oracles";
 import { report } from "../core/report";
 import type { Residuals, Result } from "../core/result";
+import type { Session } from "../core/session";
 import type { Vector } from "../core/vector";
 import { describeStart } from "../methods/frank-wolfe/classic";
 import type { ApproximateSolution } from "../methods/frank-wolfe/projection-free";
@@ -18,6 +19,7 @@ import { chooseMethod } from "./choose-method";
 import { inequalityBytes } from "./inequalities";
 import { linearBytes } from "./linear";
 import { bindProblem, type Problem, readPoint, readProblem } from "./problem";
+import { canRescale, solveInUnits } from "./rescale";
 import { type ActiveSetInput, readActiveSet } from "./warm-start";
 
 export interface MinimizeOptions extends SolveOptions {
@@ -88,6 +90,37 @@ export function planMinimize(
   const tolerance =
     Math.max(smooth.tolerance ?? 0, penalty?.isInexact ? 1e-6 : 0, method.defaults?.tolerance ?? 0) ||
     undefined;
+  const isRescaled = !chosen && !activeSet && canRescale(problem, n);
+  function* solve(session: Session, parts: Parts, start: Float64Array | undefined, most = Infinity) {
+    const composite = bindProblem(session, parts, n as number, { x0: start, activeSet });
+    const { start: point, findings } = composite;
+    const given = (isRescaled ? limitsLeft : limitsOf)(session, { ...method.defaults, tolerance });
+    const limits = { ...given, maxIterations: Math.min(given.maxIterations, most) };
+    const halt = method.prepare && (yield* method.prepare(session, composite));
+    const certifier = new Certifier(session, composite, limits.tolerance);
+    const solver: Solver = {
+      point,
+      mustStep: penalty?.isCount,
+      steps: () => method.steps(session, composite, limits),
+      certify: (x) => certifier.certify(x),
+    };
+    const outcome = halt
+      ? unstarted(session, solver, limits, halt)
+      : yield* converge(session, solver, limits);
+    // A solve that ends at its start never runs its method.
+    const details =
+      findings.details?.(point) ??
+      (method.needs.includes("vertex") || set?.isSplit ? describeStart(session, composite) : undefined);
+    return {
+      x: point.toArray(),
+      ...details,
+      ...((linear ?? constraints) && {
+        multipliers: givenMultipliers(problem, composite, certifier.multipliersAt(point)),
+        residuals: certifier.residuals,
+      }),
+      outcome,
+    };
+  }
   return {
     options,
     bytes:
@@ -97,35 +130,12 @@ export function planMinimize(
       (linear ? linearBytes(linear) : 0) +
       inequalityBytes(constraints ?? [], n) +
       method.bytes(n, set, smooth) +
-      8 * n * (PROBLEM_VECTORS + Certifier.vectors),
+      8 * n * ((isRescaled ? 2 : 1) * PROBLEM_VECTORS + Certifier.vectors),
     *run(session) {
-      const composite = bindProblem(session, problem, n, { x0, activeSet });
-      const { start: point, findings } = composite;
-      const limits = limitsOf(session, { ...method.defaults, tolerance });
-      const halt = method.prepare && (yield* method.prepare(session, composite));
-      const certifier = new Certifier(session, composite, limits.tolerance);
-      const solver: Solver = {
-        point,
-        mustStep: penalty?.isCount,
-        steps: () => method.steps(session, composite, limits),
-        certify: (x) => certifier.certify(x),
-      };
-      const outcome = halt
-        ? unstarted(session, solver, limits, halt)
-        : yield* converge(session, solver, limits);
-      // A solve that ends at its start never runs its method.
-      const details =
-        findings.details?.(point) ??
-        (method.needs.includes("vertex") || set?.isSplit ? describeStart(session, composite) : undefined);
-      return {
-        x: point.toArray(),
-        ...details,
-        ...((linear ?? constraints) && {
-          multipliers: givenMultipliers(problem, composite, certifier.multipliersAt(point)),
-          residuals: certifier.residuals,
-        }),
-        ...report(session, outcome, method.name),
-      };
+      const { outcome, ...answer } = yield* isRescaled
+        ? solveInUnits(session, problem, n, x0, (parts, start, most) => solve(session, parts, start, most))
+        : solve(session, problem, x0);
+      return { ...answer, ...report(session, outcome, method.name) };
     },
   };
 }

@@ -2,6 +2,7 @@
 // Usage: npm run bench -- [a pattern that rows or groups must match] [--smoke] [--chromium] [--twins, to leave out the peers]
 
 import { execFileSync, execSync } from "node:child_process";
+import { existsSync } from "node:fs";
 import { duration, flags, pattern } from "./command-line";
 import type { Timing } from "./measure";
 
@@ -25,7 +26,8 @@ async function measure(backend: string): Promise<Timing[]> {
 }
 
 const hasPeers = !flags.has("smoke") && !flags.has("twins");
-if (hasPeers || flags.has("chromium")) execSync("npm run bench:install", { stdio: "ignore" });
+if (hasPeers || (flags.has("chromium") && !existsSync(new URL("peers/node_modules", import.meta.url))))
+  execSync("npm run bench:install", { stdio: "ignore" });
 const [wasm, js] = [await measure("wasm"), await measure("js")];
 for (const group of new Set(wasm.map((timing) => timing.group))) {
   console.log(`\n| ${group} | WASM | JS | JS / WASM |\n| --- | ---: | ---: | ---: |`);

@@ -47,7 +47,7 @@ export const frankWolfePapers: Paper[] = [
         m.fista({ restart: false }),
       ].map((method) => timed(() => reach((options) => m.minimize(problem, { method, ...options }), 1e-2)));
       return {
-        ours: `${own.iterations} against ${other.iterations}; ${own.counts.vertex} searches; ${brief(own.time / other.time)} of the time, at side ${n}`,
+        ours: `${own.iterations} against ${other.iterations}; ${own.counts.vertex} searches; ${brief(own.time / other.time)} times the time, at side ${n}`,
         holds: [
           own.iterations < 4 * other.iterations,
           own.counts.vertex < 4 * own.iterations,

@@ -9,12 +9,18 @@ export async function openPage(entry: string) {
     entryPoints: [entry],
     bundle: true,
     write: false,
-    format: "esm",
+    // portfolio-allocation cannot run in strict mode.
+    format: "iife",
+    globalName: "bundle",
+    tsconfigRaw: {},
+    define: { "import.meta.url": '"http://localhost/"' },
     external: ["node:*", "fs", "path", "module", "url", "crypto"],
     plugins: [
       {
-        name: "no data files",
+        name: "no data files, and no assertions",
         setup(bundler) {
+          bundler.onResolve({ filter: /^node:assert$/ }, () => ({ path: "assert", namespace: "empty" }));
+          bundler.onLoad({ filter: /./, namespace: "empty" }, () => ({ contents: "export default null" }));
           bundler.onLoad({ filter: /support\/data\.ts$/ }, () => ({
             contents: "export const isPresent = false, readPortfolio = null;",
           }));
@@ -43,6 +49,6 @@ export async function openPage(entry: string) {
     });
   });
   await page.goto("http://localhost/");
-  await page.evaluate('import("/bundle.js").then((bundle) => { globalThis.bundle = bundle; })');
+  await page.addScriptTag({ url: "/bundle.js" });
   return { page, close: () => browser.close() };
 }

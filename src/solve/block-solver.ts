@@ -66,11 +66,10 @@ export function* solveBlocks(
       certifiers[i] ??= new Certifier(session, block, limits.tolerance);
       return certifiers[i].certify(block.start);
     });
-    // Differences show no slope in a block that has no effect. Where they show none in any, rounding is the likelier cause, unless all are 0.
-    const isFlat = ({ scale, obstacle }: Assessment): boolean => scale === 0 && obstacle !== undefined;
-    const isRounding = assessments.every(isFlat) && point.normInf() > 0;
+    // Differences show no slope in a block that has no effect, so their rounding is held against the steepest block's scale.
+    const steepest = Math.max(...assessments.map(({ scale }) => scale));
     const worst = assessments
-      .map((assessment) => (isFlat(assessment) && !isRounding ? { ...assessment, error: 0 } : assessment))
+      .map((assessment) => ({ ...assessment, scale: assessment.scale || steepest }))
       .reduce((a, b) => (relativeError(b) > relativeError(a) ? b : a));
     const objective = objectiveOf(problem, blocks[blocks.length - 1]);
     point.copy(saved);

@@ -175,13 +175,12 @@ function plan(given: BlocksProblem, givenOptions?: BlocksOptions): Job<BlocksRes
       });
       const outcome = yield* solveBlocks(session, { point, blocks, emphasis }, method, limits);
       if (
-        outcome.iterations === 0 &&
-        outcome.status === "converged" &&
+        (outcome.status === "stalled" || (outcome.status === "converged" && outcome.iterations === 0)) &&
         point.normInf() === 0 &&
         blocks.length > 1
       )
         session.warn(
-          "The start 0 is stationary, but may be a saddle. For a product of blocks, give each an x0 that is not 0.",
+          "The solve never left 0, which may be a saddle. For a product of blocks, give each an x0 that is not 0.",
         );
       return { blocks: all(), x: point.toArray(), ...report(session, outcome, method.name) };
     },

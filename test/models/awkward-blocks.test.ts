@@ -18,6 +18,14 @@ describe("minimizeBlocks", () => {
     },
   );
 
+  test.each([[[{ dimension: 1 }]], [[{ x0: [1] }, { x0: [2], gradient: ([, v]) => [2 * (v[0] - 1)] }]]])(
+    "%#: differences that round to zero are no certificate",
+    (blocks) => {
+      const value = ([u, v = [1]]) => 1e17 + (u[0] - 3) ** 2 + (v[0] - 1) ** 2;
+      expect(m.minimizeBlocks({ value, blocks }, quiet).status).toBe("stalled");
+    },
+  );
+
   test("a solve that diverges returns its best point", () => {
     const result = m.minimizeBlocks(
       { value: ([u]) => (u[0] - 1) ** 2, blocks: [{ x0: [3], lipschitz: () => 0.1 }] },

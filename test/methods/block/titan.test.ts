@@ -148,7 +148,13 @@ describe("minimizeBlocks", () => {
     expectClose(expectConverged(m.minimizeBlocks({ ...product, blocks })).objective, 0, 1e-10);
     expect(
       m.minimizeBlocks({ ...product, blocks: [{ dimension: 1 }, { dimension: 1 }] }, quiet).warnings,
-    ).toEqual([expect.stringMatching(/saddle/)]);
+    ).toEqual([expect.stringMatching(/saddle/), expect.stringMatching(/"stalled".*Supply a gradient/)]);
+    const exact = [1, 0].map((other) => ({
+      dimension: 1,
+      gradient: (x) => [2 * (x[0][0] * x[1][0] - 6) * x[other][0]],
+    }));
+    const start = m.minimizeBlocks({ value: ([u, v]) => (u[0] * v[0] - 6) ** 2, blocks: exact }, quiet);
+    expect(expectConverged(start).warnings).toEqual([expect.stringMatching(/saddle/)]);
   });
 
   test.each([m.titan(), m.bregmanPalm(), m.nestedAlternating()])(

@@ -159,17 +159,18 @@ export function standardizeColumns(
   scales: usize,
   norms: usize,
   values: usize,
-  rowIndex: usize,
   starts: usize,
   rows: i32,
   cols: i32,
-  weights: usize,
+  means: usize,
+  spreads: usize,
+  totalWeight: f64,
   centre: bool,
   scale: bool,
 ): void {
-  measureWeights(weights, rows);
   for (let j = 0; j < cols; j++) {
-    measure(values, rowIndex, starts, rows, j, weights);
+    const mean = at(means, j);
+    const squares = at(spreads, j);
     const x = starts ? offset(values, indexAt(starts, j)) : column(values, rows, j);
     const length = starts ? indexAt(starts, j + 1) - indexAt(starts, j) : rows;
     const shift = centre && length === rows ? mean : 0;

@@ -1,5 +1,5 @@
-import { laneSum } from "./lanes";
-import { at, column, offset, pair, put, putPair } from "./memory";
+import { laneSum, plusProduct } from "./lanes";
+import { add, at, column, offset, pair, pairFrom, put } from "./memory";
 
 export function firstNonFinite(x: usize, n: i32): i32 {
   // x − x is 0 for a finite x and NaN otherwise, so one sum answers for the whole array.
@@ -15,24 +15,36 @@ export function firstNonFinite(x: usize, n: i32): i32 {
   return -1;
 }
 
-export function copyInRows(out: usize, stride: i32, block: usize, rows: i32, cols: i32): i32 {
-  let j = 0;
-  for (; j + 2 <= cols; j += 2) {
-    const left = column(out, stride, j);
-    const right = column(out, stride, j + 1);
+export function copyInRows(out: usize, stride: i32, block: usize, rows: i32, cols: i32, moments: usize): i32 {
+  const step = (<usize>cols) << 3;
+  let total: f64 = 0;
+  for (let j = 0; j < cols; j++) {
+    const origin = moments ? at(moments, j) : 0;
+    const origins = f64x2.splat(origin);
+    let sums = f64x2.splat(0);
+    let squares = sums;
     let source = offset(block, j);
-    let i = 0;
-    for (; i + 2 <= rows; i += 2, source = offset(source, 2 * cols)) {
-      const upper = pair(source, 0);
-      const lower = pair(source, cols);
-      putPair(left, i, v128.shuffle<f64>(upper, lower, 0, 2));
-      putPair(right, i, v128.shuffle<f64>(upper, lower, 1, 3));
+    let target = column(out, stride, j);
+    for (const end = offset(target, rows & ~3); target < end; target += 32, source += 4 * step) {
+      const upper = f64x2.sub(pairFrom(source, source + step), origins);
+      const lower = f64x2.sub(pairFrom(source + 2 * step, source + 3 * step), origins);
+      sums = f64x2.add(sums, f64x2.add(upper, lower));
+      squares = f64x2.add(squares, plusProduct(f64x2.mul(upper, upper), lower, lower));
+      v128.store(target, upper);
+      v128.store(target, lower, 16);
     }
-    if (i < rows) {
-      put(left, i, at(source, 0));
-      put(right, i, at(source, 1));
+    let sum = laneSum(sums);
+    let square = laneSum(squares);
+    for (let i = 0; i < (rows & 3); i++) {
+      const deviation = at(source, i * cols) - origin;
+      put(target, i, deviation);
+      sum += deviation;
+      square += deviation * deviation;
     }
+    total += square;
+    if (!moments) continue;
+    add(moments, cols + j, sum);
+    add(moments, 2 * cols + j, square);
   }
-  if (j < cols) for (let i = 0; i < rows; i++) put(column(out, stride, j), i, at(block, i * cols + j));
-  return firstNonFinite(block, rows * cols);
+  return total < Infinity ? -1 : firstNonFinite(block, rows * cols);
 }

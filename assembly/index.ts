@@ -18,6 +18,7 @@ export * from "./group";
 export { heapBase } from "./heap";
 export * from "./image";
 export * from "./loss";
+export * from "./panel";
 export * from "./pattern";
 export * from "./power";
 export * from "./projection";

@@ -7,6 +7,7 @@ export * from "./face";
 export { sweepGroups } from "./group";
 export { heapBase } from "./heap";
 export { squaredLoss } from "./loss";
+export * from "./panel";
 export * from "./reduce";
 export * from "./select";
 export * from "./separable";

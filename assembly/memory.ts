@@ -21,6 +21,11 @@ export function pair(x: usize, i: i32): v128 {
   return v128.load(offset(x, i));
 }
 
+/** Two values that do not lie side by side. */
+export function pairFrom(first: usize, second: usize): v128 {
+  return v128.load64_lane(second, v128.load64_zero(first), 1);
+}
+
 export function putPair(x: usize, i: i32, value: v128): void {
   v128.store(offset(x, i), value);
 }

@@ -87,8 +87,12 @@ describe("products with [[1, 0, 2], [0, 3, 4]]", () => {
   });
   test("copy-in transposes, and finds what is not finite", () => {
     const out = zeros(6);
-    expect(copyInRows(out, 2, doubles([1, 0, 2, 0, 3, 4]), 2, 3)).toBe(-1);
+    expect(copyInRows(out, 2, doubles([1, 0, 2, 0, 3, 4]), 2, 3, 0)).toBe(-1);
     expectValues(out, [1, 0, 0, 3, 2, 4]);
+    const moments = doubles([0, 1, 3, 0, 0, 10, 0, 0, 10]);
+    copyInRows(out, 2, doubles([1, 0, 2, 0, 3, 4]), 2, 3, moments);
+    expectValues(out, [1, 0, -1, 2, -1, 1]);
+    expectValues(moments, [0, 1, 3, 1, 1, 10, 1, 5, 12]);
     expect(firstNonFinite(doubles([1, 2, Infinity, NaN, 5]), 5)).toBe(2);
   });
 });

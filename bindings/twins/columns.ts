@@ -135,8 +135,8 @@ export function columnMoments(
 }
 
 /**
- * Rewrites the columns in place. `centre` subtracts the mean from those that store every row, so none fills
- * in. `scale` divides by the standard deviation, or a constant column by its size.
+ * Rewrites the columns in place, given their means and their sums of squares about those. `centre` subtracts the mean from
+ * those that store every row, so none fills in. `scale` divides by the standard deviation, or a constant column by its size.
  *
  * `shifts` and `scales` are updated to keep original = shift + scale × column true. `norms` receives each new
  * column's weighted norm, about its mean under `centre`.
@@ -147,19 +147,20 @@ export function standardizeColumns(
   scales: Pointer,
   norms: Pointer,
   values: Pointer,
-  rowIndex: Pointer,
   starts: Pointer,
   rows: number,
   cols: number,
-  weights: Pointer,
+  means: Pointer,
+  spreads: Pointer,
+  totalWeight: number,
   centre: boolean,
   scale: boolean,
 ): void {
   const { f64 } = this;
-  const columns = new WeightedColumns(this, values, rowIndex, starts, rows, weights).measureWeights();
+  const columns = new WeightedColumns(this, values, 0, starts, rows, 0);
   for (let j = 0; j < cols; j++) {
-    columns.measure(j);
-    const { mean, squares, totalWeight } = columns;
+    const mean = f64[(means >>> 3) + j];
+    const squares = f64[(spreads >>> 3) + j];
     const begin = columns.begin(j);
     const end = columns.begin(j + 1);
     const shift = centre && end - begin === rows ? mean : 0;

@@ -90,55 +90,6 @@ export function gemvTransposed(
   for (; k < count; k++) f64[o + k] = dot.call(this, values + 8 * stride * picked(this, picks, k), y, rows);
 }
 
-/** A'y for three vectors stored end to end in `ys`. The results start `outStride` entries apart. */
-export function gemvTransposedThrice(
-  this: Heap,
-  out: Pointer,
-  outStride: number,
-  values: Pointer,
-  stride: number,
-  rows: number,
-  picks: Pointer,
-  count: number,
-  ys: Pointer,
-): void {
-  const { f64 } = this;
-  const y0 = ys >>> 3;
-  const y1 = y0 + rows;
-  const y2 = y1 + rows;
-  for (let k = 0; k < count; k += 2) {
-    const next = Math.min(k + 1, count - 1);
-    const left = (values >>> 3) + stride * picked(this, picks, k);
-    const right = (values >>> 3) + stride * picked(this, picks, next);
-    let l0 = 0;
-    let l1 = 0;
-    let l2 = 0;
-    let r0 = 0;
-    let r1 = 0;
-    let r2 = 0;
-    for (let i = 0; i < rows; i++) {
-      const a = f64[left + i];
-      const b = f64[right + i];
-      const u0 = f64[y0 + i];
-      const u1 = f64[y1 + i];
-      const u2 = f64[y2 + i];
-      l0 += a * u0;
-      l1 += a * u1;
-      l2 += a * u2;
-      r0 += b * u0;
-      r1 += b * u1;
-      r2 += b * u2;
-    }
-    const o = out >>> 3;
-    f64[o + k] = l0;
-    f64[o + outStride + k] = l1;
-    f64[o + 2 * outStride + k] = l2;
-    f64[o + next] = r0;
-    f64[o + outStride + next] = r1;
-    f64[o + 2 * outStride + next] = r2;
-  }
-}
-
 /** A += a x y' */
 export function rankOneUpdate(
   this: Heap,

@@ -15,6 +15,7 @@ export * from "./gemm";
 export * from "./group";
 export * from "./image";
 export * from "./loss";
+export * from "./panel";
 export * from "./pattern";
 export * from "./power";
 export * from "./projection";

@@ -4,6 +4,7 @@ export * from "./dense";
 export * from "./face";
 export { sweepGroups } from "./group";
 export { squaredLoss } from "./loss";
+export * from "./panel";
 export * from "./reduce";
 export * from "./select";
 export * from "./separable";

@@ -39,7 +39,8 @@ export function copyNumbers(
   count: number,
 ): void {
   if (ArrayBuffer.isView(list) && typeof list[0] === "number") {
-    out.set((list as unknown as Float64Array).subarray(from, from + count), at);
+    const typed = list as unknown as Float64Array;
+    out.set(count === typed.length ? typed : typed.subarray(from, from + count), at);
   } else {
     for (let i = 0; i < count; i++) out[at + i] = numeric(list[from + i]);
   }

@@ -2,6 +2,8 @@
 
 import type { RowLoss } from "../core/oracles";
 import { Vector } from "../core/vector";
+import { DenseMatrix } from "../linalg/dense";
+import { measureColumns } from "../linalg/moments";
 
 export type RowLossOf = (y: Vector, weights?: Vector) => RowLoss;
 
@@ -10,18 +12,7 @@ function weightedMean(y: Vector, weights?: Vector): number {
   const { workspace } = y;
   const mark = workspace.usedBytes;
   const moments = Vector.allocate(workspace, 2);
-  workspace.kernels.columnMoments(
-    moments.ptr,
-    moments.ptr + 8,
-    y.ptr,
-    0,
-    0,
-    y.length,
-    0,
-    1,
-    weights?.ptr ?? 0,
-    true,
-  );
+  measureColumns(moments, moments.slice(1), DenseMatrix.over(y, y.length, 1), { weights, centre: true });
   workspace.rewind(mark);
   return moments.get(0);
 }

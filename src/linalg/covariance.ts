@@ -5,6 +5,7 @@ import { DenseMatrix } from "./dense";
 import { gemm } from "./gemm";
 import { loadMatrix, matrixBytes } from "./load";
 import type { MatrixSource } from "./matrix-input";
+import { measureColumns } from "./moments";
 
 /** The covariance or correlation of a matrix's columns. It is formed only if it is smaller than the matrix, so sparse data stays sparse. */
 export class Covariance {
@@ -22,19 +23,20 @@ export class Covariance {
 
   constructor(session: Session, source: MatrixSource, standardize: boolean) {
     const X = loadMatrix(session, source);
-    const { values, rowIndex, starts, rows, cols } = X;
+    const { values, starts, rows, cols } = X;
     const [means, shifts, scales, norms] = session.vectors(4, cols);
-    session.kernels.columnMoments(means.ptr, norms.ptr, values, rowIndex, starts, rows, 0, cols, 0, true);
+    measureColumns(means, norms, X, { centre: true });
     session.kernels.standardizeColumns(
       shifts.fill(0).ptr,
       scales.fill(1).ptr,
       norms.ptr,
       values,
-      rowIndex,
       starts,
       rows,
       cols,
-      0,
+      means.ptr,
+      norms.ptr,
+      rows,
       true,
       standardize,
     );

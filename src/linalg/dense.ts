@@ -79,7 +79,7 @@ export class DenseMatrix implements Columns {
 
   /** Writes the transpose of a matrix with no gaps between its columns to `out`, or to new memory. */
   transpose(out: DenseMatrix = DenseMatrix.allocate(this.workspace, this.cols, this.rows)): DenseMatrix {
-    this.workspace.kernels.copyInRows(out.values, out.stride, this.values, this.cols, this.rows);
+    this.workspace.kernels.copyInRows(out.values, out.stride, this.values, this.cols, this.rows, 0);
     return out;
   }
 

@@ -6,11 +6,14 @@ import type { Session } from "../core/session";
 import { Vector } from "../core/vector";
 import { DenseMatrix } from "./dense";
 import type { Compressed, DenseSource, MatrixSource, SparseSource } from "./matrix-input";
+import { measureColumns } from "./moments";
 import { SparseMatrix } from "./sparse";
 
-/** Rows transposed at a time: enough to fill whole cache lines, and few enough to stay in cache. */
+const SAMPLE_ROWS = 16;
+
+/** Rows transposed at a time: enough to write long runs of each column, and few enough to stay in cache and add little memory. */
 function blockRows({ rows, cols }: DenseSource): number {
-  return Math.min(rows, 16 * Math.ceil(2048 / cols));
+  return Math.min(rows, 32 * Math.ceil(2048 / cols), 16 * Math.ceil(rows / 128));
 }
 
 /** The workspace that `loadMatrix` needs. */
@@ -19,23 +22,75 @@ export function matrixBytes(source: MatrixSource): number {
   return source.sparse ? 12 * source.entries + 4 * (rows + cols) : 8 * (rows + blockRows(source)) * cols;
 }
 
-function loadDense({ workspace, kernels }: Session, source: DenseSource): DenseMatrix {
-  const { name, rows, cols } = source;
-  const matrix = DenseMatrix.allocate(workspace, rows, cols);
-  const mark = workspace.usedBytes;
+/** Checks and transposes the first rows into `matrix`, as many as it has. `moments` is as for `copyInRows`. */
+function copyIn(
+  { workspace, kernels }: Session,
+  matrix: DenseMatrix,
+  source: DenseSource,
+  moments?: Vector,
+): DenseMatrix {
+  const { rows, cols, stride } = matrix;
   const height = blockRows(source);
-  const block = workspace.allocate(8 * height * cols);
-  for (let top = 0; top < rows; top += height) {
-    const count = Math.min(height, rows - top);
-    for (let i = 0; i < count; i++) source.readRow(workspace.f64, (block >>> 3) + i * cols, top + i);
-    const bad = kernels.copyInRows(matrix.values + 8 * top, rows, block, count, cols);
-    if (bad >= 0) {
+  return workspace.withScratch(() => {
+    const block = Vector.allocate(workspace, height * cols);
+    for (let top = 0; top < rows; top += height) {
+      const count = Math.min(height, rows - top);
+      source.readRows(block.view(), top, count);
+      const bad = kernels.copyInRows(
+        matrix.values + 8 * top,
+        stride,
+        block.ptr,
+        count,
+        cols,
+        moments?.ptr ?? 0,
+      );
+      if (bad < 0) continue;
       const [i, j] = [top + Math.floor(bad / cols), bad % cols];
-      throw notFinite(`${name}[${i}][${j}]`, source.entry(i, j));
+      throw notFinite(`${source.name}[${i}][${j}]`, source.entry(i, j));
     }
+    return matrix;
+  });
+}
+
+function loadDense(session: Session, source: DenseSource): DenseMatrix {
+  return copyIn(session, DenseMatrix.allocate(session.workspace, source.rows, source.cols), source);
+}
+
+export interface Measured {
+  readonly matrix: DenseMatrix;
+  /** What was subtracted from each column. */
+  readonly origins: Vector;
+  /** Of the columns as they are stored. */
+  readonly means: Vector;
+  /** The sums of squares about the means. */
+  readonly squares: Vector;
+  /** False if some mean is so large that `squares` has lost digits. */
+  readonly isAccurate: boolean;
+}
+
+/**
+ * Checks, transposes and measures in one pass. With `centre` it also subtracts the mean of the first rows, which is
+ * usually within a deviation or two of the true one.
+ */
+export function loadMeasured(session: Session, source: DenseSource, centre: boolean): Measured {
+  const { rows, cols } = source;
+  const matrix = DenseMatrix.allocate(session.workspace, rows, cols);
+  const moments = session.vector(3 * cols).fill(0);
+  const [origins, means, squares] = [0, 1, 2].map((k) => moments.slice(k * cols, (k + 1) * cols));
+  if (centre) {
+    const sample = DenseMatrix.over(matrix.flat, Math.min(rows, SAMPLE_ROWS), cols);
+    measureColumns(origins, squares, copyIn(session, sample, source), { centre });
+    squares.fill(0);
   }
-  workspace.rewind(mark);
-  return matrix;
+  copyIn(session, matrix, source, moments);
+  const [mean, square] = [means.scale(1 / rows).view(), squares.view()];
+  let isAccurate = true;
+  for (let j = 0; j < cols; j++) {
+    const excess = rows * mean[j] ** 2;
+    square[j] -= excess;
+    isAccurate &&= excess <= 16 * square[j];
+  }
+  return { matrix, origins, means, squares, isAccurate };
 }
 
 function isSound({ indptr, indices, data }: Compressed, width: number): boolean {

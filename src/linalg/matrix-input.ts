@@ -49,8 +49,8 @@ interface Shape {
 
 export interface DenseSource extends Shape {
   readonly sparse: false;
-  /** Writes row i to `out`, with NaN for whatever is not a number. */
-  readRow(out: Float64Array, at: number, i: number): void;
+  /** Writes `count` rows to `out`, from row `first` on, with NaN for whatever is not a number. */
+  readRows(out: Float64Array, first: number, count: number): void;
   entry(i: number, j: number): unknown;
 }
 
@@ -121,7 +121,9 @@ function fromRows(name: string, rows: readonly unknown[]): DenseSource {
   return {
     ...shape,
     sparse: false,
-    readRow: (out, at, i) => copyNumbers(out, at, lists[i], 0, cols),
+    readRows(out, first, count) {
+      for (let i = 0; i < count; i++) copyNumbers(out, i * cols, lists[first + i], 0, cols);
+    },
     entry: (i, j) => lists[i][j],
   };
 }
@@ -136,7 +138,7 @@ function fromFlat(name: string, input: Fields): DenseSource {
   return {
     ...shape,
     sparse: false,
-    readRow: (out, at, i) => copyNumbers(out, at, data, i * cols, cols),
+    readRows: (out, first, count) => copyNumbers(out, 0, data, first * cols, count * cols),
     entry: (i, j) => data[i * cols + j],
   };
 }
@@ -150,8 +152,9 @@ function fromGetter(name: string, input: Fields): DenseSource {
   return {
     ...shape,
     sparse: false,
-    readRow(out, at, i) {
-      for (let j = 0; j < shape.cols; j++) out[at + j] = numeric(entry(i, j));
+    readRows(out, first, count) {
+      for (let i = first, at = 0; i < first + count; i++)
+        for (let j = 0; j < shape.cols; j++) out[at++] = numeric(entry(i, j));
     },
     entry,
   };
@@ -248,7 +251,7 @@ export function toRows(matrix: MatrixInput): number[][] {
   if (!source.sparse) {
     const row = new Float64Array(cols);
     return Array.from({ length: rows }, (_, i) => {
-      source.readRow(row, 0, i);
+      source.readRows(row, i, 1);
       const bad = row.findIndex((value, j) => Number.isNaN(value) && typeof source.entry(i, j) !== "number");
       if (bad >= 0) throw notFinite(`matrix[${i}][${bad}]`, source.entry(i, bad));
       return Array.from(row);
@@ -272,7 +275,7 @@ export function readDense(name: string, input: unknown, maxMemory?: number): Mat
     });
     return { rows, cols, data };
   }
-  for (let i = 0; i < rows; i++) source.readRow(data, i * cols, i);
+  source.readRows(data, 0, rows);
   const bad = data.findIndex((value) => !Number.isFinite(value));
   const [i, j] = [Math.floor(bad / cols), bad % cols];
   if (bad >= 0) throw notFinite(`${name}[${i}][${j}]`, source.entry(i, j));

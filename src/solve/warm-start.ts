@@ -34,7 +34,7 @@ export function readActiveSet(name: string, given: ActiveSetInput): AtomList {
   if (source.sparse) source.forEach(visit);
   for (let i = 0; !source.sparse && i < source.rows; i++) {
     const row = new Float64Array(source.cols);
-    source.readRow(row, 0, i);
+    source.readRows(row, i, 1);
     for (const [j, value] of row.entries()) {
       if (!Number.isFinite(value)) throw notFinite(`${source.name}[${i}][${j}]`, source.entry(i, j));
       visit(i, j, value);

@@ -136,15 +136,18 @@ export function kernelCases({ uniform, below }, value, n, plain = false) {
     countNonzero: () => [x(), n],
     gemv: () => [out(n), x(stride * cols), stride, n, picks(), cols, x(cols)],
     gemvTransposed: () => [out(cols), x(stride * cols), stride, n, picks(), cols, x()],
-    gemvTransposedThrice: () => [
-      out(3 * cols + 3),
+    packColumns() {
+      const width = Math.min(plain ? 4 : 1 + below(4), cols);
+      return cols > 0 && [out(4 * some), ...anyMatrix(), picks(), width, x(width), maybe(weights(some))];
+    },
+    panelProducts: () => [
+      out(4 * cols + 4),
       cols + 1,
-      x(stride * cols),
-      stride,
-      n,
+      ...anyMatrix(),
       picks(),
       cols,
-      x(3 * n),
+      x(4 * some),
+      plain ? 4 : 1 + below(4),
     ],
     sparseAxpy: () => cols > 0 && [{ ...x(), written: true }, value(), ...sparse(), below(cols)],
     sparseProduct: () => [out(n), ...sparse(), n, picks(), cols, x(cols)],
@@ -166,6 +169,7 @@ export function kernelCases({ uniform, below }, value, n, plain = false) {
       read(vector(n * cols).map((entry) => (!plain && uniform() < 0.002 ? Infinity : entry))),
       n,
       cols,
+      maybe(written(vector(3 * cols))),
     ],
     softThreshold: () => [out(n), x(), Math.abs(value()), n],
     hardThreshold: () => [out(n), x(), Math.abs(value()), n],
@@ -367,7 +371,7 @@ export function kernelCases({ uniform, below }, value, n, plain = false) {
     listUncertain: () => [outIndices(n), written(vector().map(Math.abs)), x(), Math.abs(value()), n],
     columnMoments: () => [out(cols), out(cols), ...anyMatrix(), picks(), cols, maybe(weights(some)), coin()],
     standardizeColumns() {
-      const [values, ...rest] = anyMatrix();
+      const [values, , ...rest] = anyMatrix();
       return [
         written(vector(cols)),
         written(positive(cols)),
@@ -375,7 +379,9 @@ export function kernelCases({ uniform, below }, value, n, plain = false) {
         written(values),
         ...rest,
         cols,
-        maybe(weights(some)),
+        x(cols),
+        read(positive(cols).map((entry) => (uniform() < 0.2 ? 0 : entry))),
+        positive(1)[0],
         coin(),
         coin(),
       ];

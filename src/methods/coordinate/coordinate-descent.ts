@@ -5,6 +5,7 @@ import { type Assessment, type Limits, type Step, type Steps, subsolve } from ".
 import type { Box, Columns, Composite, RowLoss } from "../../core/oracles";
 import type { Session } from "../../core/session";
 import { elasticNetTerms } from "../../functions/coordinate-penalties";
+import { measureColumns } from "../../linalg/moments";
 import { continuation } from "../shared/continuation";
 import { NO_MINIMIZER, recedes } from "./recession";
 import { COORDINATE_LIMITS, CoordinateSolver, FOLDED_RATIO } from "./solver";
@@ -16,10 +17,10 @@ export function solverOnRawColumns(
   loss: RowLoss,
   given: { penalty?: CoordinatePenalty; bounds?: Box },
 ): CoordinateSolver {
-  const { values, rowIndex, starts, rows, cols } = design;
+  const { cols } = design;
   const penalty = given.penalty ?? elasticNetTerms(1)(session, { dimension: cols, bounds: given.bounds });
   const [means, squares] = session.vectors(2, cols);
-  session.kernels.columnMoments(means.ptr, squares.ptr, values, rowIndex, starts, rows, 0, cols, 0, false);
+  measureColumns(means, squares, design);
   penalty.setNorms(squares.load(squares.view().map(Math.sqrt)));
   return new CoordinateSolver(session, { design, loss, penalty, hasIntercept: false, unit: 1 });
 }

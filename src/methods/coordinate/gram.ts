@@ -2,23 +2,24 @@ import type { Columns } from "../../core/oracles";
 import type { Session } from "../../core/session";
 import type { Indices, Vector } from "../../core/vector";
 import { DenseMatrix } from "../../linalg/dense";
+import { InnerProducts, PANEL } from "./inner-products";
 
 /** The weighted inner products of a working set's centred columns, extended as columns join. */
 export class Gram {
   /** The leading slots whose products are known. */
   size = 0;
   private readonly storage: DenseMatrix;
-  private readonly panel: DenseMatrix;
+  private readonly products: InnerProducts;
 
   constructor(
     private readonly session: Session,
-    private readonly design: Columns,
+    design: Columns,
     readonly capacity: number,
     smaller?: Gram,
   ) {
     // An odd stride keeps a row's entries out of each other's cache sets.
     this.storage = DenseMatrix.allocate(session.workspace, capacity | 1, capacity);
-    this.panel = DenseMatrix.allocate(session.workspace, design.rows, 3);
+    this.products = new InnerProducts(session, design);
     // Last column first, since the smaller one may lie in the same memory.
     this.size = smaller?.size ?? 0;
     for (let j = this.size - 1; smaller && j >= 0; j--) this.matrix.at(j).copy(smaller.matrix.at(j));
@@ -30,28 +31,32 @@ export class Gram {
 
   /** Adds the products of the next few slots. Call it until `size` reaches the number of columns. */
   extend(columns: Indices, means: Vector, weights?: Vector): void {
-    const { kernels } = this.session;
-    const { design, storage, panel, size } = this;
-    const width = !design.starts && size + 3 <= columns.length ? 3 : 1;
-    for (let k = 0; k < width; k++) {
-      const column = design.column(panel.at(k), columns.get(size + k)).shift(-means.get(size + k));
-      if (weights) column.product(column, weights);
-    }
-    this.size += width;
-    const out = storage.at(size);
-    if (width === 1) design.applyTransposed(out, panel.at(0), columns.slice(0, this.size));
-    else
-      kernels.gemvTransposedThrice(
-        out.ptr,
-        storage.stride,
-        design.values,
-        design.rows,
-        design.rows,
-        columns.ptr,
-        this.size,
-        panel.values,
+    const { storage, size, products } = this;
+    this.size = Math.min(size + PANEL, columns.length);
+    products.compute(
+      storage.from(0, size),
+      columns.slice(0, this.size),
+      columns.slice(size, this.size),
+      means.slice(size),
+      weights,
+    );
+    this.session.kernels.mirrorColumns(storage.values, storage.stride, size, this.size);
+  }
+
+  /** Adds the products of all the remaining slots from a matrix of the whole design's, and writes their diagonal. */
+  gather(whole: DenseMatrix, columns: Indices, diagonal: Vector): void {
+    const { storage, size } = this;
+    for (let k = size; k < columns.length; k++) {
+      diagonal.set(
+        k,
+        storage
+          .at(k)
+          .gather(whole.at(columns.get(k)), columns.slice(0, k + 1))
+          .get(k),
       );
-    kernels.mirrorColumns(storage.values, storage.stride, size, this.size);
+    }
+    this.size = columns.length;
+    this.session.kernels.mirrorColumns(storage.values, storage.stride, size, this.size);
   }
 
   /** Follows a pruning of the working set. */

@@ -1,7 +1,8 @@
 import type { CoordinatePenalty } from "../../core/coordinates";
 import type { Task } from "../../core/entry";
 import type { Session } from "../../core/session";
-import type { Indices } from "../../core/vector";
+import type { Indices, Vector } from "../../core/vector";
+import type { DenseMatrix } from "../../linalg/dense";
 import { Anderson } from "../shared/anderson";
 import { FaceGradients } from "./face-gradients";
 import { FaceNewton } from "./face-newton";
@@ -41,7 +42,7 @@ export class InnerSolver {
     const { rows, cols, entries } = model.design;
     const room = Math.min(
       Math.max(10 * entries, CACHE_BYTES),
-      session.workspace.freeBytes / 2 - 72 * rows - 48 * cols - 4096,
+      session.workspace.freeBytes / 2 - 96 * rows - 48 * cols - 4096,
     );
     // A group norm's Hessian changes at every step, so no factor of it would last.
     this.limit = penalty.order ? -1 : Math.min(cols, Math.floor(Math.sqrt(Math.max(room, 0) / 12)) - 8);
@@ -53,10 +54,23 @@ export class InnerSolver {
     return columns * (((starts ? 4 : 1) * entries) / cols + 8);
   }
 
+  /** Whether the Gram matrix has room for every column. */
+  get canHoldAll(): boolean {
+    return this.limit === this.model.design.cols;
+  }
+
+  /** Takes the model from the whole design's inner products and gradient, without a look at the rows. */
+  adopt(products: DenseMatrix, gradient: Vector): void {
+    const { columns, size, terms } = this.model.set;
+    const gram = this.gramFor(size);
+    gram.gather(products, columns, terms.curvature);
+    this.model.useGram(gram.matrix, gradient);
+  }
+
   /** Whether pruning the working set now would throw away inner products that may serve again. */
   wantsColumns(support: number): boolean {
     const { size } = this.model.set;
-    const isRoomy = this.limit === this.model.design.cols || size <= 0.9 * this.limit;
+    const isRoomy = this.canHoldAll || size <= 0.9 * this.limit;
     return this.tools?.gram.size === size && isRoomy && size <= 2 * support + 64;
   }
 

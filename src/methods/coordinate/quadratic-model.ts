@@ -3,6 +3,7 @@ import type { Columns } from "../../core/oracles";
 import type { Session } from "../../core/session";
 import type { Indices, Vector } from "../../core/vector";
 import type { DenseMatrix } from "../../linalg/dense";
+import { measureColumns } from "../../linalg/moments";
 import type { WorkingSet } from "./working-set";
 
 /**
@@ -43,29 +44,17 @@ export class QuadraticModel {
 
   /** Expands the loss anew, from its slopes at the present coefficients. */
   expand(slopes: Vector, weights: Vector | undefined, weightsChanged: boolean): void {
-    const { values, rowIndex, starts, rows } = this.design;
     const { terms, columns, size } = this.set;
     const from = weightsChanged ? 0 : this.measured;
-    const [means, curvatures, fresh] = [
-      terms.mean.slice(from),
-      terms.curvature.slice(from),
-      columns.slice(from),
-    ];
-    this.session.kernels.columnMoments(
-      means.ptr,
-      curvatures.ptr,
-      values,
-      rowIndex,
-      starts,
-      rows,
-      fresh.ptr,
-      fresh.length,
-      weights?.ptr ?? 0,
-      this.hasIntercept,
-    );
+
+    measureColumns(terms.mean.slice(from), terms.curvature.slice(from), this.design, {
+      picks: columns.slice(from),
+      weights,
+      centre: this.hasIntercept,
+    });
     this.measured = size;
     this.weights = weights;
-    this.totalWeight = weights?.sum() ?? rows;
+    this.totalWeight = weights?.sum() ?? this.design.rows;
     this.slopes.copy(slopes);
     this.gram = undefined;
   }
@@ -78,8 +67,10 @@ export class QuadraticModel {
     this.measured = slots.length;
   }
 
-  useGram(gram: DenseMatrix): void {
-    this.gradient();
+  /** The gradient comes from the slopes, unless that of the whole design is given. */
+  useGram(gram: DenseMatrix, gradient?: Vector): void {
+    if (gradient) this.slotGradient.gather(gradient, this.set.columns);
+    else this.gradient();
     this.gram = gram;
   }
 

@@ -39,19 +39,20 @@ export class ScreenedGradient {
     return (this.inverseRootWeights ? this.scratch.product(slopes, this.inverseRootWeights) : slopes).norm();
   }
 
-  /** Brings the gradient and the scores up to date, and returns the KKT residual. */
-  update(w: Vector, slopes: Vector): number {
+  /** Brings the gradient and the scores up to date, and returns the KKT residual. `isWhole` leaves no entry out of date. */
+  update(w: Vector, slopes: Vector, isWhole = false): number {
     const { gradient, scores, penalty, list } = this;
     const { kernels, counts } = this.session;
     const drift = this.dualLength(this.scratch.difference(slopes, this.lastSlopes));
     this.lastSlopes.copy(slopes);
     const residual = penalty.score(scores, w, gradient);
+    if (isWhole) scores.fill(0);
     const stale = list.slice(
       0,
       kernels.listUncertain(list.ptr, this.drifts.ptr, scores.ptr, drift, w.length),
     );
-    if (stale.length === 0) return residual;
-    counts.gradient++;
+    if (stale.length === 0 && !isWhole) return residual;
+    counts.gradient += Math.sign(stale.length);
     gradient.scatter(this.design.applyTransposed(this.fresh, slopes, stale), stale);
     return penalty.score(scores, w, gradient);
   }

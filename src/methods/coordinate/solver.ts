@@ -3,6 +3,8 @@ import type { Assessment, Limits, Solver, Steps } from "../../core/driver";
 import type { Columns, RowLoss } from "../../core/oracles";
 import type { Session } from "../../core/session";
 import type { Vector } from "../../core/vector";
+import { CovarianceUpdates } from "./covariance-updates";
+import { PANEL } from "./inner-products";
 import { InnerSolver } from "./inner-solver";
 import { Predictions } from "./predictions";
 import { ProximalNewton } from "./proximal-newton";
@@ -27,6 +29,17 @@ export const COORDINATE_LIMITS: Partial<Limits> = { maxIterations: 1000, patienc
 export const FOLDED_RATIO = 0.8;
 
 /**
+ * For each column that violates its optimality condition, about one more that nearly does joins too. Along a path that amounts
+ * to the strong rule of Tibshirani et al., "Strong Rules for Discarding Predictors in Lasso-type Problems".
+ */
+const generousIntake = (violators: number): number => 2 * violators + 4;
+/** With covariance updates another iteration is cheap, and another column is dear. */
+const sparingIntake = (violators: number): number => PANEL * Math.ceil(violators / PANEL);
+
+/** The share of the tolerance that rounding in the covariance updates may use up. */
+const BLUR_SHARE = 0.1;
+
+/**
  * Working-set coordinate descent. Each iteration looks at all the columns, which gives the certificate and
  * shows which should join the working set, and then solves the problem on that set. It can be run again after
  * `setLambda`, and then starts warm with all its caches.
@@ -44,6 +57,7 @@ export class CoordinateSolver implements Solver {
   /** The loss and the norm of its slopes without any coefficients: the scales of the certificates. */
   private readonly nullLoss: number;
   private readonly nullSlope: number;
+  private updates: CovarianceUpdates | undefined;
   private hasMoved = true;
   private assessment: Assessment | undefined;
   private residual = 0;
@@ -56,7 +70,7 @@ export class CoordinateSolver implements Solver {
   }
 
   constructor(
-    session: Session,
+    private readonly session: Session,
     readonly problem: LinearProblem,
   ) {
     const { design, loss, penalty, hasIntercept } = problem;
@@ -79,6 +93,11 @@ export class CoordinateSolver implements Solver {
     return this.screened.gradient;
   }
 
+  /** The best intercept for the point last certified. */
+  get intercept(): number {
+    return (this.updates ?? this.fit).intercept;
+  }
+
   get nullObjective(): number {
     return this.problem.unit * this.nullLoss;
   }
@@ -96,49 +115,101 @@ export class CoordinateSolver implements Solver {
     return this.problem.penalty.criticalLambda(this.gradient);
   }
 
+  /**
+   * Turns to covariance updates if they should pay over so many fits, and says whether it did. From then on `fit` is
+   * seldom up to date, and the loss must stay as it is.
+   */
+  expectFits(count: number, norms: Vector): boolean {
+    const { session, problem, fit } = this;
+    if (!this.inner.canHoldAll || !CovarianceUpdates.pay(session, problem, count)) return false;
+    this.certify(this.point);
+    this.updates = new CovarianceUpdates(session, problem.design, fit, norms);
+    this.anchor(this.updates);
+    return true;
+  }
+
   /** Call after changing the loss or the penalty's terms in any other way. */
   refresh(): void {
     this.hasMoved = true;
   }
 
   certify(point: Vector): Assessment {
-    const { w, fit } = this;
-    const { penalty, loss, unit } = this.problem;
+    const { w } = this;
     if (point !== w && point.distanceSquared(w) !== 0) {
       w.copy(point);
       this.hasMoved = true;
     }
-    if (this.hasMoved) fit.moveTo(w);
-    else if (this.assessment) return this.assessment;
+    if (this.hasMoved || !this.assessment) {
+      this.assessment = (this.updates && this.assessByUpdates(this.updates)) ?? this.assessByRows();
+    }
     this.hasMoved = false;
-
-    const objective = fit.value + penalty.linearize(w, penalty.terms);
-    this.residual = this.screened.update(w, fit.slopes);
-    const { gap: lossGap } = loss;
-    const gap =
-      lossGap &&
-      penalty.gap(w, this.gradient, (scale) => (scale < 1 ? lossGap(fit.eta, fit.value, scale) : 0));
-    const isSound = this.gradient.isFinite() && penalty.terms.inverseNorm.isFinite();
-    // A near-perfect fit is judged against the null loss, as rounding would put its own out of reach.
-    this.assessment =
-      gap === undefined
-        ? {
-            objective: unit * objective,
-            kind: "kkt",
-            error: isSound ? unit * this.residual : NaN,
-            scale: unit * Math.max(this.nullSlope, this.screened.dualLength(fit.slopes)),
-          }
-        : {
-            objective: unit * objective,
-            kind: "dualityGap",
-            error: isSound ? unit * gap : NaN,
-            scale: unit * Math.max(objective, 1e-6 * this.nullLoss),
-          };
     return this.assessment;
   }
 
+  private assessByRows(): Assessment {
+    const { w, fit, updates, screened } = this;
+    const { penalty } = this.problem;
+    if (this.hasMoved || updates) fit.moveTo(w);
+    // The scores depend on the tangent of a nonconvex penalty.
+    const objective = fit.value + penalty.linearize(w, penalty.terms);
+    if (updates) this.anchor(updates);
+    else this.residual = screened.update(w, fit.slopes);
+    return this.assess(objective, fit.value, this.gradient);
+  }
+
+  private anchor(updates: CovarianceUpdates): void {
+    this.residual = this.screened.update(this.w, this.fit.slopes, true);
+    updates.anchorAt(this.w, this.gradient);
+  }
+
+  /** Counts what rounding may hide as error, and gives up where that is much. */
+  private assessByUpdates(updates: CovarianceUpdates): Assessment | undefined {
+    const { w, gradient } = this;
+    const { penalty, unit } = this.problem;
+    this.session.counts.gradient += Number(this.hasMoved);
+    updates.moveTo(w, gradient);
+    const objective = updates.value + penalty.linearize(w, penalty.terms);
+    const [low, high, middle] = [-1, 1, 0].map((side) => {
+      const blurred = updates.blurred(gradient, side);
+      this.residual = penalty.score(this.screened.scores, w, blurred);
+      return this.assess(objective, updates.value, blurred);
+    });
+    const spread = Math.abs(low.error - middle.error) + Math.abs(high.error - middle.error);
+    const doubt = spread + (middle.kind === "kkt" ? 0 : unit * updates.valueBlur);
+    const allowed = BLUR_SHARE * this.tolerance;
+    const isSharp = doubt <= allowed * middle.scale && updates.valueBlur <= allowed * objective;
+    return isSharp ? { ...middle, error: middle.error + doubt } : undefined;
+  }
+
+  private assess(objective: number, lossValue: number, gradient: Vector): Assessment {
+    const { fit } = this;
+    const { penalty, loss, unit } = this.problem;
+    const { gap: lossGap } = loss;
+    const gap =
+      lossGap &&
+      penalty.gap(this.w, gradient, (scale) => (scale < 1 ? lossGap(fit.eta, lossValue, scale) : 0));
+    const isSound = gradient.isFinite() && penalty.terms.inverseNorm.isFinite();
+    const error = isSound ? unit * (gap ?? this.residual) : NaN;
+    if (gap === undefined) {
+      const slope = loss.isSquared ? Math.sqrt(2 * lossValue) : this.screened.dualLength(fit.slopes);
+      return {
+        objective: unit * objective,
+        kind: "kkt",
+        error,
+        scale: unit * Math.max(this.nullSlope, slope),
+      };
+    }
+    // A near-perfect fit is judged against the null loss, as rounding would put its own out of reach.
+    return {
+      objective: unit * objective,
+      kind: "dualityGap",
+      error,
+      scale: unit * Math.max(objective, 1e-6 * this.nullLoss),
+    };
+  }
+
   *steps(): Steps {
-    const { w, set, inner } = this;
+    const { w, set, inner, updates } = this;
     const { scores } = this.screened;
     const ridge = this.problem.penalty.terms.l2.sum();
     if (ridge !== this.ridge) inner.forgetFactor();
@@ -150,9 +221,14 @@ export class CoordinateSolver implements Solver {
       const support = set.supportSize(scores);
       const { size } = set;
       if (!inner.wantsColumns(support)) inner.keep(set.prune(scores), size);
-      set.grow(scores, support);
+      set.grow(scores, support, updates ? sparingIntake : generousIntake);
       set.load(w);
-      yield* this.newton.solve(Math.min(this.goal(assessment), this.residual / 10), this.residual / 10);
+      const goal = Math.min(this.goal(assessment), this.residual / 10);
+      if (updates) {
+        yield* updates.learn(set.columns);
+        inner.adopt(updates.matrix, this.gradient);
+        yield* inner.minimize(goal, () => false);
+      } else yield* this.newton.solve(goal, this.residual / 10);
       w.scatter(set.w, set.columns);
       assessment = this.certify(w);
       yield { point: w, objective: assessment.objective };

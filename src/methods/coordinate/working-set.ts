@@ -47,17 +47,13 @@ export class WorkingSet {
     return kept;
   }
 
-  /**
-   * Admits the highest scores, and spoils `scores`. For each column that violates its optimality condition
-   * it takes about one more that nearly does, which along a path amounts to the strong rule of Tibshirani et
-   * al., "Strong Rules for Discarding Predictors in Lasso-type Problems".
-   */
-  grow(scores: Vector, support: number): void {
+  /** Admits the highest scores, and spoils `scores`. `wanted` says how many, given the number of violators. */
+  grow(scores: Vector, support: number, wanted: (violators: number) => number): void {
     const { scratch, size } = this;
     scores.scatter(scratch.slice(0, size).fill(-Infinity), this.columns);
     const violators = this.list.listAtLeast(scores, Number.MIN_VALUE).length;
     if (violators === 0) return;
-    const intake = Math.min(2 * violators + 4, Math.max(support, LEAST_INTAKE), scores.length);
+    const intake = Math.min(wanted(violators), Math.max(support, LEAST_INTAKE), scores.length);
     const cutoff = this.session.kernels.kthLargest(scratch.copy(scores).ptr, scores.length, intake);
     const joined = this.columns
       .slice(size)

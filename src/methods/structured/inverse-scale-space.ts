@@ -2,6 +2,7 @@ import type { Assessment, Solver, Steps } from "../../core/driver";
 import type { Columns } from "../../core/oracles";
 import type { Session } from "../../core/session";
 import type { Vector } from "../../core/vector";
+import { measureColumns } from "../../linalg/moments";
 import { Qr } from "../../linalg/qr";
 
 /** Correlations and coefficients below this share of their natural size are rounding. */
@@ -42,21 +43,10 @@ export class InverseScaleSpace implements Solver {
     private readonly A: Columns,
     private readonly b: Vector,
   ) {
-    const { values, rowIndex, starts, rows, cols } = A;
+    const { rows, cols } = A;
     [this.point, this.norms, ...this.scratch] = session.vectors(4, cols).map((vector) => vector.fill(0));
     [this.y, this.residual, this.column] = session.vectors(3, rows).map((vector) => vector.fill(0));
-    session.kernels.columnMoments(
-      this.scratch[0].ptr,
-      this.norms.ptr,
-      values,
-      rowIndex,
-      starts,
-      rows,
-      0,
-      cols,
-      0,
-      false,
-    );
+    measureColumns(this.scratch[0], this.norms, A);
     this.norms.load(this.norms.view().map((squares) => Math.sqrt(squares) || 1));
     this.qr = new Qr(session.workspace, rows, InverseScaleSpace.capacity(rows, cols));
   }

@@ -17,7 +17,7 @@ function withoutHoles(observed: ObservedInput): SparseSource {
   const row = new Float64Array(cols);
   const forEach: SparseSource["forEach"] = (visit) => {
     for (let i = 0; i < rows; i++) {
-      source.readRow(row, 0, i);
+      source.readRows(row, i, 1);
       for (let j = 0; j < cols; j++) {
         if (Number.isFinite(row[j])) visit(i, j, row[j]);
         else if (!Number.isNaN(source.entry(i, j) ?? NaN))

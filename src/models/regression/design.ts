@@ -3,7 +3,8 @@ import type { Box, Columns, RowLoss } from "../../core/oracles";
 import type { Session } from "../../core/session";
 import { Vector } from "../../core/vector";
 
-import { loadMatrix, matrixBytes } from "../../linalg/load";
+import { loadMatrix, loadMeasured, matrixBytes } from "../../linalg/load";
+import { measureColumns } from "../../linalg/moments";
 import type { RegressionData } from "./data";
 import type { LinearModel } from "./types";
 
@@ -14,8 +15,8 @@ function checkNotTiny(name: string, values: Vector): void {
 }
 
 /**
- * The data in the workspace, standardized in place, with the way back to the caller's units. Sparse columns
- * are scaled but keep their means, which the solvers remove implicitly.
+ * The data in the workspace, standardized in place, with the way back to the caller's units. The solvers remove
+ * any mean implicitly, so sparse columns keep theirs, and a dense one may keep a small one.
  */
 export class Design {
   readonly matrix: Columns;
@@ -28,9 +29,13 @@ export class Design {
   private readonly yShift: number;
   private readonly shifts: Vector;
   private readonly scales: Vector;
+  private readonly means: Vector;
+  private readonly squares: Vector;
+  /** Whether those two describe the columns as they are, with equal weights. */
+  private isMeasured: boolean;
 
   static bytes({ X }: RegressionData): number {
-    return matrixBytes(X) + 8 * (3 * X.rows + 6 * X.cols);
+    return matrixBytes(X) + 8 * (3 * X.rows + 8 * X.cols);
   }
 
   constructor(
@@ -38,9 +43,13 @@ export class Design {
     readonly data: RegressionData,
   ) {
     const { X, response, factors, bounds } = data;
-    this.matrix = loadMatrix(session, X);
-    [this.norms, this.shifts, this.scales] = session.vectors(3, X.cols);
-    this.shifts.fill(0);
+    // A row with no weight may hold anything, so it must not set an origin.
+    const loaded = X.sparse || data.weights ? undefined : loadMeasured(session, X, data.hasIntercept);
+    this.matrix = loaded?.matrix ?? loadMatrix(session, X);
+    this.shifts = loaded?.origins ?? session.vector(X.cols).fill(0);
+    [this.means, this.squares] = loaded ? [loaded.means, loaded.squares] : session.vectors(2, X.cols);
+    this.isMeasured = loaded?.isAccurate ?? false;
+    [this.norms, this.scales] = session.vectors(2, X.cols);
     this.scales.fill(1);
     this.factors = factors && session.vectorOf(factors);
     this.bounds = bounds && { lower: session.vector(X.cols), upper: session.vector(X.cols) };
@@ -51,26 +60,31 @@ export class Design {
   }
 
   /** The loss with these weights, rescaled to a mean of 1. */
-  lossWith(weights?: Float64Array): RowLoss {
+  lossWith(weights?: Float64Array, y: Vector = this.y): RowLoss {
     const scaled = weights && this.session.vectorOf(weights);
     scaled?.scale(1 / scaled.normInf()).scale(scaled.length / scaled.sum());
-    return this.data.response.lossOf(this.y, scaled);
+    return this.data.response.lossOf(y, scaled);
   }
 
   /** Standardizes for the rows that a loss weighs. Another fold's loss may follow. */
   standardizeFor({ weights }: RowLoss): void {
-    const { shifts, scales, norms, bounds, data } = this;
-    const { values, rowIndex, starts, rows, cols } = this.matrix;
+    const { shifts, scales, norms, means, squares, bounds, data } = this;
+    const { values, starts, rows, cols } = this.matrix;
+    if (weights || !this.isMeasured) measureColumns(means, squares, this.matrix, { weights, centre: true });
+    // What the copy left of the means is not worth a pass of its own.
+    else if (data.hasIntercept && !data.standardize) means.fill(0);
+    this.isMeasured = false;
     this.session.kernels.standardizeColumns(
       shifts.ptr,
       scales.ptr,
       norms.ptr,
       values,
-      rowIndex,
       starts,
       rows,
       cols,
-      weights?.ptr ?? 0,
+      means.ptr,
+      squares.ptr,
+      weights?.sum() ?? rows,
       data.hasIntercept,
       data.standardize,
     );

@@ -78,6 +78,11 @@ export class Fitter {
     return this;
   }
 
+  /** Call once, after `start`. Returns whether the solver will leave its predictions out of date. */
+  expectFits(count: number): boolean {
+    return this.solver.expectFits(count, this.design.norms);
+  }
+
   *fitAt(lambda: number): Task<Outcome> {
     const { solver, session, limits } = this;
 
@@ -112,7 +117,7 @@ export class Fitter {
   model(lambda: number): Omit<RegressionFit, keyof Result> {
     const { design, solver, lambdaMax } = this;
     return {
-      ...design.restore(solver.point, solver.fit.intercept),
+      ...design.restore(solver.point, solver.intercept),
       lambda,
       lambdaMax,
       ...design.data.response.fields,

@@ -1,7 +1,8 @@
-// Held-out scores. A fold is a set of rows given zero weight, so the data is never copied.
+// Held-out scores. A fold is a set of rows given zero weight, so the fits share one copy of the data.
 
 import type { Session } from "../../core/session";
 import type { Vector } from "../../core/vector";
+import { DenseMatrix } from "../../linalg/dense";
 import type { Design } from "./design";
 
 export interface HoldOut {
@@ -11,20 +12,35 @@ export interface HoldOut {
   readonly weight: number;
   /** Twice the mean held-out loss of these predictions; for a loss with kinks, the mean absolute error. */
   score(eta: Vector): number;
+  /** Scores models that come without predictions, from a copy of the held-out rows as they are now standardized. The data must be dense. */
+  modelScorer(): (w: Vector, intercept: number) => number;
 }
 
 export function holdOut(session: Session, design: Design, rows: readonly number[]): HoldOut {
-  const n = design.matrix.rows;
-  const training = design.data.weights?.slice() ?? new Float64Array(n).fill(1);
-  const heldOut = new Float64Array(n);
-  for (const i of rows) [heldOut[i], training[i]] = [training[i], 0];
-  const loss = design.lossWith(heldOut);
-  const slopes = session.vector(n);
+  const { matrix, data } = design;
+  const training = data.weights?.slice() ?? new Float64Array(matrix.rows).fill(1);
+  const weights = Float64Array.from(rows, (i) => training[i]);
+  for (const i of rows) training[i] = 0;
+  const indices = session.indices(rows.length).load(rows);
+  const [y, eta, slopes] = session.vectors(3, rows.length);
+  const loss = design.lossWith(weights, y.gather(design.y, indices));
+  const evaluate = (): number => loss.evaluate(eta, slopes);
+  const score = (): number => (loss.smoothing?.exactly(evaluate) ?? 2 * evaluate()) / rows.length;
   return {
     training,
-    weight: heldOut.reduce((sum, weight) => sum + weight),
-    score: (eta) =>
-      (loss.smoothing?.exactly(() => loss.evaluate(eta, slopes)) ?? 2 * loss.evaluate(eta, slopes)) / n,
+    weight: weights.reduce((sum, weight) => sum + weight),
+    score(all) {
+      eta.gather(all, indices);
+      return score();
+    },
+    modelScorer() {
+      const copy = DenseMatrix.allocate(session.workspace, rows.length, matrix.cols);
+      for (let j = 0; j < copy.cols; j++) copy.at(j).gather((matrix as DenseMatrix).at(j), indices);
+      return (w, intercept) => {
+        copy.apply(eta, w).shift(intercept);
+        return score();
+      };
+    },
   };
 }
 

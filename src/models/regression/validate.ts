@@ -39,11 +39,13 @@ function* scoreFold(
   rows: number[],
 ): Task<PathScores> {
   const mark = session.workspace.usedBytes;
-  const { training, weight, score } = holdOut(session, design, rows);
+  const { training, weight, score, modelScorer } = holdOut(session, design, rows);
   const fitter = yield* new Fitter(session, design, regularizer, training).start();
+  const { solver } = fitter;
+  const scoreModel = fitter.expectFits(lambdas.length) ? modelScorer() : undefined;
   const scores = new Float64Array(lambdas.length).fill(NaN);
   const outcome = yield* walkPath(fitter, lambdas, (k) => {
-    scores[k] = score(fitter.solver.fit.eta);
+    scores[k] = scoreModel?.(solver.point, solver.intercept) ?? score(solver.fit.eta);
   });
   session.workspace.rewind(mark);
   return { weight, scores, outcome };
@@ -98,6 +100,7 @@ export function* validate(
   }
 
   const fitter = yield* fitAll();
+  fitter.expectFits(1);
   const outcome = yield* fitter.fitAt(validation.bestLambda);
   // Whatever its own certificate, a fit at a λ chosen in haste is not the answer that was asked for.
   return { validation, fitter, outcome: interruption ? { ...outcome, status: interruption } : outcome };

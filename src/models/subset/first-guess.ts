@@ -6,6 +6,7 @@ import type { Session } from "../../core/session";
 import type { Vector } from "../../core/vector";
 import { countOracle } from "../../functions/l0-norm";
 import { linearModelOracle } from "../../functions/linear-model";
+import { measureColumns } from "../../linalg/moments";
 import { uniformBox } from "../../sets/box";
 import type { Refitter } from "./refitter";
 
@@ -15,20 +16,9 @@ const FINAL_ITERATIONS = 100;
 /** X, centred, with a last column for the intercept: ones, or zeros if there is none. */
 function withIntercept(session: Session, { design, loss }: Refitter): LinearOperator {
   const { matrix, data } = design;
-  const { values, rowIndex, starts, rows, cols } = matrix;
+  const { rows, cols } = matrix;
   const [means, squares] = session.vectors(2, cols);
-  session.kernels.columnMoments(
-    means.ptr,
-    squares.ptr,
-    values,
-    rowIndex,
-    starts,
-    rows,
-    0,
-    cols,
-    loss.weights?.ptr ?? 0,
-    data.hasIntercept,
-  );
+  measureColumns(means, squares, matrix, { weights: loss.weights, centre: data.hasIntercept });
   const one = Number(data.hasIntercept);
   return {
     rows,

@@ -2,6 +2,7 @@ import type { Task } from "../../core/entry";
 import type { Session } from "../../core/session";
 import type { Indices, Vector } from "../../core/vector";
 import { Cholesky } from "../../linalg/cholesky";
+import { measureColumns } from "../../linalg/moments";
 import type { Refitter } from "./refitter";
 
 /** A change of support: a column leaves, or one enters, or both. */
@@ -28,7 +29,7 @@ export function* listMoves(session: Session, refitter: Refitter, support: readon
   const { solver, loss, design, lower, upper } = refitter;
   const { fit, point } = solver;
   const { matrix } = design;
-  const { values, rowIndex, starts, rows, cols } = matrix;
+  const { rows, cols } = matrix;
   const members = [...refitter.fixed, ...support];
   const mark = workspace.usedBytes;
   const [gradient, pivots, floors, means, coupling, gains] = session.vectors(6, cols);
@@ -46,18 +47,7 @@ export function* listMoves(session: Session, refitter: Refitter, support: readon
   if (loss.weights) curvatures.affine(flat, loss.weights);
   else curvatures.fill(flat);
   if (!loss.smoothing && !loss.isSquared) curvatures.add(1, fit.curvatures);
-  kernels.columnMoments(
-    means.ptr,
-    pivots.ptr,
-    values,
-    rowIndex,
-    starts,
-    rows,
-    0,
-    cols,
-    curvatures.ptr,
-    fit.hasIntercept,
-  );
+  measureColumns(means, pivots, matrix, { weights: curvatures, centre: fit.hasIntercept });
   floors.affine(1e-10, pivots);
   matrix.applyTransposed(gradient, fit.slopes);
 

@@ -1,6 +1,6 @@
 import { laneSum, plusProduct } from "./lanes";
 import { add, at, column, indexAt, offset, pair, picked, put, putPair, weightAt } from "./memory";
-import { dot } from "./reduce";
+import { countNonzero, dot, sum } from "./reduce";
 import { sparseAxpy, sparseDot } from "./sparse";
 import { axpy } from "./vector";
 
@@ -28,13 +28,17 @@ export function columnAxpy(
       add(y, i, a * at(weights, i) * at(values, e));
     }
   } else {
-    const x = column(values, rows, j);
+    let x = column(values, rows, j);
     const factor = f64x2.splat(a);
-    let i = 0;
-    for (; i + 2 <= rows; i += 2) {
-      putPair(y, i, plusProduct(pair(y, i), f64x2.mul(factor, pair(weights, i)), pair(x, i)));
+    for (; rows >= 4; rows -= 4, x += 32, y += 32, weights += 32) {
+      v128.store(y, plusProduct(v128.load(y), f64x2.mul(factor, v128.load(weights)), v128.load(x)));
+      v128.store(
+        y,
+        plusProduct(v128.load(y, 16), f64x2.mul(factor, v128.load(weights, 16)), v128.load(x, 16)),
+        16,
+      );
     }
-    if (i < rows) add(y, i, a * at(weights, i) * at(x, i));
+    for (let i = 0; i < rows; i++) add(y, i, a * at(weights, i) * at(x, i));
   }
 }
 
@@ -46,16 +50,10 @@ let liveRows = 0;
 let firstLiveRow = 0;
 
 function measureWeights(weights: usize, rows: i32): void {
-  totalWeight = 0;
-  liveRows = 0;
+  totalWeight = weights ? sum(weights, rows) : rows;
+  liveRows = weights ? countNonzero(weights, rows) : rows;
   firstLiveRow = 0;
-  for (let i = rows - 1; i >= 0; i--) {
-    totalWeight += weightAt(weights, i);
-    if (weightAt(weights, i) > 0) {
-      liveRows++;
-      firstLiveRow = i;
-    }
-  }
+  while (firstLiveRow < rows - 1 && weightAt(weights, firstLiveRow) === 0) firstLiveRow++;
 }
 
 /** Σ weights (x − origin), or with the deviations squared. */
@@ -63,31 +61,29 @@ function denseMoment(x: usize, weights: usize, origin: f64, squared: bool, n: i3
   const origins = f64x2.splat(origin);
   let s0 = f64x2.splat(0);
   let s1 = s0;
-  let i = 0;
-  for (let b = x; !weights && i + 8 <= n; i += 8, b += 64) {
-    const d0 = f64x2.sub(v128.load(b), origins);
-    const d1 = f64x2.sub(v128.load(b, 16), origins);
-    const d2 = f64x2.sub(v128.load(b, 32), origins);
-    const d3 = f64x2.sub(v128.load(b, 48), origins);
-    s0 = f64x2.add(s0, squared ? plusProduct(f64x2.mul(d0, d0), d1, d1) : f64x2.add(d0, d1));
-    s1 = f64x2.add(s1, squared ? plusProduct(f64x2.mul(d2, d2), d3, d3) : f64x2.add(d2, d3));
-  }
-  for (; i + 4 <= n; i += 4) {
-    let d0 = f64x2.sub(pair(x, i), origins);
-    let d1 = f64x2.sub(pair(x, i + 2), origins);
+  for (; n >= 8; n -= 8, x += 64) {
+    let d0 = f64x2.sub(v128.load(x), origins);
+    let d1 = f64x2.sub(v128.load(x, 16), origins);
+    let d2 = f64x2.sub(v128.load(x, 32), origins);
+    let d3 = f64x2.sub(v128.load(x, 48), origins);
     if (squared) {
       d0 = f64x2.mul(d0, d0);
       d1 = f64x2.mul(d1, d1);
+      d2 = f64x2.mul(d2, d2);
+      d3 = f64x2.mul(d3, d3);
     }
     if (weights) {
-      d0 = f64x2.mul(d0, pair(weights, i));
-      d1 = f64x2.mul(d1, pair(weights, i + 2));
+      d0 = f64x2.mul(d0, v128.load(weights));
+      d1 = f64x2.mul(d1, v128.load(weights, 16));
+      d2 = f64x2.mul(d2, v128.load(weights, 32));
+      d3 = f64x2.mul(d3, v128.load(weights, 48));
+      weights += 64;
     }
-    s0 = f64x2.add(s0, d0);
-    s1 = f64x2.add(s1, d1);
+    s0 = f64x2.add(s0, f64x2.add(d0, d1));
+    s1 = f64x2.add(s1, f64x2.add(d2, d3));
   }
   let total = laneSum(f64x2.add(s0, s1));
-  for (; i < n; i++) {
+  for (let i = 0; i < n; i++) {
     const deviation = at(x, i) - origin;
     total += weightAt(weights, i) * (squared ? deviation * deviation : deviation);
   }

@@ -8,9 +8,9 @@ function nextNonzero(x: usize, k: i32, count: i32): i32 {
   return k;
 }
 
-/** Completes a dot product whose pairs are summed in `sums`. */
+/** Completes a dot product whose pairs are summed in `sums`. `x` and `y` point past those pairs. */
 function finish(sums: v128, x: usize, y: usize, n: i32): f64 {
-  return n & 1 ? laneSum(sums) + at(x, n - 1) * at(y, n - 1) : laneSum(sums);
+  return n & 1 ? laneSum(sums) + at(x, 0) * at(y, 0) : laneSum(sums);
 }
 
 export function gemv(
@@ -65,38 +65,43 @@ export function gemvTransposed(
   count: i32,
   y: usize,
 ): void {
-  const pairedBytes = (<usize>(rows & ~1)) << 3;
   let k = 0;
-  // Four columns share each load of y.
-  for (; k + 4 <= count; k += 4) {
-    const a0 = column(values, stride, picked(picks, k));
-    const a1 = column(values, stride, picked(picks, k + 1));
-    const a2 = column(values, stride, picked(picks, k + 2));
-    const a3 = column(values, stride, picked(picks, k + 3));
+  // Six columns share each load of y, and keep as many streams from memory going.
+  for (; k + 6 <= count; k += 6) {
+    let a0 = column(values, stride, picked(picks, k));
+    let a1 = column(values, stride, picked(picks, k + 1));
+    let a2 = column(values, stride, picked(picks, k + 2));
+    let a3 = column(values, stride, picked(picks, k + 3));
+    let a4 = column(values, stride, picked(picks, k + 4));
+    let a5 = column(values, stride, picked(picks, k + 5));
     let s0 = f64x2.splat(0);
     let s1 = s0;
     let s2 = s0;
     let s3 = s0;
-    let b: usize = 0;
-    for (; b + 32 <= pairedBytes; b += 32) {
-      const near = v128.load(y + b);
-      const far = v128.load(y + b, 16);
-      s0 = f64x2.add(s0, plusProduct(f64x2.mul(near, v128.load(a0 + b)), far, v128.load(a0 + b, 16)));
-      s1 = f64x2.add(s1, plusProduct(f64x2.mul(near, v128.load(a1 + b)), far, v128.load(a1 + b, 16)));
-      s2 = f64x2.add(s2, plusProduct(f64x2.mul(near, v128.load(a2 + b)), far, v128.load(a2 + b, 16)));
-      s3 = f64x2.add(s3, plusProduct(f64x2.mul(near, v128.load(a3 + b)), far, v128.load(a3 + b, 16)));
+    let s4 = s0;
+    let s5 = s0;
+    let b = y;
+    for (let left = rows >> 1; left > 0; left--, b += 16) {
+      const ys = v128.load(b);
+      s0 = plusProduct(s0, ys, v128.load(a0));
+      s1 = plusProduct(s1, ys, v128.load(a1));
+      s2 = plusProduct(s2, ys, v128.load(a2));
+      s3 = plusProduct(s3, ys, v128.load(a3));
+      s4 = plusProduct(s4, ys, v128.load(a4));
+      s5 = plusProduct(s5, ys, v128.load(a5));
+      a0 += 16;
+      a1 += 16;
+      a2 += 16;
+      a3 += 16;
+      a4 += 16;
+      a5 += 16;
     }
-    if (b < pairedBytes) {
-      const ys = v128.load(y + b);
-      s0 = plusProduct(s0, ys, v128.load(a0 + b));
-      s1 = plusProduct(s1, ys, v128.load(a1 + b));
-      s2 = plusProduct(s2, ys, v128.load(a2 + b));
-      s3 = plusProduct(s3, ys, v128.load(a3 + b));
-    }
-    put(out, k, finish(s0, y, a0, rows));
-    put(out, k + 1, finish(s1, y, a1, rows));
-    put(out, k + 2, finish(s2, y, a2, rows));
-    put(out, k + 3, finish(s3, y, a3, rows));
+    put(out, k, finish(s0, a0, b, rows));
+    put(out, k + 1, finish(s1, a1, b, rows));
+    put(out, k + 2, finish(s2, a2, b, rows));
+    put(out, k + 3, finish(s3, a3, b, rows));
+    put(out, k + 4, finish(s4, a4, b, rows));
+    put(out, k + 5, finish(s5, a5, b, rows));
   }
   for (; k < count; k++) put(out, k, dot(column(values, stride, picked(picks, k)), y, rows));
 }

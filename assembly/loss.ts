@@ -28,17 +28,28 @@ export function logisticLoss(
   n: i32,
 ): f64 {
   let total: f64 = 0;
+  // Rows of one weight share a logarithm. `growth` is their Π (1 + odds) − 1, which keeps the digits of tiny odds.
+  let growth: f64 = 0;
+  let shared: f64 = 1;
   for (let i = 0; i < n; i++) {
     const margin = at(y, i) * at(eta, i);
     const weight = weightAt(weights, i);
     const odds = Math.exp(-abs(margin));
     const larger = 1 / (1 + odds);
-    const smaller = odds * larger;
-    total += weight * (Math.log1p(odds) + (margin < 0 ? -margin : 0));
-    put(slopes, i, -weight * at(y, i) * (margin < 0 ? larger : smaller));
-    if (curvatures) put(curvatures, i, weight * larger * smaller);
+    // Arithmetic, since a branch on this could not be predicted.
+    const isWrong = <f64>(margin < 0 ? 1 : 0);
+    put(slopes, i, -weight * at(y, i) * larger * (isWrong + (1 - isWrong) * odds));
+    if (curvatures) put(curvatures, i, weight * larger * larger * odds);
+    if (weight === 0) continue;
+    total -= weight * isWrong * margin;
+    if (weight !== shared || growth > 1e100) {
+      total += shared * Math.log1p(growth);
+      growth = 0;
+      shared = weight;
+    }
+    growth = growth * (1 + odds) + odds;
   }
-  return total;
+  return total + shared * Math.log1p(growth);
 }
 
 export function logisticGap(eta: usize, y: usize, weights: usize, scale: f64, n: i32): f64 {
@@ -46,12 +57,10 @@ export function logisticGap(eta: usize, y: usize, weights: usize, scale: f64, n:
   let total: f64 = 0;
   for (let i = 0; i < n; i++) {
     const margin = at(y, i) * at(eta, i);
-    const miss = scale / (1 + Math.exp(margin));
-    // log(1 + (1 − scale) e^−margin), safe from overflow.
-    const rest =
-      margin > -30
-        ? Math.log1p((1 - scale) * Math.exp(-margin))
-        : Math.log(1 - scale + Math.exp(margin)) - margin;
+    // Both are safe from overflow.
+    const odds = Math.exp(margin > -30 ? -margin : margin);
+    const miss = margin > -30 ? (scale * odds) / (1 + odds) : scale / (1 + odds);
+    const rest = margin > -30 ? Math.log1p((1 - scale) * odds) : Math.log(1 - scale + odds) - margin;
     total += weightAt(weights, i) * (miss * logScale + (miss < 1 ? (1 - miss) * rest : 0));
   }
   return total;

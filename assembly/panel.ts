@@ -55,12 +55,11 @@ function denseProducts(
   panel: usize,
   width: i32,
 ): void {
-  const bytes = (<usize>rows) << 3;
   for (let k = 0; k < count; k += 4) {
-    const a0 = column(values, rows, picked(picks, k));
-    const a1 = column(values, rows, picked(picks, min(k + 1, count - 1)));
-    const a2 = column(values, rows, picked(picks, min(k + 2, count - 1)));
-    const a3 = column(values, rows, picked(picks, min(k + 3, count - 1)));
+    let a0 = column(values, rows, picked(picks, k));
+    let a1 = column(values, rows, picked(picks, min(k + 1, count - 1)));
+    let a2 = column(values, rows, picked(picks, min(k + 2, count - 1)));
+    let a3 = column(values, rows, picked(picks, min(k + 3, count - 1)));
     let l0 = f64x2.splat(0);
     let l1 = l0;
     let l2 = l0;
@@ -69,19 +68,19 @@ function denseProducts(
     let r1 = l0;
     let r2 = l0;
     let r3 = l0;
-    for (let b: usize = 0, row = panel; b < bytes; b += 8, row += 32) {
+    for (let i = rows, row = panel; i > 0; i--, row += 32, a0 += 8, a1 += 8, a2 += 8, a3 += 8) {
       const left = v128.load(row);
       const right = v128.load(row, 16);
-      let entry = v128.load64_splat(a0 + b);
+      let entry = v128.load64_splat(a0);
       l0 = plusProduct(l0, left, entry);
       r0 = plusProduct(r0, right, entry);
-      entry = v128.load64_splat(a1 + b);
+      entry = v128.load64_splat(a1);
       l1 = plusProduct(l1, left, entry);
       r1 = plusProduct(r1, right, entry);
-      entry = v128.load64_splat(a2 + b);
+      entry = v128.load64_splat(a2);
       l2 = plusProduct(l2, left, entry);
       r2 = plusProduct(r2, right, entry);
-      entry = v128.load64_splat(a3 + b);
+      entry = v128.load64_splat(a3);
       l3 = plusProduct(l3, left, entry);
       r3 = plusProduct(r3, right, entry);
     }

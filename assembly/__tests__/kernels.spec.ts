@@ -21,6 +21,8 @@ import {
   logisticLoss,
   norm1,
   normInf,
+  packColumns,
+  panelProducts,
   poissonLoss,
   projectL1Ball,
   projectSimplex,
@@ -85,6 +87,15 @@ describe("products with [[1, 0, 2], [0, 3, 4]]", () => {
     sparseProductTransposed(out, values, rows, starts, 0, 3, doubles([1, -1]));
     expectValues(out, [1, -3, -2]);
   });
+  test("a panel gives the weighted products of centred columns", () => {
+    const values = doubles([1, 3, 0, 2, 5, 1]);
+    const panel = zeros(8);
+    const out = zeros(6);
+    packColumns(panel, values, 0, 0, 2, integers([2, 0]), 2, doubles([3, 2]), doubles([1, 10]));
+    expectValues(panel, [2, -1, -1, -1, -20, 10, 10, 10]);
+    panelProducts(out, 3, values, 0, 0, 2, 0, 3, panel, 2);
+    expectValues(out, [-58, -40, -10, 29, 20, 5]);
+  });
   test("copy-in transposes, and finds what is not finite", () => {
     const out = zeros(6);
     expect(copyInRows(out, 2, doubles([1, 0, 2, 0, 3, 4]), 2, 3, 0)).toBe(-1);
@@ -145,6 +156,8 @@ describe("losses", () => {
       12,
     );
     expectValues(slopes, [-0.5, 1]);
+    const tiny = logisticLoss(slopes, 0, doubles([100, 100]), doubles([1, 1]), 0, 2);
+    expect(tiny * Math.exp(100)).toBeCloseTo(2, 12);
     expect(poissonLoss(slopes, 0, doubles([0, 0]), doubles([0, 2]), 0, 2)).toBeCloseTo(2 * Math.LN2, 13);
     expectValues(slopes, [1, -1]);
     expect(huberLoss(slopes, 0, doubles([0.5, -3]), zeros(2), 0, 1, 2)).toBe(2.625);

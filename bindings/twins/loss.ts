@@ -39,6 +39,9 @@ export function logisticLoss(
 ): number {
   const { f64 } = this;
   let total = 0;
+  // Rows of one weight share a logarithm. `growth` is their Π (1 + odds) − 1, which keeps the digits of tiny odds.
+  let growth = 0;
+  let shared = 1;
   for (let i = 0; i < n; i++) {
     const label = f64[(y >>> 3) + i];
     const margin = label * f64[(eta >>> 3) + i];
@@ -46,11 +49,19 @@ export function logisticLoss(
     const odds = Math.exp(-Math.abs(margin));
     const larger = 1 / (1 + odds);
     const smaller = odds * larger;
-    total += weight * (Math.log1p(odds) + (margin < 0 ? -margin : 0));
+
     f64[(slopes >>> 3) + i] = -weight * label * (margin < 0 ? larger : smaller);
     if (curvatures) f64[(curvatures >>> 3) + i] = weight * larger * smaller;
+    if (weight === 0) continue;
+    if (margin < 0) total -= weight * margin;
+    if (weight !== shared || growth > 1e100) {
+      total += shared * Math.log1p(growth);
+      growth = 0;
+      shared = weight;
+    }
+    growth = growth * (1 + odds) + odds;
   }
-  return total;
+  return total + shared * Math.log1p(growth);
 }
 
 /** The logistic gap: a Kullback-Leibler divergence between Bernoulli laws. Needs 0 ≤ scale < 1. */
@@ -67,11 +78,9 @@ export function logisticGap(
   let total = 0;
   for (let i = 0; i < n; i++) {
     const margin = f64[(y >>> 3) + i] * f64[(eta >>> 3) + i];
-    const miss = scale / (1 + Math.exp(margin));
-    const rest =
-      margin > -30
-        ? Math.log1p((1 - scale) * Math.exp(-margin))
-        : Math.log(1 - scale + Math.exp(margin)) - margin;
+    const odds = Math.exp(margin > -30 ? -margin : margin);
+    const miss = margin > -30 ? (scale * odds) / (1 + odds) : scale / (1 + odds);
+    const rest = margin > -30 ? Math.log1p((1 - scale) * odds) : Math.log(1 - scale + odds) - margin;
     total += weightAt(f64, weights, i) * (miss * logScale + (miss < 1 ? (1 - miss) * rest : 0));
   }
   return total;

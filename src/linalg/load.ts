@@ -95,9 +95,14 @@ export function loadMeasured(session: Session, source: DenseSource, centre: bool
 
 function isSound({ indptr, indices, data }: Compressed, width: number): boolean {
   for (let line = 1; line < indptr.length; line++) if (indptr[line] < indptr[line - 1]) return false;
-  for (let e = 0; e < data.length; e++)
-    if (indices[e] >>> 0 >= width || !Number.isFinite(data[e])) return false;
-  return true;
+  // An index out of range sets the sign bit, and a value that is not finite makes the sum NaN.
+  let signs = 0;
+  let sum = 0;
+  for (let e = 0, last = width - 1, count = data.length; e < count; e++) {
+    signs |= indices[e] | (last - indices[e]);
+    sum += 0 * data[e];
+  }
+  return signs >= 0 && sum === 0;
 }
 
 /** A counting sort by column, straight from the caller's arrays, so that no second copy exists. */

@@ -6,7 +6,7 @@ import { DenseMatrix } from "../../linalg/dense";
 import { measureColumns } from "../../linalg/moments";
 import { InnerProducts, PANEL } from "./inner-products";
 import type { Predictions } from "./predictions";
-import type { LinearProblem } from "./solver";
+import type { LinearProblem } from "./problem";
 
 /**
  * A squared loss as the quadratic that it is, about an anchor where it was computed from the rows:
@@ -49,11 +49,10 @@ export class CovarianceUpdates {
   static pay({ workspace }: Session, { design, loss, penalty }: LinearProblem, fits: number): boolean {
     const { rows, cols, entries, starts } = design;
     const isQuadratic = loss.isSquared && penalty.isConvex;
+    const isTall = !starts && rows >= 2 * cols && entries >= 1e4;
     // With room for the Gram matrix in the other half, and for a copy of held-out rows.
     const bytes = 8 * (cols * (cols + 8 + PANEL) + PANEL * rows + entries) + 256;
-    return (
-      isQuadratic && !starts && rows >= 2 * cols && cols <= 30 * fits && bytes <= workspace.freeBytes / 2
-    );
+    return isQuadratic && isTall && cols <= 30 * fits && bytes <= workspace.freeBytes / 2;
   }
 
   constructor(

@@ -2,9 +2,6 @@ import { allocateTerms, type CoordinatePenalty, type Terms } from "../../core/co
 import type { Session } from "../../core/session";
 import type { Indices, Vector } from "../../core/vector";
 
-/** The fewest columns that may join at once. Past that, the support can double at each step. */
-const LEAST_INTAKE = 24;
-
 /**
  * The columns that the inner solver works on, in slots, with their coefficients and terms gathered to match.
  * Columns keep their order, so that whatever is cached about them stays valid when more join.
@@ -48,12 +45,12 @@ export class WorkingSet {
   }
 
   /** Admits the highest scores, and spoils `scores`. `wanted` says how many, given the number of violators. */
-  grow(scores: Vector, support: number, wanted: (violators: number) => number): void {
+  grow(scores: Vector, wanted: (violators: number) => number): void {
     const { scratch, size } = this;
     scores.scatter(scratch.slice(0, size).fill(-Infinity), this.columns);
     const violators = this.list.listAtLeast(scores, Number.MIN_VALUE).length;
     if (violators === 0) return;
-    const intake = Math.min(wanted(violators), Math.max(support, LEAST_INTAKE), scores.length);
+    const intake = Math.min(wanted(violators), scores.length);
     const cutoff = this.session.kernels.kthLargest(scratch.copy(scores).ptr, scores.length, intake);
     const joined = this.columns
       .slice(size)

@@ -69,11 +69,21 @@ function readLabels(y: unknown, X: MatrixSource): Label[] {
   return labels as Label[];
 }
 
+function classesOf(labels: Label[], weights?: Float64Array): Label[] {
+  const classes = new Set<Label>();
+  // Two labels are usual, and comparing with them is far quicker than asking the set.
+  let [last, other]: (Label | undefined)[] = [];
+  for (let i = 0; i < labels.length; i++) {
+    if (labels[i] === last || labels[i] === other || weights?.[i] === 0) continue;
+    [last, other] = [labels[i], last];
+    classes.add(labels[i]);
+  }
+  return [...classes].sort((a, b) => (a < b ? -1 : 1));
+}
+
 export const logisticResponse: ResponseReader = (y, { X, weights }) => {
   const labels = readLabels(y, X);
-  const classes = [...new Set(labels.filter((_, i) => !weights || weights[i] > 0))].sort((a, b) =>
-    a < b ? -1 : 1,
-  );
+  const classes = classesOf(labels, weights);
   if (classes.length !== 2) {
     const found =
       classes.length === 1
@@ -84,9 +94,11 @@ export const logisticResponse: ResponseReader = (y, { X, weights }) => {
       `y has ${found}${weights ? ", in the rows with weight" : ""}; the logistic loss needs exactly two`,
     );
   }
+  const signs = new Float64Array(labels.length);
+  for (let i = 0; i < signs.length; i++) signs[i] = labels[i] === classes[1] ? 1 : -1;
   return {
     fields: { loss: "logistic", classes: [classes[0], classes[1]] },
-    y: new Float64Array(labels.length).map((_, i) => (labels[i] === classes[1] ? 1 : -1)),
+    y: signs,
     lossOf: logisticRows,
     strata: [`the class ${show(classes[0])}`, `the class ${show(classes[1])}`],
   };

@@ -1,5 +1,6 @@
 import { laneSum, plusProduct } from "./lanes";
 import { add, at, column, indexAt, offset, pair, put, putPair } from "./memory";
+import { clip } from "./threshold";
 import { axpy, combine, fill } from "./vector";
 
 export function gridDifferences(out: usize, x: usize, rows: i32, cols: i32): void {
@@ -13,15 +14,29 @@ export function gridDifferences(out: usize, x: usize, rows: i32, cols: i32): voi
   }
 }
 
-export function gridDifferencesTransposed(out: usize, y: usize, rows: i32, cols: i32): void {
-  for (let i = 0; i < rows; i++) {
-    const row = column(out, cols, i);
-    const down = column(y, cols, i);
-    const right = column(y, cols, rows + i);
-    combine(row, i > 0 ? 1 : 0, i > 0 ? offset(down, -cols) : down, i + 1 < rows ? -1 : 0, down, cols);
-    axpy(row, -1, right, cols - 1);
-    axpy(offset(row, 1), 1, right, cols - 1);
+/** out = z + weight × row i of the transposed differences of y. A null z is 0. */
+function transposedRow(out: usize, z: usize, weight: f64, y: usize, i: i32, rows: i32, cols: i32): void {
+  const down = column(y, cols, i);
+  const up = i > 0 ? offset(down, -cols) : down;
+  const right = column(y, cols, rows + i);
+  const upWeight = i > 0 ? weight : 0;
+  const downWeight = i + 1 < rows ? -weight : 0;
+  const ups = f64x2.splat(upWeight);
+  const downs = f64x2.splat(downWeight);
+  const weights = f64x2.splat(weight);
+  for (let j = 0; j < cols; j++) {
+    for (; j > 0 && j + 2 < cols; j += 2) {
+      const vertical = plusProduct(f64x2.mul(ups, pair(up, j)), downs, pair(down, j));
+      const total = plusProduct(vertical, weights, f64x2.sub(pair(right, j - 1), pair(right, j)));
+      putPair(out, j, z ? f64x2.add(pair(z, j), total) : total);
+    }
+    const across = (j > 0 ? at(right, j - 1) : 0) - (j + 1 < cols ? at(right, j) : 0);
+    put(out, j, (z ? at(z, j) : 0) + (upWeight * at(up, j) + downWeight * at(down, j) + weight * across));
   }
+}
+
+export function gridDifferencesTransposed(out: usize, y: usize, rows: i32, cols: i32): void {
+  for (let i = 0; i < rows; i++) transposedRow(column(out, cols, i), 0, 1, y, i, rows, cols);
 }
 
 function squaresOfPair(y: usize, planes: i32, n: i32, i: i32): v128 {
@@ -72,45 +87,81 @@ function advanceOne(y: usize, ahead: usize, k: i32, next: f64, beta: f64): f64 {
   return share;
 }
 
+/** `x` and `below` are a row of the image and the next. */
+function ascendRow(
+  y: usize,
+  ahead: usize,
+  n: i32,
+  x: usize,
+  below: usize,
+  step: f64,
+  radius: f64,
+  beta: f64,
+  cols: i32,
+): f64 {
+  const steps = f64x2.splat(step);
+  const radii = f64x2.splat(radius);
+  const betas = f64x2.splat(beta);
+  let totals = f64x2.splat(0);
+  let j = 0;
+  for (; j + 2 < cols; j += 2) {
+    const here = pair(x, j);
+    const down = plusProduct(pair(ahead, j), steps, f64x2.sub(pair(below, j), here));
+    const right = plusProduct(pair(ahead, n + j), steps, f64x2.sub(pair(x, j + 1), here));
+    const factors = f64x2.div(
+      radii,
+      f64x2.pmax(radii, f64x2.sqrt(plusProduct(f64x2.mul(down, down), right, right))),
+    );
+    totals = f64x2.add(totals, advance(y, ahead, j, f64x2.mul(factors, down), betas));
+    totals = f64x2.add(totals, advance(y, ahead, n + j, f64x2.mul(factors, right), betas));
+  }
+  let total = laneSum(totals);
+  for (; j < cols; j++) {
+    const down = at(ahead, j) + step * (at(below, j) - at(x, j));
+    const right = at(ahead, n + j) + step * (j + 1 < cols ? at(x, j + 1) - at(x, j) : 0);
+    const factor = radius / max(radius, sqrt(down * down + right * right));
+    total += advanceOne(y, ahead, j, factor * down, beta) + advanceOne(y, ahead, n + j, factor * right, beta);
+  }
+  return total;
+}
+
 export function ascendPixels(
   y: usize,
   ahead: usize,
-  x: usize,
+  spare: usize,
+  z: usize,
+  weight: f64,
+  lower: usize,
+  upper: usize,
   step: f64,
   radius: f64,
   beta: f64,
   rows: i32,
   cols: i32,
 ): f64 {
-  const steps = f64x2.splat(step);
-  const radii = f64x2.splat(radius);
-  const betas = f64x2.splat(beta);
-  const n = rows * cols;
-  let totals = f64x2.splat(0);
   let total: f64 = 0;
-  for (let k = 0; k < n; ) {
-    const end = k + cols;
-    const below = end < n ? cols : 0;
-    for (; k + 2 < end; k += 2) {
-      const here = pair(x, k);
-      const down = plusProduct(pair(ahead, k), steps, f64x2.sub(pair(x, k + below), here));
-      const right = plusProduct(pair(ahead, n + k), steps, f64x2.sub(pair(x, k + 1), here));
-      const factors = f64x2.div(
-        radii,
-        f64x2.pmax(radii, f64x2.sqrt(plusProduct(f64x2.mul(down, down), right, right))),
+  // Row i of x is found just before the row of `ahead` above it moves.
+  for (let i = 0, x = spare; i <= rows; i++) {
+    const above = x;
+    if (i < rows) {
+      x = column(spare, cols, i & 1);
+      transposedRow(x, column(z, cols, i), -weight, ahead, i, rows, cols);
+      if (lower) clip(x, x, column(lower, cols, i), column(upper, cols, i), cols);
+    }
+    if (i > 0)
+      total += ascendRow(
+        column(y, cols, i - 1),
+        column(ahead, cols, i - 1),
+        rows * cols,
+        above,
+        x,
+        step,
+        radius,
+        beta,
+        cols,
       );
-      totals = f64x2.add(totals, advance(y, ahead, k, f64x2.mul(factors, down), betas));
-      totals = f64x2.add(totals, advance(y, ahead, n + k, f64x2.mul(factors, right), betas));
-    }
-    for (; k < end; k++) {
-      const down = at(ahead, k) + step * (at(x, k + below) - at(x, k));
-      const right = at(ahead, n + k) + step * (k + 1 < end ? at(x, k + 1) - at(x, k) : 0);
-      const factor = radius / max(radius, sqrt(down * down + right * right));
-      total +=
-        advanceOne(y, ahead, k, factor * down, beta) + advanceOne(y, ahead, n + k, factor * right, beta);
-    }
   }
-  return total + laneSum(totals);
+  return total;
 }
 
 export function correlate(out: usize, x: usize, weights: usize, offsets: usize, taps: i32, n: i32): void {

@@ -37,7 +37,7 @@ describe("images", () => {
   test("a dual step on one row of pixels", () => {
     const y = zeros(6);
     const ahead = zeros(6);
-    expect(ascendPixels(y, ahead, doubles([0, 1, 9]), 0.5, 1, 1, 1, 3)).toBe(-1.25);
+    expect(ascendPixels(y, ahead, zeros(3), doubles([0, 1, 9]), 1, 0, 0, 0.5, 1, 1, 1, 3)).toBe(-1.25);
     expectValues(y, [0, 0, 0, 0.5, 1, 0]);
     expectValues(ahead, [0, 0, 0, 1, 2, 0]);
   });

@@ -1,6 +1,7 @@
 // Kernels for images. An image is a run of planes, each stored row by row.
 
 import type { Heap, Pointer } from "../heap";
+import { clip } from "./threshold";
 
 /** out = two planes: the forward differences of x down, and then to the right. They are 0 past the edge. */
 export function gridDifferences(this: Heap, out: Pointer, x: Pointer, rows: number, cols: number): void {
@@ -14,6 +15,25 @@ export function gridDifferences(this: Heap, out: Pointer, x: Pointer, rows: numb
   }
 }
 
+/** out = z + weight × row i of the transposed differences of y, all given as places in `f64`. A null z is 0. */
+function transposedRow(
+  f64: Float64Array,
+  out: number,
+  z: number,
+  weight: number,
+  y: number,
+  i: number,
+  rows: number,
+  cols: number,
+): void {
+  const n = rows * cols;
+  for (let j = 0, k = y + i * cols; j < cols; j++, k++) {
+    const down = (i > 0 ? f64[k - cols] : 0) - (i + 1 < rows ? f64[k] : 0);
+    const across = (j > 0 ? f64[k + n - 1] : 0) - (j + 1 < cols ? f64[k + n] : 0);
+    f64[out + j] = (z ? f64[z + j] : 0) + weight * (down + across);
+  }
+}
+
 /** The adjoint of `gridDifferences`: minus the divergence. */
 export function gridDifferencesTransposed(
   this: Heap,
@@ -22,14 +42,8 @@ export function gridDifferencesTransposed(
   rows: number,
   cols: number,
 ): void {
-  const { f64 } = this;
-  const n = rows * cols;
-  for (let i = 0, o = out >>> 3, k = y >>> 3; i < rows; i++) {
-    for (let j = 0; j < cols; j++, o++, k++) {
-      const down = (i > 0 ? f64[k - cols] : 0) - (i + 1 < rows ? f64[k] : 0);
-      f64[o] = down - (j + 1 < cols ? f64[k + n] : 0) + (j > 0 ? f64[k + n - 1] : 0);
-    }
-  }
+  for (let i = 0; i < rows; i++)
+    transposedRow(this.f64, (out >>> 3) + i * cols, 0, 1, y >>> 3, i, rows, cols);
 }
 
 function normAt(f64: Float64Array, k: number, planes: number, n: number): number {
@@ -81,14 +95,19 @@ export function scatterAdd(this: Heap, out: Pointer, x: Pointer, indices: Pointe
 }
 
 /**
- * One step of FISTA on the dual of a grey image's total variation, in one pass. y moves to ahead + step × the grid differences of x, with
- * its pixels' norms limited, and `ahead` moves past it by beta × that move. Returns ⟨the old ahead − the new y, the move⟩.
+ * One step of FISTA on the dual of a grey image's total variation, in one pass. Let x be z − weight × the transposed differences of
+ * `ahead`, clipped unless the bounds are null; `spare` holds two rows of it at a time. y moves to ahead + step × the grid differences
+ * of x, with its pixels' norms limited, and `ahead` moves past it by beta × that move. Returns ⟨the old ahead − the new y, the move⟩.
  */
 export function ascendPixels(
   this: Heap,
   y: Pointer,
   ahead: Pointer,
-  x: Pointer,
+  spare: Pointer,
+  z: Pointer,
+  weight: number,
+  lower: Pointer,
+  upper: Pointer,
   step: number,
   radius: number,
   beta: number,
@@ -96,15 +115,20 @@ export function ascendPixels(
   cols: number,
 ): number {
   const { f64 } = this;
-  const [Y, A, X, n] = [y >>> 3, ahead >>> 3, x >>> 3, rows * cols];
+  const [Y, A, n] = [y >>> 3, ahead >>> 3, rows * cols];
   let total = 0;
-  for (let k = 0; k < n; ) {
-    const end = k + cols;
-    for (const below = end < n ? cols : 0; k < end; k++) {
+  for (let i = 0, x = spare >>> 3; i <= rows; i++) {
+    const above = x;
+    if (i < rows) {
+      x = (spare >>> 3) + (i & 1) * cols;
+      transposedRow(f64, x, (z >>> 3) + i * cols, -weight, A, i, rows, cols);
+      if (lower) clip.call(this, 8 * x, 8 * x, lower + 8 * i * cols, upper + 8 * i * cols, cols);
+    }
+    for (let j = 0, k = (i - 1) * cols; i > 0 && j < cols; j++, k++) {
       const lastDown = f64[A + k];
       const lastRight = f64[A + n + k];
-      let down = lastDown + step * (f64[X + k + below] - f64[X + k]);
-      let right = lastRight + step * (k + 1 < end ? f64[X + k + 1] - f64[X + k] : 0);
+      let down = lastDown + step * (f64[x + j] - f64[above + j]);
+      let right = lastRight + step * (j + 1 < cols ? f64[above + j + 1] - f64[above + j] : 0);
       const factor = radius / Math.max(radius, Math.sqrt(down * down + right * right));
       down *= factor;
       right *= factor;

@@ -150,7 +150,13 @@ export interface Support {
   /** h(x), from Kx. */
   valueAt(image: Vector): number;
   /** A faster form of a whole step of `DualProx`, as the kernel `ascendPixels` takes it. */
-  ascend?(y: Vector, ahead: Vector, x: Vector, step: number, beta: number): number;
+  ascend?(
+    y: Vector,
+    ahead: Vector,
+    prox: { spare: Vector; z: Vector; step: number; bounds?: Box },
+    length: number,
+    beta: number,
+  ): number;
 }
 
 export interface DualForm {

@@ -49,15 +49,17 @@ export class DualProx implements DualForm {
 
   /** Improves y by one step at each turn. `spare` is overwritten. */
   *ascend(spare: Vector, z: Vector, step: number): Generator<undefined, never, undefined> {
-    const { support, ahead } = this;
+    const { support, ahead, set } = this;
+    const prox = { spare, z, step, bounds: set?.bounds };
+    const fused = !set?.project || set.isBox ? support.ascend : undefined;
+    const length = 1 / (step * support.normSquared);
     ahead.copy(this.y);
     for (let k = 0; ; k++) {
-      const [x, length, beta] = [
-        this.primal(spare, z, step, ahead),
-        1 / (step * support.normSquared),
-        k / (k + 3),
-      ];
-      if ((support.ascend?.(this.y, ahead, x, length, beta) ?? this.advance(x, length, beta)) > 0) {
+      const beta = k / (k + 3);
+      const rise =
+        fused?.(this.y, ahead, prox, length, beta) ??
+        this.advance(this.primal(spare, z, step, ahead), length, beta);
+      if (rise > 0) {
         ahead.copy(this.y);
         k = 0;
       }

@@ -17,8 +17,21 @@ export function imageSupport(session: Session, grid: Grid, lambda: number): Supp
     valueAt: (image) => lambda * kernels.sumOfPixelNorms(image.ptr, planes, pixels),
     ascend:
       grid.channels === 1 && lambda > 0
-        ? (y, ahead, x, step, beta) =>
-            kernels.ascendPixels(y.ptr, ahead.ptr, x.ptr, step, lambda, beta, grid.rows, grid.cols)
+        ? (y, ahead, { spare, z, step, bounds }, length, beta) =>
+            kernels.ascendPixels(
+              y.ptr,
+              ahead.ptr,
+              spare.ptr,
+              z.ptr,
+              step,
+              bounds?.lower.ptr ?? 0,
+              bounds?.upper.ptr ?? 0,
+              length,
+              lambda,
+              beta,
+              grid.rows,
+              grid.cols,
+            )
         : undefined,
   };
 }

@@ -36,6 +36,26 @@ const inColour = ({ rows, cols, data }, tint) => ({
 });
 const noisy = withNoise(phantom(24), 0.1);
 
+describe("the total variation of an image", () => {
+  // A square's upper half is 1 and its lower half 0. The prox moves each by λ/2, and a set then shifts or clips them.
+  const halves = range(16).map((k) => Number(k < 8));
+  test.each([
+    ["a box", m.box(0.2, 0.7), [0.7, 0.2]],
+    ["a simplex, which is less than the box around it", m.simplex(16), [1.4, 0.6]],
+  ])("has the right prox on %s", (_, set, levels) => {
+    const problem = {
+      smooth: m.leastSquares(identity(16), halves),
+      penalty: m.totalVariation(0.2, { rows: 4, cols: 4 }),
+      set,
+    };
+    expectClose(
+      expectConverged(m.minimize(problem, { tolerance: 1e-10 })).x,
+      range(16).map((k) => levels[k >> 3]),
+      1e-6,
+    );
+  });
+});
+
 describe("denoiseTv", () => {
   test.each(BACKENDS)("on %s, shrinks a straight edge by λ over the width of each side", (backend) => {
     const { image, objective } = expectConverged(

@@ -274,7 +274,12 @@ export function kernelCases({ uniform, below }, value, n, plain = false) {
     ascendPixels: () => [
       written(vector(2 * height * some)),
       written(vector(2 * height * some)),
+      scratch(2 * some),
       x(height * some),
+      uniform(),
+      ...(!plain && coin()
+        ? [read(positive(height * some).map((entry) => -entry)), read(positive(height * some))]
+        : [0, 0]),
       uniform(),
       0.5 + uniform(),
       uniform(),

@@ -5,10 +5,12 @@ import { range } from "../../test/support/algebra";
 import { isPresent } from "../../test/support/data";
 import { duration, flags, median, pattern, size } from "../command-line";
 import { type Contest, nativeContests, npmContests } from "./contests";
-import { inChromium, inProcess, type Reply } from "./runners";
+import { inChromium, inProcess, type Reply, type Runner } from "./runners";
 
 /** The seconds that one call may take in the search for an effort. */
 const PATIENCE = 30;
+/** Solvers take turns for about so many seconds, so that a change in the machine's load falls on them all. */
+const TURNS = { seconds: 12, most: 15, each: 0.1 };
 const TOLERANCES = range(13).map((k) => 10 ** -(k + 2));
 const COUNTS = [...new Set(range(50).map((k) => Math.round(1.25 ** k)))];
 
@@ -23,45 +25,78 @@ function effortsOf(solver: string, { task, isRace }: Contest): number[] {
       : TOLERANCES;
 }
 
+interface Entry {
+  label: string;
+  solver: string;
+  effort: number;
+}
+
+/** Gives up on a call that takes too long. */
+function ask(runner: Runner, effort: number): Promise<Reply | undefined> {
+  const timeout = new Promise<undefined>((resolve) => setTimeout(resolve, 1000 * PATIENCE).unref());
+  return Promise.race([runner.ask(effort, 0), timeout]);
+}
+
 async function hold(contest: Contest): Promise<void> {
   const { name, task, accuracy = 1e-6, isRace } = contest;
   const { data, judge } = contest.prepare(size);
+  const start = (solver: string): Promise<Runner> =>
+    (flags.has("chromium") ? inChromium : inProcess)(solver, task, data);
+  const excess = ({ answer }: Reply, best?: number[]): number =>
+    Math.max(...judge(answer).map((value, k) => value / (best?.[k] ?? value) - 1));
+  const reaches = (reply: Reply, best?: number[]): boolean => excess(reply, best) <= (isRace ? 0 : accuracy);
 
-  /** The first of these efforts whose answer is accepted, or else the last that ends in time. */
-  async function ask(solver: string, efforts: number[], seconds: number, accepts = (_: Reply) => true) {
-    const runner = await (flags.has("chromium") ? inChromium : inProcess)(solver, task, data);
-    let last: (Reply & { effort: number; isAccepted: boolean }) | undefined;
+  /** The first of these efforts that reaches the best objective, or else the last that ends in time. */
+  async function search(solver: string, efforts: number[], best?: number[]) {
+    const runner = await start(solver);
+    let last: (Reply & { effort: number }) | undefined;
     for (const effort of efforts) {
-      const timeout = new Promise<undefined>((resolve) =>
-        setTimeout(resolve, (seconds ? 2000 : 1000) * PATIENCE).unref(),
-      );
-      const reply = await Promise.race([runner.ask(effort, seconds), timeout]);
-      if (!reply) break;
-      last = { ...reply, effort, isAccepted: accepts(reply) };
-      if (last.isAccepted) break;
+      const reply = await ask(runner, effort);
+      if (reply) last = { ...reply, effort };
+      if (!reply || reaches(reply, best)) break;
     }
     await runner.close();
     return last;
   }
 
-  /** Prints a row, and returns its warm time. */
-  async function enter(label: string, solver: string, efforts: number[], best?: number[], ours?: number) {
-    const excess = ({ answer }: Reply): number =>
-      Math.max(...judge(answer).map((value, k) => value / (best?.[k] ?? value) - 1));
-    const accepts = (reply: Reply): boolean => excess(reply) <= (isRace ? 0 : accuracy);
-    const found = efforts.length > 1 ? await ask(solver, efforts, 0, accepts) : { effort: efforts[0] };
-    const reply = found && (await ask(solver, [found.effort], flags.has("smoke") ? 0 : 1, accepts));
-    if (!reply) return void console.log(`| ${name} | ${label} | over ${PATIENCE} s | | | | |`);
-    const { times, addedBytes, isAccepted } = reply;
-    const warm = median(times.length > 1 ? times.slice(1) : times);
-    const ratio = ours ? `${isAccepted ? "" : "over "}${(warm / ours).toPrecision(3)}` : "";
-    const memory = addedBytes === undefined ? "" : `${(addedBytes / 1e6).toFixed(0)} MB`;
-    console.log(
-      `| ${name} | ${label} | ${duration(warm)} | ${duration(times[0])} | ${memory} | ${excess(reply).toExponential(0)} | ${ratio} |`,
-    );
-    return { warm, objective: judge(reply.answer) };
+  async function entry(label: string, solver: string, best?: number[]): Promise<Entry> {
+    const efforts = effortsOf(solver, contest);
+    const found = efforts.length > 1 ? await search(solver, efforts, best) : undefined;
+    return { label, solver, effort: found?.effort ?? efforts[0] };
   }
 
+  /** Times each entry in a fresh process, and prints its time over the first one's. */
+  async function race(entries: Entry[], best?: number[]): Promise<void> {
+    const lanes: (Entry & { runner: Runner; first: Reply; warm: number[] })[] = [];
+    for (const each of entries) {
+      const runner = await start(each.solver);
+      const first = await ask(runner, each.effort);
+      if (first) lanes.push({ ...each, runner, first, warm: [] });
+      else {
+        await runner.close();
+        console.log(`| ${name} | ${each.label} | over ${PATIENCE} s | | | | |`);
+      }
+    }
+    const deadline = performance.now() + 1000 * TURNS.seconds;
+    for (let turn = 0; turn < TURNS.most && performance.now() < deadline && !flags.has("smoke"); turn++) {
+      for (const { runner, effort, first, warm } of lanes) {
+        // A turn's first call refills the caches.
+        if (first.times[0] < 3) warm.push(median((await runner.ask(effort, TURNS.each)).times.slice(1)));
+      }
+    }
+    const times = lanes.map(({ first, warm }) => median(warm.length > 0 ? warm : first.times));
+    for (const [k, { label, runner, first }] of lanes.entries()) {
+      await runner.close();
+      const ratio =
+        k > 0 ? `${reaches(first, best) ? "" : "over "}${(times[k] / times[0]).toPrecision(3)}` : "";
+      const memory = first.addedBytes === undefined ? "" : `${(first.addedBytes / 1e6).toFixed(0)} MB`;
+      console.log(
+        `| ${name} | ${label} | ${duration(times[k])} | ${duration(first.times[0])} | ${memory} | ${excess(first, best).toExponential(0)} | ${ratio} |`,
+      );
+    }
+  }
+
+  const defaults = { label: "minimand, defaults", solver: "minimand", effort: 0 };
   const peers = flags.has("alone")
     ? []
     : contest.peers.flatMap((peer) =>
@@ -69,20 +104,17 @@ async function hold(contest: Contest): Promise<void> {
       );
   if (isRace) {
     for (const peer of peers) {
-      const theirs = await enter(peer, peer, [0]);
-      const ours = theirs && (await enter("minimand, to that error", "minimand", COUNTS, theirs.objective));
-      if (ours)
-        console.log(
-          `| ${name} | ${peer} over minimand | | | | | ${(theirs.warm / ours.warm).toPrecision(3)} |`,
-        );
+      const theirs = await search(peer, [0]);
+      const best = theirs && judge(theirs.answer);
+      await race([await entry("minimand, to that error", "minimand", best), await entry(peer, peer)], best);
     }
-    return void (await enter("minimand, defaults", "minimand", [0]));
+    return race([defaults]);
   }
   // The best known objective is our own, certified far more tightly. A peer that beat it would show a negative excess.
-  const best = judge((await ask("minimand", [1e-3 * accuracy], 0)).answer);
-  const ours = await enter("minimand", "minimand", effortsOf("minimand", contest), best);
-  if (task !== "product") await enter("minimand, defaults", "minimand", [0], best, ours.warm);
-  for (const peer of peers) await enter(peer, peer, effortsOf(peer, contest), best, ours.warm);
+  const best = judge((await search("minimand", [1e-3 * accuracy])).answer);
+  const entries = [await entry("minimand", "minimand", best), ...(task === "product" ? [] : [defaults])];
+  for (const peer of peers) entries.push(await entry(peer, peer, best));
+  await race(entries, best);
 }
 
 console.log(

@@ -37,10 +37,10 @@ const inColour = ({ rows, cols, data }, tint) => ({
 const noisy = withNoise(phantom(24), 0.1);
 
 describe("the total variation of an image", () => {
-  // A square's upper half is 1 and its lower half 0. The prox moves each by λ/2, and a set then shifts or clips them.
-  const halves = range(16).map((k) => Number(k < 8));
+  // A square's upper half is −4 and its lower half −5. The prox moves each by λ/2, and a set then shifts or clips them.
+  const halves = range(16).map((k) => (k < 8 ? -4 : -5));
   test.each([
-    ["a box", m.box(0.2, 0.7), [0.7, 0.2]],
+    ["a box", m.box(-4.8, -4.3), [-4.3, -4.8]],
     ["a simplex, which is less than the box around it", m.simplex(16), [1.4, 0.6]],
   ])("has the right prox on %s", (_, set, levels) => {
     const problem = {

@@ -52,7 +52,7 @@ export class CovarianceUpdates {
     const isTall = !starts && rows >= 2 * cols && entries >= 1e4;
     // With room for the Gram matrix in the other half, and for a copy of held-out rows.
     const bytes = 8 * (cols * (cols + 8 + PANEL) + PANEL * rows + entries) + 256;
-    return isQuadratic && isTall && cols <= 30 * fits && bytes <= workspace.freeBytes / 2;
+    return isQuadratic && isTall && cols <= 70 + 30 * fits && bytes <= workspace.freeBytes / 2;
   }
 
   constructor(

@@ -145,7 +145,7 @@ export class InnerSolver {
     const { size, columns } = model.set;
     const { rows, starts } = model.design;
     const known = this.tools?.gram.size ?? 0;
-    const products = (size - known) * (this.productCost(size + known) / (starts ? 2 : 4) + 3 * rows);
+    const products = (size - known) * (this.productCost(size + known) / (starts ? 2 : 6) + 3 * rows);
     // On very sparse columns the Gram matrix makes sweeps slower, and is of use only for Newton steps.
     const handicap = size * size > columnSweep && known === 0 ? size ** 3 / 6 + 20 * size * size : 0;
     if (size > this.limit || products + handicap > this.gramCredit) return;

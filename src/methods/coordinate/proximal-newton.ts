@@ -42,7 +42,7 @@ export class ProximalNewton {
     const { fit, penalty, model, inner } = this;
     const { set, design } = model;
     const { isSquared } = fit.loss;
-    const allowance = inner.work + 2 * inner.productCost(design.cols) + 5 * TRIFLE;
+    const allowance = inner.work + inner.productCost(design.cols) + 5 * TRIFLE;
     const isFair = (slope: number): boolean => slope <= fair && inner.work > allowance;
     const isExact = isSquared && penalty.isConvex;
 

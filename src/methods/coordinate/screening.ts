@@ -7,6 +7,8 @@ import type { Indices, Vector } from "../../core/vector";
  * The gradient X'slopes with safe screening. Since entry j was last computed it has moved by at most
  * ‖column j‖ times the distance that the slopes have travelled. If that cannot free coordinate j from zero,
  * the old entry serves: the certificate and the violators come out the same.
+ *
+ * Along a path the slopes mostly shrink. The old entries shrink with them, so only the rest of the move counts.
  */
 export class ScreenedGradient {
   readonly gradient: Vector;
@@ -14,7 +16,8 @@ export class ScreenedGradient {
   private readonly drifts: Vector;
   private readonly fresh: Vector;
   private readonly list: Indices;
-  private readonly lastSlopes: Vector;
+  /** As `unweighted` gives them. */
+ private readonly lastSlopes: Vector;
   private readonly scratch: Vector;
   private readonly inverseRootWeights: Vector | undefined;
 
@@ -36,15 +39,30 @@ export class ScreenedGradient {
 
   /** The norm of a vector of slopes that pairs with the weighted norm of the columns. */
   dualLength(slopes: Vector): number {
-    return (this.inverseRootWeights ? this.scratch.product(slopes, this.inverseRootWeights) : slopes).norm();
+    return this.unweighted(slopes).norm();
+  }
+
+  private unweighted(slopes: Vector): Vector {
+    return this.inverseRootWeights ? this.scratch.product(slopes, this.inverseRootWeights) : slopes;
+  }
+
+  /** Rescales the old entries to suit these slopes, and returns how far from those they still are. */
+  private follow(slopes: Vector): number {
+    const { lastSlopes } = this;
+    const now = this.unweighted(slopes);
+    const best = now.dot(lastSlopes) / lastSlopes.dot(lastSlopes);
+    const ratio = best > 0.5 && best < 2 ? best : 1;
+    if (ratio !== 1) for (const old of [this.gradient, this.drifts]) old.scale(ratio);
+    const drift = lastSlopes.combine(1, now, -ratio, lastSlopes).norm();
+    lastSlopes.copy(now);
+    return drift;
   }
 
   /** Brings the gradient and the scores up to date, and returns the KKT residual. `isWhole` leaves no entry out of date. */
   update(w: Vector, slopes: Vector, isWhole = false): number {
     const { gradient, scores, penalty, list } = this;
     const { kernels, counts } = this.session;
-    const drift = this.dualLength(this.scratch.difference(slopes, this.lastSlopes));
-    this.lastSlopes.copy(slopes);
+    const drift = this.follow(slopes);
     const residual = penalty.score(scores, w, gradient);
     if (isWhole) scores.fill(0);
     const stale = list.slice(

@@ -131,7 +131,7 @@ export class CoordinateSolver implements Solver {
         intake({ violators, support, size, cols: w.length }, updates !== undefined),
       );
       set.load(w);
-      const fair = certifier.residual / 10;
+      const fair = certifier.residual / 5;
       const goal = Math.min(this.goal(assessment), fair);
       if (updates) {
         yield* updates.learn(set.columns);

@@ -1,7 +1,7 @@
 import { laneSum, plusProduct } from "./lanes";
 import { add, at, column, indexAt, offset, pair, picked, put, putPair, weightAt } from "./memory";
 import { countNonzero, dot, sum } from "./reduce";
-import { sparseAxpy, sparseDot } from "./sparse";
+import { fetchAhead, sparseAxpy, sparseDot } from "./sparse";
 import { axpy } from "./vector";
 
 export function columnDot(values: usize, rowIndex: usize, starts: usize, rows: i32, j: i32, y: usize): f64 {
@@ -136,6 +136,7 @@ export function columnMoments(
 ): void {
   measureWeights(weights, rows);
   for (let k = 0; k < count; k++) {
+    fetchAhead(values, rowIndex, starts, picks, k, count);
     measure(values, rowIndex, starts, rows, picked(picks, k), weights);
     put(means, k, centre ? mean : 0);
     put(curvatures, k, centre ? squares : squares + totalWeight * mean * mean);

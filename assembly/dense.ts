@@ -8,9 +8,45 @@ function nextNonzero(x: usize, k: i32, count: i32): i32 {
   return k;
 }
 
+function hasZero(x: usize, count: i32): bool {
+  for (let k = 0; k < count; k++) if (at(x, k) === 0) return true;
+  return false;
+}
+
 /** Completes a dot product whose pairs are summed in `sums`. `x` and `y` point past those pairs. */
 function finish(sums: v128, x: usize, y: usize, n: i32): f64 {
   return n & 1 ? laneSum(sums) + at(x, 0) * at(y, 0) : laneSum(sums);
+}
+
+/** out += the four picked columns times their entries of x. They share each load and store of `out`. */
+function addFour(
+  out: usize,
+  values: usize,
+  stride: i32,
+  rows: i32,
+  picks: usize,
+  x: usize,
+  k0: i32,
+  k1: i32,
+  k2: i32,
+  k3: i32,
+): void {
+  const a0 = column(values, stride, picked(picks, k0));
+  const a1 = column(values, stride, picked(picks, k1));
+  const a2 = column(values, stride, picked(picks, k2));
+  const a3 = column(values, stride, picked(picks, k3));
+  const x0 = v128.load64_splat(offset(x, k0));
+  const x1 = v128.load64_splat(offset(x, k1));
+  const x2 = v128.load64_splat(offset(x, k2));
+  const x3 = v128.load64_splat(offset(x, k3));
+  for (let b: usize = 0, end = (<usize>(rows >> 1)) << 4; b < end; b += 16) {
+    const first = plusProduct(f64x2.mul(x0, v128.load(a0 + b)), x1, v128.load(a1 + b));
+    const second = plusProduct(f64x2.mul(x2, v128.load(a2 + b)), x3, v128.load(a3 + b));
+    v128.store(out + b, f64x2.add(v128.load(out + b), f64x2.add(first, second)));
+  }
+  if ((rows & 1) === 0) return;
+  const first = at(x, k0) * at(a0, rows - 1) + at(x, k1) * at(a1, rows - 1);
+  add(out, rows - 1, first + (at(x, k2) * at(a2, rows - 1) + at(x, k3) * at(a3, rows - 1)));
 }
 
 export function gemv(
@@ -23,32 +59,17 @@ export function gemv(
   x: usize,
 ): void {
   fill(out, 0, rows);
-  const pairedBytes = (<usize>(rows & ~1)) << 3;
-  let k0 = nextNonzero(x, 0, count);
-  // Four columns share each load and store of the output.
+  // With no zeros to skip, it takes a column from each part of the matrix, as `gemvTransposed` does.
+  const part = hasZero(x, count) ? 0 : count / 4;
+  for (let k = 0; k < part; k++)
+    addFour(out, values, stride, rows, picks, x, k, k + part, k + 2 * part, k + 3 * part);
+  let k0 = nextNonzero(x, 4 * part, count);
   while (true) {
     const k1 = nextNonzero(x, k0 + 1, count);
     const k2 = nextNonzero(x, k1 + 1, count);
     const k3 = nextNonzero(x, k2 + 1, count);
     if (k3 >= count) break;
-    const a0 = column(values, stride, picked(picks, k0));
-    const a1 = column(values, stride, picked(picks, k1));
-    const a2 = column(values, stride, picked(picks, k2));
-    const a3 = column(values, stride, picked(picks, k3));
-    const x0 = v128.load64_splat(offset(x, k0));
-    const x1 = v128.load64_splat(offset(x, k1));
-    const x2 = v128.load64_splat(offset(x, k2));
-    const x3 = v128.load64_splat(offset(x, k3));
-    for (let b: usize = 0; b < pairedBytes; b += 16) {
-      const first = plusProduct(f64x2.mul(x0, v128.load(a0 + b)), x1, v128.load(a1 + b));
-      const second = plusProduct(f64x2.mul(x2, v128.load(a2 + b)), x3, v128.load(a3 + b));
-      v128.store(out + b, f64x2.add(v128.load(out + b), f64x2.add(first, second)));
-    }
-    if (rows & 1) {
-      const i = rows - 1;
-      const first = at(x, k0) * at(a0, i) + at(x, k1) * at(a1, i);
-      add(out, i, first + (at(x, k2) * at(a2, i) + at(x, k3) * at(a3, i)));
-    }
+    addFour(out, values, stride, rows, picks, x, k0, k1, k2, k3);
     k0 = nextNonzero(x, k3 + 1, count);
   }
   for (; k0 < count; k0 = nextNonzero(x, k0 + 1, count)) {
@@ -65,15 +86,15 @@ export function gemvTransposed(
   count: i32,
   y: usize,
 ): void {
-  let k = 0;
-  // Six columns share each load of y, and keep as many streams from memory going.
-  for (; k + 6 <= count; k += 6) {
+  // Six columns share each load of y. Each is from its own part of the matrix, which makes six long streams for the processor to fetch ahead.
+  const part = count / 6;
+  for (let k = 0; k < part; k++) {
     let a0 = column(values, stride, picked(picks, k));
-    let a1 = column(values, stride, picked(picks, k + 1));
-    let a2 = column(values, stride, picked(picks, k + 2));
-    let a3 = column(values, stride, picked(picks, k + 3));
-    let a4 = column(values, stride, picked(picks, k + 4));
-    let a5 = column(values, stride, picked(picks, k + 5));
+    let a1 = column(values, stride, picked(picks, k + part));
+    let a2 = column(values, stride, picked(picks, k + 2 * part));
+    let a3 = column(values, stride, picked(picks, k + 3 * part));
+    let a4 = column(values, stride, picked(picks, k + 4 * part));
+    let a5 = column(values, stride, picked(picks, k + 5 * part));
     let s0 = f64x2.splat(0);
     let s1 = s0;
     let s2 = s0;
@@ -97,13 +118,13 @@ export function gemvTransposed(
       a5 += 16;
     }
     put(out, k, finish(s0, a0, b, rows));
-    put(out, k + 1, finish(s1, a1, b, rows));
-    put(out, k + 2, finish(s2, a2, b, rows));
-    put(out, k + 3, finish(s3, a3, b, rows));
-    put(out, k + 4, finish(s4, a4, b, rows));
-    put(out, k + 5, finish(s5, a5, b, rows));
+    put(out, k + part, finish(s1, a1, b, rows));
+    put(out, k + 2 * part, finish(s2, a2, b, rows));
+    put(out, k + 3 * part, finish(s3, a3, b, rows));
+    put(out, k + 4 * part, finish(s4, a4, b, rows));
+    put(out, k + 5 * part, finish(s5, a5, b, rows));
   }
-  for (; k < count; k++) put(out, k, dot(column(values, stride, picked(picks, k)), y, rows));
+  for (let k = 6 * part; k < count; k++) put(out, k, dot(column(values, stride, picked(picks, k)), y, rows));
 }
 
 export function rankOneUpdate(

@@ -6,14 +6,18 @@ export function dot(x: usize, y: usize, n: i32): f64 {
   let s1 = s0;
   let s2 = s0;
   let s3 = s0;
-  for (; n >= 8; n -= 8, x += 64, y += 64) {
-    s0 = plusProduct(s0, v128.load(x), v128.load(y));
-    s1 = plusProduct(s1, v128.load(x, 16), v128.load(y, 16));
-    s2 = plusProduct(s2, v128.load(x, 32), v128.load(y, 32));
-    s3 = plusProduct(s3, v128.load(x, 48), v128.load(y, 48));
+  // A sum for each quarter: four streams come from memory sooner than one.
+  const quarter = (<usize>(n >> 3)) << 4;
+  for (let b: usize = 0; b < quarter; b += 16) {
+    const u = x + b;
+    const v = y + b;
+    s0 = plusProduct(s0, v128.load(u), v128.load(v));
+    s1 = plusProduct(s1, v128.load(u + quarter), v128.load(v + quarter));
+    s2 = plusProduct(s2, v128.load(u + 2 * quarter), v128.load(v + 2 * quarter));
+    s3 = plusProduct(s3, v128.load(u + 3 * quarter), v128.load(v + 3 * quarter));
   }
   let total = laneSum(f64x2.add(f64x2.add(s0, s1), f64x2.add(s2, s3)));
-  for (let i = 0; i < n; i++) total += at(x, i) * at(y, i);
+  for (let i = n & ~7; i < n; i++) total += at(x, i) * at(y, i);
   return total;
 }
 

@@ -1,6 +1,6 @@
-import { clamp, shrink } from "./lanes";
-import { at, put } from "./memory";
-import { row, Term, term } from "./terms";
+import { clamp, laneMax, plusProduct, shrink } from "./lanes";
+import { at, pair, put, putPair } from "./memory";
+import { row, Term, term, termPair } from "./terms";
 
 export function separableChange(next: usize, w: usize, count: i32, terms: usize, stride: i32): f64 {
   let total: f64 = 0;
@@ -22,19 +22,35 @@ export function separableScores(
   terms: usize,
   stride: i32,
 ): f64 {
-  let largest: f64 = 0;
-  for (let k = 0; k < count; k++) {
-    const x = at(w, k);
-    const l1 = term(terms, stride, Term.L1, k);
-    const slope = at(gradient, k) + term(terms, stride, Term.L2, k) * x;
-    const unit = term(terms, stride, Term.InverseNorm, k);
-    const rise = x < term(terms, stride, Term.Upper, k) ? (-slope - (x >= 0 ? l1 : -l1)) * unit : -Infinity;
-    const fall = x > term(terms, stride, Term.Lower, k) ? (slope - (x <= 0 ? l1 : -l1)) * unit : -Infinity;
-    const score = f64x2.extract_lane(f64x2.pmax(f64x2.splat(rise), f64x2.splat(fall)), 0);
-    if (score > largest) largest = score;
-    put(scores, k, x !== 0 ? Infinity : score);
+  const zeros = f64x2.splat(0);
+  const infinities = f64x2.splat(Infinity);
+  const never = f64x2.neg(infinities);
+  let largest = zeros;
+  // The second lane of an odd count's last pair holds anything, and is dropped.
+  for (let k = 0; k < count; k += 2) {
+    const x = pair(w, k);
+    const l1 = termPair(terms, stride, Term.L1, k);
+    const unit = termPair(terms, stride, Term.InverseNorm, k);
+    const slope = plusProduct(pair(gradient, k), termPair(terms, stride, Term.L2, k), x);
+    const up = f64x2.sub(f64x2.neg(slope), v128.bitselect(l1, f64x2.neg(l1), f64x2.ge(x, zeros)));
+    const down = f64x2.sub(slope, v128.bitselect(l1, f64x2.neg(l1), f64x2.le(x, zeros)));
+    const rise = v128.bitselect(
+      f64x2.mul(up, unit),
+      never,
+      f64x2.lt(x, termPair(terms, stride, Term.Upper, k)),
+    );
+    const fall = v128.bitselect(
+      f64x2.mul(down, unit),
+      never,
+      f64x2.gt(x, termPair(terms, stride, Term.Lower, k)),
+    );
+    const score = f64x2.pmax(rise, fall);
+    const claim = v128.bitselect(infinities, score, f64x2.ne(x, zeros));
+    if (k + 1 < count) putPair(scores, k, claim);
+    else put(scores, k, f64x2.extract_lane(claim, 0));
+    largest = f64x2.pmax(largest, k + 1 < count ? score : f64x2.replace_lane(score, 1, 0));
   }
-  return largest;
+  return laneMax(largest);
 }
 
 export function separableDualNorm(gradient: usize, count: i32, terms: usize, stride: i32, all: bool): f64 {

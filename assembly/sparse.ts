@@ -1,6 +1,36 @@
 import { add, at, indexAt, picked, put, putIndex } from "./memory";
 import { fill } from "./vector";
 
+const BATCH = 32;
+
+/**
+ * Call before using the k-th of `count` picked columns. Short columns that lie far apart would each wait for memory in turn, and WASM
+ * has no prefetch, so the first of a batch reads a little of them all. A load may trap, which keeps it from being optimized away.
+ */
+export function fetchAhead(
+  values: usize,
+  rowIndex: usize,
+  starts: usize,
+  picks: usize,
+  k: i32,
+  count: i32,
+): void {
+  if (k % BATCH !== 0 || !starts || !picks) return;
+  const end = min(k + BATCH, count);
+  // The processor sees to columns that lie close.
+  if (abs(indexAt(picks, end - 1) - indexAt(picks, k)) < 2 * BATCH) return;
+  for (; k < end; k++) {
+    const first = indexAt(starts, indexAt(picks, k));
+    const last = max(indexAt(starts, indexAt(picks, k) + 1) - 1, first);
+    at(values, first);
+    at(values, min(first + 8, last));
+    at(values, min(first + 16, last));
+    at(values, last);
+    indexAt(rowIndex, first);
+    indexAt(rowIndex, last);
+  }
+}
+
 export function sparseDot(values: usize, rowIndex: usize, starts: usize, j: i32, y: usize): f64 {
   const end = indexAt(starts, j + 1);
   let even: f64 = 0;
@@ -31,6 +61,7 @@ export function sparseProduct(
 ): void {
   fill(out, 0, rows);
   for (let k = 0; k < count; k++) {
+    fetchAhead(values, rowIndex, starts, picks, k, count);
     if (at(x, k) !== 0) sparseAxpy(out, at(x, k), values, rowIndex, starts, picked(picks, k));
   }
 }
@@ -44,7 +75,10 @@ export function sparseProductTransposed(
   count: i32,
   y: usize,
 ): void {
-  for (let k = 0; k < count; k++) put(out, k, sparseDot(values, rowIndex, starts, picked(picks, k), y));
+  for (let k = 0; k < count; k++) {
+    fetchAhead(values, rowIndex, starts, picks, k, count);
+    put(out, k, sparseDot(values, rowIndex, starts, picked(picks, k), y));
+  }
 }
 
 export function sumRepeatedEntries(

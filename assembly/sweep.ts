@@ -2,6 +2,7 @@ import { columnAxpy, columnDot } from "./columns";
 import { clamp, shrink } from "./lanes";
 import { at, column, indexAt, put } from "./memory";
 import { sum } from "./reduce";
+import { fetchAhead } from "./sparse";
 import { Term, term } from "./terms";
 import { axpy } from "./vector";
 
@@ -35,6 +36,7 @@ export function sweepColumns(
   let totalSlope = sum(slopes, rows);
   let largest: f64 = 0;
   for (let k = 0; k < count; k++) {
+    fetchAhead(values, rowIndex, starts, picks, k, count);
     const j = indexAt(picks, k);
     const mean = term(terms, stride, Term.Mean, k);
     const slope = columnDot(values, rowIndex, starts, rows, j, slopes) - mean * totalSlope;

@@ -1,6 +1,6 @@
 // The rows of the table of coordinate terms; bindings/twins/terms.ts describes them.
 
-import { column } from "./memory";
+import { column, pair } from "./memory";
 
 export enum Term {
   L1,
@@ -19,4 +19,8 @@ export function row(terms: usize, stride: i32, term: Term): usize {
 
 export function term(terms: usize, stride: i32, which: Term, k: i32): f64 {
   return load<f64>(row(terms, stride, which) + ((<usize>k) << 3));
+}
+
+export function termPair(terms: usize, stride: i32, which: Term, k: i32): v128 {
+  return pair(row(terms, stride, which), k);
 }

@@ -17,7 +17,7 @@ export class ScreenedGradient {
   private readonly fresh: Vector;
   private readonly list: Indices;
   /** As `unweighted` gives them. */
- private readonly lastSlopes: Vector;
+  private readonly lastSlopes: Vector;
   private readonly scratch: Vector;
   private readonly inverseRootWeights: Vector | undefined;
 

@@ -266,6 +266,22 @@ describe("awkward data", () => {
     expectClose(fit.coef, times(columns, solve(kernel, centred(problem.y))), 1e-7);
   });
 
+  test.each([17, 19, 21])(
+    "sweeps that gain little are not cut short for ever, on a wide ridge with seed %i",
+    (seed) => {
+      const problem = regressionProblem(seed, 15, 2500);
+      expectConverged(
+        elasticNet(problem.X, problem.y, {
+          lambda: 0.01,
+          l1Ratio: 0,
+          standardize: false,
+          tolerance: 1e-14,
+          maxIterations: 20,
+        }),
+      );
+    },
+  );
+
   test("lambda above lambdaMax warns, and gives lambdaMax", () => {
     const lambdaMax = Math.max(
       ...transpose(X).map((x) => Math.abs(dot(centred(x), y)) / (50 * deviation(x))),

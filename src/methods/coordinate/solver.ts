@@ -122,22 +122,24 @@ export class CoordinateSolver implements Solver {
     this.ridge = ridge;
 
     let assessment = this.certify(this.point);
-    while (true) {
+    for (let fair = Infinity; ; ) {
       this.hasMoved = true;
       const support = set.supportSize(scores);
       const { size } = set;
       if (!inner.wantsColumns(support)) inner.keep(set.prune(scores), size);
+      const kept = set.size;
       set.grow(scores, (violators) =>
         intake({ violators, support, size, cols: w.length }, updates !== undefined),
       );
       set.load(w);
-      const fair = certifier.residual / 5;
+      // It must fall even if the residual does not, or slow sweeps would be cut short for ever, before faster tools could take over.
+      fair = Math.min(certifier.residual / 5, fair / 2);
       const goal = Math.min(this.goal(assessment), fair);
       if (updates) {
         yield* updates.learn(set.columns);
         inner.adopt(updates.matrix, this.gradient);
         yield* inner.minimize(goal, () => false);
-      } else yield* this.newton.solve(goal, fair);
+      } else yield* this.newton.solve(goal, set.size > kept ? fair : goal);
       w.scatter(set.w, set.columns);
       assessment = this.certify(w);
       yield { point: w, objective: assessment.objective };

@@ -131,9 +131,11 @@ export class InteriorPoint implements Solver {
   private *polish(): Task<void> {
     const { embedding, candidate, evidence } = this;
     evidence.slice(this.form.equalities).difference(embedding.z, embedding.s);
-    for (let round = 0, last = Infinity; round < 4; round++) {
+    // Once the tolerance is met this is the last chance, and a degenerate program may get worse before its active set settles.
+    const isLast = this.leastError <= this.tolerance;
+    for (let round = 0, last = Infinity; round < (isLast ? 10 : 4); round++) {
       const error = this.offer(yield* this.polisher.polish(candidate, evidence));
-      if (error <= Math.min(this.tolerance, 1e-10) || error > last) return;
+      if (error <= Math.min(this.tolerance, 1e-10) || (error > last && !isLast)) return;
       last = error;
     }
   }

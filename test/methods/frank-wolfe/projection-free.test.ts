@@ -207,9 +207,16 @@ describe("on the PSD cone", () => {
     });
 
   test("one eigenvector at trace R, as the paper suggests, earns a false certificate there and none here", () => {
-    const side = 40;
-    const atom = (g, radius) =>
-      ((v) => (dot(g, v) < 0 ? scaled(radius, v) : scaled(0, v)))(m.findVertex(m.spectraplex(), g));
+    const side = 100;
+    // Every gradient is diagonal, so an axis is an exact eigenvector. A computed one would depend on rounding, as the eigenvalues tie.
+    const atom = (g, radius) => {
+      const lowest = range(side)
+        .map((i) => i * (side + 1))
+        .reduce((a, b) => (g[b] < g[a] ? b : a));
+      const vertex = new Float64Array(side * side);
+      vertex[lowest] = g[lowest] < 0 ? radius : 0;
+      return vertex;
+    };
     const cheap = m.customSet({
       findVertexWithin: (g, _, radius) => atom(g, radius),
       project: (z) => m.project(m.psdCone(), z),

@@ -88,6 +88,29 @@ describe.each(BACKENDS)("covariance updates on %s", (backend) => {
   });
 });
 
+describe("old curvatures", () => {
+  const large = regressionProblem(34, 1500, 120, { correlation: 0.8, nonzeros: 40 });
+  test.each([
+    [large.labels, { loss: "logistic" }],
+    [large.labels, { loss: "logistic", l1Ratio: 0.5, weights: range(1500).map((i) => i % 3) }],
+    [large.counts, { loss: "poisson" }],
+    [large.y, { loss: "huber", delta: 0.3 }],
+  ])("serve a path as well as new ones, case %#", (target, options) => {
+    const path = expectConverged(
+      regularizationPath(large.X, target, { ...options, lambdaCount: 30, tolerance: 1e-10 }),
+    );
+    for (const k of [10, 20, 29]) expectOptimal(large.X, target, path.fits[k], options);
+  });
+});
+
+test("the noise in a long sum is not taken for a rise in the loss", () => {
+  const { X: dense, counts } = regressionProblem(274, 5000, 50, { correlation: 0.7, density: 0.1 });
+  const path = expectConverged(
+    regularizationPath(toCoo(dense), counts, { loss: "poisson", lower: 0, lambdaCount: 30 }),
+  );
+  expect(Math.max(...path.fits.map((fit) => fit.counts.sweep))).toBeLessThan(100);
+});
+
 describe.each(BACKENDS)("the measuring copy on %s", (backend) => {
   // The first rows mislead about the mean of each column but the constant one.
   const misleading = X.map((row, i) => [

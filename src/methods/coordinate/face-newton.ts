@@ -34,9 +34,21 @@ export class FaceNewton {
     [this.slopes, this.free, this.packed, this.direction, this.candidate] = session.vectors(5, capacity);
   }
 
-  /** Call when the Hessian or the slots have changed. */
+  /** Call when the Hessian has changed. */
   reset(): void {
     this.factor.size = 0;
+  }
+
+  /** Follows a pruning of the working set. */
+  keep(slots: Indices): void {
+    const { free, packed, members } = this;
+    const renumbered = free.fill(-1).view();
+    for (let k = 0; k < slots.length && slots.get(k) < free.length; k++) renumbered[slots.get(k)] = k;
+    packed.gather(free, members);
+    for (let index = members.length - 1; index >= 0; index--) {
+      if (packed.get(index) >= 0) members.set(index, packed.get(index));
+      else this.drop(index);
+    }
   }
 
   /** About how many multiplications `solve` would take. */
@@ -98,11 +110,12 @@ export class FaceNewton {
       .gather(free, this.members)
       .affine(-1, this.packed, 1);
     const leaving = this.list.listAtLeast(outside, 1);
-    for (let k = leaving.length - 1; k >= 0; k--) {
-      const index = leaving.get(k);
-      this.members.view().copyWithin(index, index + 1);
-      this.factor.remove(index);
-    }
+    for (let k = leaving.length - 1; k >= 0; k--) this.drop(leaving.get(k));
+  }
+
+  private drop(index: number): void {
+    this.members.view().copyWithin(index, index + 1);
+    this.factor.remove(index);
   }
 
   private diagonal(slot: number): number {

@@ -23,6 +23,8 @@ const CACHE_BYTES = 2 ** 25;
 export class InnerSolver {
   static readonly vectors: number = Anderson.vectors + FaceGradients.vectors;
   work = 0;
+  /** Whether more fits will follow, at values of λ close by. */
+  isOnPath = false;
   private readonly anderson: Anderson;
   private readonly faceGradients: FaceGradients;
   /** The most columns that the Gram matrix may hold. */
@@ -79,15 +81,31 @@ export class InnerSolver {
     this.model.keep(slots);
     if (!this.tools || slots.length === before) return;
     this.tools.gram.keep(slots);
-    this.tools.newton.reset();
+    this.tools.newton.keep(slots);
   }
 
-  /** Call when the rows' curvatures have changed. The last model's work predicts what the next will need. */
+  /** About what the Gram matrix and its factor would cost anew. */
+  renewalCost(): number {
+    const { size } = this.model.set;
+    return this.gramCost(0) + size ** 3 / 6;
+  }
+
+  private gramCost(known: number): number {
+    const { size } = this.model.set;
+    const { rows, starts } = this.model.design;
+    return (size - known) * (this.productCost(size + known) / (starts ? 2 : 6) + 3 * rows);
+  }
+
+  /**
+   * Call when the rows' curvatures have changed. The last model's work predicts what the next will need. Along a path, where the
+   * tools will serve many models, all the credit stands.
+   */
   forgetGram(): void {
     if (this.tools) this.tools.gram.size = 0;
     this.forgetFactor();
-    this.gramCredit = this.lastModelWork / 2;
-    this.newtonCredit = 0;
+    const standing = this.isOnPath ? this.gramCredit : 0;
+    this.gramCredit = Math.max(standing, this.lastModelWork / 2);
+    if (!this.isOnPath) this.newtonCredit = 0;
   }
 
   /** Call when the ridge terms have changed. */
@@ -143,9 +161,8 @@ export class InnerSolver {
   private *buyGram(columnSweep: number): Task<void> {
     const { model } = this;
     const { size, columns } = model.set;
-    const { rows, starts } = model.design;
     const known = this.tools?.gram.size ?? 0;
-    const products = (size - known) * (this.productCost(size + known) / (starts ? 2 : 6) + 3 * rows);
+    const products = this.gramCost(known);
     // On very sparse columns the Gram matrix makes sweeps slower, and is of use only for Newton steps.
     const handicap = size * size > columnSweep && known === 0 ? size ** 3 / 6 + 20 * size * size : 0;
     if (size > this.limit || products + handicap > this.gramCredit) return;

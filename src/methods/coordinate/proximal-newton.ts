@@ -8,6 +8,8 @@ import type { QuadraticModel } from "./quadratic-model";
 
 const MAX_MODELS = 50;
 const LEAST_DAMPING = 1e-12;
+/** About what a model with fresh curvatures leaves of the slope. */
+const NEWTON_CONTRACTION = 0.01;
 
 /**
  * Solves the problem restricted to the working set, through a sequence of quadratic models with a line search.
@@ -22,6 +24,8 @@ export class ProximalNewton {
   private readonly curvatures: Vector;
   /** Added to each row's curvature, as in Levenberg's method: a Huber or saturated row has none of its own. */
   private damping = LEAST_DAMPING;
+  /** The work lost to slow progress since the curvatures were taken. It is infinite once they have misled. */
+  private waste = Infinity;
 
   constructor(
     session: Session,
@@ -46,27 +50,52 @@ export class ProximalNewton {
     const isFair = (slope: number): boolean => slope <= fair && inner.work > allowance;
     const isExact = isSquared && penalty.isConvex;
 
-    for (let count = 0; count < MAX_MODELS; count++) {
+    let last = { slope: Infinity, work: 0 };
+    for (let count = 0, lowest = Infinity, lastGain = 0; count < MAX_MODELS; count++) {
       penalty.linearize(set.w, set.terms);
       this.origin.slice(0, set.size).copy(set.w);
-      if (!isSquared) inner.forgetGram();
-      model.expand(fit.slopes, isSquared ? fit.loss.weights : this.dampedCurvatures(), !isSquared);
+      const renews = !isSquared && !this.keepsCurvatures();
+      if (renews) this.renewCurvatures();
+      model.expand(fit.slopes, isSquared ? fit.loss.weights : this.curvatures, renews);
+      const before = inner.work;
       inner.work += inner.productCost(set.size) + 30 * design.rows;
       const slope = yield* inner.minimize(
         goal,
         isExact ? isFair : (now, first) => now <= (model.gram ? 1e-3 : 0.1) * first,
       );
+      if (!renews) this.chargeFor(slope / last.slope, last.work);
+      last = { slope, work: renews ? 0 : inner.work - before + inner.productCost(set.size) };
       if (isExact || !this.searchLine() || slope <= goal || isFair(slope / 10)) return;
+      if (slope < lowest) [lowest, lastGain] = [slope, count];
+      // Rounding may put the goal out of reach.
+      else if (count - lastGain >= 3 && slope < 1e3 * Number.EPSILON * fit.slopes.norm()) return;
       yield;
     }
   }
 
-  private dampedCurvatures(): Vector {
+  /**
+   * Old curvatures give slower progress, but their Gram matrix and its factor are paid for. They are kept until they have wasted
+   * what new ones would cost, unless the working set has grown much, which shows that the fit is still far off.
+   */
+  private keepsCurvatures(): boolean {
+    const { gram, set } = this.model;
+    const price = this.inner.renewalCost();
+    return gram !== undefined && gram.cols >= 0.8 * set.size && price > 10 * TRIFLE && this.waste < price;
+  }
+
+  /** Counts as waste the share of a model's work by which its `contraction` of the slope fell short of Newton's. */
+  private chargeFor(contraction: number, work: number): void {
+    const shortfall = Math.max(1 - Math.log(contraction) / Math.log(NEWTON_CONTRACTION), 0);
+    this.waste += contraction < 0.7 ? shortfall * work : Infinity;
+  }
+
+  private renewCurvatures(): void {
     const { curvatures, loss } = this.fit;
     const extra = this.damping * loss.typicalCurvature;
-    return loss.weights
-      ? this.curvatures.combine(1, curvatures, extra, loss.weights)
-      : this.curvatures.affine(1, curvatures, extra);
+    if (loss.weights) this.curvatures.combine(1, curvatures, extra, loss.weights);
+    else this.curvatures.affine(1, curvatures, extra);
+    this.inner.forgetGram();
+    this.waste = 0;
   }
 
   /** Halves the model's step until the objective falls by a share of what its slope promises. */
@@ -82,10 +111,16 @@ export class ProximalNewton {
     etaOrigin.copy(fit.eta);
     const before = fit.value;
     const promise = Math.min(fit.slopes.dot(etaStep) + penalty.change(w, origin, terms), 0);
-    const rounding = 8 * Number.EPSILON * (before + fit.slopes.norm1() * etaOrigin.normInf());
+    // The errors in the loss's sum add up like a random walk.
+    const rounding =
+      Number.EPSILON *
+      ((8 + Math.sqrt(etaStep.length)) * before + 8 * fit.slopes.norm1() * etaOrigin.normInf());
 
     for (let t = 1; t > 1e-30; t /= 2) {
-      if (t < 1) w.combine(1, origin, t, step);
+      if (t < 1) {
+        w.combine(1, origin, t, step);
+        this.waste = Infinity;
+      }
       fit.eta.combine(1, etaOrigin, t, etaStep);
       if (!(fit.evaluate() - before + penalty.change(w, origin, terms) <= 1e-4 * t * promise + rounding))
         continue;

@@ -86,11 +86,12 @@ export class CoordinateSolver implements Solver {
   }
 
   /**
-   * Turns to covariance updates if they should pay over so many fits, and says whether it did. From then on `fit` is
+   * Prepares for so many fits. It turns to covariance updates if they should pay, and says whether it did. From then on `fit` is
    * seldom up to date, and the loss must stay as it is.
    */
   expectFits(count: number, norms: Vector): boolean {
     const { session, problem } = this;
+    this.inner.isOnPath = count > 1;
     if (!this.inner.canHoldAll || !CovarianceUpdates.pay(session, problem, count)) return false;
     this.certify(this.point);
     this.certifier.beginUpdates(norms);

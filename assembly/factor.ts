@@ -92,3 +92,20 @@ export function ridgeColumns(
     memory.copy(column(out, width, j), right, (<usize>width) << 3);
   }
 }
+
+export function keepRowMaxima(values: usize, rows: i32, cols: i32): void {
+  for (let i = 0; i < rows; i++) {
+    const row = offset(values, i);
+    let best = 0;
+    let largest = at(row, 0);
+    for (let j = 0; j < cols; j++) {
+      const entry = at(column(row, rows, j), 0);
+      put(column(row, rows, j), 0, 0);
+      if (entry > largest) {
+        best = j;
+        largest = entry;
+      }
+    }
+    put(column(row, rows, best), 0, largest);
+  }
+}

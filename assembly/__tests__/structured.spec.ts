@@ -9,6 +9,7 @@ import {
   fusedProx,
   gaussSeidel,
   gridDifferences,
+  keepRowMaxima,
   limitPixelNorms,
   logBarrierProx,
   logSumProx,
@@ -141,5 +142,13 @@ describe("transforms", () => {
     expectValues(out, [-0.5, 0]);
     exponentialProx(out, doubles([Math.LN2 + 0.25, 0.4]), 0.5, 1, 2);
     expectValues(out, [Math.LN2, 0]);
+  });
+});
+
+describe("clustering", () => {
+  test("each row keeps its first largest entry", () => {
+    const values = doubles([1, 5, 3, 5, 2, 4]);
+    keepRowMaxima(values, 2, 3);
+    expectValues(values, [0, 5, 3, 0, 0, 0]);
   });
 });

@@ -111,3 +111,20 @@ export function ridgeColumns(
     copy.call(this, out + 8 * width * j, lineOf(width), width);
   }
 }
+
+/** Clears all of each row of a dense matrix but its first largest entry. It needs a column at least. */
+export function keepRowMaxima(this: Heap, values: Pointer, rows: number, cols: number): void {
+  const { f64 } = this;
+  for (let row = values >>> 3, end = row + rows; row < end; row++) {
+    let best = row;
+    let largest = f64[row];
+    for (let j = 0, e = row; j < cols; j++, e += rows) {
+      if (f64[e] > largest) {
+        best = e;
+        largest = f64[e];
+      }
+      f64[e] = 0;
+    }
+    f64[best] = largest;
+  }
+}

@@ -293,6 +293,7 @@ export function kernelCases({ uniform, below }, value, n, plain = false) {
     exponentialTerms: () => [out(n), x(), 0.1 + uniform(), n],
     exponentialProx: () => [out(n), x(), uniform(), 0.1 + uniform(), n],
     wideProduct: withWidth((width) => [out(width * cols), x(width * n), width, ...sparse(), cols]),
+    keepRowMaxima: withWidth((width) => [written(vector(n * width)), n, width]),
     factorMisfit: withWidth((width) => [
       maybe(out(width * cols)),
       x(width * cols),

@@ -1,7 +1,7 @@
 import type { Assessment, Solver, Steps } from "../../core/driver";
 import type { Session } from "../../core/session";
 import type { Vector } from "../../core/vector";
-import { DenseMatrix } from "../../linalg/dense";
+
 import { forEachEntry } from "../../linalg/load";
 import type { Factors } from "./factors";
 
@@ -11,7 +11,7 @@ import type { Factors } from "./factors";
  */
 export class Clustering implements Solver {
   readonly point: Vector;
-  private readonly scores: DenseMatrix;
+
   private readonly squares: Float64Array;
 
   constructor(
@@ -19,7 +19,7 @@ export class Clustering implements Solver {
     private readonly factors: Factors,
   ) {
     const { W, data } = factors;
-    this.scores = DenseMatrix.allocate(session.workspace, W.cols, W.rows);
+
     this.squares = new Float64Array(W.rows);
     forEachEntry(session, data.X, (i, _, value) => {
       this.squares[i] += value * value;
@@ -62,31 +62,35 @@ export class Clustering implements Solver {
     return Math.max(squaredNorm - data.multiply(Ht, W, true).flat.dot(Ht.flat), 0) / 2;
   }
 
-  /** Sets W from the directions of H. A component that gets no row takes the one that is fitted worst. */
+  /** Sets W from the directions of H. */
   private assign(): Vector {
-    const { scores, squares } = this;
     const { W, Ht, data } = this.factors;
     data.multiply(W, Ht, false);
     for (let k = 0; k < W.cols; k++) W.at(k).scale(1 / (Ht.at(k).norm() || 1));
-    W.transpose(scores);
-    const [labels, counts, misses] = [new Int32Array(W.rows), new Int32Array(W.cols), squares.slice()];
-    const [weights, all] = [W.flat.fill(0).view(), scores.flat.view()];
-    for (let i = 0; i < W.rows; i++) {
-      const k = this.session.kernels.argmax(scores.values + 8 * i * W.cols, W.cols);
-      const score = all[i * W.cols + k];
-      [labels[i], weights[k * W.rows + i], misses[i]] = [k, score, squares[i] - score * score];
-      if (score > 0) counts[k]++;
-    }
-    for (let k = 0; k < W.cols; k++) {
-      if (counts[k] > 0) continue;
-      const isSpare = (i: number): boolean =>
-        misses[i] > 1e-12 * squares[i] && (counts[labels[i]] > 1 || misses[i] === squares[i]);
-      const worst = misses.reduce((best, miss, i) => (isSpare(i) && !(miss <= misses[best]) ? i : best), -1);
-      if (worst < 0) break;
-      if (weights[labels[worst] * W.rows + worst] > 0) counts[labels[worst]]--;
-      [weights[labels[worst] * W.rows + worst], weights[k * W.rows + worst], misses[worst]] = [0, 1, 0];
-    }
+    this.session.kernels.keepRowMaxima(W.values, W.rows, W.cols);
+    for (let k = 0; k < W.cols; k++) if (W.at(k).normInf() === 0 && !this.refill(k)) break;
     for (let k = 0; k < W.cols; k++) W.at(k).normalize();
     return W.flat;
+  }
+
+  /** Gives an empty component the row that is fitted worst, of those that can be spared. Returns whether there was one. */
+  private refill(empty: number): boolean {
+    const { squares } = this;
+    const { W } = this.factors;
+    const weights = W.flat.view();
+    const isAlone = new Uint8Array(W.rows);
+    const misses = squares.slice();
+    for (let k = 0; k < W.cols; k++) {
+      const isSingle = W.at(k).countNonzero() === 1;
+      for (let i = 0; i < W.rows; i++) {
+        misses[i] -= weights[k * W.rows + i] ** 2;
+        if (isSingle && weights[k * W.rows + i] !== 0) isAlone[i] = 1;
+      }
+    }
+    const isSpare = (i: number): boolean => misses[i] > 1e-12 * squares[i] && !isAlone[i];
+    const worst = misses.reduce((best, miss, i) => (isSpare(i) && !(miss <= misses[best]) ? i : best), -1);
+    if (worst < 0) return false;
+    for (let k = 0; k < W.cols; k++) weights[k * W.rows + worst] = Number(k === empty);
+    return true;
   }
 }

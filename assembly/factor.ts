@@ -1,8 +1,8 @@
-import { gemvTransposed } from "./dense";
-import { add, at, column, indexAt, offset, put } from "./memory";
+import { gemmPacked } from "./gemm";
+import { add, at, column, indexAt, offset, pair, put, putPair } from "./memory";
 import { dot } from "./reduce";
 import { backSolve, forwardSolve } from "./triangular";
-import { axpy, fill } from "./vector";
+import { axpy, copy, fill } from "./vector";
 
 const BATCH = 64;
 
@@ -62,25 +62,28 @@ export function ridgeColumns(
   starts: usize,
   cols: i32,
 ): void {
-  const sums = column(scratch, BATCH, width + 1);
-  const gram = offset(sums, width + 1);
-  const right = offset(gram, (width * (width + 1)) >> 1);
+  // The targets count as one more line of the design, so one product gives both the Gram matrix and the right side.
+  const lines = width + 1;
+  const gram = column(scratch, BATCH, (lines + 3) & ~3);
+  const right = offset(gram, (width * lines) >> 1);
   for (let j = 0; j < cols; j++) {
-    fill(gram, 0, ((width + 1) * (width + 2)) >> 1);
+    fill(gram, 0, lines * lines);
     const end = indexAt(starts, j + 1);
     for (let first = indexAt(starts, j); first < end; first += BATCH) {
       const count = min(BATCH, end - first);
       for (let e = 0; e < count; e++) {
         const i = indexAt(rowIndex, first + e);
         const other = column(design, width, i);
-        for (let k = 0; k < width; k++) put(scratch, k * BATCH + e, at(other, k));
-        put(scratch, width * BATCH + e, at(values, first + e) - at(shifts, i));
+        const packed = column(scratch, 4, e);
+        for (let k = 0; k < width; k += 2) putPair(packed, (k & ~3) * count + (k & 3), pair(other, k));
+        put(packed, (width & ~3) * count + (width & 3), at(values, first + e) - at(shifts, i));
       }
-      for (let k = 0; k <= width; k++) {
-        gemvTransposed(sums, scratch, BATCH, count, 0, k + 1, column(scratch, BATCH, k));
-        axpy(offset(gram, (k * (k + 1)) >> 1), 1, sums, k + 1);
+      for (let k = 0; k < lines; k += 4) {
+        const top = min(k + 4, lines);
+        gemmPacked(column(gram, lines, k), lines, 1, scratch, column(scratch, count, k), top, top - k, count);
       }
     }
+    for (let k = 1; k < lines; k++) copy(offset(gram, (k * (k + 1)) >> 1), column(gram, lines, k), k + 1);
     for (let k = 0; k < width; k++) {
       const line = offset(gram, (k * (k + 1)) >> 1);
       add(line, k, at(ridges, k));

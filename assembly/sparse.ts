@@ -6,6 +6,7 @@ const BATCH = 32;
 /**
  * Call before using the k-th of `count` picked columns. Short columns that lie far apart would each wait for memory in turn, and WASM
  * has no prefetch, so the first of a batch reads a little of them all. A load may trap, which keeps it from being optimized away.
+ * For an empty column it reads the entry after, which lies in the workspace too.
  */
 export function fetchAhead(
   values: usize,

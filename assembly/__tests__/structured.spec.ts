@@ -123,7 +123,7 @@ describe("factors", () => {
     expectValues(out, [12]);
     expect(factorMisfit(out, doubles([1]), design, shifts, 1, values, rows, starts, 1)).toBe(2.5);
     expectValues(out, [-5]);
-    ridgeColumns(out, zeros(136), design, shifts, doubles([5]), 1, values, rows, starts, 1);
+    ridgeColumns(out, zeros(345), design, shifts, doubles([5]), 1, values, rows, starts, 1);
     expectValues(out, [1]);
   });
 });

@@ -64,7 +64,7 @@ export function factorMisfit(
 
 /**
  * out = the x that minimizes `factorMisfit` plus Σ ridgesₖ xₖⱼ²/2, for positive ridges: a Cholesky solve for each column. `scratch` holds
- * (width + 1)(width + 67) values.
+ * (width + 4)(width + 68) values.
  */
 export function ridgeColumns(
   this: Heap,

@@ -9,8 +9,6 @@ import type { Compressed, DenseSource, MatrixSource, SparseSource } from "./matr
 import { measureColumns } from "./moments";
 import { SparseMatrix } from "./sparse";
 
-const SAMPLE_ROWS = 16;
-
 /** Rows transposed at a time: enough to write long runs of each column, and few enough to stay in cache and add little memory. */
 function blockRows({ rows, cols }: DenseSource): number {
   return Math.min(rows, 32 * Math.ceil(2048 / cols), 16 * Math.ceil(rows / 128));
@@ -22,14 +20,10 @@ export function matrixBytes(source: MatrixSource): number {
   return source.sparse ? 12 * source.entries + 4 * (rows + cols) : 8 * (rows + blockRows(source)) * cols;
 }
 
-/** Checks and transposes the first rows into `matrix`, as many as it has. `moments` is as for `copyInRows`. */
-function copyIn(
-  { workspace, kernels }: Session,
-  matrix: DenseMatrix,
-  source: DenseSource,
-  moments?: Vector,
-): DenseMatrix {
-  const { rows, cols, stride } = matrix;
+/** `moments` is as for `copyInRows`. */
+function loadDense({ workspace, kernels }: Session, source: DenseSource, moments?: Vector): DenseMatrix {
+  const { name, rows, cols } = source;
+  const matrix = DenseMatrix.allocate(workspace, rows, cols);
   const height = blockRows(source);
   return workspace.withScratch(() => {
     const block = Vector.allocate(workspace, height * cols);
@@ -38,7 +32,7 @@ function copyIn(
       source.readRows(block.view(), top, count);
       const bad = kernels.copyInRows(
         matrix.values + 8 * top,
-        stride,
+        rows,
         block.ptr,
         count,
         cols,
@@ -46,14 +40,10 @@ function copyIn(
       );
       if (bad < 0) continue;
       const [i, j] = [top + Math.floor(bad / cols), bad % cols];
-      throw notFinite(`${source.name}[${i}][${j}]`, source.entry(i, j));
+      throw notFinite(`${name}[${i}][${j}]`, source.entry(i, j));
     }
     return matrix;
   });
-}
-
-function loadDense(session: Session, source: DenseSource): DenseMatrix {
-  return copyIn(session, DenseMatrix.allocate(session.workspace, source.rows, source.cols), source);
 }
 
 export interface Measured {
@@ -64,33 +54,36 @@ export interface Measured {
   readonly means: Vector;
   /** The sums of squares about the means. */
   readonly squares: Vector;
-  /** False if some mean is so large that `squares` has lost digits. */
-  readonly isAccurate: boolean;
+}
+
+/** Whether a column's mean is within two deviations of 0, so that leaving it in costs less than a digit. */
+export function isNearlyCentred(mean: number, squares: number, rows: number): boolean {
+  return rows * mean * mean <= 4 * squares;
 }
 
 /**
- * Checks, transposes and measures in one pass. With `centre` it also subtracts the mean of the first rows, which is
- * usually within a deviation or two of the true one.
+ * Checks, transposes and measures in one pass. With `centre` it also subtracts from each column the median of its first,
+ * middle and last entries, which neither a trend nor one outlier takes far from the mean.
  */
 export function loadMeasured(session: Session, source: DenseSource, centre: boolean): Measured {
   const { rows, cols } = source;
-  const matrix = DenseMatrix.allocate(session.workspace, rows, cols);
   const moments = session.vector(3 * cols).fill(0);
   const [origins, means, squares] = [0, 1, 2].map((k) => moments.slice(k * cols, (k + 1) * cols));
   if (centre) {
-    const sample = DenseMatrix.over(matrix.flat, Math.min(rows, SAMPLE_ROWS), cols);
-    measureColumns(origins, squares, copyIn(session, sample, source), { centre });
-    squares.fill(0);
+    const [a, b, c] = [origins, means, squares].map((row) => row.view());
+    for (const [k, row] of [a, b, c].entries()) source.readRows(row, Math.floor((k * (rows - 1)) / 2), 1);
+    for (let j = 0; j < cols; j++)
+      a[j] = Math.max(Math.min(a[j], b[j]), Math.min(Math.max(a[j], b[j]), c[j]));
+    moments.slice(cols).fill(0);
   }
-  copyIn(session, matrix, source, moments);
+  const matrix = loadDense(session, source, moments);
   const [mean, square] = [means.scale(1 / rows).view(), squares.view()];
-  let isAccurate = true;
   for (let j = 0; j < cols; j++) {
-    const excess = rows * mean[j] ** 2;
-    square[j] -= excess;
-    isAccurate &&= excess <= 16 * square[j];
+    square[j] -= rows * mean[j] ** 2;
+    if (isNearlyCentred(mean[j], square[j], rows) && square[j] < Infinity) continue;
+    measureColumns(means.slice(j), squares.slice(j), matrix.from(0, j).corner(rows, 1), { centre: true });
   }
-  return { matrix, origins, means, squares, isAccurate };
+  return { matrix, origins, means, squares };
 }
 
 function isSound({ indptr, indices, data }: Compressed, width: number): boolean {

@@ -23,7 +23,7 @@ function plan(X: MatrixInput, y: ArrayLike<Label>, given?: PathOptions): Job<Reg
     *run(session) {
       const fitter = yield* new Fitter(session, new Design(session, data), regularizer, data.weights).start();
       const lambdas = grid(fitter.firstLambda);
-      fitter.expectFits(lambdas.length);
+      fitter.prepareFor(lambdas.length);
       const reached: RegressionFit[] = [];
       const ledger = new Ledger(session, METHOD);
       const worst = yield* walkPath(fitter, lambdas, (k, outcome) => {

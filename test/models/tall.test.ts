@@ -112,10 +112,10 @@ test("the noise in a long sum is not taken for a rise in the loss", () => {
 });
 
 describe.each(BACKENDS)("the measuring copy on %s", (backend) => {
-  // The first rows mislead about the mean of each column but the constant one.
+  // A large level with a trend, sampled rows far from the rest, an outlier, a constant, and a large level.
   const misleading = X.map((row, i) => [
     1.7e12 + 1000 * i,
-    i < 16 ? 1e4 + row[0] : row[0],
+    i % 501 === 0 ? 1e4 + row[0] : row[0],
     i === 0 ? 1e7 : row[1],
     0.1,
     row[2] + 1e9,
@@ -136,13 +136,25 @@ describe.each(BACKENDS)("the measuring copy on %s", (backend) => {
     expect(fit.lambdaMax / Math.max(...pulls)).toBeCloseTo(1, 12);
   });
 
+  test("spares the digits that a fold without an outlier needs", () => {
+    const folds = range(ROWS).map((i) => i % 2);
+    const scoreWith = (outlier, options) =>
+      crossValidate(
+        X.map((row, i) => (i === 0 ? row.with(0, outlier) : row)),
+        y,
+        { folds, lambdas: [0.01], backend, ...options },
+      ).scores[0];
+    // With weights only the true mean is subtracted. That rounds each entry by about 1e-6, and a sample's mean would by far more.
+    expect(scoreWith(1e13, {}) / scoreWith(1e13, { weights: y.map(() => 1) })).toBeCloseTo(1, 4);
+  });
+
   test("leaves a mean that the other losses remove", () => {
     const drifting = X.map((row, i) => row.map((x) => x + (3 * i) / ROWS));
     const options = { loss: "huber", delta: 1, lambda: 0.05, standardize: false, tolerance: 1e-13 };
     expectOptimal(drifting, y, regression(drifting, y, { ...options, backend }), options);
   });
 
-  test.each([0, 15, 16, 500, ROWS - 1])("names a bad value in row %i", (i) => {
+  test.each([0, 16, 500, 501, ROWS - 1])("names a bad value in row %i", (i) => {
     const spoilt = X.map((row, k) => (k === i ? row.with(25, -Infinity) : row));
     expectError(() => lasso(spoilt, y, { lambda: 1, backend }), "not-finite", `X[${i}][25] is -Infinity`);
   });

@@ -305,7 +305,7 @@ export function kernelCases({ uniform, below }, value, n, plain = false) {
     ]),
     ridgeColumns: withWidth((width) => [
       out(width * cols),
-      scratch((width + 1) * (width + 67)),
+      scratch((width + 4) * (width + 68)),
       x(width * n),
       x(),
       read(positive(width)),

@@ -87,7 +87,7 @@ export class CovarianceUpdates {
     this.matrix.apply(gradient, step.difference(w, this.anchorPoint)).add(1, anchorGradient);
     this.value = Math.max(anchor.value + (step.dot(anchorGradient) + step.dot(gradient)) / 2, 0);
     this.intercept = anchor.intercept - this.means.dot(step);
-    // The errors in a sum of n terms add up like a random walk.
+    // An estimate, not a bound: the errors in a sum of n terms add up like a random walk, whose steps are well below this.
     const travel = scratch.magnitude(step).dot(norms);
     this.blur = Math.sqrt(this.design.rows) * Number.EPSILON * travel;
     this.valueBlur = 2 * this.blur * (travel + scratch.magnitude(w).dot(norms) + Math.sqrt(2 * anchor.value));

@@ -18,7 +18,7 @@ const CACHE_BYTES = 2 ** 25;
 /**
  * Minimizes a quadratic model by sweeps, and buys faster tools as it goes: the Gram matrix, then Newton steps
  * on the face. Each is bought once sweeping has cost as much as its price, so an easy problem never pays for
- * it and a hard one pays at most double. Work is counted in multiplications, never in time, so that results repeat.
+ * it and a hard one pays at most double, over its models together. Work is counted in multiplications, never in time, so that results repeat.
  */
 export class InnerSolver {
   static readonly vectors: number = Anderson.vectors + FaceGradients.vectors;

@@ -85,17 +85,18 @@ export class CoordinateSolver implements Solver {
     return this.problem.penalty.criticalLambda(this.gradient);
   }
 
-  /**
-   * Prepares for so many fits. It turns to covariance updates if they should pay, and says whether it did. From then on `fit` is
-   * seldom up to date, and the loss must stay as it is.
-   */
-  expectFits(count: number, norms: Vector): boolean {
-    const { session, problem } = this;
-    this.inner.isOnPath = count > 1;
-    if (!this.inner.canHoldAll || !CovarianceUpdates.pay(session, problem, count)) return false;
+  /** Chooses the tools that should pay over so many fits. The loss must then stay as it is. */
+  prepareFor(fits: number, norms: Vector): void {
+    const { session, problem, inner } = this;
+    inner.isOnPath = fits > 1;
+    if (!inner.canHoldAll || !CovarianceUpdates.pay(session, problem, fits)) return;
     this.certify(this.point);
     this.certifier.beginUpdates(norms);
-    return true;
+  }
+
+  /** Whether `fit` describes the point last certified. Covariance updates do without it. */
+  get hasPredictions(): boolean {
+    return this.certifier.updates === undefined;
   }
 
   /** Call after changing the loss or the penalty's terms in any other way. */

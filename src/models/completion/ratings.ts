@@ -158,7 +158,7 @@ export class SideMisfit implements SmoothOracle {
       const { session, design, shifts } = this;
       const { width, ridges } = this.model;
       const { values, rowIndex, starts, cols } = this.entries;
-      const scratch = session.vector((width + 1) * (width + 67));
+      const scratch = session.vector((width + 4) * (width + 68));
       session.counts.sweep++;
       session.kernels.ridgeColumns(
         this.own.values,

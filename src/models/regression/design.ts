@@ -3,7 +3,7 @@ import type { Box, Columns, RowLoss } from "../../core/oracles";
 import type { Session } from "../../core/session";
 import { Vector } from "../../core/vector";
 
-import { loadMatrix, loadMeasured, matrixBytes } from "../../linalg/load";
+import { isNearlyCentred, loadMatrix, loadMeasured, matrixBytes } from "../../linalg/load";
 import { measureColumns } from "../../linalg/moments";
 import type { RegressionData } from "./data";
 import type { LinearModel } from "./types";
@@ -16,7 +16,7 @@ function checkNotTiny(name: string, values: Vector): void {
 
 /**
  * The data in the workspace, standardized in place, with the way back to the caller's units. The solvers remove
- * any mean implicitly, so sparse columns keep theirs, and a dense one may keep a small one.
+ * any mean implicitly, so sparse columns keep theirs, and a dense one may keep up to two deviations of it.
  */
 export class Design {
   readonly matrix: Columns;
@@ -48,7 +48,7 @@ export class Design {
     this.matrix = loaded?.matrix ?? loadMatrix(session, X);
     this.shifts = loaded?.origins ?? session.vector(X.cols).fill(0);
     [this.means, this.squares] = loaded ? [loaded.means, loaded.squares] : session.vectors(2, X.cols);
-    this.isMeasured = loaded?.isAccurate ?? false;
+    this.isMeasured = loaded !== undefined;
     [this.norms, this.scales] = session.vectors(2, X.cols);
     this.scales.fill(1);
     this.factors = factors && session.vectorOf(factors);
@@ -71,8 +71,11 @@ export class Design {
     const { shifts, scales, norms, means, squares, bounds, data } = this;
     const { values, starts, rows, cols } = this.matrix;
     if (weights || !this.isMeasured) measureColumns(means, squares, this.matrix, { weights, centre: true });
-    // What the copy left of the means is not worth a pass of its own.
-    else if (data.hasIntercept && !data.standardize) means.fill(0);
+    else if (data.hasIntercept && !data.standardize) {
+      // What the copy left of a mean is seldom worth a pass of its own.
+      const [mean, square] = [means.view(), squares.view()];
+      for (let j = 0; j < cols; j++) if (isNearlyCentred(mean[j], square[j], rows)) mean[j] = 0;
+    }
     this.isMeasured = false;
     this.session.kernels.standardizeColumns(
       shifts.ptr,

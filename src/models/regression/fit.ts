@@ -59,7 +59,7 @@ export function planFit(
     bytes,
     *run(session) {
       const fitter = yield* new Fitter(session, new Design(session, data), regularizer, data.weights).start();
-      fitter.expectFits(1);
+      fitter.prepareFor(1);
       const outcome = yield* fitter.fitAt(lambda);
       const { lambdaMax } = fitter;
       if (lambda > lambdaMax * (1 + 1e-12) && outcome.status === "converged") {

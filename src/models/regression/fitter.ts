@@ -78,9 +78,9 @@ export class Fitter {
     return this;
   }
 
-  /** Call once, after `start`. Returns whether the solver will leave its predictions out of date. */
-  expectFits(count: number): boolean {
-    return this.solver.expectFits(count, this.design.norms);
+  /** Call once, after `start`, with the number of fits to come. */
+  prepareFor(fits: number): void {
+    this.solver.prepareFor(fits, this.design.norms);
   }
 
   *fitAt(lambda: number): Task<Outcome> {

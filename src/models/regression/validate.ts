@@ -42,7 +42,8 @@ function* scoreFold(
   const { training, weight, score, modelScorer } = holdOut(session, design, rows);
   const fitter = yield* new Fitter(session, design, regularizer, training).start();
   const { solver } = fitter;
-  const scoreModel = fitter.expectFits(lambdas.length) ? modelScorer() : undefined;
+  fitter.prepareFor(lambdas.length);
+  const scoreModel = solver.hasPredictions ? undefined : modelScorer();
   const scores = new Float64Array(lambdas.length).fill(NaN);
   const outcome = yield* walkPath(fitter, lambdas, (k) => {
     scores[k] = scoreModel?.(solver.point, solver.intercept) ?? score(solver.fit.eta);
@@ -100,7 +101,7 @@ export function* validate(
   }
 
   const fitter = yield* fitAll();
-  fitter.expectFits(1);
+  fitter.prepareFor(1);
   const outcome = yield* fitter.fitAt(validation.bestLambda);
   // Whatever its own certificate, a fit at a λ chosen in haste is not the answer that was asked for.
   return { validation, fitter, outcome: interruption ? { ...outcome, status: interruption } : outcome };

@@ -1,6 +1,7 @@
 // The cost of a first call, how time and memory grow with the data, and what fits a Cloudflare Worker. Usage: npm run bench:limits
 
 import { execFileSync } from "node:child_process";
+import { buildSync } from "esbuild";
 import { poolUsage } from "../bindings/pool";
 import * as m from "../src/index";
 import { phantom, withNoise } from "../test/support/pictures";
@@ -51,12 +52,24 @@ if (name) {
   });
   console.log(Math.min(...times), bytes + poolUsage().idleBytes);
 } else {
-  const first = `const start = performance.now();
-    (await import("./dist/index.js")).lasso([[1, 1], [1, -1], [-1, 1], [-1, -1]], [10, 9, 4, 3], { lambda: 0.5 });
-    console.log((performance.now() - start) / 1000);`;
-  console.log(
-    `Import and a first small lasso: ${duration(median(Array.from({ length: 21 }, () => Number(node("--input-type=module", "-e", first)))))}`,
-  );
+  buildSync({
+    stdin: { contents: 'export { lasso } from "./dist/index.js";', resolveDir: "." },
+    outfile: "build/lasso-alone.mjs",
+    format: "esm",
+    bundle: true,
+    minify: true,
+  });
+  console.log("| import and a first small lasso | least | median |\n| --- | ---: | ---: |");
+  for (const [label, file] of [
+    ["the package", "dist/index.js"],
+    ["a bundle of `lasso`", "build/lasso-alone.mjs"],
+  ]) {
+    const first = `const start = performance.now();
+      (await import("./${file}")).lasso([[1, 1], [1, -1], [-1, 1], [-1, -1]], [10, 9, 4, 3], { lambda: 0.5 });
+      console.log((performance.now() - start) / 1000);`;
+    const times = Array.from({ length: 41 }, () => Number(node("--input-type=module", "-e", first)));
+    console.log(`| ${label} | ${duration(Math.min(...times))} | ${duration(median(times))} |`);
+  }
   const measure = (...args: string[]): number[] =>
     node(...process.execArgv, import.meta.filename, ...args)
       .split(" ")

@@ -69,11 +69,11 @@ export class InnerSolver {
     this.model.useGram(gram.matrix, gradient);
   }
 
-  /** Whether pruning the working set now would throw away inner products that may serve again. */
+  /** Whether pruning the working set now would throw away inner products that may serve a later fit. */
   wantsColumns(support: number): boolean {
     const { size } = this.model.set;
     const isRoomy = this.canHoldAll || size <= 0.9 * this.limit;
-    return this.tools?.gram.size === size && isRoomy && size <= 2 * support + 64;
+    return this.isOnPath && this.tools?.gram.size === size && isRoomy && size <= 2 * support + 64;
   }
 
   /** Follows a pruning of the working set, which had `before` slots. */

@@ -9,8 +9,8 @@ import { inChromium, inProcess, type Reply, type Runner } from "./runners";
 
 /** The seconds that one call may take in the search for an effort. */
 const PATIENCE = 30;
-/** Solvers take turns for about so many seconds, so that a change in the machine's load falls on them all. */
-const TURNS = { seconds: 12, most: 15, each: 0.1 };
+/** Solvers take turns for about so many seconds, so that a change in the machine's load falls on them all. A quick one always gets the least number, to warm up. */
+const TURNS = { seconds: 12, least: 5, most: 15, each: 0.1 };
 const TOLERANCES = range(13).map((k) => 10 ** -(k + 2));
 const COUNTS = [...new Set(range(50).map((k) => Math.round(1.25 ** k)))];
 
@@ -78,10 +78,14 @@ async function hold(contest: Contest): Promise<void> {
       }
     }
     const deadline = performance.now() + 1000 * TURNS.seconds;
-    for (let turn = 0; turn < TURNS.most && performance.now() < deadline && !flags.has("smoke"); turn++) {
+    for (let turn = 0; turn < TURNS.most && !flags.has("smoke"); turn++) {
+      const isLate = performance.now() > deadline;
+      if (isLate && turn >= TURNS.least) break;
       for (const { runner, effort, first, warm } of lanes) {
-        // A turn's first call refills the caches.
-        if (first.times[0] < 3) warm.push(median((await runner.ask(effort, TURNS.each)).times.slice(1)));
+        if (first.times[0] >= (isLate ? TURNS.each : 3)) continue;
+        // A turn's first call refills the caches, unless it is so slow that there is no other.
+        const { times } = await runner.ask(effort, TURNS.each);
+        warm.push(median(times.length > 1 ? times.slice(1) : times));
       }
     }
     const times = lanes.map(({ first, warm }) => median(warm.length > 0 ? warm : first.times));

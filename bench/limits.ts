@@ -76,7 +76,11 @@ if (name) {
       .map(Number);
   console.log("\n| ten times the data | time for an iteration | workspace |\n| --- | ---: | ---: |");
   for (const key of Object.keys(GROWTH)) {
-    const [small, large] = [measure(key, "1"), measure(key, "10")];
+    // The sizes take turns, and each keeps its least, since the machine's load only ever adds.
+    const turns = [1, 2, 3].map(() => ["1", "10"].map((size) => measure(key, size)));
+    const [small, large] = [0, 1].map((size) =>
+      [0, 1].map((k) => Math.min(...turns.map((turn) => turn[size][k]))),
+    );
     console.log(`| ${key} | ${large.map((value, k) => (value / small[k]).toFixed(1)).join(" | ")} |`);
   }
   console.log("\n| solve | input, output and workspace |\n| --- | ---: |");

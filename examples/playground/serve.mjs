@@ -15,6 +15,8 @@ const bundler = await context({
   format: "esm",
   outdir,
 });
+// esbuild serves from a process of its own, which can outlive this one and keep the port.
+for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => bundler.dispose());
 await bundler.rebuild();
 const { port } = await bundler.serve({
   servedir: outdir,

@@ -16,7 +16,13 @@ export const scratch = mkdtempSync(join(tmpdir(), "minimand-"));
 export const app = join(scratch, "app");
 
 export const run = (cwd, command, args, env = {}) =>
-  execFileSync(command, args, { cwd, encoding: "utf8", env: { ...process.env, ...env }, stdio: "pipe" });
+  execFileSync(command, args, {
+    cwd,
+    encoding: "utf8",
+    env: { ...process.env, ...env },
+    stdio: "pipe",
+    timeout: 600_000,
+  });
 export const tool = (name) => join(here, "node_modules/.bin", name);
 
 export function install(folder, source) {

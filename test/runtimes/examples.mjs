@@ -6,9 +6,12 @@ import { once } from "node:events";
 import { copyFileSync, cpSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { after, before, describe, test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 import { app, root, run, useChromium, withWorker } from "./app.mjs";
 
 const TABLE = "x;z;y\n-1;1;0\n1;1;6\n-1;-1;0\n1;-1;6\n";
+
+const patience = () => ({ signal: AbortSignal.timeout(30_000) });
 
 describe("examples", () => {
   const { newPage, urlOf } = useChromium();
@@ -53,11 +56,15 @@ describe("examples", () => {
       server = spawn("node", ["examples/playground/serve.mjs"], {
         cwd: app,
         env: { ...process.env, PORT: "0" },
-        stdio: ["ignore", "pipe", "inherit"],
       });
-      [address] = String(await once(server.stdout, "data")).match(/http\S+/);
+      // Piped, not inherited: the test runner would wait for ever on a process that kept its stderr open.
+      server.stderr.pipe(process.stderr);
+      [address] = String(await once(server.stdout, "data", patience())).match(/http\S+/);
     });
-    after(() => server.kill());
+    after(() => {
+      server.kill();
+      server.stderr.destroy();
+    });
 
     async function open(width) {
       const [page, faults] = [await newPage({ viewport: { width, height: 800 } }), []];
@@ -115,6 +122,16 @@ describe("examples", () => {
       await page.click("#speed form button");
       await until("speed", "done");
       assert.equal(await page.locator("#speed tbody tr").count(), 3);
+    });
+
+    test("frees its port when it is stopped, even at a busy moment", async () => {
+      // A pause of over a second leaves one of esbuild's pings unanswered.
+      server.kill("SIGSTOP");
+      await sleep(1500);
+      server.kill("SIGTERM");
+      server.kill("SIGCONT");
+      await once(server, "close", patience());
+      await assert.rejects(fetch(address), (error) => error.cause.code === "ECONNREFUSED");
     });
   });
 });

@@ -5,6 +5,7 @@ import { elasticNetTerms } from "../../functions/coordinate-penalties";
 import { DESIGN_OPTIONS, type RegressionData } from "./data";
 import { Design } from "./design";
 import { Fitter, type Regularizer } from "./fitter";
+import { GRID_OPTIONS } from "./grid";
 import type { LassoOptions, RegressionFit } from "./types";
 import { FOLD_OPTIONS, readSearch, validate } from "./validate";
 
@@ -32,7 +33,8 @@ export function planFit(
   const bytes = Fitter.bytes(data);
   const lambda = optional("lambda", options.lambda, checkNonnegative);
   if (lambda === undefined) {
-    const search = readSearch(options, data);
+    const mayCut = GRID_OPTIONS.every((name) => options[name] === undefined);
+    const search = { ...readSearch(options, data), mayCut };
     return {
       options,
       bytes,

@@ -9,6 +9,7 @@ import type { RegressionData } from "./data";
 import type { Design } from "./design";
 import { Fitter, type Regularizer } from "./fitter";
 import { type Folds, readFolds } from "./folds";
+import { endsBehind, worthScoring } from "./futility";
 import { GRID_OPTIONS, type Grid, readGrid, walkPath } from "./grid";
 import { compare, type FoldScores, holdOut } from "./scores";
 import type { FoldOptions, Validation } from "./types";
@@ -21,6 +22,8 @@ export const FOLD_OPTIONS: readonly (keyof FoldOptions)[] = /* @__PURE__ */ (() 
 export interface Search {
   readonly grid: Grid;
   readonly folds: Folds;
+  /** Whether values of λ that the first folds rule out may be skipped. The grid must then descend. */
+  readonly mayCut?: boolean;
 }
 
 export function readSearch(options: FoldOptions, data: RegressionData): Search {
@@ -37,6 +40,7 @@ function* scoreFold(
   regularizer: Regularizer,
   lambdas: Float64Array,
   rows: number[],
+  reach: number,
 ): Task<PathScores> {
   const mark = session.workspace.usedBytes;
   const { training, weight, score, modelScorer } = holdOut(session, design, rows);
@@ -45,7 +49,7 @@ function* scoreFold(
   fitter.prepareFor(lambdas.length);
   const scoreModel = solver.hasPredictions ? undefined : modelScorer();
   const scores = new Float64Array(lambdas.length).fill(NaN);
-  const outcome = yield* walkPath(fitter, lambdas, (k) => {
+  const outcome = yield* walkPath(fitter, lambdas.subarray(0, reach), (k) => {
     scores[k] = scoreModel?.(solver.point, solver.intercept) ?? score(solver.fit.eta);
   });
   session.workspace.rewind(mark);
@@ -55,6 +59,40 @@ function* scoreFold(
 function summarize(allLambdas: Float64Array, folds: FoldScores[]): Validation {
   const { candidates: lambdas, best, oneStandardError, ...scores } = compare(allLambdas, folds, Math.max);
   return { lambdas, ...scores, bestLambda: best, oneStandardErrorLambda: oneStandardError };
+}
+
+interface Round {
+  readonly validation: Validation;
+  readonly worst: Outcome;
+  /** How many values of λ the last fold set out to score. */
+  readonly reach: number;
+}
+
+/** Scores the folds in turn, until the solve is interrupted. */
+function* scoreFolds(
+  session: Session,
+  lambdas: Float64Array,
+  partition: number[][],
+  score: (rows: number[], reach: number) => Task<PathScores>,
+  mayCut = false,
+): Task<Round> {
+  const folds: PathScores[] = [];
+  let [reach, heldOut] = [lambdas.length, 0];
+  for (const rows of partition) {
+    if (mayCut && heldOut > 0)
+      reach = Math.min(reach, worthScoring(summarize(lambdas, folds).scores, heldOut));
+    const fold = yield* score(rows, reach);
+    const isInterrupted = session.interruption() !== undefined;
+    if (!isInterrupted || folds.length === 0) folds.push(fold);
+    if (isInterrupted) break;
+    heldOut += rows.length;
+  }
+  const validation = summarize(lambdas, folds);
+  const { scores } = validation;
+  const wasCut = reach < lambdas.length && scores.length === reach;
+  if (wasCut && !endsBehind(scores, heldOut) && !session.interruption())
+    return yield* scoreFolds(session, lambdas, partition, score);
+  return { validation, worst: folds.map(({ outcome }) => outcome).reduce(worseOf), reach };
 }
 
 export interface Validated {
@@ -76,20 +114,18 @@ export function* validate(
   const lambdas = search.grid((yield* fitAll()).firstLambda);
   workspace.rewind(mark);
 
-  const folds: PathScores[] = [];
-  let interruption: Outcome["status"] | undefined;
-  for (const rows of search.folds(session)) {
-    const fold = yield* scoreFold(session, design, regularizer, lambdas, rows);
-    interruption = session.interruption();
-    if (!interruption || folds.length === 0) folds.push(fold);
-    if (interruption) break;
-  }
-  const validation = summarize(lambdas, folds);
-  const worst = folds.map(({ outcome }) => outcome).reduce(worseOf);
+  const { validation, worst, reach } = yield* scoreFolds(
+    session,
+    lambdas,
+    search.folds(session),
+    (rows, reach) => scoreFold(session, design, regularizer, lambdas, rows, reach),
+    search.mayCut,
+  );
+  const interruption = session.interruption();
   if (!interruption && worst.status !== "converged") {
     const { length } = validation.lambdas;
     const cut =
-      length < lambdas.length
+      length < reach
         ? `, so only the ${length} largest of ${lambdas.length} values of lambda were scored`
         : "";
     session.warn(`A fit within the cross-validation ended "${worst.status}"${cut}. ${worst.reason}`);

@@ -38,7 +38,7 @@ function ask(runner: Runner, effort: number): Promise<Reply | undefined> {
 }
 
 async function hold(contest: Contest): Promise<void> {
-  const { name, task, accuracy = 1e-6, isRace } = contest;
+  const { name, task, accuracy = 1e-6, isRace, isUntuned } = contest;
   const { data, judge } = contest.prepare(size);
   const start = (solver: string): Promise<Runner> =>
     (flags.has("chromium") ? inChromium : inProcess)(solver, task, data);
@@ -104,8 +104,12 @@ async function hold(contest: Contest): Promise<void> {
   const peers = flags.has("alone")
     ? []
     : contest.peers.flatMap((peer) =>
-        peer === "glmnet" && task !== "path" ? [peer, "glmnet, in stages"] : [peer],
+        peer === "glmnet" && task !== "path" && !isUntuned ? [peer, "glmnet, in stages"] : [peer],
       );
+  if (isUntuned) {
+    const ours = judge((await search("minimand", [0])).answer);
+    return race([defaults, ...peers.map((peer) => ({ label: peer, solver: peer, effort: 0 }))], ours);
+  }
   if (isRace) {
     for (const peer of peers) {
       const theirs = await search(peer, [0]);

@@ -19,6 +19,8 @@ export interface Contest {
   accuracy?: number;
   /** For a nonconvex problem: each peer runs as it ships, and we must reach its objective. */
   isRace?: boolean;
+  /** Everyone runs as they ship, and nothing is tightened. */
+  isUntuned?: boolean;
   needsFiles?: boolean;
   prepare(size: (full: number) => number): { data: Data; judge(answer: Float64Array): number[] };
 }
@@ -68,6 +70,19 @@ function regression(task: string, { X, y }) {
     data: { shape: [rows, cols], X: data, ...(indptr && { indptr, indices }), y, lambdas },
     judge: (answer) => pieces(answer, cols + 1).map(objective),
   };
+}
+
+/** λ is chosen on the first `rows` rows, by ten folds. An answer is the intercept and then the coefficients, and is judged on the other rows. */
+function choice(task: string, { X: { cols, data }, y }, rows: number) {
+  const unseen = pieces(Float64Array.from(data.slice(rows * cols)), cols);
+  const judge = (fit: Float64Array): number[] => {
+    const losses = times(unseen, fit.subarray(1)).map((product, i) => {
+      const [eta, target] = [fit[0] + product, y[rows + i]];
+      return task === "chooseLogistic" ? Math.log1p(Math.exp(-target * eta)) : (eta - target) ** 2;
+    });
+    return [sum(losses)];
+  };
+  return { data: { shape: [rows, cols], X: data.slice(0, rows * cols), y: y.slice(0, rows) }, judge };
 }
 
 /** The pixels and their products in pairs: 2,080 columns, highly correlated. */
@@ -129,6 +144,8 @@ function product(rows: number, depth: number, cols: number) {
   };
 }
 
+/** The folds are random, so errors on unseen rows within a few percent count as equal. */
+const UNTUNED = { isUntuned: true, accuracy: 0.05 };
 const STATISTICS = ["glmnet", "scikit-learn"];
 const dense = (task: string, rows: number, cols: number, peers = STATISTICS): Contest => ({
   name: `${task}, ${rows.toLocaleString("en")} × ${cols.toLocaleString("en")}`,
@@ -145,6 +162,15 @@ const real = (name: string, task: string, peers: string[], prepare: Contest["pre
   peers,
   prepare,
   needsFiles: true,
+});
+const choosing = (model: "lasso" | "logistic", rows: number, cols: number): Contest => ({
+  ...(model === "lasso" ? dense("chooseLasso", rows, cols) : dense("chooseLogistic", rows, cols, ["glmnet"])),
+  name: `choosing λ, ${dense(model, rows, cols).name}`,
+  ...UNTUNED,
+  prepare(size) {
+    const { X, y, labels } = denseProblem(size(rows) + size(2000), size(cols));
+    return choice(this.task, { X, y: model === "logistic" ? labels : y }, size(rows));
+  },
 });
 const digits = (rows?: number) => factorization(flat(files.readTable("digits.csv").X.slice(0, rows)), 10);
 
@@ -176,6 +202,15 @@ export const nativeContests: Contest[] = [
       y: files.readMatrixMarket("internetad_y.mtx").flat(),
     }),
   ),
+  choosing("lasso", 600, 4000),
+  choosing("lasso", 5000, 300),
+  {
+    ...real("choosing λ, lasso, 1,500 digits with products", "chooseLasso", STATISTICS, () =>
+      choice("chooseLasso", digitProducts(), 1500),
+    ),
+    ...UNTUNED,
+  },
+  choosing("logistic", 2000, 1500),
   { ...real("nmf, digits, rank 10", "nmf", ["scikit-learn"], () => digits()), isRace: true },
   {
     name: "nmf, 2,000 × 1,000, rank 20",

@@ -33,7 +33,7 @@ const regression =
           indices: Int32Array.from(indices),
         }
       : { rows, cols, data };
-    const options = {
+    const options = lambdas && {
       standardize: false,
       intercept: model !== "logisticRegression",
       ...(lambdas.length > 1 ? { lambdas } : { lambda: lambdas[0] }),
@@ -48,6 +48,8 @@ const minimand: Record<string, Entrant> = {
   lasso: regression("lasso"),
   path: regression("regularizationPath"),
   logistic: regression("logisticRegression"),
+  chooseLasso: regression("lasso"),
+  chooseLogistic: regression("logisticRegression"),
   async nmf({ shape: [rows, cols, rank], X: data }) {
     const { nmf } = await ours();
     return [

@@ -15,10 +15,24 @@ X <- if (is.null(field("indptr"))) {
 } else {
   Matrix::sparseMatrix(i = field("indices"), p = field("indptr"), x = field("X"), dims = shape, index1 = FALSE)
 }
-is_logistic <- arguments[2] == "logistic"
-# Its manual advises a few larger lambdas on the way to a single one. It gets whichever is faster.
-stages <- if (grepl("stages", arguments[1])) lambdas * 50^(8:1 / 9)
-glmnet.control(fdev = 0, devmax = 1)
+is_logistic <- grepl("logistic", arguments[2], ignore.case = TRUE)
+family <- if (is_logistic) "binomial" else "gaussian"
+if (is.null(lambdas)) {
+  solve <- function(effort) {
+    set.seed(1)
+    cv.glmnet(X, y, family = family)
+  }
+  answer <- function(fit) coef(fit, s = "lambda.min")
+} else {
+  # Its manual advises a few larger lambdas on the way to a single one. It gets whichever is faster.
+  stages <- if (grepl("stages", arguments[1])) lambdas * 50^(8:1 / 9)
+  glmnet.control(fdev = 0, devmax = 1)
+  solve <- function(effort) {
+    glmnet(X, y, family = family, lambda = c(stages, lambdas),
+           standardize = FALSE, intercept = !is_logistic, thresh = effort, maxit = 1e7)
+  }
+  answer <- function(fit) coef(fit)[, length(stages) + seq_along(lambdas)]
+}
 
 status <- function(name) 1024 * as.numeric(gsub("\\D", "", grep(name, readLines("/proc/self/status"), value = TRUE)))
 input <- file("stdin", "r")
@@ -29,13 +43,12 @@ while (length(request <- scan(input, nlines = 1, quiet = TRUE))) {
   times <- c()
   repeat {
     start <- Sys.time()
-    fit <- glmnet(X, y, family = if (is_logistic) "binomial" else "gaussian", lambda = c(stages, lambdas),
-                  standardize = FALSE, intercept = !is_logistic, thresh = request[1], maxit = 1e7)
+    fit <- solve(request[1])
     times <- c(times, as.numeric(Sys.time() - start, units = "secs"))
     if (length(times) == 1) added <- status("VmHWM") - before
     if (request[2] == 0 || times[1] >= 3 || (length(times) >= 4 && sum(times) >= request[2])) break
   }
-  writeBin(as.vector(coef(fit)[, length(stages) + seq_along(lambdas)]), file.path(folder, "answer"))
+  writeBin(as.vector(answer(fit)), file.path(folder, "answer"))
   cat("done", added, times, "\n")
   flush(stdout())
 }

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csc_matrix
 from skimage.restoration import denoise_tv_chambolle
 from sklearn.decomposition import NMF
-from sklearn.linear_model import Lasso, LogisticRegression, lasso_path
+from sklearn.linear_model import Lasso, LassoCV, LogisticRegression, lasso_path
 
 warnings.simplefilter("ignore")
 task, folder = sys.argv[2], Path(sys.argv[3])
@@ -22,7 +22,7 @@ if "indptr" in data:
     X = X.tocsr() if task == "logistic" else X
 else:
     # Each gets the layout that it likes best.
-    X = np.array(data["X"].reshape(shape[:2]), order="F" if task in ("lasso", "path") else "C")
+    X = np.array(data["X"].reshape(shape[:2]), order="F" if task in ("lasso", "path", "chooseLasso") else "C")
 
 
 def lasso(effort: float) -> np.ndarray:
@@ -43,6 +43,11 @@ def logistic(effort: float) -> np.ndarray:
     return np.append(0, model.fit(X, y).coef_)
 
 
+def choose_lasso(_: float) -> np.ndarray:
+    fit = LassoCV(cv=10).fit(X, y)
+    return np.append(fit.intercept_, fit.coef_)
+
+
 def nmf(_: float) -> np.ndarray:
     model = NMF(shape[2], random_state=0)
     return np.append(model.fit_transform(X), model.components_)
@@ -60,7 +65,7 @@ def status(field: str) -> int:
     return 1024 * int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1])
 
 
-solve = globals()[task]
+solve = choose_lasso if task == "chooseLasso" else globals()[task]
 for line in sys.stdin:
     effort, seconds = map(float, line.split())
     Path("/proc/self/clear_refs").write_text("5")

@@ -1,5 +1,6 @@
+import { addFour } from "./fours";
 import { laneSum, plusProduct } from "./lanes";
-import { add, at, column, offset, picked, put } from "./memory";
+import { at, column, picked, put } from "./memory";
 import { dot } from "./reduce";
 import { axpy, fill } from "./vector";
 
@@ -18,8 +19,8 @@ function finish(sums: v128, x: usize, y: usize, n: i32): f64 {
   return n & 1 ? laneSum(sums) + at(x, 0) * at(y, 0) : laneSum(sums);
 }
 
-/** out += the four picked columns times their entries of x. They share each load and store of `out`. */
-function addFour(
+/** out += the four picked columns times their entries of x. */
+function addColumns(
   out: usize,
   values: usize,
   stride: i32,
@@ -35,18 +36,7 @@ function addFour(
   const a1 = column(values, stride, picked(picks, k1));
   const a2 = column(values, stride, picked(picks, k2));
   const a3 = column(values, stride, picked(picks, k3));
-  const x0 = v128.load64_splat(offset(x, k0));
-  const x1 = v128.load64_splat(offset(x, k1));
-  const x2 = v128.load64_splat(offset(x, k2));
-  const x3 = v128.load64_splat(offset(x, k3));
-  for (let b: usize = 0, end = (<usize>(rows >> 1)) << 4; b < end; b += 16) {
-    const first = plusProduct(f64x2.mul(x0, v128.load(a0 + b)), x1, v128.load(a1 + b));
-    const second = plusProduct(f64x2.mul(x2, v128.load(a2 + b)), x3, v128.load(a3 + b));
-    v128.store(out + b, f64x2.add(v128.load(out + b), f64x2.add(first, second)));
-  }
-  if ((rows & 1) === 0) return;
-  const first = at(x, k0) * at(a0, rows - 1) + at(x, k1) * at(a1, rows - 1);
-  add(out, rows - 1, first + (at(x, k2) * at(a2, rows - 1) + at(x, k3) * at(a3, rows - 1)));
+  addFour(out, rows, at(x, k0), a0, at(x, k1), a1, at(x, k2), a2, at(x, k3), a3);
 }
 
 export function gemv(
@@ -62,14 +52,14 @@ export function gemv(
   // With no zeros to skip, it takes a column from each part of the matrix, as `gemvTransposed` does.
   const part = hasZero(x, count) ? 0 : count / 4;
   for (let k = 0; k < part; k++)
-    addFour(out, values, stride, rows, picks, x, k, k + part, k + 2 * part, k + 3 * part);
+    addColumns(out, values, stride, rows, picks, x, k, k + part, k + 2 * part, k + 3 * part);
   let k0 = nextNonzero(x, 4 * part, count);
   while (true) {
     const k1 = nextNonzero(x, k0 + 1, count);
     const k2 = nextNonzero(x, k1 + 1, count);
     const k3 = nextNonzero(x, k2 + 1, count);
     if (k3 >= count) break;
-    addFour(out, values, stride, rows, picks, x, k0, k1, k2, k3);
+    addColumns(out, values, stride, rows, picks, x, k0, k1, k2, k3);
     k0 = nextNonzero(x, k3 + 1, count);
   }
   for (; k0 < count; k0 = nextNonzero(x, k0 + 1, count)) {

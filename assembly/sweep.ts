@@ -1,10 +1,10 @@
 import { columnAxpy, columnDot } from "./columns";
+import { addFour } from "./fours";
 import { clamp, shrink } from "./lanes";
 import { at, column, indexAt, put } from "./memory";
 import { sum } from "./reduce";
 import { fetchAhead } from "./sparse";
 import { Term, term } from "./terms";
-import { axpy } from "./vector";
 
 /** The exact minimizer along coordinate k, from w where the smooth part has this slope. */
 function coordinateMinimizer(terms: usize, stride: i32, k: i32, w: f64, slope: f64): f64 {
@@ -61,13 +61,34 @@ export function sweepGram(
   stride: i32,
 ): f64 {
   let largest: f64 = 0;
+  // Up to three changes, with their columns, wait for a fourth before they go into the gradient.
+  let waiting = 0;
+  let d0: f64 = 0;
+  let d1: f64 = 0;
+  let d2: f64 = 0;
+  let a0 = gram;
+  let a1 = gram;
+  let a2 = gram;
   for (let k = 0; k < count; k++) {
-    const next = coordinateMinimizer(terms, stride, k, at(w, k), at(gradient, k));
+    const slope = at(gradient, k) + d2 * at(a2, k) + d1 * at(a1, k) + d0 * at(a0, k);
+    const next = coordinateMinimizer(terms, stride, k, at(w, k), slope);
     const change = next - at(w, k);
     if (change === 0) continue;
     put(w, k, next);
-    axpy(gradient, change, column(gram, gramStride, k), count);
     largest = max(largest, pull(terms, stride, k, change));
+    if (++waiting === 4) {
+      addFour(gradient, count, change, column(gram, gramStride, k), d0, a0, d1, a1, d2, a2);
+      waiting = 0;
+      d0 = d1 = d2 = 0;
+    } else {
+      d2 = d1;
+      a2 = a1;
+      d1 = d0;
+      a1 = a0;
+      d0 = change;
+      a0 = column(gram, gramStride, k);
+    }
   }
+  if (waiting > 0) addFour(gradient, count, 0, a0, d0, a0, d1, a1, d2, a2);
   return largest;
 }

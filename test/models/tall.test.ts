@@ -59,6 +59,31 @@ describe.each(BACKENDS)("covariance updates on %s", (backend) => {
     expectClose(dense.fit.coef, sparse.fit.coef, 1e-9);
   });
 
+  // The folds share their inner products, so these differ from each other in their means, spreads and weights.
+  const folds = range(ROWS).map((i) => Math.floor(i / 170));
+  const uneven = X.map((row, i) =>
+    row.map((x, j) => 10 ** ((j % 3) - 1) * (x * (1 + folds[i] / 8) + ((folds[i] * j) % 3) / 2)),
+  );
+  test.each([
+    ["uneven folds", uneven, {}],
+    ["weights", uneven, { weights: weights.map((weight, i) => weight * (1 + folds[i] / 4)) }],
+    ["no scaling", uneven, { standardize: false }],
+    ["no intercept", uneven, { intercept: false }],
+    ["a fold with most of the weight", uneven, { weights: folds.map((fold) => (fold === 2 ? 1e9 : 1)) }],
+    ["a constant column", X.map((row) => row.with(3, 0.1)), {}],
+    ["a column that lives in one fold", X.map((row, i) => row.with(3, folds[i] === 1 ? row[3] : 0)), {}],
+    ["an outlier", X.map((row, i) => (i === 400 ? row.with(truth.findIndex(Boolean), 1e8) : row)), {}],
+  ])("take each fold from the products of all the rows, with %s", (_, rows, options) => {
+    const [dense, sparse] = [rows, toCoo(rows)].map((matrix) =>
+      expectConverged(crossValidate(matrix, y, { ...options, backend, folds, lambdaCount: 12 })),
+    );
+    expectClose(
+      dense.scores.map((score, k) => score / sparse.scores[k]),
+      range(12).fill(1),
+      1e-8,
+    );
+  });
+
   test("keep the digits of a near-perfect fit, where inner products alone would lose them all", () => {
     const random = generator(32);
     const exact = times(X, truth).map((value) => value + 1e-8 * random.normal());

@@ -65,7 +65,7 @@ export class CoordinateSolver implements Solver {
 
   /** The best intercept for the point last certified. */
   get intercept(): number {
-    return (this.certifier.updates ?? this.fit).intercept;
+    return (this.updates ?? this.fit).intercept;
   }
 
   get nullObjective(): number {
@@ -85,18 +85,22 @@ export class CoordinateSolver implements Solver {
     return this.problem.penalty.criticalLambda(this.gradient);
   }
 
+  /** Whether `prepareFor` would choose covariance updates. */
+  wouldUpdate(fits: number): boolean {
+    return this.inner.canHoldAll && CovarianceUpdates.pay(this.session, this.problem, fits);
+  }
+
   /** Chooses the tools that should pay over so many fits. The loss must then stay as it is. */
   prepareFor(fits: number, norms: Vector): void {
-    const { session, problem, inner } = this;
-    inner.isOnPath = fits > 1;
-    if (!inner.canHoldAll || !CovarianceUpdates.pay(session, problem, fits)) return;
+    this.inner.isOnPath = fits > 1;
+    if (!this.wouldUpdate(fits)) return;
     this.certify(this.point);
     this.certifier.beginUpdates(norms);
   }
 
-  /** Whether `fit` describes the point last certified. Covariance updates do without it. */
-  get hasPredictions(): boolean {
-    return this.certifier.updates === undefined;
+  /** With them, `fit` no longer describes the point last certified. */
+  get updates(): CovarianceUpdates | undefined {
+    return this.certifier.updates;
   }
 
   /** Call after changing the loss or the penalty's terms in any other way. */
@@ -139,7 +143,7 @@ export class CoordinateSolver implements Solver {
       const goal = Math.min(this.goal(assessment), fair);
       if (updates) {
         yield* updates.learn(set.columns);
-        inner.adopt(updates.matrix, this.gradient);
+        inner.adopt(updates.products.matrix, this.gradient);
         yield* inner.minimize(goal, () => false);
       } else yield* this.newton.solve(goal, set.size > kept ? fair : goal);
       w.scatter(set.w, set.columns);

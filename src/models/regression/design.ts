@@ -22,13 +22,15 @@ export class Design {
   readonly matrix: Columns;
   /** Of the standardized columns, about their means if there is an intercept. */
   readonly norms: Vector;
+  /** What each column has been divided by. */
+  readonly scales: Vector;
   readonly factors: Vector | undefined;
   /** On the standardized coefficients. */
   readonly bounds: Box | undefined;
   readonly y: Vector;
   private readonly yShift: number;
   private readonly shifts: Vector;
-  private readonly scales: Vector;
+
   private readonly means: Vector;
   private readonly squares: Vector;
   /** Whether those two describe the columns as they are, with equal weights. */

@@ -5,6 +5,17 @@ import type { Vector } from "../../core/vector";
 import { DenseMatrix } from "../../linalg/dense";
 import type { Design } from "./design";
 
+/** A copy of the held-out rows of dense data, as they are now standardized. */
+export interface HeldOutRows {
+  readonly rows: DenseMatrix;
+  /** With a mean of 1. */
+  readonly weights: Vector | undefined;
+  /** Their total weight over the training rows'. */
+  readonly weightRatio: number;
+  /** Scores a model that comes without predictions. */
+  score(w: Vector, intercept: number): number;
+}
+
 export interface HoldOut {
   /** The weights to fit with. */
   readonly training: Float64Array;
@@ -12,9 +23,10 @@ export interface HoldOut {
   readonly weight: number;
   /** Twice the mean held-out loss of these predictions; for a loss with kinks, the mean absolute error. */
   score(eta: Vector): number;
-  /** Scores models that come without predictions, from a copy of the held-out rows as they are now standardized. The data must be dense. */
-  modelScorer(): (w: Vector, intercept: number) => number;
+  copyRows(): HeldOutRows;
 }
+
+const totalOf = (weights: Float64Array): number => weights.reduce((sum, weight) => sum + weight);
 
 export function holdOut(session: Session, design: Design, rows: readonly number[]): HoldOut {
   const { matrix, data } = design;
@@ -26,19 +38,25 @@ export function holdOut(session: Session, design: Design, rows: readonly number[
   const loss = design.lossWith(weights, y.gather(design.y, indices));
   const evaluate = (): number => loss.evaluate(eta, slopes);
   const score = (): number => (loss.smoothing?.exactly(evaluate) ?? 2 * evaluate()) / rows.length;
+  const weight = totalOf(weights);
   return {
     training,
-    weight: weights.reduce((sum, weight) => sum + weight),
+    weight,
     score(all) {
       eta.gather(all, indices);
       return score();
     },
-    modelScorer() {
+    copyRows() {
       const copy = DenseMatrix.allocate(session.workspace, rows.length, matrix.cols);
       for (let j = 0; j < copy.cols; j++) copy.at(j).gather((matrix as DenseMatrix).at(j), indices);
-      return (w, intercept) => {
-        copy.apply(eta, w).shift(intercept);
-        return score();
+      return {
+        rows: copy,
+        weights: loss.weights,
+        weightRatio: weight / totalOf(training),
+        score(w, intercept) {
+          copy.apply(eta, w).shift(intercept);
+          return score();
+        },
       };
     },
   };

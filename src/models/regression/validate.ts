@@ -12,6 +12,7 @@ import { type Folds, readFolds } from "./folds";
 import { endsBehind, worthScoring } from "./futility";
 import { GRID_OPTIONS, type Grid, readGrid, walkPath } from "./grid";
 import { compare, type FoldScores, holdOut } from "./scores";
+import { SharedProducts } from "./shared-products";
 import type { FoldOptions, Validation } from "./types";
 
 export const FOLD_OPTIONS: readonly (keyof FoldOptions)[] = /* @__PURE__ */ (() => [
@@ -41,16 +42,19 @@ function* scoreFold(
   lambdas: Float64Array,
   rows: number[],
   reach: number,
+  shared: SharedProducts | undefined,
 ): Task<PathScores> {
   const mark = session.workspace.usedBytes;
-  const { training, weight, score, modelScorer } = holdOut(session, design, rows);
+  const { training, weight, score, copyRows } = holdOut(session, design, rows);
   const fitter = yield* new Fitter(session, design, regularizer, training).start();
   const { solver } = fitter;
   fitter.prepareFor(lambdas.length);
-  const scoreModel = solver.hasPredictions ? undefined : modelScorer();
+  const { updates } = solver;
+  const heldOut = updates && copyRows();
+  if (heldOut) updates.source = shared?.without(heldOut, solver.problem.loss.weights) ?? updates.source;
   const scores = new Float64Array(lambdas.length).fill(NaN);
   const outcome = yield* walkPath(fitter, lambdas.subarray(0, reach), (k) => {
-    scores[k] = scoreModel?.(solver.point, solver.intercept) ?? score(solver.fit.eta);
+    scores[k] = heldOut?.score(solver.point, solver.intercept) ?? score(solver.fit.eta);
   });
   session.workspace.rewind(mark);
   return { weight, scores, outcome };
@@ -111,16 +115,20 @@ export function* validate(
   const { workspace } = session;
   const fitAll = (): Task<Fitter> => new Fitter(session, design, regularizer, design.data.weights).start();
   const mark = workspace.usedBytes;
-  const lambdas = search.grid((yield* fitAll()).firstLambda);
+  const probe = yield* fitAll();
+  const lambdas = search.grid(probe.firstLambda);
+  const sharesProducts = probe.solver.wouldUpdate(lambdas.length);
   workspace.rewind(mark);
+  const shared = sharesProducts ? new SharedProducts(session, design) : undefined;
 
   const { validation, worst, reach } = yield* scoreFolds(
     session,
     lambdas,
     search.folds(session),
-    (rows, reach) => scoreFold(session, design, regularizer, lambdas, rows, reach),
+    (rows, reach) => scoreFold(session, design, regularizer, lambdas, rows, reach, shared),
     search.mayCut,
   );
+  workspace.rewind(mark);
   const interruption = session.interruption();
   if (!interruption && worst.status !== "converged") {
     const { length } = validation.lambdas;

@@ -33,6 +33,8 @@ export class InnerSolver {
   private gramCredit = 0;
   private newtonCredit = 0;
   private lastModelWork = 0;
+  /** The factor was made with at most this much ridge. */
+  private ridge = 0;
 
   constructor(
     private readonly session: Session,
@@ -102,15 +104,18 @@ export class InnerSolver {
    */
   forgetGram(): void {
     if (this.tools) this.tools.gram.size = 0;
-    this.forgetFactor();
+    this.tools?.newton.reset();
     const standing = this.isOnPath ? this.gramCredit : 0;
     this.gramCredit = Math.max(standing, this.lastModelWork / 2);
     if (!this.isOnPath) this.newtonCredit = 0;
   }
 
-  /** Call when the ridge terms have changed. */
-  forgetFactor(): void {
+  /** Call with the sum of the ridge terms. A factor with a little too much gives steps that are safe and nearly whole, so a dear one is kept. */
+  setRidge(ridge: number): void {
+    const isDear = this.model.set.size ** 3 / 6 > 10 * TRIFLE;
+    if (ridge <= this.ridge && ridge >= (isDear ? 0.6 : 1) * this.ridge) return;
     this.tools?.newton.reset();
+    this.ridge = ridge;
   }
 
   /**

@@ -1,10 +1,17 @@
-import type { CoordinatePenalty } from "../../core/coordinates";
+import type { CoordinatePenalty, Terms } from "../../core/coordinates";
 import type { Columns } from "../../core/oracles";
 import type { Session } from "../../core/session";
 import type { Indices, Vector } from "../../core/vector";
 import type { DenseMatrix } from "../../linalg/dense";
 import { measureColumns } from "../../linalg/moments";
 import type { WorkingSet } from "./working-set";
+
+/** Clips `candidate` to the face of w: its signs and bounds, or for groups the bounds alone. */
+export function confine(candidate: Vector, w: Vector, { order }: CoordinatePenalty, terms: Terms): Vector {
+  if (order) return candidate.clip(candidate, terms.lower, terms.upper);
+  w.workspace.kernels.confineToFace(candidate.ptr, w.ptr, w.length, terms.ptr, terms.stride);
+  return candidate;
+}
 
 /**
  * The loss's second-order model on the working set, with the intercept minimized out, plus the penalty.
@@ -139,8 +146,7 @@ export class QuadraticModel {
   /** Clips `candidate` to the present face, and moves there if that is lower. Returns whether it moved. */
   tryMove(candidate: Vector): boolean {
     const { w, size, terms } = this.set;
-    if (this.penalty.order) candidate.clip(candidate, terms.lower, terms.upper);
-    else this.session.kernels.confineToFace(candidate.ptr, w.ptr, size, terms.ptr, terms.stride);
+    confine(candidate, w, this.penalty, terms);
     const d = this.scratch.slice(0, size).difference(candidate, w);
     const [slopes, change] = this.gram
       ? [this.gradient(), this.gram.apply(this.scratch.slice(size, 2 * size), d)]

@@ -8,7 +8,7 @@ import { intake } from "./intake";
 import { Predictions } from "./predictions";
 import type { LinearProblem } from "./problem";
 import { ProximalNewton } from "./proximal-newton";
-import { QuadraticModel } from "./quadratic-model";
+import { confine, QuadraticModel } from "./quadratic-model";
 import { WorkingSet } from "./working-set";
 
 /** An iteration is a whole solve on the working set, so few are needed. */
@@ -34,8 +34,6 @@ export class CoordinateSolver implements Solver {
   private readonly inner: InnerSolver;
   private hasMoved = true;
   private assessment: Assessment | undefined;
-
-  private ridge = 0;
 
   static bytes(rows: number, cols: number): number {
     return (
@@ -103,6 +101,12 @@ export class CoordinateSolver implements Solver {
     return this.certifier.updates;
   }
 
+  /** Starts the next solve as near to `guess` as the present face allows. It may spoil `guess`. */
+  moveToward(guess: Vector): void {
+    const { penalty } = this.problem;
+    this.point.copy(confine(guess, this.point, penalty, penalty.terms));
+  }
+
   /** Call after changing the loss or the penalty's terms in any other way. */
   refresh(): void {
     this.hasMoved = true;
@@ -123,9 +127,7 @@ export class CoordinateSolver implements Solver {
   *steps(): Steps {
     const { w, set, inner, certifier } = this;
     const { scores, updates } = certifier;
-    const ridge = this.problem.penalty.terms.l2.sum();
-    if (ridge !== this.ridge) inner.forgetFactor();
-    this.ridge = ridge;
+    inner.setRidge(this.problem.penalty.terms.l2.sum());
 
     let assessment = this.certify(this.point);
     for (let fair = Infinity; ; ) {

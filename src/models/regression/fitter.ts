@@ -4,9 +4,11 @@ import { report } from "../../core/report";
 import type { Result } from "../../core/result";
 import type { Session } from "../../core/session";
 import type { CoordinatePenaltyOf } from "../../functions/coordinate-penalties";
+import { TRIFLE } from "../../methods/coordinate/inner-solver";
 import { unlessReceding } from "../../methods/coordinate/recession";
 import { COORDINATE_LIMITS, CoordinateSolver, FOLDED_RATIO } from "../../methods/coordinate/solver";
 import { continuation } from "../../methods/shared/continuation";
+import { PathPredictor } from "../../methods/shared/path-predictor";
 import type { RegressionData } from "./data";
 import { Design } from "./design";
 import type { RegressionFit } from "./types";
@@ -29,10 +31,15 @@ export class Fitter {
   /** The least λ with no penalized coefficients if the penalty were all l1. Set by `start`. */
   private criticalLambda = 0;
   private lastLambda = 0;
+  private predictor: PathPredictor | undefined;
 
   static bytes(data: RegressionData): number {
     const { rows, cols } = data.X;
-    return Design.bytes(data) + CoordinateSolver.bytes(rows, cols) + 8 * (3 * rows + 11 * cols);
+    return (
+      Design.bytes(data) +
+      CoordinateSolver.bytes(rows, cols) +
+      8 * (3 * rows + (11 + PathPredictor.vectors) * cols)
+    );
   }
 
   constructor(
@@ -80,18 +87,30 @@ export class Fitter {
 
   /** Call once, after `start`, with the number of fits to come. */
   prepareFor(fits: number): void {
+    const { design, penalty } = this.solver.problem;
+    // A small problem is solved exactly, which a guess that was just good enough would prevent. SCAD and MCP have no one path to follow.
+    const isSmall = design.entries + design.cols ** 2 <= TRIFLE;
+    if (fits > 3 && !isSmall && penalty.isConvex)
+      this.predictor = new PathPredictor(this.session, design.cols);
     this.solver.prepareFor(fits, this.design.norms);
   }
 
   *fitAt(lambda: number): Task<Outcome> {
-    const { solver, session, limits } = this;
+    const { solver, session, limits, predictor } = this;
+    // Good guesses need no iterations, so a run of them must pause and stop here.
+    if (predictor) yield;
+    const guess = session.interruption() ? undefined : predictor?.predict(Math.log(lambda));
+    if (guess) solver.moveToward(guess);
 
     const rough = { ...limits, tolerance: Math.max(limits.tolerance, 1e-4) };
     for (const stage of this.stagesTo(lambda)) {
       if (!session.interruption()) yield* this.solve(stage, rough);
     }
     this.lastLambda = lambda;
-    return yield* unlessReceding(session, solver, yield* this.solve(lambda, limits));
+    const outcome = yield* unlessReceding(session, solver, yield* this.solve(lambda, limits));
+    if (outcome.status === "converged" && lambda > 0) predictor?.record(Math.log(lambda), solver.point);
+    else predictor?.forget();
+    return outcome;
   }
 
   /**

@@ -92,7 +92,7 @@ export interface RegressionFit extends Result, LinearModel {
   l1Ratio?: number;
   gamma?: number;
   delta?: number;
-  /** Present if `lambda` was chosen by cross-validation. */
+  /** Present if `lambda` was chosen by cross-validation. On the default grid, it leaves out the smallest values if they are far behind. */
   validation?: Validation;
 }
 

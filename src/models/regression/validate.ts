@@ -81,10 +81,13 @@ function* scoreFolds(
   mayCut = false,
 ): Task<Round> {
   const folds: PathScores[] = [];
-  let [reach, heldOut] = [lambdas.length, 0];
+  let [reach, heldOut, reviewed] = [lambdas.length, 0, 0];
   for (const rows of partition) {
-    if (mayCut && heldOut > 0)
+    // A review reads every fold so far, so among thousands of folds it waits for a tenth more rows.
+    if (mayCut && heldOut > 1.1 * reviewed) {
       reach = Math.min(reach, worthScoring(summarize(lambdas, folds).scores, heldOut));
+      reviewed = heldOut;
+    }
     const fold = yield* score(rows, reach);
     const isInterrupted = session.interruption() !== undefined;
     if (!isInterrupted || folds.length === 0) folds.push(fold);

@@ -23,7 +23,7 @@ export default defineConfig([
   {
     // The extra entries split the code in two, what the lasso needs and the rest, so that a bundler can drop the rest whole.
     ...compact,
-    entry: { index: "src/index.ts", all: "src/index.ts", lasso: "src/models/lasso.ts" },
+    entry: { index: "src/index.ts", all: "src/index.ts", lasso: "src/models/regression/lasso.ts" },
     format: ["esm"],
     dts: { entry: { index: "src/index.ts" } },
   },
@@ -47,7 +47,7 @@ export default defineConfig([
       {
         name: "the built entries",
         setup(build) {
-          build.onResolve({ filter: /^\.\.\/(io\/)?index$/ }, ({ path }) => ({
+          build.onResolve({ filter: /^(\.\.\/)+(io\/)?index$/ }, ({ path }) => ({
             path: path.includes("io") ? "./io.js" : "./index.js",
             external: true,
           }));

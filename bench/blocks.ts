@@ -1,8 +1,8 @@
 // Factorizations, each at full size and with a tenth of the data.
 
 import { completeMatrix, nmf } from "../src/index";
-import { dot, range } from "../test/support/algebra";
-import { generator } from "../test/support/random";
+import { dot, range } from "./problems/algebra";
+import { generator } from "./problems/random";
 import { certified, type Row } from "./row";
 
 /** Nonnegative factors of this rank, half of whose parts are 0, plus nonnegative noise. */

@@ -1,9 +1,9 @@
 // Completion, imaging and phase retrieval, each at its usual size and with ten times the data.
 
 import { completeMatrix, deblur, denoiseTv, phaseRetrieval, segment } from "../src/index";
-import { times } from "../test/support/algebra";
-import { blur, gaussianKernel, lowRank, phantom, withNoise } from "../test/support/pictures";
-import { generator } from "../test/support/random";
+import { times } from "./problems/algebra";
+import { blur, gaussianKernel, lowRank, phantom, withNoise } from "./problems/pictures";
+import { generator } from "./problems/random";
 import { certified, type Row, square, twoSizes } from "./row";
 
 const rowsOf = twoSizes("composite models");

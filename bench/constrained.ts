@@ -1,9 +1,9 @@
 // Quadratic programs, basis pursuit and games, each at its usual size and with ten times the data.
 
 import { basisPursuit, matrixGame, quadraticProgram } from "../src/index";
-import { times } from "../test/support/algebra";
-import { obstacleProgram } from "../test/support/programs";
-import { generator } from "../test/support/random";
+import { times } from "./problems/algebra";
+import { obstacleProgram } from "./problems/programs";
+import { generator } from "./problems/random";
 import { certified, type Row, square, twoSizes } from "./row";
 
 const rowsOf = twoSizes("constrained models");

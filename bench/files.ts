@@ -2,8 +2,8 @@
 
 import { lasso } from "../src/index";
 import { readTable, toDesign } from "../src/io/index";
-import { range } from "../test/support/algebra";
-import { generator } from "../test/support/random";
+import { range } from "./problems/algebra";
+import { generator } from "./problems/random";
 import { certified, type Row } from "./row";
 
 /** Twenty columns of numbers, one of labels, and a target. */

@@ -9,8 +9,8 @@ import {
   simplex,
   trendFilter,
 } from "../src/index";
-import { isPresent, readPortfolio } from "../test/support/data";
-import { generator } from "../test/support/random";
+import { isPresent, readPortfolio } from "./problems/data";
+import { generator } from "./problems/random";
 import { certified, type Row } from "./row";
 
 /** A line that changes its slope once in a hundred points, plus unit noise. */

@@ -1,17 +1,17 @@
 // One row for each kernel, on vectors of 2,000 and matrices of 2,000 × 200 that are already in the workspace.
 
 import { FULL_KIT } from "../bindings/full-kit";
-import * as copyIn from "../bindings/twins/copy-in";
-import * as dense from "../bindings/twins/dense";
-import * as gemm from "../bindings/twins/gemm";
-import * as projection from "../bindings/twins/projection";
-import * as reduce from "../bindings/twins/reduce";
-import * as threshold from "../bindings/twins/threshold";
-import * as vector from "../bindings/twins/vector";
-import * as vertex from "../bindings/twins/vertex";
+import * as copyIn from "../bindings/twins/blas/copy-in";
+import * as dense from "../bindings/twins/blas/dense";
+import * as gemm from "../bindings/twins/blas/gemm";
+import * as reduce from "../bindings/twins/blas/reduce";
+import * as vector from "../bindings/twins/blas/vector";
+import * as vertex from "../bindings/twins/frank-wolfe/vertex";
+import * as projection from "../bindings/twins/prox/projection";
+import * as threshold from "../bindings/twins/prox/threshold";
 import { Workspace } from "../bindings/workspace";
-import { kernelCases, place } from "../test/support/kernel-cases";
-import { generator } from "../test/support/random";
+import { kernelCases, place } from "./problems/kernel-cases";
+import { generator } from "./problems/random";
 import type { Row } from "./row";
 
 /** The kernels that pass over dense arrays in order. The others branch, index or call exp. */

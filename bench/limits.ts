@@ -4,10 +4,10 @@ import { execFileSync } from "node:child_process";
 import { buildSync } from "esbuild";
 import { poolUsage } from "../bindings/pool";
 import * as m from "../src/index";
-import { phantom, withNoise } from "../test/support/pictures";
-import { generator, sparseProblem } from "../test/support/random";
 import { nonnegativeData } from "./blocks";
 import { duration, median } from "./command-line";
+import { phantom, withNoise } from "./problems/pictures";
+import { generator, sparseProblem } from "./problems/random";
 import { denseProblem } from "./regression";
 import { certified } from "./row";
 

@@ -1,7 +1,7 @@
 // Whole calls, with the copy-in. Neighbouring dense columns are correlated at 0.7.
 
 import { l0Regression, lasso, logisticRegression, regularizationPath } from "../src/index";
-import { regressionProblem, sparseProblem } from "../test/support/random";
+import { regressionProblem, sparseProblem } from "./problems/random";
 import { certified, type Row } from "./row";
 
 export function denseProblem(rows: number, cols: number) {

@@ -1,9 +1,9 @@
-export type { VectorInput } from "./core/arrays";
-export type { FeasibleSet, Method, Operator, Penalty, Smooth } from "./core/descriptions";
-export type { Solving } from "./core/entry";
-export { type ErrorCode, MinimandError } from "./core/errors";
-export type { SolveOptions } from "./core/options";
-export type { AtomList } from "./core/oracles";
+export type { VectorInput } from "./core/checks/arrays";
+export { type ErrorCode, MinimandError } from "./core/checks/errors";
+export type { SolveOptions } from "./core/checks/options";
+export type { FeasibleSet, Method, Operator, Penalty, Smooth } from "./core/oracles/descriptions";
+export type { AtomList } from "./core/oracles/oracles";
+export type { Solving } from "./core/runtime/entry";
 export type {
   Certificate,
   CertificateKind,
@@ -12,10 +12,10 @@ export type {
   Residuals,
   Result,
   Status,
-} from "./core/result";
-export { composed, scaled, translated } from "./functions/calculus";
-export { type CustomPenalty, customPenalty } from "./functions/custom-penalty";
-export { l0Norm } from "./functions/l0-norm";
+} from "./core/runtime/result";
+export { composed, scaled, translated } from "./functions/calculus/calculus";
+export { conjugate, separableSum } from "./functions/calculus/penalty-calculus";
+export { maximumOf, moreauEnvelope, sumOf } from "./functions/calculus/smooth-calculus";
 export {
   absoluteLoss,
   cauchyLoss,
@@ -27,31 +27,31 @@ export {
   negativeLogLoss,
   poissonLoss,
   squaredHingeLoss,
-} from "./functions/linear-model";
-export { negativeLogDet } from "./functions/log-det";
+} from "./functions/losses/linear-model";
+export { negativeLogDet } from "./functions/losses/log-det";
+export { quadratic } from "./functions/losses/quadratic";
+export { type SmoothFunction, smoothFunction } from "./functions/losses/smooth-function";
+export { worstCaseLoss } from "./functions/losses/worst-case";
+export { type CustomPenalty, customPenalty } from "./functions/penalties/custom-penalty";
+export { l0Norm } from "./functions/penalties/l0-norm";
 export {
   cauchyPenalty,
   exponentialPenalty,
   logBarrier,
   logSum,
   spectralLogSum,
-} from "./functions/logarithmic";
-export { cubedL2Norm, l2Norm, maxNorm, nuclearNorm, squaredL2Norm } from "./functions/norms";
-export { elasticNetPenalty, groupNorm, l1Norm, mcp, scad } from "./functions/penalties";
-export { conjugate, separableSum } from "./functions/penalty-calculus";
-export { quadratic } from "./functions/quadratic";
-export { maximumOf, moreauEnvelope, sumOf } from "./functions/smooth-calculus";
-export { type SmoothFunction, smoothFunction } from "./functions/smooth-function";
-export { totalVariation } from "./functions/total-variation";
-export { worstCaseLoss } from "./functions/worst-case";
+} from "./functions/penalties/logarithmic";
+export { cubedL2Norm, l2Norm, maxNorm, nuclearNorm, squaredL2Norm } from "./functions/penalties/norms";
+export { elasticNetPenalty, groupNorm, l1Norm, mcp, scad } from "./functions/penalties/penalties";
+export { totalVariation } from "./functions/penalties/total-variation";
 export {
   type CompressedMatrix,
   type CoordinateMatrix,
   type Matrix,
   type MatrixInput,
   toRows,
-} from "./linalg/matrix-input";
-export { type CustomOperator, linearOperator, type OperatorInput } from "./linalg/operator";
+} from "./linalg/input/matrix-input";
+export { type CustomOperator, linearOperator, type OperatorInput } from "./linalg/operators/operator";
 export { type BilevelMethod, type ItalexOptions, italex } from "./methods/bilevel/italex";
 export type { BlockKernel, BlockMethod, Order } from "./methods/block/blocks";
 export { type BregmanPalmOptions, bregmanPalm } from "./methods/block/bregman-palm";
@@ -67,6 +67,7 @@ export {
   frankWolfe,
   pairwiseFrankWolfe,
 } from "./methods/frank-wolfe/classic";
+export type { CustomStep, StepRuleName } from "./methods/frank-wolfe/iteration/step-rules";
 export { type NewtonFrankWolfeOptions, newtonFrankWolfe } from "./methods/frank-wolfe/newton";
 export {
   type ApproximateSolution,
@@ -75,7 +76,6 @@ export {
 } from "./methods/frank-wolfe/projection-free";
 export { type RiemannianOptions, riemannianFrankWolfe } from "./methods/frank-wolfe/riemannian";
 export { conditionalGradientSliding, type SlidingOptions } from "./methods/frank-wolfe/sliding";
-export type { CustomStep, StepRuleName } from "./methods/frank-wolfe/step-rules";
 export { type UnboundedFrankWolfeOptions, unboundedFrankWolfe } from "./methods/frank-wolfe/unbounded";
 export { type LevelConstrainedOptions, levelConstrainedGradient } from "./methods/level/level-constrained";
 export { type ExtrapolationOptions, primalDualExtrapolation } from "./methods/monotone/extrapolation";
@@ -95,53 +95,69 @@ export { type DryFrictionOptions, dryFrictionIht } from "./methods/thresholding/
 export { type FastIhtOptions, fastIht } from "./methods/thresholding/fast-iht";
 export { type IhtOptions, iht } from "./methods/thresholding/iht";
 export { type SmoothingFastIhtOptions, smoothingFastIht } from "./methods/thresholding/smoothing-fast-iht";
-export { type BasisPursuit, type BasisPursuitOptions, basisPursuit } from "./models/basis-pursuit";
-export { type Completion, type CompletionOptions, completeMatrix } from "./models/complete-matrix";
+export {
+  type Completion,
+  type CompletionOptions,
+  completeMatrix,
+} from "./models/factorization/completion/complete-matrix";
 export {
   completedEntries,
   completedMatrix,
   type TopEntriesOptions,
   topEntries,
-} from "./models/completion/entries";
-export type { ObservedInput } from "./models/completion/observed";
-export { crossValidate } from "./models/cross-validate";
-export { dOptimalDesign } from "./models/d-optimal-design";
-export { type DeblurOptions, type Deblurring, deblur } from "./models/deblur";
-export { type DenoiseOptions, denoiseTv, type Restoration } from "./models/denoise-tv";
-export { efficientFrontier, type Frontier, type FrontierProblem } from "./models/efficient-frontier";
-export { elasticNet } from "./models/elastic-net";
-export type { Image, ImageInput } from "./models/image/image";
-export { type L0Fit, type L0Options, l0Regression, type SizeValidation } from "./models/l0-regression";
-export { lasso } from "./models/lasso";
-export { logOptimalPortfolio } from "./models/log-optimal-portfolio";
-export { logisticRegression } from "./models/logistic-regression";
-export { type Game, type GameOptions, matrixGame } from "./models/matrix-game";
-export { type Nmf, type NmfOptions, nmf } from "./models/nmf";
-export { nnls } from "./models/nnls";
-export { type OrthogonalNmf, type OrthogonalNmfOptions, orthogonalNmf } from "./models/orthogonal-nmf";
-export { type PhaseRetrievalOptions, phaseRetrieval, type RetrievedSignal } from "./models/phase-retrieval";
-export { type Portfolio, type PortfolioProblem, portfolio } from "./models/portfolio";
-export { predict, predictProbability } from "./models/predict";
+} from "./models/factorization/completion/entries";
+export type { ObservedInput } from "./models/factorization/completion/observed";
+export { type Nmf, type NmfOptions, nmf } from "./models/factorization/nmf/nmf";
 export {
-  type ProgramOptions,
-  type ProgramResult,
-  type QuadraticProgram,
-  quadraticProgram,
-} from "./models/quadratic-program";
-export { regression } from "./models/regression";
-export type * from "./models/regression/types";
-export { regularizationPath } from "./models/regularization-path";
+  type OrthogonalNmf,
+  type OrthogonalNmfOptions,
+  orthogonalNmf,
+} from "./models/factorization/nmf/orthogonal-nmf";
+export { type SparsePca, type SparsePcaOptions, sparsePca } from "./models/factorization/pca/sparse-pca";
+export { type DeblurOptions, type Deblurring, deblur } from "./models/imaging/deblur";
+export { type DenoiseOptions, denoiseTv, type Restoration } from "./models/imaging/denoise-tv";
+export type { Image, ImageInput } from "./models/imaging/image";
+export {
+  type PhaseRetrievalOptions,
+  phaseRetrieval,
+  type RetrievedSignal,
+} from "./models/imaging/phase-retrieval";
 export {
   type Seed,
   type Segmentation,
   type SegmentOptions,
   type SegmentProblem,
   segment,
-} from "./models/segment";
-export type { Weights, WeightsOptions } from "./models/simplex-model";
-export { type SparsePca, type SparsePcaOptions, sparsePca } from "./models/sparse-pca";
+} from "./models/imaging/segment";
+export {
+  efficientFrontier,
+  type Frontier,
+  type FrontierProblem,
+} from "./models/portfolio/efficient-frontier";
+export { logOptimalPortfolio } from "./models/portfolio/log-optimal-portfolio";
+export { type Portfolio, type PortfolioProblem, portfolio } from "./models/portfolio/portfolio";
+export { type BasisPursuit, type BasisPursuitOptions, basisPursuit } from "./models/programs/basis-pursuit";
+export { dOptimalDesign } from "./models/programs/d-optimal-design";
+export { type Game, type GameOptions, matrixGame } from "./models/programs/matrix-game";
+export {
+  type ProgramOptions,
+  type ProgramResult,
+  type QuadraticProgram,
+  quadraticProgram,
+} from "./models/programs/quadratic-program";
+export type { Weights, WeightsOptions } from "./models/programs/simplex-model";
+export { elasticNet } from "./models/regression/elastic-net";
+export { lasso } from "./models/regression/lasso";
+export { logisticRegression } from "./models/regression/logistic-regression";
+export { nnls } from "./models/regression/nnls";
+export { predict, predictProbability } from "./models/regression/predict";
+export { regression } from "./models/regression/regression";
+export { regularizationPath } from "./models/regression/regularization-path";
+export type * from "./models/regression/types";
+export { crossValidate } from "./models/regression/validation/cross-validate";
 export { loadModel, saveModel } from "./models/storage";
-export { type Trend, type TrendOptions, trendFilter } from "./models/trend-filter";
+export { type L0Fit, type L0Options, l0Regression, type SizeValidation } from "./models/subset/l0-regression";
+export { type Trend, type TrendOptions, trendFilter } from "./models/trend/trend-filter";
 export { l1Ball, l2Ball, lpBall } from "./sets/balls";
 export { box, maxNormBall } from "./sets/box";
 export { cappedSimplex, kSparsePolytope } from "./sets/capped-simplex";
@@ -166,18 +182,21 @@ export {
   type BilevelProblem,
   type BilevelResult,
   minimizeBilevel,
-} from "./solve/bilevel";
-export { checkGradient, type GradientCheck } from "./solve/check-gradient";
-export type { ConstraintInput } from "./solve/inequalities";
-export type { LinearInput } from "./solve/linear";
-export { type MinimizeOptions, type MinimizeResult, minimize } from "./solve/minimize";
+} from "./solve/bilevel/minimize-bilevel";
 export {
   type BlockInput,
   type BlocksOptions,
   type BlocksProblem,
   type BlocksResult,
   minimizeBlocks,
-} from "./solve/minimize-blocks";
+} from "./solve/blocks/minimize-blocks";
+export type { ConstraintInput } from "./solve/constraints/inequalities";
+export type { LinearInput } from "./solve/constraints/linear";
+export { checkGradient, type GradientCheck } from "./solve/minimize/check-gradient";
+export { type MinimizeOptions, type MinimizeResult, minimize } from "./solve/minimize/minimize";
+export { findVertex, project, prox } from "./solve/minimize/operators";
+export type { Problem } from "./solve/minimize/problem";
+export type { ActiveSetInput } from "./solve/minimize/warm-start";
 export type { Cone, ConicConstraint } from "./solve/monotone/cones";
 export { type ConicProgram, conicProgram } from "./solve/monotone/conic-program";
 export {
@@ -189,6 +208,3 @@ export {
 } from "./solve/monotone/problem";
 export { type Coupling, type SaddlePoint, saddlePoint } from "./solve/monotone/saddle-point";
 export { type MonotoneOptions, type MonotoneResult, solveMonotone } from "./solve/monotone/solve-monotone";
-export { findVertex, project, prox } from "./solve/operators";
-export type { Problem } from "./solve/problem";
-export type { ActiveSetInput } from "./solve/warm-start";

@@ -1,6 +1,6 @@
 // The methods that the papers compare with, and that the library does not export.
 
-import { minus, norm, plus, scaled } from "../../test/support/algebra";
+import { minus, norm, plus, scaled } from "../problems/algebra";
 
 type Map = (x: number[]) => number[];
 const moved = (x: number[], step: number, direction: number[]): number[] => plus(x, scaled(step, direction));

@@ -1,10 +1,10 @@
 // The papers on block methods.
 
 import * as m from "../../src/index";
-import { dot, range } from "../../test/support/algebra";
-import { clusters } from "../../test/support/blocks";
-import { blur, gaussianKernel, phantom, withNoise } from "../../test/support/pictures";
-import { generator } from "../../test/support/random";
+import { dot, range } from "../problems/algebra";
+import { clusters } from "../problems/clusters";
+import { blur, gaussianKernel, phantom, withNoise } from "../problems/pictures";
+import { generator } from "../problems/random";
 import { brief, type Paper, quiet, reach } from "./tools";
 
 export const blockPapers: Paper[] = [

@@ -12,8 +12,8 @@ import {
   squaredSpectralNorm,
   times,
   transpose,
-} from "../../test/support/algebra";
-import { generator } from "../../test/support/random";
+} from "../problems/algebra";
+import { generator } from "../problems/random";
 import { bigSam, forwardReflected } from "./baselines";
 import { brief, countOf, indefinite, type Paper, quiet, uniformRows } from "./tools";
 

@@ -15,8 +15,8 @@ import {
   times,
   toCoo,
   transpose,
-} from "../../test/support/algebra";
-import { generator } from "../../test/support/random";
+} from "../problems/algebra";
+import { generator } from "../problems/random";
 import { brief, countOf, type Paper, quiet, reach, timed, uniformRows } from "./tools";
 
 /** CC' for a uniform C, with a trace of 1. */

@@ -12,10 +12,10 @@ import {
   squaredSpectralNorm,
   times,
   transpose,
-} from "../../test/support/algebra";
-import { scalarFunction } from "../../test/support/composite";
-import { phantom } from "../../test/support/pictures";
-import { generator } from "../../test/support/random";
+} from "../problems/algebra";
+import { phantom } from "../problems/pictures";
+import { generator } from "../problems/random";
+import { scalarFunction } from "../problems/scalar-function";
 import { acceleratedGradient } from "./baselines";
 import { brief, countOf, indefinite, type Paper, quiet, reach, uniformRows } from "./tools";
 

@@ -2,7 +2,7 @@
 
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { quadratic, type Result } from "../../src/index";
-import { range, scaled } from "../../test/support/algebra";
+import { range, scaled } from "../problems/algebra";
 
 export interface Paper {
   citation: string;

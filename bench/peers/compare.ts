@@ -1,9 +1,9 @@
 // Times minimand beside other libraries, at equal accuracy.
 // Usage: compare.ts [a pattern for the contests] [--native] [--chromium] [--smoke] [--alone]
 
-import { range } from "../../test/support/algebra";
-import { isPresent } from "../../test/support/data";
 import { duration, flags, median, pattern, size } from "../command-line";
+import { range } from "../problems/algebra";
+import { isPresent } from "../problems/data";
 import { type Contest, nativeContests, npmContests } from "./contests";
 import { inChromium, inProcess, type Reply, type Runner } from "./runners";
 

@@ -1,11 +1,11 @@
 // What is solved, by whom, and how an answer is judged. The objectives are computed here, outside every solver.
 
 import { efficientFrontier, lasso, toRows } from "../../src/index";
-import { dot, norm1, range, sum, times, transpose } from "../../test/support/algebra";
-import * as files from "../../test/support/data";
-import { phantom, withNoise } from "../../test/support/pictures";
-import { generator, sparseProblem } from "../../test/support/random";
 import { nonnegativeData } from "../blocks";
+import { dot, norm1, range, sum, times, transpose } from "../problems/algebra";
+import * as files from "../problems/data";
+import { phantom, withNoise } from "../problems/pictures";
+import { generator, sparseProblem } from "../problems/random";
 import { denseProblem } from "../regression";
 
 /** Every field is a list of numbers, so that any language can read it. */

@@ -1,6 +1,6 @@
 // The JavaScript solvers. Each loads its library, puts the data in the form that it takes, and returns the call to time.
 
-import { dot, range, sum } from "../../test/support/algebra";
+import { dot, range, sum } from "../problems/algebra";
 
 type Data = Record<string, Float64Array>;
 /** The call, at a tolerance or a count of iterations, and how to lay its result out as an answer. */
@@ -80,9 +80,9 @@ const minimand: Record<string, Entrant> = {
   /** These are kernels, so their data is in the workspace already. */
   async product({ shape: [rows, depth, cols], X, y }) {
     const [{ Session }, { DenseMatrix }, { gemm }] = await Promise.all([
-      import("../../src/core/session"),
-      import("../../src/linalg/dense"),
-      import("../../src/linalg/gemm"),
+      import("../../src/core/runtime/session"),
+      import("../../src/linalg/dense/dense-matrix"),
+      import("../../src/linalg/dense/gemm"),
     ]);
     const session = new Session((await import("../../bindings/full-kit")).FULL_KIT, {});
     const [A, B] = [

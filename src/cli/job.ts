@@ -4,9 +4,9 @@ import { SingleBar } from "cli-progress";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { MinimandError, type Result, type SolveOptions, saveModel } from "../index";
 import { type Data, type ReadOptions, readData, type Table, type TableOptions } from "../io/index";
-import { type Chart, drawCharts } from "./svg";
+import { type Chart, drawCharts } from "./render/svg";
+import { formatJson, formatNumber, printable } from "./render/text";
 import { misuse, readInput, type Terminal, writeOutput } from "./terminal";
-import { formatJson, formatNumber, printable } from "./text";
 
 export type Flags = ReadOptions &
   Pick<SolveOptions, "tolerance" | "maxIterations" | "timeLimit" | "seed"> &

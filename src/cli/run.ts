@@ -1,15 +1,15 @@
 import { Command, CommanderError } from "commander";
 import { version } from "../../package.json";
 import { MinimandError, type Result } from "../index";
-import { completeCommand } from "./complete";
-import { denoiseCommand } from "./denoise";
+import { completeCommand } from "./commands/complete";
+import { denoiseCommand } from "./commands/denoise";
+import { nmfCommand } from "./commands/nmf";
+import { portfolioCommand } from "./commands/portfolio";
+import { predictCommand } from "./commands/predict";
+import { regressionCommands } from "./commands/regression";
+import { trendCommand } from "./commands/trend";
 import { addFileFlags, addSolveFlags, type Flags, forUsers, Job, type Subcommand } from "./job";
-import { nmfCommand } from "./nmf";
-import { portfolioCommand } from "./portfolio";
-import { predictCommand } from "./predict";
-import { regressionCommands } from "./regression";
 import { checkOutputs, misuse, type Terminal } from "./terminal";
-import { trendCommand } from "./trend";
 
 const [SUCCESS, BAD_INPUT, NOT_CONVERGED] = [0, 2, 3];
 const SUBCOMMANDS: Subcommand[] = [

@@ -1,10 +1,10 @@
 // What every user of a function or a penalty needs: its kind and dimension checked.
 
-import { checkKind } from "../core/checks";
-import type { FeasibleSet, Penalty, Smooth } from "../core/descriptions";
-import { MinimandError } from "../core/errors";
-import type { PenaltyOracle, SetOracle } from "../core/oracles";
-import type { Session } from "../core/session";
+import { MinimandError } from "../core/checks/errors";
+import { checkKind } from "../core/checks/values";
+import type { FeasibleSet, Penalty, Smooth } from "../core/oracles/descriptions";
+import type { PenaltyOracle, SetOracle } from "../core/oracles/oracles";
+import type { Session } from "../core/runtime/session";
 
 export function checkSmooth(name: string, smooth: Smooth | undefined): Smooth {
   return checkKind(name, smooth, "smooth", "leastSquares(A, b) or smoothFunction({ value, gradient })");

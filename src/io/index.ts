@@ -1,5 +1,10 @@
-export { MinimandError } from "../core/errors";
-export type { Coding, ColumnCoding } from "./coding";
+export { MinimandError } from "../core/checks/errors";
+export type { SparseMatrix } from "./formats/matrix-market";
+export { type Picture, readPng, writePng } from "./formats/png";
+export { writeCsv } from "./formats/write-csv";
+export type { FileInput, Format, ReadOptions } from "./options";
+export { type Data, readData, readMatrix, readTable } from "./read";
+export type { Coding, ColumnCoding } from "./table/coding";
 export {
   applyCoding,
   type Coded,
@@ -8,10 +13,5 @@ export {
   type MissingOptions,
   type TableOptions,
   toDesign,
-} from "./design";
-export type { SparseMatrix } from "./matrix-market";
-export type { FileInput, Format, ReadOptions } from "./options";
-export { type Picture, readPng, writePng } from "./png";
-export { type Data, readData, readMatrix, readTable } from "./read";
-export type { Column, Table } from "./table";
-export { writeCsv } from "./write-csv";
+} from "./table/design";
+export type { Column, Table } from "./table/table";

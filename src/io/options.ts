@@ -1,3 +1,4 @@
+import { MinimandError } from "../core/checks/errors";
 import {
   checkBoolean,
   checkChoice,
@@ -6,8 +7,7 @@ import {
   checkPositive,
   optional,
   wrongType,
-} from "../core/checks";
-import { MinimandError } from "../core/errors";
+} from "../core/checks/values";
 
 /** A file's contents. Bytes may be gzipped. */
 export type FileInput = string | Uint8Array | ArrayBuffer;

@@ -1,14 +1,14 @@
 // The readers that tell a file's format for themselves.
 
-import type { Matrix } from "../linalg/matrix-input";
-import { readDelimited } from "./delimited";
-import { readJson, readJsonLines } from "./json";
-import { readLabelled } from "./libsvm";
-import { readMatrixMarket, type SparseMatrix } from "./matrix-market";
-import { readNpy } from "./npy";
+import type { Matrix } from "../linalg/input/matrix-input";
+import { readDelimited } from "./formats/delimited";
+import { readJson, readJsonLines } from "./formats/json";
+import { readLabelled } from "./formats/libsvm";
+import { readMatrixMarket, type SparseMatrix } from "./formats/matrix-market";
+import { readNpy } from "./formats/npy";
 import { badFile, type FileInput, type Format, type ReadOptions } from "./options";
 import { Source } from "./source";
-import type { Table } from "./table";
+import type { Table } from "./table/table";
 
 /** What a file holds: a table, or a sparse matrix. A LIBSVM file also has labels. */
 export type Data =

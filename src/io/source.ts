@@ -1,8 +1,8 @@
 // The one place where input is unzipped and decoded, and its format is told.
 
-import { wrongType } from "../core/checks";
-import { MinimandError } from "../core/errors";
-import { gunzip } from "./gzip";
+import { MinimandError } from "../core/checks/errors";
+import { wrongType } from "../core/checks/values";
+import { gunzip } from "./formats/gzip";
 import { badFile, type FileInput, type Format, option, type ReadOptions, readFileOptions } from "./options";
 
 const CHUNK = 2 ** 18;

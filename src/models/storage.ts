@@ -2,10 +2,10 @@
 // { "$": "Float64Array" or "Int32Array", values } for a typed array, and { "$": "number", value } for the
 // numbers that JSON lacks: "NaN", "Infinity", "-Infinity" and "-0". A key that starts with "$" gets another.
 
-import { wrongType } from "../core/checks";
-import { MinimandError, show } from "../core/errors";
-import type { Result } from "../core/result";
-import { readModel } from "./predict";
+import { MinimandError, show } from "../core/checks/errors";
+import { wrongType } from "../core/checks/values";
+import type { Result } from "../core/runtime/result";
+import { readModel } from "./regression/predict";
 import type { LinearModel, RegressionFit } from "./regression/types";
 
 const VERSION = 1;

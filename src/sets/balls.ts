@@ -1,11 +1,11 @@
 // Balls of the lp norms, about 0.
 
-import { checkNonnegative, checkNumber } from "../core/checks";
-import type { FeasibleSet } from "../core/descriptions";
-import type { SetOracle } from "../core/oracles";
+import { checkNonnegative, checkNumber } from "../core/checks/values";
+import type { FeasibleSet } from "../core/oracles/descriptions";
+import type { SetOracle } from "../core/oracles/oracles";
 import { findRoot } from "../core/root";
-import type { Session } from "../core/session";
-import type { Vector } from "../core/vector";
+import type { Session } from "../core/runtime/session";
+import type { Vector } from "../core/runtime/vector";
 import { maxNormBall } from "./box";
 
 export function l1BallOracle({ kernels }: Session, n: number, radius: number): SetOracle {

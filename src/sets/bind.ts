@@ -1,11 +1,11 @@
 // What every user of a set needs: its dimension checked, its size, and the oracles that follow from others.
 
-import type { FeasibleSet } from "../core/descriptions";
-import { MinimandError } from "../core/errors";
-import type { SetOracle } from "../core/oracles";
+import { MinimandError } from "../core/checks/errors";
+import type { FeasibleSet } from "../core/oracles/descriptions";
+import type { SetOracle } from "../core/oracles/oracles";
 import { findRoot } from "../core/root";
-import type { Session } from "../core/session";
-import type { Vector } from "../core/vector";
+import type { Session } from "../core/runtime/session";
+import type { Vector } from "../core/runtime/vector";
 
 export function setBytes(set: FeasibleSet | undefined, n: number): number {
   return set ? 48 * n + (set.bytes?.(n) ?? 0) : 0;

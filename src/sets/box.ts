@@ -1,8 +1,8 @@
-import { type BoundsInput, isList, readBounds, type VectorInput } from "../core/arrays";
-import { checkNonnegative } from "../core/checks";
-import type { FeasibleSet } from "../core/descriptions";
-import type { Box, SetOracle } from "../core/oracles";
-import type { Session } from "../core/session";
+import { type BoundsInput, isList, readBounds, type VectorInput } from "../core/checks/arrays";
+import { checkNonnegative } from "../core/checks/values";
+import type { FeasibleSet } from "../core/oracles/descriptions";
+import type { Box, SetOracle } from "../core/oracles/oracles";
+import type { Session } from "../core/runtime/session";
 
 export function uniformBox(session: Session, n: number, lower: number, upper: number): Box {
   return { lower: session.vector(n).fill(lower), upper: session.vector(n).fill(upper) };

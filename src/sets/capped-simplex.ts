@@ -1,9 +1,9 @@
-import { isList, readNonnegative, type VectorInput } from "../core/arrays";
-import { checkInteger, checkNonnegative, checkPositive } from "../core/checks";
-import type { FeasibleSet } from "../core/descriptions";
-import { MinimandError } from "../core/errors";
-import type { Box, SetOracle } from "../core/oracles";
-import type { Session } from "../core/session";
+import { isList, readNonnegative, type VectorInput } from "../core/checks/arrays";
+import { MinimandError } from "../core/checks/errors";
+import { checkInteger, checkNonnegative, checkPositive } from "../core/checks/values";
+import type { FeasibleSet } from "../core/oracles/descriptions";
+import type { Box, SetOracle } from "../core/oracles/oracles";
+import type { Session } from "../core/runtime/session";
 import { uniformBox } from "./box";
 
 /** Σx = total within bounds. Its vertex search needs the lower bounds finite. */

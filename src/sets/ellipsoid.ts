@@ -1,14 +1,14 @@
-import { readVector, type VectorInput } from "../core/arrays";
-import type { FeasibleSet } from "../core/descriptions";
-import { brief, MinimandError } from "../core/errors";
-import type { Columns, SetOracle } from "../core/oracles";
-import type { Session } from "../core/session";
-import type { Vector } from "../core/vector";
-import { DenseMatrix } from "../linalg/dense";
-import { symmetricEigen } from "../linalg/eigen";
-import { matrixBytes } from "../linalg/load";
-import { type MatrixInput, perRow, readMatrix } from "../linalg/matrix-input";
-import { checkSquare, loadSymmetric } from "../linalg/symmetric";
+import { readVector, type VectorInput } from "../core/checks/arrays";
+import { brief, MinimandError } from "../core/checks/errors";
+import type { FeasibleSet } from "../core/oracles/descriptions";
+import type { Columns, SetOracle } from "../core/oracles/oracles";
+import type { Session } from "../core/runtime/session";
+import type { Vector } from "../core/runtime/vector";
+import { DenseMatrix } from "../linalg/dense/dense-matrix";
+import { symmetricEigen } from "../linalg/dense/eigen";
+import { matrixBytes } from "../linalg/input/load";
+import { type MatrixInput, perRow, readMatrix } from "../linalg/input/matrix-input";
+import { checkSquare, loadSymmetric } from "../linalg/input/symmetric";
 
 export function ellipsoidOracle(session: Session, name: string, Q: Columns, c: Vector): SetOracle {
   const n = c.length;

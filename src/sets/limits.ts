@@ -1,9 +1,9 @@
 // Limits on sparsity and rank. Neither set is convex.
 
-import { checkInteger } from "../core/checks";
-import type { FeasibleSet } from "../core/descriptions";
-import { DenseMatrix } from "../linalg/dense";
-import { mapSingularValues } from "../linalg/svd";
+import { checkInteger } from "../core/checks/values";
+import type { FeasibleSet } from "../core/oracles/descriptions";
+import { DenseMatrix } from "../linalg/dense/dense-matrix";
+import { mapSingularValues } from "../linalg/dense/svd";
 import { spectralBytes } from "./spectral";
 
 /** The points with at most k nonzeros. The answer is a stationary point; for least squares, `l0Regression` searches further. */

@@ -1,14 +1,14 @@
 // Sets cut out by linear equations, by one linear inequality, and by the second-order cone.
 
-import { readVector, type VectorInput } from "../core/arrays";
-import { checkFinite } from "../core/checks";
-import type { FeasibleSet } from "../core/descriptions";
-import { brief, MinimandError } from "../core/errors";
-import type { SetOracle } from "../core/oracles";
-import type { Session } from "../core/session";
-import { denseBytes, loadMatrix, transposeOf } from "../linalg/load";
-import { type MatrixInput, perRow, readMatrix } from "../linalg/matrix-input";
-import { Qr } from "../linalg/qr";
+import { readVector, type VectorInput } from "../core/checks/arrays";
+import { brief, MinimandError } from "../core/checks/errors";
+import { checkFinite } from "../core/checks/values";
+import type { FeasibleSet } from "../core/oracles/descriptions";
+import type { SetOracle } from "../core/oracles/oracles";
+import type { Session } from "../core/runtime/session";
+import { Qr } from "../linalg/dense/qr";
+import { denseBytes, loadMatrix, transposeOf } from "../linalg/input/load";
+import { type MatrixInput, perRow, readMatrix } from "../linalg/input/matrix-input";
 
 type Projection = NonNullable<SetOracle["project"]>;
 

@@ -1,9 +1,9 @@
 // Polytopes with a fast vertex search, on which a projection would be a quadratic program of its own.
 
-import type { FeasibleSet } from "../core/descriptions";
-import { DenseMatrix } from "../linalg/dense";
-import { denseBytes, loadAsDense } from "../linalg/load";
-import { type MatrixInput, readMatrix } from "../linalg/matrix-input";
+import type { FeasibleSet } from "../core/oracles/descriptions";
+import { DenseMatrix } from "../linalg/dense/dense-matrix";
+import { denseBytes, loadAsDense } from "../linalg/input/load";
+import { type MatrixInput, readMatrix } from "../linalg/input/matrix-input";
 import { squareSide } from "./bind";
 import { uniformBox } from "./box";
 

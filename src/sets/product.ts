@@ -1,9 +1,9 @@
-import { checkList } from "../core/arrays";
-import { checkInteger, checkKind } from "../core/checks";
-import type { FeasibleSet } from "../core/descriptions";
-import { MinimandError } from "../core/errors";
-import type { SetOracle } from "../core/oracles";
-import type { Vector } from "../core/vector";
+import { checkList } from "../core/checks/arrays";
+import { MinimandError } from "../core/checks/errors";
+import { checkInteger, checkKind } from "../core/checks/values";
+import type { FeasibleSet } from "../core/oracles/descriptions";
+import type { SetOracle } from "../core/oracles/oracles";
+import type { Vector } from "../core/runtime/vector";
 import { bindSet, setBytes } from "./bind";
 import { uniformBox } from "./box";
 

@@ -1,17 +1,17 @@
 // Sets of matrices, stored row by row, that are defined by singular values or eigenvalues. A vertex search needs
 // one extreme pair, where a projection needs them all.
 
-import { checkChoice, checkInteger, checkKeys, checkNonnegative, checkPositive } from "../core/checks";
-import type { FeasibleSet } from "../core/descriptions";
-import { finish } from "../core/entry";
-import type { SetOracle } from "../core/oracles";
-import type { Session } from "../core/session";
-import type { Vector } from "../core/vector";
-import { DenseMatrix } from "../linalg/dense";
-import { symmetricEigen } from "../linalg/eigen";
-import { GEMM_BYTES } from "../linalg/gemm";
-import { lanczosBytes, largestEigenpair, largestSingularPair } from "../linalg/lanczos";
-import { recompose, svd } from "../linalg/svd";
+import { checkChoice, checkInteger, checkKeys, checkNonnegative, checkPositive } from "../core/checks/values";
+import type { FeasibleSet } from "../core/oracles/descriptions";
+import type { SetOracle } from "../core/oracles/oracles";
+import { finish } from "../core/runtime/entry";
+import type { Session } from "../core/runtime/session";
+import type { Vector } from "../core/runtime/vector";
+import { DenseMatrix } from "../linalg/dense/dense-matrix";
+import { symmetricEigen } from "../linalg/dense/eigen";
+import { GEMM_BYTES } from "../linalg/dense/gemm";
+import { recompose, svd } from "../linalg/dense/svd";
+import { lanczosBytes, largestEigenpair, largestSingularPair } from "../linalg/operators/lanczos";
 import { searchByProjection, squareSide } from "./bind";
 import { uniformBox } from "./box";
 import { budgetOracle } from "./capped-simplex";

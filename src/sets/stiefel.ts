@@ -1,12 +1,12 @@
 // The Stiefel manifold, with the polar retraction.
 
-import { checkInteger } from "../core/checks";
-import type { FeasibleSet } from "../core/descriptions";
-import type { Manifold } from "../core/oracles";
-import type { Session } from "../core/session";
-import type { Vector } from "../core/vector";
-import { GEMM_BYTES } from "../linalg/gemm";
-import { Tall } from "../linalg/tall";
+import { checkInteger } from "../core/checks/values";
+import type { FeasibleSet } from "../core/oracles/descriptions";
+import type { Manifold } from "../core/oracles/oracles";
+import type { Session } from "../core/runtime/session";
+import type { Vector } from "../core/runtime/vector";
+import { GEMM_BYTES } from "../linalg/dense/gemm";
+import { Tall } from "../linalg/dense/tall-products";
 import { TangentProx } from "./tangent-prox";
 
 export function stiefelManifold(session: Session, rows: number, cols: number): Manifold {

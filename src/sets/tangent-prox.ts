@@ -1,8 +1,8 @@
-import type { Session } from "../core/session";
-import type { Vector } from "../core/vector";
-import { conjugateGradient } from "../linalg/conjugate-gradient";
-import type { DenseMatrix } from "../linalg/dense";
-import type { Tall } from "../linalg/tall";
+import type { Session } from "../core/runtime/session";
+import type { Vector } from "../core/runtime/vector";
+import type { DenseMatrix } from "../linalg/dense/dense-matrix";
+import type { Tall } from "../linalg/dense/tall-products";
+import { conjugateGradient } from "../linalg/operators/conjugate-gradient";
 
 const NEWTON_STEPS = 30;
 

@@ -1,21 +1,21 @@
 // Sets that bound a norm of Hx and leave H's null space free, as in Wang, Lu and Mazumder, "Frank-Wolfe Methods
 // with an Unbounded Feasible Region and Applications to Structured Learning".
 
-import { readVector, type VectorInput } from "../core/arrays";
-import { checkInteger, checkKeys, checkPositive, optional } from "../core/checks";
-import type { FeasibleSet } from "../core/descriptions";
-import { withSession } from "../core/entry";
-import { MinimandError } from "../core/errors";
-import type { SetOracle, Split } from "../core/oracles";
-import type { Session } from "../core/session";
-import type { Vector } from "../core/vector";
-import { DenseMatrix } from "../linalg/dense";
-import { Differences } from "../linalg/differences";
-import { GEMM_BYTES, gemm } from "../linalg/gemm";
-import { denseBytes, loadAsDense } from "../linalg/load";
-import { type MatrixInput, type MatrixSource, readMatrix } from "../linalg/matrix-input";
-import { Qr } from "../linalg/qr";
-import { pseudoInverse } from "../linalg/svd";
+import { readVector, type VectorInput } from "../core/checks/arrays";
+import { MinimandError } from "../core/checks/errors";
+import { checkInteger, checkKeys, checkPositive, optional } from "../core/checks/values";
+import type { FeasibleSet } from "../core/oracles/descriptions";
+import type { SetOracle, Split } from "../core/oracles/oracles";
+import { withSession } from "../core/runtime/entry";
+import type { Session } from "../core/runtime/session";
+import type { Vector } from "../core/runtime/vector";
+import { DenseMatrix } from "../linalg/dense/dense-matrix";
+import { GEMM_BYTES, gemm } from "../linalg/dense/gemm";
+import { Qr } from "../linalg/dense/qr";
+import { pseudoInverse } from "../linalg/dense/svd";
+import { denseBytes, loadAsDense } from "../linalg/input/load";
+import { type MatrixInput, type MatrixSource, readMatrix } from "../linalg/input/matrix-input";
+import { Differences } from "../linalg/operators/differences";
 import { l1BallOracle } from "./balls";
 import { nuclearBallOracle, spectralBytes } from "./spectral";
 

@@ -1,12 +1,12 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { kernelCases, place } from "../../bench/problems/kernel-cases";
+import { generator } from "../../bench/problems/random";
 import { createEngine } from "../../bindings/engine";
 import { FULL_KIT } from "../../bindings/full-kit";
 import { LEAN_KIT } from "../../bindings/lean-kit";
 import * as twins from "../../bindings/twins/index";
 import { Workspace } from "../../bindings/workspace";
-import { kernelCases, place } from "../support/kernel-cases";
-import { generator } from "../support/random";
 
 /** Not a multiple of 16, so that the kernels also meet vectors that are not aligned for SIMD. */
 const MARGIN = 72;

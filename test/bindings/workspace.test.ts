@@ -1,6 +1,8 @@
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { describe, expect, test } from "vitest";
+import { range } from "../../bench/problems/algebra";
+import { regressionProblem } from "../../bench/problems/random";
 import { FULL_KIT } from "../../bindings/full-kit";
 import { poolUsage } from "../../bindings/pool";
 import { Workspace } from "../../bindings/workspace";
@@ -14,9 +16,7 @@ import {
   simplex,
   smoothFunction,
 } from "../../src/index";
-import { expectClose, range } from "../support/algebra";
-import { BACKENDS, errorOf, expectConverged, quiet } from "../support/checks";
-import { regressionProblem } from "../support/random";
+import { BACKENDS, errorOf, expectClose, expectConverged, quiet } from "../support/checks";
 
 setFlagsFromString("--expose-gc");
 const collect = runInNewContext("gc");

@@ -5,14 +5,14 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Readable } from "node:stream";
 import { afterAll, describe, expect, test } from "vitest";
+import { pathOf } from "../../bench/problems/data";
+import { phantom, psnr, withNoise } from "../../bench/problems/pictures";
+import { generator } from "../../bench/problems/random";
 import { run } from "../../src/cli/run";
 import * as m from "../../src/index";
 import { readPng, readTable, writePng } from "../../src/io/index";
-import { expectClose } from "../support/algebra";
-import { pathOf } from "../support/data";
+import { expectClose } from "../support/checks";
 import { CSV, delimited, HOUSES } from "../support/files";
-import { phantom, psnr, withNoise } from "../support/pictures";
-import { generator } from "../support/random";
 import { describeWithData } from "../support/with-data";
 
 const folder = mkdtempSync(join(tmpdir(), "minimand-"));

@@ -1,6 +1,7 @@
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { converge } from "../../src/core/driver";
-import { withSession } from "../../src/core/entry";
+import { regressionProblem } from "../../bench/problems/random";
+import { converge } from "../../src/core/runtime/driver";
+import { withSession } from "../../src/core/runtime/entry";
 import {
   awayFrankWolfe,
   box,
@@ -14,7 +15,6 @@ import {
   smoothFunction,
 } from "../../src/index";
 import { errorOf, expectConverged, expectError, quiet } from "../support/checks";
-import { regressionProblem } from "../support/random";
 
 const { X, y } = regressionProblem(1, 40, 30, { correlation: 0.999 });
 const slow = { smooth: leastSquares(X, y) };

@@ -2,15 +2,8 @@
 // values are written out again here.
 
 import { describe, expect, test } from "vitest";
-import { withSession } from "../../src/core/entry";
-import * as m from "../../src/index";
-import { convolution } from "../../src/linalg/convolution";
-import { Differences } from "../../src/linalg/differences";
-import { gridDifferences } from "../../src/linalg/images";
-import { readOperator } from "../../src/linalg/operator";
 import {
   dot,
-  expectClose,
   identity,
   minus,
   norm,
@@ -23,10 +16,16 @@ import {
   times,
   toCoo,
   transpose,
-} from "../support/algebra";
-import { BACKENDS, expectConverged, expectError, quiet } from "../support/checks";
-import { blur, picture } from "../support/pictures";
-import { generator } from "../support/random";
+} from "../../bench/problems/algebra";
+import { blur, picture } from "../../bench/problems/pictures";
+import { generator } from "../../bench/problems/random";
+import { withSession } from "../../src/core/runtime/entry";
+import * as m from "../../src/index";
+import { convolution } from "../../src/linalg/operators/convolution";
+import { Differences } from "../../src/linalg/operators/differences";
+import { gridDifferences } from "../../src/linalg/operators/images";
+import { readOperator } from "../../src/linalg/operators/operator";
+import { BACKENDS, expectClose, expectConverged, expectError, quiet } from "../support/checks";
 import { reshape, singularValues } from "../support/spectra";
 
 const random = generator(1);

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { regressionProblem } from "../../bench/problems/random";
 import {
   crossValidate,
   elasticNet,
@@ -12,7 +13,6 @@ import {
   saveModel,
 } from "../../src/index";
 import { expectError } from "../support/checks";
-import { regressionProblem } from "../support/random";
 
 const { X, y, labels } = regressionProblem(23, 40, 5);
 const fit = lasso(X, y, { lambda: 0.1 });

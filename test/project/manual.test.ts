@@ -4,13 +4,14 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSy
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
+import { times } from "../../bench/problems/algebra";
+import { blur, gaussianKernel, phantom, withNoise } from "../../bench/problems/pictures";
+import { regressionProblem } from "../../bench/problems/random";
 import { run } from "../../src/cli/run";
 import * as minimand from "../../src/index";
 import * as io from "../../src/io/index";
-import { expectClose, times } from "../support/algebra";
+import { expectClose } from "../support/checks";
 import { CSV } from "../support/files";
-import { blur, gaussianKernel, phantom, withNoise } from "../support/pictures";
-import { regressionProblem } from "../support/random";
 
 const pages = [
   "README.md",

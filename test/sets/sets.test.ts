@@ -1,9 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import * as m from "../../src/index";
 import {
   dot,
-  expectClose,
   identity,
   minus,
   norm,
@@ -16,9 +14,10 @@ import {
   sum,
   times,
   transpose,
-} from "../support/algebra";
-import { BACKENDS, expectConverged, expectError, quiet } from "../support/checks";
-import { generator, orthonormalRows, withSpectrum } from "../support/random";
+} from "../../bench/problems/algebra";
+import { generator, orthonormalRows, withSpectrum } from "../../bench/problems/random";
+import * as m from "../../src/index";
+import { BACKENDS, expectClose, expectConverged, expectError, quiet } from "../support/checks";
 import { differences, eigenvalues, nuclearNorm, reshape } from "../support/spectra";
 
 const n = 9;

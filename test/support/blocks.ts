@@ -1,6 +1,5 @@
 // Block problems for the tests, and a way to watch a method's updates.
 
-import { l1Norm, leastSquares, minimize, minimizeBlocks } from "../../src/index";
 import {
   dot,
   minus,
@@ -12,9 +11,10 @@ import {
   sum,
   times,
   transpose,
-} from "./algebra";
+} from "../../bench/problems/algebra";
+import { generator } from "../../bench/problems/random";
+import { l1Norm, leastSquares, minimize, minimizeBlocks } from "../../src/index";
 import { quiet } from "./checks";
-import { generator } from "./random";
 
 /** A regression in three blocks of four, with a squared or a Cauchy loss. */
 export function blockRegression({
@@ -91,15 +91,4 @@ export function updatesOf(problem, method, sweeps, options = {}) {
   };
   minimizeBlocks(problem, { method: watched, maxIterations: sweeps, tolerance: 0, ...quiet, ...options });
   return updates;
-}
-
-/** The clustered data of Ahookhosh and others, with a row for each point. */
-export function clusters(seed, rows, cols, rank, noise = 0.05) {
-  const random = generator(seed);
-  const centres = range(rank).map(() => range(cols).map(random.uniform));
-  const labels = range(rows).map((i) => (i < rank ? i : random.below(rank)));
-  const clean = labels.map((k) => scaled(0.2 + random.uniform(), centres[k]));
-  const R = range(rows).map(() => range(cols).map(random.uniform));
-  const size = (noise * norm(clean.flat())) / norm(R.flat());
-  return { X: clean.map((row, i) => row.map((entry, j) => entry + size * R[i][j])), labels };
 }

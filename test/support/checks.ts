@@ -1,4 +1,6 @@
+import assert from "node:assert";
 import { expect } from "vitest";
+import { minus } from "../../bench/problems/algebra";
 import { MinimandError } from "../../src/index";
 
 export const BACKENDS = ["wasm", "js"];
@@ -26,4 +28,12 @@ export function expectConverged(result) {
   expect(result.status, result.warnings.join()).toBe("converged");
   expect(result.certificate.value).toBeLessThanOrEqual(result.certificate.tolerance);
   return result;
+}
+
+/** For two numbers, or two lists entry by entry. */
+export function expectClose(actual, expected, tolerance) {
+  if (typeof expected === "number") return expectClose([actual], [expected], tolerance);
+  assert.strictEqual(actual.length, expected.length);
+  const worst = minus(actual, expected).findIndex((miss) => !(Math.abs(miss) <= tolerance));
+  assert.ok(worst < 0, `entry ${worst}: ${actual[worst]} is not within ${tolerance} of ${expected[worst]}`);
 }

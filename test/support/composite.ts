@@ -1,10 +1,10 @@
 // The problems that the papers on composite methods share.
 
-import { withSession } from "../../src/core/entry";
+import { dot, plus, range, times } from "../../bench/problems/algebra";
+import { generator, withSpectrum } from "../../bench/problems/random";
+import { withSession } from "../../src/core/runtime/entry";
 import { quadratic, simplex, smoothFunction } from "../../src/index";
-import { bindProblem } from "../../src/solve/problem";
-import { dot, plus, range, times } from "./algebra";
-import { generator, withSpectrum } from "./random";
+import { bindProblem } from "../../src/solve/minimize/problem";
 
 /** An indefinite quadratic on a simplex, whose Hessian has the extreme eigenvalues M and −m. */
 export function indefiniteQp(seed, n, M, m) {
@@ -24,10 +24,6 @@ export function indefiniteQp(seed, n, M, m) {
     center: q.map(() => 1 / n),
   };
 }
-
-/** A function of one variable, from its value and slope. */
-export const scalarFunction = (value, slope) =>
-  smoothFunction({ dimension: 1, value: ([t]) => value(t), gradient: ([t]) => [slope(t)] });
 
 export function rosenbrock(n) {
   const terms = range(n - 1);

@@ -1,6 +1,6 @@
 // A small table, and the ways in which it may be saved.
 
-import { generator } from "./random";
+import { generator } from "../../bench/problems/random";
 
 const random = generator(5);
 export const HEADER = ["area", "slope", "city", "price"];

@@ -1,7 +1,7 @@
 // The objective and optimality conditions of a regression, recomputed from its documented definition.
 
 import { expect } from "vitest";
-import { column, dot, norm, range, sum } from "./algebra";
+import { column, dot, norm, range, sum } from "../../bench/problems/algebra";
 import { expectConverged } from "./checks";
 
 /** Each gives [value, derivative] at the prediction eta. */

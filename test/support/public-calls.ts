@@ -1,8 +1,8 @@
 // One good call of every public function. A solving entry's last argument is its options.
 
+import { gaussianKernel, phantom, withNoise } from "../../bench/problems/pictures";
+import { regressionProblem } from "../../bench/problems/random";
 import * as m from "../../src/index";
-import { gaussianKernel, phantom, withNoise } from "./pictures";
-import { regressionProblem } from "./random";
 
 const { X, y, labels, counts } = regressionProblem(1, 24, 3);
 const sizes = X.map((row) => row.map((entry) => Math.abs(entry) + 0.5));

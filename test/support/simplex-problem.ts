@@ -1,6 +1,15 @@
+import {
+  dot,
+  identity,
+  minus,
+  norm,
+  scaled,
+  squaredSpectralNorm,
+  times,
+  transpose,
+} from "../../bench/problems/algebra";
+import { generator } from "../../bench/problems/random";
 import { customSet, leastSquares, minimize, simplex } from "../../src/index";
-import { dot, identity, minus, norm, scaled, squaredSpectralNorm, times, transpose } from "./algebra";
-import { generator } from "./random";
 
 /** Least squares on the simplex, with its constants and its answer, whose gap is recomputed here. */
 export function simplexProblem(seed, rows, cols) {

@@ -1,6 +1,6 @@
 // Slow, obvious spectra and differences, to check the library against.
 
-import { dot, minus, norm, plus, range, scaled, sum, transpose } from "./algebra";
+import { dot, minus, norm, plus, range, scaled, sum, transpose } from "../../bench/problems/algebra";
 
 export const reshape = (x, cols) =>
   range(x.length / cols).map((i) => Array.from(x).slice(i * cols, (i + 1) * cols));

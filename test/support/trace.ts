@@ -1,6 +1,6 @@
-import { limitsOf } from "../../src/core/driver";
-import { withSession } from "../../src/core/entry";
-import { bindProblem } from "../../src/solve/problem";
+import { limitsOf } from "../../src/core/runtime/driver";
+import { withSession } from "../../src/core/runtime/entry";
+import { bindProblem } from "../../src/solve/minimize/problem";
 
 /** The start and the first iterates of a method, with no stopping test. Results hold only the best point. */
 export function trace(problem, method, x0, count, options = {}) {

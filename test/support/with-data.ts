@@ -1,4 +1,4 @@
 import { describe } from "vitest";
-import { isPresent } from "./data";
+import { isPresent } from "../../bench/problems/data";
 
 export const describeWithData = describe.skipIf(!isPresent);

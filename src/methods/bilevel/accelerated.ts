@@ -1,4 +1,4 @@
-import type { Session } from "../../core/session";
+import type { Session } from "../../core/runtime/session";
 import { Backtracking } from "../shared/backtracking";
 import { Momentum, overshoots } from "../shared/momentum";
 import { Tangent } from "../shared/tangent";

@@ -1,8 +1,8 @@
-import { checkChoice, checkKeys, checkPositive, optional } from "../../core/checks";
-import type { Limits } from "../../core/driver";
-import type { Task } from "../../core/entry";
-import { MinimandError } from "../../core/errors";
-import type { Session } from "../../core/session";
+import { MinimandError } from "../../core/checks/errors";
+import { checkChoice, checkKeys, checkPositive, optional } from "../../core/checks/values";
+import type { Limits } from "../../core/runtime/driver";
+import type { Task } from "../../core/runtime/entry";
+import type { Session } from "../../core/runtime/session";
 import { computeLipschitz } from "../shared/smoothness";
 import { accelerate } from "./accelerated";
 import { expand, type LevelSteps } from "./expansion";

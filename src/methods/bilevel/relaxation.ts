@@ -1,7 +1,7 @@
-import type { Composite, SmoothOracle } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
-import type { LevelSets } from "../../functions/level-sets";
+import type { Composite, SmoothOracle } from "../../core/oracles/oracles";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import type { LevelSets } from "../../functions/penalties/level-sets";
 
 /** Minimize the outer function among the points whose inner value f + g is at most `target`. */
 export interface Bilevel {

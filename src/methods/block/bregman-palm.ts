@@ -1,6 +1,6 @@
-import { checkChoice, checkInteger, checkKeys, optional } from "../../core/checks";
-import { MinimandError } from "../../core/errors";
-import type { Session } from "../../core/session";
+import { MinimandError } from "../../core/checks/errors";
+import { checkChoice, checkInteger, checkKeys, optional } from "../../core/checks/values";
+import type { Session } from "../../core/runtime/session";
 import { CORNERED } from "../shared/backtracking";
 import { type BlockMethod, type BlockProblem, checkOrder, type Order, type Rule } from "./blocks";
 import { BlockGeometry } from "./geometry";

@@ -1,6 +1,6 @@
 import { findRoot } from "../../core/root";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
 import { quarticKernel } from "../../functions/bregman";
 import { Tangent } from "../shared/tangent";
 import type { Block, BlockKernel } from "./blocks";

@@ -1,3 +1,4 @@
+import { MinimandError } from "../../core/checks/errors";
 import {
   checkBoolean,
   checkChoice,
@@ -6,8 +7,7 @@ import {
   checkNumber,
   checkPositive,
   optional,
-} from "../../core/checks";
-import { MinimandError } from "../../core/errors";
+} from "../../core/checks/values";
 import { Momentum } from "../shared/momentum";
 import { type BlockMethod, checkOrder, type Order } from "./blocks";
 import { EXTRAPOLATIONS, SURROGATES, Surrogate, type SurrogateSettings } from "./surrogates";

@@ -1,9 +1,9 @@
-import { checkKeys, checkPositive, optional } from "../../core/checks";
-import type { Method } from "../../core/descriptions";
-import type { Halt, Steps } from "../../core/driver";
-import type { Composite, SmoothOracle } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
+import { checkKeys, checkPositive, optional } from "../../core/checks/values";
+import type { Method } from "../../core/oracles/descriptions";
+import type { Composite, SmoothOracle } from "../../core/oracles/oracles";
+import type { Halt, Steps } from "../../core/runtime/driver";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
 import { CONTRADICTED, CORNERED, contradicts, initialStep } from "../shared/backtracking";
 import { confine, overshoots } from "../shared/momentum";
 import { Tangent } from "../shared/tangent";

@@ -1,12 +1,12 @@
-import { checkChoice, checkKeys, checkPositive, optional } from "../../core/checks";
-import type { Method } from "../../core/descriptions";
-import type { Halt, Limits, Step, Steps } from "../../core/driver";
-import type { Composite, LinearConstraints } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
+import { checkChoice, checkKeys, checkPositive, optional } from "../../core/checks/values";
+import type { Method } from "../../core/oracles/descriptions";
+import type { Composite, LinearConstraints } from "../../core/oracles/oracles";
+import type { Halt, Limits, Step, Steps } from "../../core/runtime/driver";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
 import { initialStep } from "../shared/backtracking";
 import { AdaptiveFista } from "./adaptive-fista";
-import { CONFLICT, Hopelessness } from "./hopelessness";
+import { CONFLICT, Hopelessness } from "./infeasibility";
 import { AugmentedLagrangian } from "./lagrangian";
 
 const VARIANTS = ["balanced", "aggressive", "analysed"] as const;

@@ -1,6 +1,6 @@
-import type { Assessment } from "../../core/driver";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
+import type { Assessment } from "../../core/runtime/driver";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
 import { CovarianceUpdates } from "./covariance-updates";
 import type { Predictions } from "./predictions";
 import type { LinearProblem } from "./problem";

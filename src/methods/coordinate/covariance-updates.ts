@@ -1,7 +1,7 @@
-import type { Task } from "../../core/entry";
-import type { Columns } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Indices, Vector } from "../../core/vector";
+import type { Columns } from "../../core/oracles/oracles";
+import type { Task } from "../../core/runtime/entry";
+import type { Session } from "../../core/runtime/session";
+import type { Indices, Vector } from "../../core/runtime/vector";
 import { PANEL } from "./inner-products";
 import { KnownProducts, type ProductSource, productsOfRows } from "./known-products";
 import type { Predictions } from "./predictions";

@@ -1,7 +1,7 @@
-import type { Columns } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Indices, Vector } from "../../core/vector";
-import type { DenseMatrix } from "../../linalg/dense";
+import type { Columns } from "../../core/oracles/oracles";
+import type { Session } from "../../core/runtime/session";
+import type { Indices, Vector } from "../../core/runtime/vector";
+import type { DenseMatrix } from "../../linalg/dense/dense-matrix";
 
 /** So many columns are multiplied in one pass, at twice the cost of one. */
 export const PANEL = 4;

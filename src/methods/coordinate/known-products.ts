@@ -1,8 +1,8 @@
-import type { Columns } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Indices, Vector } from "../../core/vector";
-import { DenseMatrix } from "../../linalg/dense";
-import { measureColumns } from "../../linalg/moments";
+import type { Columns } from "../../core/oracles/oracles";
+import type { Session } from "../../core/runtime/session";
+import type { Indices, Vector } from "../../core/runtime/vector";
+import { DenseMatrix } from "../../linalg/dense/dense-matrix";
+import { measureColumns } from "../../linalg/input/moments";
 import { InnerProducts, PANEL } from "./inner-products";
 
 /** Where the weighted inner products of centred columns come from. */

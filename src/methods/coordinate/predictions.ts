@@ -1,6 +1,6 @@
-import type { Columns, RowLoss } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
+import type { Columns, RowLoss } from "../../core/oracles/oracles";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
 
 /** A linear model's predictions eta = X w + intercept, with the loss and its derivatives there. */
 export class Predictions {

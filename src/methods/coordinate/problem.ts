@@ -1,5 +1,5 @@
-import type { CoordinatePenalty } from "../../core/coordinates";
-import type { Columns, RowLoss } from "../../core/oracles";
+import type { CoordinatePenalty } from "../../core/oracles/coordinates";
+import type { Columns, RowLoss } from "../../core/oracles/oracles";
 
 /** Minimize unit × (loss(X w + intercept) + penalty(w)). */
 export interface LinearProblem {

@@ -1,7 +1,7 @@
-import { type Outcome, subsolve } from "../../core/driver";
-import type { Task } from "../../core/entry";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
+import { type Outcome, subsolve } from "../../core/runtime/driver";
+import type { Task } from "../../core/runtime/entry";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
 import type { CoordinateSolver } from "./solver";
 
 export const NO_MINIMIZER =

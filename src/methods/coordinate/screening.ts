@@ -1,7 +1,7 @@
-import type { CoordinatePenalty } from "../../core/coordinates";
-import type { Columns } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Indices, Vector } from "../../core/vector";
+import type { CoordinatePenalty } from "../../core/oracles/coordinates";
+import type { Columns } from "../../core/oracles/oracles";
+import type { Session } from "../../core/runtime/session";
+import type { Indices, Vector } from "../../core/runtime/vector";
 
 /**
  * The gradient X'slopes with safe screening. Since entry j was last computed it has moved by at most

@@ -1,15 +1,15 @@
-import type { Assessment, Limits, Solver, Steps } from "../../core/driver";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
+import type { Assessment, Limits, Solver, Steps } from "../../core/runtime/driver";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
 import { Certifier } from "./certifier";
 import { CovarianceUpdates } from "./covariance-updates";
-import { InnerSolver } from "./inner-solver";
-import { intake } from "./intake";
+import { InnerSolver } from "./inner/inner-solver";
+import { ProximalNewton } from "./inner/proximal-newton";
+import { confine, QuadraticModel } from "./inner/quadratic-model";
 import { Predictions } from "./predictions";
 import type { LinearProblem } from "./problem";
-import { ProximalNewton } from "./proximal-newton";
-import { confine, QuadraticModel } from "./quadratic-model";
 import { WorkingSet } from "./working-set";
+import { intake } from "./working-set-growth";
 
 /** An iteration is a whole solve on the working set, so few are needed. */
 export const COORDINATE_LIMITS: Partial<Limits> = { maxIterations: 1000, patience: 10 };

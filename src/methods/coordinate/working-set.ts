@@ -1,6 +1,6 @@
-import { allocateTerms, type CoordinatePenalty, type Terms } from "../../core/coordinates";
-import type { Session } from "../../core/session";
-import type { Indices, Vector } from "../../core/vector";
+import { allocateTerms, type CoordinatePenalty, type Terms } from "../../core/oracles/coordinates";
+import type { Session } from "../../core/runtime/session";
+import type { Indices, Vector } from "../../core/runtime/vector";
 
 /**
  * The columns that the inner solver works on, in slots, with their coefficients and terms gathered to match.

@@ -1,15 +1,15 @@
 // The Frank-Wolfe methods that differ only in their choice of move.
 
-import { checkBoolean, checkKeys, checkPositive, optional } from "../../core/checks";
-import type { Method } from "../../core/descriptions";
-import type { Limits, Steps } from "../../core/driver";
-import type { AtomList, Composite, SetOracle } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import { ActiveSet } from "./active-set";
-import { atomsOf } from "./atoms";
-import { type CustomStep, checkStepRule, createStepRule, type StepRuleName } from "./step-rules";
-import type { Variant } from "./variants";
-import { Walker } from "./walker";
+import { checkBoolean, checkKeys, checkPositive, optional } from "../../core/checks/values";
+import type { Method } from "../../core/oracles/descriptions";
+import type { AtomList, Composite, SetOracle } from "../../core/oracles/oracles";
+import type { Limits, Steps } from "../../core/runtime/driver";
+import type { Session } from "../../core/runtime/session";
+import { ActiveSet } from "./iteration/active-set";
+import { atomsOf } from "./iteration/atoms";
+import { Walker } from "./iteration/iteration";
+import { type CustomStep, checkStepRule, createStepRule, type StepRuleName } from "./iteration/step-rules";
+import type { Variant } from "./iteration/variants";
 
 export interface FrankWolfeOptions {
   /** Default `"exact"` for a quadratic, and otherwise `"adaptive"`. */

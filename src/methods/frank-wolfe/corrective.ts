@@ -1,10 +1,10 @@
-import type { Halt, Steps } from "../../core/driver";
-import type { Columns, Composite, LinearOperator, RowLoss, Split } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
-import { Qr } from "../../linalg/qr";
-import { ActiveSet } from "./active-set";
-import { atomsOf } from "./atoms";
+import type { Columns, Composite, LinearOperator, RowLoss, Split } from "../../core/oracles/oracles";
+import type { Halt, Steps } from "../../core/runtime/driver";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { Qr } from "../../linalg/dense/qr";
+import { ActiveSet } from "./iteration/active-set";
+import { atomsOf } from "./iteration/atoms";
 
 /** What the factorization of the atoms' residuals may take. */
 const FACTOR_BYTES = 2 ** 28;

@@ -1,11 +1,11 @@
-import type { Step } from "../../core/driver";
-import type { Task } from "../../core/entry";
-import type { Composite, SetOracle } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import { dotDifferences, type Vector } from "../../core/vector";
-import { createStepRule } from "./step-rules";
-import type { Variant } from "./variants";
-import { Walker } from "./walker";
+import type { Composite, SetOracle } from "../../core/oracles/oracles";
+import type { Step } from "../../core/runtime/driver";
+import type { Task } from "../../core/runtime/entry";
+import type { Session } from "../../core/runtime/session";
+import { dotDifferences, type Vector } from "../../core/runtime/vector";
+import { Walker } from "./iteration/iteration";
+import { createStepRule } from "./iteration/step-rules";
+import type { Variant } from "./iteration/variants";
 
 const MAX_INNER_STEPS = 50_000;
 

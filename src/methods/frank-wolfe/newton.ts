@@ -1,9 +1,9 @@
-import { checkChoice, checkKeys, checkNumber, checkPositive, optional } from "../../core/checks";
-import type { Method } from "../../core/descriptions";
-import type { Steps } from "../../core/driver";
-import { brief, MinimandError } from "../../core/errors";
+import { brief, MinimandError } from "../../core/checks/errors";
+import { checkChoice, checkKeys, checkNumber, checkPositive, optional } from "../../core/checks/values";
+import type { Method } from "../../core/oracles/descriptions";
+import type { Steps } from "../../core/runtime/driver";
+import { VARIANT_NAMES, type Variant } from "./iteration/variants";
 import { NewtonModel } from "./newton-model";
-import { VARIANT_NAMES, type Variant } from "./variants";
 
 export interface NewtonFrankWolfeOptions {
   /**

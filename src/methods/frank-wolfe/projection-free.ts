@@ -1,13 +1,13 @@
 // Section and equation numbers are those of Gonçalves, Melo and Monteiro.
 
-import { checkBoolean, checkKeys, checkPositive, optional } from "../../core/checks";
-import type { Method } from "../../core/descriptions";
-import type { Steps } from "../../core/driver";
-import type { Task } from "../../core/entry";
-import { MinimandError } from "../../core/errors";
-import type { Composite, SetOracle } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
+import { MinimandError } from "../../core/checks/errors";
+import { checkBoolean, checkKeys, checkPositive, optional } from "../../core/checks/values";
+import type { Method } from "../../core/oracles/descriptions";
+import type { Composite, SetOracle } from "../../core/oracles/oracles";
+import type { Steps } from "../../core/runtime/driver";
+import type { Task } from "../../core/runtime/entry";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
 import { diameterOf, searchByProjection } from "../../sets/bind";
 import { LipschitzEstimate, lipschitzBytes } from "../shared/smoothness";
 import { Projector } from "./projector";

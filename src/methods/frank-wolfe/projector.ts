@@ -1,11 +1,11 @@
-import type { Task } from "../../core/entry";
-import type { SetOracle, SmoothOracle } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
-import type { LineOracle } from "./line";
-import { createStepRule } from "./step-rules";
-import type { Variant } from "./variants";
-import { Walker } from "./walker";
+import type { SetOracle, SmoothOracle } from "../../core/oracles/oracles";
+import type { Task } from "../../core/runtime/entry";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { Walker } from "./iteration/iteration";
+import type { LineOracle } from "./iteration/line";
+import { createStepRule } from "./iteration/step-rules";
+import type { Variant } from "./iteration/variants";
 
 /** Far more than the theory needs at any sane tolerance. It guards against one that rounding puts out of reach. */
 const MAX_STEPS = 100_000;

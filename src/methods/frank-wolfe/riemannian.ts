@@ -1,3 +1,4 @@
+import { MinimandError } from "../../core/checks/errors";
 import {
   checkBoolean,
   checkChoice,
@@ -5,13 +6,12 @@ import {
   checkKeys,
   checkPositive,
   optional,
-} from "../../core/checks";
-import type { Method } from "../../core/descriptions";
-import type { Halt, Steps } from "../../core/driver";
-import { MinimandError } from "../../core/errors";
-import type { Composite } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
+} from "../../core/checks/values";
+import type { Method } from "../../core/oracles/descriptions";
+import type { Composite } from "../../core/oracles/oracles";
+import type { Halt, Steps } from "../../core/runtime/driver";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
 import { LipschitzEstimate, lipschitzBytes } from "../shared/smoothness";
 import { Geometry, type Subproblem } from "./geometry";
 

@@ -1,4 +1,5 @@
-import { checkList, readVector, type VectorInput } from "../../core/arrays";
+import { checkList, readVector, type VectorInput } from "../../core/checks/arrays";
+import { MinimandError } from "../../core/checks/errors";
 import {
   checkBoolean,
   checkChoice,
@@ -7,15 +8,14 @@ import {
   checkNonnegative,
   checkPositive,
   optional,
-} from "../../core/checks";
-import type { Method } from "../../core/descriptions";
-import type { Limits, Steps } from "../../core/driver";
-import { MinimandError } from "../../core/errors";
+} from "../../core/checks/values";
+import type { Method } from "../../core/oracles/descriptions";
+import type { Limits, Steps } from "../../core/runtime/driver";
 import { lipschitzBytes } from "../shared/smoothness";
+import { VARIANT_NAMES, type Variant } from "./iteration/variants";
 import { Projector } from "./projector";
-import { Slider } from "./slider";
+import { Slider } from "./sliding-iteration";
 import { anytime, fixedHorizon, phaseLength } from "./sliding-schedules";
-import { VARIANT_NAMES, type Variant } from "./variants";
 
 export interface SlidingOptions {
   /**

@@ -1,22 +1,22 @@
-import { combineAtoms } from "../../core/atom-list";
-import { checkChoice, checkKeys, checkPositive, optional } from "../../core/checks";
-import type { Method } from "../../core/descriptions";
-import type { Halt, Steps } from "../../core/driver";
-import { MinimandError } from "../../core/errors";
-import type { Composite, Split } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import { dotDifferences, type Vector } from "../../core/vector";
+import { MinimandError } from "../../core/checks/errors";
+import { checkChoice, checkKeys, checkPositive, optional } from "../../core/checks/values";
+import { combineAtoms } from "../../core/oracles/atom-list";
+import type { Method } from "../../core/oracles/descriptions";
+import type { Composite, Split } from "../../core/oracles/oracles";
+import type { Halt, Steps } from "../../core/runtime/driver";
+import type { Session } from "../../core/runtime/session";
+import { dotDifferences, type Vector } from "../../core/runtime/vector";
 import { Backtracking, initialStep } from "../shared/backtracking";
 import { computeLipschitz, lipschitzBytes } from "../shared/smoothness";
 import { correctiveSteps } from "./corrective";
+import { Walker } from "./iteration/iteration";
 import {
   type CustomStep,
   checkStepRule,
   createStepRule,
   type StepRule,
   type StepRuleName,
-} from "./step-rules";
-import { Walker } from "./walker";
+} from "./iteration/step-rules";
 
 export interface UnboundedFrankWolfeOptions {
   /**

@@ -1,5 +1,5 @@
-import type { Task } from "../../core/entry";
-import type { Session } from "../../core/session";
+import type { Task } from "../../core/runtime/entry";
+import type { Session } from "../../core/runtime/session";
 import type { Subproblem } from "./subproblem";
 
 const MOST_STEPS = 20_000;

@@ -1,8 +1,8 @@
-import type { Task } from "../../core/entry";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
-import { Cholesky } from "../../linalg/cholesky";
-import { DenseMatrix } from "../../linalg/dense";
+import type { Task } from "../../core/runtime/entry";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { Cholesky } from "../../linalg/dense/cholesky";
+import { DenseMatrix } from "../../linalg/dense/dense-matrix";
 import type { Subproblem } from "./subproblem";
 
 /** Maximizes a subproblem's dual function by Newton's method, from its last multipliers. */

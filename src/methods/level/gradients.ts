@@ -1,9 +1,9 @@
 // The gradient of the objective that each of the three algorithms steps against.
 
-import { MinimandError } from "../../core/errors";
-import type { SmoothOracle } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
+import { MinimandError } from "../../core/checks/errors";
+import type { SmoothOracle } from "../../core/oracles/oracles";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
 
 /** Writes the estimate for step k at x over the one before, and returns whether to report the step. */
 export type Estimator = (G: Vector, x: Vector, k: number) => boolean;

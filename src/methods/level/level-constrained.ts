@@ -1,4 +1,5 @@
-import { readNonnegative, type VectorInput } from "../../core/arrays";
+import { readNonnegative, type VectorInput } from "../../core/checks/arrays";
+import { MinimandError } from "../../core/checks/errors";
 import {
   checkBoolean,
   checkChoice,
@@ -7,13 +8,12 @@ import {
   checkNumber,
   checkPositive,
   optional,
-} from "../../core/checks";
-import type { Method, Parts } from "../../core/descriptions";
-import type { Steps } from "../../core/driver";
-import { MinimandError } from "../../core/errors";
-import type { Composite, SmoothOracle } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
+} from "../../core/checks/values";
+import type { Method, Parts } from "../../core/oracles/descriptions";
+import type { Composite, SmoothOracle } from "../../core/oracles/oracles";
+import type { Steps } from "../../core/runtime/driver";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
 import { initialStep } from "../shared/backtracking";
 import { estimateLipschitz, lipschitzBytes } from "../shared/smoothness";
 import { conex } from "./conex";

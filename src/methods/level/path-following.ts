@@ -1,7 +1,7 @@
-import type { Task } from "../../core/entry";
-import type { Session } from "../../core/session";
-import { DenseMatrix } from "../../linalg/dense";
-import { Qr } from "../../linalg/qr";
+import type { Task } from "../../core/runtime/entry";
+import type { Session } from "../../core/runtime/session";
+import { DenseMatrix } from "../../linalg/dense/dense-matrix";
+import { Qr } from "../../linalg/dense/qr";
 import type { Subproblem } from "./subproblem";
 
 const KAPPA = 0.25;

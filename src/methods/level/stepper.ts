@@ -1,8 +1,8 @@
-import type { Halt } from "../../core/driver";
-import type { Task } from "../../core/entry";
-import type { Composite } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import { dotDifferences, type Vector } from "../../core/vector";
+import type { Composite } from "../../core/oracles/oracles";
+import type { Halt } from "../../core/runtime/driver";
+import type { Task } from "../../core/runtime/entry";
+import type { Session } from "../../core/runtime/session";
+import { dotDifferences, type Vector } from "../../core/runtime/vector";
 import { CONTRADICTED, contradicts, curvatureOf, type Trial } from "../shared/backtracking";
 import type { Subproblem, SubproblemSolver } from "./subproblem";
 

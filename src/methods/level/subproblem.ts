@@ -1,7 +1,12 @@
-import type { Composite, Inequalities, InequalityOracle, LinearConstraints } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
-import { DenseMatrix } from "../../linalg/dense";
+import type {
+  Composite,
+  Inequalities,
+  InequalityOracle,
+  LinearConstraints,
+} from "../../core/oracles/oracles";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { DenseMatrix } from "../../linalg/dense/dense-matrix";
 
 /** A nonlinear constraint, or one side of a linear row. */
 export interface Row extends InequalityOracle {

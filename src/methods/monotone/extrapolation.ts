@@ -5,10 +5,10 @@ import {
   checkNumber,
   checkPositive,
   optional,
-} from "../../core/checks";
-import type { Halt, Steps } from "../../core/driver";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
+} from "../../core/checks/values";
+import type { Halt, Steps } from "../../core/runtime/driver";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
 import { type Inclusion, type MonotoneMethod, secantOf } from "./inclusion";
 
 export interface ExtrapolationOptions {

@@ -1,7 +1,7 @@
-import type { Limits, Steps } from "../../core/driver";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
-import type { Hopelessness } from "../constrained/hopelessness";
+import type { Limits, Steps } from "../../core/runtime/driver";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import type { Hopelessness } from "../constrained/infeasibility";
 
 /** 0 ∈ F(x) + B(x), as a method sees it. */
 export interface Inclusion {

@@ -1,5 +1,6 @@
 // Equation numbers are those of Mukkamala, Ochs, Pock and Sabach.
 
+import { MinimandError } from "../../core/checks/errors";
 import {
   checkBoolean,
   checkChoice,
@@ -7,13 +8,12 @@ import {
   checkNumber,
   checkPositive,
   optional,
-} from "../../core/checks";
-import type { Method } from "../../core/descriptions";
-import type { Steps } from "../../core/driver";
-import { MinimandError } from "../../core/errors";
-import type { Composite } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import { dotDifferences, type Vector } from "../../core/vector";
+} from "../../core/checks/values";
+import type { Method } from "../../core/oracles/descriptions";
+import type { Composite } from "../../core/oracles/oracles";
+import type { Steps } from "../../core/runtime/driver";
+import type { Session } from "../../core/runtime/session";
+import { dotDifferences, type Vector } from "../../core/runtime/vector";
 import {
   cubicKernel,
   distancesBetween,

@@ -1,5 +1,6 @@
 // Equation numbers are those of Shen and Sun.
 
+import { MinimandError } from "../../core/checks/errors";
 import {
   checkBoolean,
   checkChoice,
@@ -9,12 +10,11 @@ import {
   checkNumber,
   checkPositive,
   optional,
-} from "../../core/checks";
-import type { Method } from "../../core/descriptions";
-import type { Steps } from "../../core/driver";
-import { MinimandError } from "../../core/errors";
-import type { Composite } from "../../core/oracles";
-import type { Session } from "../../core/session";
+} from "../../core/checks/values";
+import type { Method } from "../../core/oracles/descriptions";
+import type { Composite } from "../../core/oracles/oracles";
+import type { Steps } from "../../core/runtime/driver";
+import type { Session } from "../../core/runtime/session";
 import { continuation } from "../shared/continuation";
 import { confine, Momentum, overshoots } from "../shared/momentum";
 import { lipschitzBytes } from "../shared/smoothness";

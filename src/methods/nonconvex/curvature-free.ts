@@ -1,9 +1,9 @@
-import { checkChoice, checkKeys, checkPositive, optional } from "../../core/checks";
-import type { Method } from "../../core/descriptions";
-import type { Limits, Steps } from "../../core/driver";
-import type { Composite } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import { CONFLICT } from "../constrained/hopelessness";
+import { checkChoice, checkKeys, checkPositive, optional } from "../../core/checks/values";
+import type { Method } from "../../core/oracles/descriptions";
+import type { Composite } from "../../core/oracles/oracles";
+import type { Limits, Steps } from "../../core/runtime/driver";
+import type { Session } from "../../core/runtime/session";
+import { CONFLICT } from "../constrained/infeasibility";
 import { AugmentedLagrangian } from "../constrained/lagrangian";
 import { initialStep } from "../shared/backtracking";
 import { type DescentSettings, ProximalDescent } from "./proximal-descent";

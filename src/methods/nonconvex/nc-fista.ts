@@ -1,5 +1,6 @@
 // Equation numbers are those of Liang, Monteiro and Sim.
 
+import { MinimandError } from "../../core/checks/errors";
 import {
   checkBoolean,
   checkChoice,
@@ -8,13 +9,12 @@ import {
   checkNumber,
   checkPositive,
   optional,
-} from "../../core/checks";
-import type { Method } from "../../core/descriptions";
-import type { Steps } from "../../core/driver";
-import { MinimandError } from "../../core/errors";
-import type { Composite } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import { dotDifferences } from "../../core/vector";
+} from "../../core/checks/values";
+import type { Method } from "../../core/oracles/descriptions";
+import type { Composite } from "../../core/oracles/oracles";
+import type { Steps } from "../../core/runtime/driver";
+import type { Session } from "../../core/runtime/session";
+import { dotDifferences } from "../../core/runtime/vector";
 import { CONTRADICTED, CORNERED } from "../shared/backtracking";
 import { confine } from "../shared/momentum";
 import { computeLipschitz, lipschitzBytes } from "../shared/smoothness";

@@ -1,10 +1,10 @@
 // Algorithms 3.1 and 3.2 of Kong, whose equation numbers these are. Everything is multiplied through by 2m, so the
 // subproblem is ψ = f + h + m‖· − z‖², its guessed modulus μ is m, and no value carries a factor 1/m.
 
-import type { Halt, Step, Steps } from "../../core/driver";
-import type { Composite } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import { dotDifferences, type Vector } from "../../core/vector";
+import type { Composite } from "../../core/oracles/oracles";
+import type { Halt, Step, Steps } from "../../core/runtime/driver";
+import type { Session } from "../../core/runtime/session";
+import { dotDifferences, type Vector } from "../../core/runtime/vector";
 import { CONTRADICTED, CORNERED } from "../shared/backtracking";
 import { confine } from "../shared/momentum";
 import { Tangent } from "../shared/tangent";

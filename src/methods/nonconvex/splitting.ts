@@ -1,7 +1,7 @@
-import type { Task } from "../../core/entry";
-import type { Composite, ConcaveSplit, SmoothOracle } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
+import type { Composite, ConcaveSplit, SmoothOracle } from "../../core/oracles/oracles";
+import type { Task } from "../../core/runtime/entry";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
 import { computeLipschitz, estimateLipschitz, type LipschitzEstimate } from "../shared/smoothness";
 import { matrixSweep, type Preconditioner, richardson, type Sweep } from "./preconditioners";
 

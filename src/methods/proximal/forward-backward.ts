@@ -1,7 +1,7 @@
-import type { Halt, Step } from "../../core/driver";
-import type { Composite } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
+import type { Composite } from "../../core/oracles/oracles";
+import type { Halt, Step } from "../../core/runtime/driver";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
 import { Backtracking } from "../shared/backtracking";
 import { Tangent } from "../shared/tangent";
 

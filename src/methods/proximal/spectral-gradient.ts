@@ -1,9 +1,9 @@
-import { checkInteger, checkKeys } from "../../core/checks";
-import type { Method } from "../../core/descriptions";
-import type { Steps } from "../../core/driver";
-import type { Composite } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import { dotDifferences } from "../../core/vector";
+import { checkInteger, checkKeys } from "../../core/checks/values";
+import type { Method } from "../../core/oracles/descriptions";
+import type { Composite } from "../../core/oracles/oracles";
+import type { Steps } from "../../core/runtime/driver";
+import type { Session } from "../../core/runtime/session";
+import { dotDifferences } from "../../core/runtime/vector";
 import { CORNERED, initialStep } from "../shared/backtracking";
 
 function* steps(session: Session, { smooth, penalty, start }: Composite, memory: number): Steps {

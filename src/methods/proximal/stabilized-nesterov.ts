@@ -1,8 +1,8 @@
-import { checkBoolean, checkKeys, checkPositive, optional } from "../../core/checks";
-import type { Method } from "../../core/descriptions";
-import type { Steps } from "../../core/driver";
-import type { Composite } from "../../core/oracles";
-import type { Session } from "../../core/session";
+import { checkBoolean, checkKeys, checkPositive, optional } from "../../core/checks/values";
+import type { Method } from "../../core/oracles/descriptions";
+import type { Composite } from "../../core/oracles/oracles";
+import type { Steps } from "../../core/runtime/driver";
+import type { Session } from "../../core/runtime/session";
 import { Backtracking } from "../shared/backtracking";
 import { confine, overshoots } from "../shared/momentum";
 import { computeLipschitz, lipschitzBytes } from "../shared/smoothness";

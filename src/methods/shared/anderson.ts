@@ -1,7 +1,7 @@
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
-import { Cholesky } from "../../linalg/cholesky";
-import { DenseMatrix } from "../../linalg/dense";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { Cholesky } from "../../linalg/dense/cholesky";
+import { DenseMatrix } from "../../linalg/dense/dense-matrix";
 
 const MEMORY = 5;
 

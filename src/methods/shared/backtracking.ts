@@ -1,5 +1,5 @@
-import type { Halt } from "../../core/driver";
-import type { Vector } from "../../core/vector";
+import type { Halt } from "../../core/runtime/driver";
+import type { Vector } from "../../core/runtime/vector";
 
 /** A trial move d from a point where f has gradient g. */
 export interface Trial {

@@ -1,5 +1,5 @@
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
 
 /** The last solutions that count: three for a parabola, and one more to judge it by. */
 const DEPTH = 4;

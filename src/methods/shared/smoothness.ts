@@ -1,8 +1,8 @@
-import type { Task } from "../../core/entry";
-import type { Composite, SmoothOracle } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
-import { eigenvalueBound, lanczosBytes } from "../../linalg/lanczos";
+import type { Composite, SmoothOracle } from "../../core/oracles/oracles";
+import type { Task } from "../../core/runtime/entry";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { eigenvalueBound, lanczosBytes } from "../../linalg/operators/lanczos";
 import { initialStep } from "./backtracking";
 
 /** The scratch that `computeLipschitz` or a `LipschitzEstimate` needs. */

@@ -1,6 +1,6 @@
-import type { SmoothOracle } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import { dotDifferences, type Vector } from "../../core/vector";
+import type { SmoothOracle } from "../../core/oracles/oracles";
+import type { Session } from "../../core/runtime/session";
+import { dotDifferences, type Vector } from "../../core/runtime/vector";
 import { curvatureOf, initialStep, type Trial } from "./backtracking";
 
 /** The tangent of f at a point, and how f compares with it elsewhere. */

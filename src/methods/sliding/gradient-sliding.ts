@@ -1,12 +1,12 @@
-import { checkChoice, checkKeys, checkPositive, optional } from "../../core/checks";
-import type { Method } from "../../core/descriptions";
-import type { Limits, Steps } from "../../core/driver";
-import { MinimandError } from "../../core/errors";
-import type { Composite } from "../../core/oracles";
-import type { Session } from "../../core/session";
+import { MinimandError } from "../../core/checks/errors";
+import { checkChoice, checkKeys, checkPositive, optional } from "../../core/checks/values";
+import type { Method } from "../../core/oracles/descriptions";
+import type { Composite } from "../../core/oracles/oracles";
+import type { Limits, Steps } from "../../core/runtime/driver";
+import type { Session } from "../../core/runtime/session";
 import { lipschitzBytes } from "../shared/smoothness";
+import { Slide, type SlideSettings } from "./iteration";
 import { constantWeights, fallingWeights } from "./schedules";
-import { Slide, type SlideSettings } from "./slide";
 
 export interface GradientSlidingOptions {
   /** L, for the costly term. By default it is computed or estimated. */

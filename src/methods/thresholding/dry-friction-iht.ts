@@ -1,10 +1,10 @@
-import { receive } from "../../core/callback";
-import { checkFunction, checkNonnegative, checkPositive, optional } from "../../core/checks";
-import type { Method } from "../../core/descriptions";
-import type { Limits, Steps } from "../../core/driver";
-import { brief, MinimandError } from "../../core/errors";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
+import { receive } from "../../core/checks/callback";
+import { brief, MinimandError } from "../../core/checks/errors";
+import { checkFunction, checkNonnegative, checkPositive, optional } from "../../core/checks/values";
+import type { Method } from "../../core/oracles/descriptions";
+import type { Limits, Steps } from "../../core/runtime/driver";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
 import { readThresholdingOptions, type ThresholdingOptions, thresholdingMethod } from "./method";
 import { residualScale } from "./scale";
 import type { Thresholder } from "./thresholder";

@@ -1,4 +1,4 @@
-import type { Method } from "../../core/descriptions";
+import type { Method } from "../../core/oracles/descriptions";
 import { extrapolatedSteps } from "./extrapolated";
 import {
   checkAbove,

@@ -1,11 +1,11 @@
 // What the hard-thresholding methods have in common as methods: their options, and continuation.
 
-import { checkBoolean, checkKeys, checkNumber, checkPositive, optional } from "../../core/checks";
-import type { Method } from "../../core/descriptions";
-import type { Limits, Step, Steps } from "../../core/driver";
-import { brief } from "../../core/errors";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
+import { brief } from "../../core/checks/errors";
+import { checkBoolean, checkKeys, checkNumber, checkPositive, optional } from "../../core/checks/values";
+import type { Method } from "../../core/oracles/descriptions";
+import type { Limits, Step, Steps } from "../../core/runtime/driver";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
 import { continuation } from "../shared/continuation";
 import { lipschitzBytes } from "../shared/smoothness";
 import { EXTRAPOLATED_VECTORS, extrapolatedSteps, fastSchedule } from "./extrapolated";

@@ -1,7 +1,7 @@
-import { checkBoolean, checkChoice, checkNumber, checkPositive, optional } from "../../core/checks";
-import type { Method } from "../../core/descriptions";
-import { brief } from "../../core/errors";
-import type { Composite, Smoothing } from "../../core/oracles";
+import { brief } from "../../core/checks/errors";
+import { checkBoolean, checkChoice, checkNumber, checkPositive, optional } from "../../core/checks/values";
+import type { Method } from "../../core/oracles/descriptions";
+import type { Composite, Smoothing } from "../../core/oracles/oracles";
 import { Momentum } from "../shared/momentum";
 import { extrapolatedSteps, fallbackWeights, type Weights } from "./extrapolated";
 import { checkAbove, readThresholdingOptions, type ThresholdingOptions, thresholdingMethod } from "./method";

@@ -1,8 +1,8 @@
-import type { Halt } from "../../core/driver";
-import type { Task } from "../../core/entry";
-import type { Composite, CountPenalty } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import { dotDifferences, type Vector } from "../../core/vector";
+import type { Composite, CountPenalty } from "../../core/oracles/oracles";
+import type { Halt } from "../../core/runtime/driver";
+import type { Task } from "../../core/runtime/entry";
+import type { Session } from "../../core/runtime/session";
+import { dotDifferences, type Vector } from "../../core/runtime/vector";
 import { Backtracking, initialStep } from "../shared/backtracking";
 import { computeLipschitz } from "../shared/smoothness";
 

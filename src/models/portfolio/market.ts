@@ -1,19 +1,25 @@
 // The assets and bounds of a mean-variance problem: checked, and then in the workspace.
 
-import { type Bounds, type BoundsInput, readBounds, readVector, type VectorInput } from "../../core/arrays";
-import { checkKeys } from "../../core/checks";
-import { finish } from "../../core/entry";
-import { brief, MinimandError } from "../../core/errors";
-import { readOptions, SOLVE_OPTIONS, type SolveOptions } from "../../core/options";
-import type { Box } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
-import { Cholesky } from "../../linalg/cholesky";
-import { DenseMatrix } from "../../linalg/dense";
-import { lanczosBytes, largestEigenpair } from "../../linalg/lanczos";
-import { denseBytes } from "../../linalg/load";
-import { type MatrixInput, type MatrixSource, perRow, readMatrix } from "../../linalg/matrix-input";
-import { checkSquare, loadSymmetric } from "../../linalg/symmetric";
+import {
+  type Bounds,
+  type BoundsInput,
+  readBounds,
+  readVector,
+  type VectorInput,
+} from "../../core/checks/arrays";
+import { brief, MinimandError } from "../../core/checks/errors";
+import { readOptions, SOLVE_OPTIONS, type SolveOptions } from "../../core/checks/options";
+import { checkKeys } from "../../core/checks/values";
+import type { Box } from "../../core/oracles/oracles";
+import { finish } from "../../core/runtime/entry";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { Cholesky } from "../../linalg/dense/cholesky";
+import { DenseMatrix } from "../../linalg/dense/dense-matrix";
+import { denseBytes } from "../../linalg/input/load";
+import { type MatrixInput, type MatrixSource, perRow, readMatrix } from "../../linalg/input/matrix-input";
+import { checkSquare, loadSymmetric } from "../../linalg/input/symmetric";
+import { lanczosBytes, largestEigenpair } from "../../linalg/operators/lanczos";
 import { budgetOracle } from "../../sets/capped-simplex";
 
 /** The weights add up to 1. */

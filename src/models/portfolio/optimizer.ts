@@ -1,4 +1,6 @@
-import type { Bounds } from "../../core/arrays";
+import type { Bounds } from "../../core/checks/arrays";
+import { brief } from "../../core/checks/errors";
+import type { Box } from "../../core/oracles/oracles";
 import {
   type Assessment,
   converge,
@@ -8,13 +10,11 @@ import {
   type Solver,
   type Step,
   type Steps,
-} from "../../core/driver";
-import type { Task } from "../../core/entry";
-import { brief } from "../../core/errors";
-import type { Box } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
-import { BudgetQp } from "../../methods/structured/budget-qp";
+} from "../../core/runtime/driver";
+import type { Task } from "../../core/runtime/entry";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { BudgetQp } from "../../methods/active-set/budget-qp";
 import { budgetOracle } from "../../sets/capped-simplex";
 import { type CheckedAssets, Market } from "./market";
 

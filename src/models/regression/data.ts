@@ -1,9 +1,9 @@
 // The checked inputs that every regression model starts from.
 
-import { type Bounds, readBounds, readNonnegative } from "../../core/arrays";
-import { checkBoolean, optional } from "../../core/checks";
-import { MinimandError } from "../../core/errors";
-import { type MatrixSource, perColumn, perRow, readMatrix } from "../../linalg/matrix-input";
+import { type Bounds, readBounds, readNonnegative } from "../../core/checks/arrays";
+import { MinimandError } from "../../core/checks/errors";
+import { checkBoolean, optional } from "../../core/checks/values";
+import { type MatrixSource, perColumn, perRow, readMatrix } from "../../linalg/input/matrix-input";
 import type { Response, ResponseReader } from "./responses";
 import type { DesignOptions } from "./types";
 

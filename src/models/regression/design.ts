@@ -1,10 +1,10 @@
-import { MinimandError } from "../../core/errors";
-import type { Box, Columns, RowLoss } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import { Vector } from "../../core/vector";
+import { MinimandError } from "../../core/checks/errors";
+import type { Box, Columns, RowLoss } from "../../core/oracles/oracles";
+import type { Session } from "../../core/runtime/session";
+import { Vector } from "../../core/runtime/vector";
 
-import { isNearlyCentred, loadMatrix, loadMeasured, matrixBytes } from "../../linalg/load";
-import { measureColumns } from "../../linalg/moments";
+import { isNearlyCentred, loadMatrix, loadMeasured, matrixBytes } from "../../linalg/input/load";
+import { measureColumns } from "../../linalg/input/moments";
 import type { RegressionData } from "./data";
 import type { LinearModel } from "./types";
 

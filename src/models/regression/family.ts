@@ -1,10 +1,10 @@
 // From the names of a loss and a penalty to the things themselves.
 
-import { checkChoice } from "../../core/checks";
-import { MinimandError } from "../../core/errors";
-import { foldedConcaveTerms, groupTerms, readGamma } from "../../functions/coordinate-penalties";
-import { checkBoundsHoldZero, readGroups } from "../../functions/groups";
-import { perColumn } from "../../linalg/matrix-input";
+import { MinimandError } from "../../core/checks/errors";
+import { checkChoice } from "../../core/checks/values";
+import { foldedConcaveTerms, groupTerms, readGamma } from "../../functions/penalties/coordinate-penalties";
+import { checkBoundsHoldZero, readGroups } from "../../functions/penalties/groups";
+import { perColumn } from "../../linalg/input/matrix-input";
 import { type RegressionData, readData } from "./data";
 import { l1Regularizer } from "./fit";
 import type { Regularizer } from "./fitter";

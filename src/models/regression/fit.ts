@@ -1,13 +1,13 @@
-import { checkNonnegative, checkShare, optional } from "../../core/checks";
-import type { Job } from "../../core/entry";
-import { brief, MinimandError } from "../../core/errors";
-import { elasticNetTerms } from "../../functions/coordinate-penalties";
+import { brief, MinimandError } from "../../core/checks/errors";
+import { checkNonnegative, checkShare, optional } from "../../core/checks/values";
+import type { Job } from "../../core/runtime/entry";
+import { elasticNetTerms } from "../../functions/penalties/coordinate-penalties";
 import { DESIGN_OPTIONS, type RegressionData } from "./data";
 import { Design } from "./design";
 import { Fitter, type Regularizer } from "./fitter";
 import { GRID_OPTIONS } from "./grid";
 import type { LassoOptions, RegressionFit } from "./types";
-import { FOLD_OPTIONS, readSearch, validate } from "./validate";
+import { FOLD_OPTIONS, readSearch, validate } from "./validation/validate";
 
 export const FIT_OPTIONS: readonly string[] = /* @__PURE__ */ (() => [
   "lambda",

@@ -1,10 +1,10 @@
-import { converge, type Limits, limitsOf, type Outcome } from "../../core/driver";
-import type { Task } from "../../core/entry";
-import { report } from "../../core/report";
-import type { Result } from "../../core/result";
-import type { Session } from "../../core/session";
-import type { CoordinatePenaltyOf } from "../../functions/coordinate-penalties";
-import { TRIFLE } from "../../methods/coordinate/inner-solver";
+import { converge, type Limits, limitsOf, type Outcome } from "../../core/runtime/driver";
+import type { Task } from "../../core/runtime/entry";
+import { report } from "../../core/runtime/report";
+import type { Result } from "../../core/runtime/result";
+import type { Session } from "../../core/runtime/session";
+import type { CoordinatePenaltyOf } from "../../functions/penalties/coordinate-penalties";
+import { TRIFLE } from "../../methods/coordinate/inner/inner-solver";
 import { unlessReceding } from "../../methods/coordinate/recession";
 import { COORDINATE_LIMITS, CoordinateSolver, FOLDED_RATIO } from "../../methods/coordinate/solver";
 import { continuation } from "../../methods/shared/continuation";

@@ -1,12 +1,12 @@
 // The values of λ along a path, and the walk down them.
 
-import { readNonnegative } from "../../core/arrays";
-import { checkInteger, checkNumber, optional } from "../../core/checks";
-import type { Outcome } from "../../core/driver";
-import type { Task } from "../../core/entry";
-import { brief, MinimandError } from "../../core/errors";
-import { adviceFor, worseOf } from "../../core/report";
-import type { MatrixSource } from "../../linalg/matrix-input";
+import { readNonnegative } from "../../core/checks/arrays";
+import { brief, MinimandError } from "../../core/checks/errors";
+import { checkInteger, checkNumber, optional } from "../../core/checks/values";
+import type { Outcome } from "../../core/runtime/driver";
+import type { Task } from "../../core/runtime/entry";
+import { adviceFor, worseOf } from "../../core/runtime/report";
+import type { MatrixSource } from "../../linalg/input/matrix-input";
 import type { Fitter } from "./fitter";
 import type { GridOptions } from "./types";
 

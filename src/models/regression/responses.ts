@@ -1,19 +1,19 @@
 // How each loss reads the targets y.
 
-import { checkList, readNonnegative } from "../../core/arrays";
-import { checkPositive, optional, wrongType } from "../../core/checks";
-import { MinimandError, show } from "../../core/errors";
-import { readTargets } from "../../functions/linear-model";
-import { median, robustDeviation } from "../../functions/robust";
+import { checkList, readNonnegative } from "../../core/checks/arrays";
+import { MinimandError, show } from "../../core/checks/errors";
+import { checkPositive, optional, wrongType } from "../../core/checks/values";
+import { readTargets } from "../../functions/losses/linear-model";
+import { median, robustDeviation } from "../../functions/losses/robust";
 import {
   huberRows,
   logisticRows,
   poissonRows,
   type RowLossOf,
   squaredRows,
-} from "../../functions/row-losses";
-import { absoluteRows, censoredRows } from "../../functions/smoothed-losses";
-import { type MatrixSource, perRow } from "../../linalg/matrix-input";
+} from "../../functions/losses/row-losses";
+import { absoluteRows, censoredRows } from "../../functions/losses/smoothed-losses";
+import { type MatrixSource, perRow } from "../../linalg/input/matrix-input";
 import type { Label, RegressionFit } from "./types";
 
 export interface Response {

@@ -1,6 +1,6 @@
-import type { BoundsInput, VectorInput } from "../../core/arrays";
-import type { SolveOptions } from "../../core/options";
-import type { Result } from "../../core/result";
+import type { BoundsInput, VectorInput } from "../../core/checks/arrays";
+import type { SolveOptions } from "../../core/checks/options";
+import type { Result } from "../../core/runtime/result";
 
 /** The name of a class. */
 export type Label = string | number | boolean;

@@ -1,8 +1,8 @@
-import { converge, type Limits } from "../../core/driver";
-import type { Task } from "../../core/entry";
-import type { Session } from "../../core/session";
+import { converge, type Limits } from "../../core/runtime/driver";
+import type { Task } from "../../core/runtime/entry";
+import type { Session } from "../../core/runtime/session";
 import type { Design } from "../regression/design";
-import { compare, type FoldScores, holdOut } from "../regression/scores";
+import { compare, type FoldScores, holdOut } from "../regression/validation/scores";
 import { Refitter } from "./refitter";
 import { SubsetSearch } from "./search";
 

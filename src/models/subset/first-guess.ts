@@ -1,12 +1,12 @@
-import type { Method } from "../../core/descriptions";
-import type { Limits } from "../../core/driver";
-import type { Task } from "../../core/entry";
-import type { Composite, LinearOperator } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
-import { countOracle } from "../../functions/l0-norm";
-import { linearModelOracle } from "../../functions/linear-model";
-import { measureColumns } from "../../linalg/moments";
+import type { Method } from "../../core/oracles/descriptions";
+import type { Composite, LinearOperator } from "../../core/oracles/oracles";
+import type { Limits } from "../../core/runtime/driver";
+import type { Task } from "../../core/runtime/entry";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { linearModelOracle } from "../../functions/losses/linear-model";
+import { countOracle } from "../../functions/penalties/l0-norm";
+import { measureColumns } from "../../linalg/input/moments";
 import { uniformBox } from "../../sets/box";
 import type { Refitter } from "./refitter";
 

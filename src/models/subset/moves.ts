@@ -1,8 +1,8 @@
-import type { Task } from "../../core/entry";
-import type { Session } from "../../core/session";
-import type { Indices, Vector } from "../../core/vector";
-import { Cholesky } from "../../linalg/cholesky";
-import { measureColumns } from "../../linalg/moments";
+import type { Task } from "../../core/runtime/entry";
+import type { Session } from "../../core/runtime/session";
+import type { Indices, Vector } from "../../core/runtime/vector";
+import { Cholesky } from "../../linalg/dense/cholesky";
+import { measureColumns } from "../../linalg/input/moments";
 import type { Refitter } from "./refitter";
 
 /** A change of support: a column leaves, or one enters, or both. */

@@ -1,9 +1,9 @@
-import { type Assessment, subsolve } from "../../core/driver";
-import type { Task } from "../../core/entry";
-import type { RowLoss } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
-import { elasticNetTerms } from "../../functions/coordinate-penalties";
+import type { RowLoss } from "../../core/oracles/oracles";
+import { type Assessment, subsolve } from "../../core/runtime/driver";
+import type { Task } from "../../core/runtime/entry";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { elasticNetTerms } from "../../functions/penalties/coordinate-penalties";
 import { CoordinateSolver } from "../../methods/coordinate/solver";
 import type { Design } from "../regression/design";
 

@@ -1,8 +1,8 @@
-import type { Method } from "../../core/descriptions";
-import type { Assessment, Solver, Step, Steps } from "../../core/driver";
-import type { Task } from "../../core/entry";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
+import type { Method } from "../../core/oracles/descriptions";
+import type { Assessment, Solver, Step, Steps } from "../../core/runtime/driver";
+import type { Task } from "../../core/runtime/entry";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
 import { firstGuess } from "./first-guess";
 import { listMoves, type Move } from "./moves";
 import type { Refitter } from "./refitter";

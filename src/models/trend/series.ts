@@ -1,13 +1,13 @@
 // A series with gaps, checked and then in the workspace with its best polynomial taken out.
 
-import { checkList, numeric } from "../../core/arrays";
-import { notFinite } from "../../core/checks";
-import { MinimandError } from "../../core/errors";
-import type { LinearOperator } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
-import type { Differences } from "../../linalg/differences";
-import { Qr } from "../../linalg/qr";
+import { checkList, numeric } from "../../core/checks/arrays";
+import { MinimandError } from "../../core/checks/errors";
+import { notFinite } from "../../core/checks/values";
+import type { LinearOperator } from "../../core/oracles/oracles";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { Qr } from "../../linalg/dense/qr";
+import type { Differences } from "../../linalg/operators/differences";
 
 /** Missing values, given as NaN, null or undefined, are NaN. */
 export function readSeries(given: unknown, order: number): Float64Array {

@@ -1,18 +1,23 @@
 // Constraints −g(x) ∈ K, as the caller writes them.
 
-import { isList, readVector, type VectorInput } from "../../core/arrays";
-import { receive } from "../../core/callback";
-import { checkChoice, checkFunction, checkInteger, checkKeys, wrongType } from "../../core/checks";
-import type { FeasibleSet } from "../../core/descriptions";
-import { MinimandError } from "../../core/errors";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
-import { type OperatorInput, readOperator } from "../../linalg/operator";
+import { isList, readVector, type VectorInput } from "../../core/checks/arrays";
+import { receive } from "../../core/checks/callback";
+import { MinimandError } from "../../core/checks/errors";
+import { checkChoice, checkFunction, checkInteger, checkKeys, wrongType } from "../../core/checks/values";
+import type { FeasibleSet } from "../../core/oracles/descriptions";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { type OperatorInput, readOperator } from "../../linalg/operators/operator";
 import { setBytes } from "../../sets/bind";
 import { box } from "../../sets/box";
 import { secondOrderCone } from "../../sets/linear";
 import { psdCone } from "../../sets/spectral";
-import { bindInequality, type ConstraintInput, inequalityBytes, readConstraint } from "../inequalities";
+import {
+  bindInequality,
+  type ConstraintInput,
+  inequalityBytes,
+  readConstraint,
+} from "../constraints/inequalities";
 
 /** A second-order cone holds (t, u) with ‖u‖ ≤ t. A semidefinite one holds a whole matrix, row by row, whose symmetric part counts. */
 export type Cone = "zero" | "nonnegative" | "secondOrder" | "semidefinite";

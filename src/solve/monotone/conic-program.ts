@@ -1,10 +1,10 @@
-import { readVector, type VectorInput } from "../../core/arrays";
-import { checkKeys } from "../../core/checks";
-import type { Smooth } from "../../core/descriptions";
-import type { Vector } from "../../core/vector";
-import { linearFunction, sumOf } from "../../functions/smooth-calculus";
-import { Hopelessness } from "../../methods/constrained/hopelessness";
-import type { Problem } from "../problem";
+import { readVector, type VectorInput } from "../../core/checks/arrays";
+import { checkKeys } from "../../core/checks/values";
+import type { Smooth } from "../../core/oracles/descriptions";
+import type { Vector } from "../../core/runtime/vector";
+import { linearFunction, sumOf } from "../../functions/calculus/smooth-calculus";
+import { Hopelessness } from "../../methods/constrained/infeasibility";
+import type { Problem } from "../minimize/problem";
 import { type ConeConstraint, type ConicConstraint, measureCones, readCones } from "./cones";
 import { WithMultipliers } from "./multipliers";
 import { type MonotoneProblem, refuseY0, Side } from "./problem";

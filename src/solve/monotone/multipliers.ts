@@ -1,7 +1,7 @@
-import type { SetOracle } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
-import type { Violations } from "../../methods/constrained/hopelessness";
+import type { SetOracle } from "../../core/oracles/oracles";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import type { Violations } from "../../methods/constrained/infeasibility";
 import type { Inclusion } from "../../methods/monotone/inclusion";
 import { bindSet } from "../../sets/bind";
 import type { ConeConstraint, ConeMap } from "./cones";

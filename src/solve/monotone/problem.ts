@@ -1,19 +1,19 @@
 // The description of a monotone problem, and its two plainest forms.
 
-import { readVector, type VectorInput } from "../../core/arrays";
-import { finiteCallback, receive } from "../../core/callback";
-import { checkFunction, checkInteger, checkKeys, optional } from "../../core/checks";
-import type { Parts, Smooth } from "../../core/descriptions";
-import { MinimandError } from "../../core/errors";
-import type { Composite } from "../../core/oracles";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
+import { readVector, type VectorInput } from "../../core/checks/arrays";
+import { finiteCallback, receive } from "../../core/checks/callback";
+import { MinimandError } from "../../core/checks/errors";
+import { checkFunction, checkInteger, checkKeys, optional } from "../../core/checks/values";
+import type { Parts, Smooth } from "../../core/oracles/descriptions";
+import type { Composite } from "../../core/oracles/oracles";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
 import { isConvexSet, penaltyBytes } from "../../functions/bind";
-import { ZERO_FUNCTION } from "../../functions/smooth-calculus";
-import { type OperatorInput, readOperator } from "../../linalg/operator";
+import { ZERO_FUNCTION } from "../../functions/calculus/smooth-calculus";
+import { type OperatorInput, readOperator } from "../../linalg/operators/operator";
 import type { Inclusion } from "../../methods/monotone/inclusion";
 import { setBytes } from "../../sets/bind";
-import { bindProblem, type Problem, readProblem } from "../problem";
+import { bindProblem, type Problem, readProblem } from "../minimize/problem";
 
 export interface MonotoneAnswer {
   x: Float64Array;

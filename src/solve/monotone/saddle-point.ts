@@ -1,8 +1,8 @@
-import { checkFunction, checkKeys, wrongType } from "../../core/checks";
-import type { Operator } from "../../core/descriptions";
-import type { Session } from "../../core/session";
-import type { Vector } from "../../core/vector";
-import { type OperatorInput, readOperator } from "../../linalg/operator";
+import { checkFunction, checkKeys, wrongType } from "../../core/checks/values";
+import type { Operator } from "../../core/oracles/descriptions";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { type OperatorInput, readOperator } from "../../linalg/operators/operator";
 import { measureCones } from "./cones";
 import { type ConicProgram, readSide } from "./conic-program";
 import { WithMultipliers } from "./multipliers";

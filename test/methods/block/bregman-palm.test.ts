@@ -1,13 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { withSession } from "../../../src/core/entry";
-import * as m from "../../../src/index";
-import { readMatrix } from "../../../src/linalg/matrix-input";
-import { BlockGeometry } from "../../../src/methods/block/geometry";
-import { Factors } from "../../../src/models/factor/factors";
-import { penalizedProblem } from "../../../src/models/factor/orthogonal-penalty";
 import {
   dot,
-  expectClose,
   identity,
   minus,
   norm,
@@ -16,10 +9,17 @@ import {
   scaled,
   sum,
   transpose,
-} from "../../support/algebra";
-import { clusters, updatesOf } from "../../support/blocks";
-import { expectConverged, quiet } from "../../support/checks";
-import { generator } from "../../support/random";
+} from "../../../bench/problems/algebra";
+import { clusters } from "../../../bench/problems/clusters";
+import { generator } from "../../../bench/problems/random";
+import { withSession } from "../../../src/core/runtime/entry";
+import * as m from "../../../src/index";
+import { readMatrix } from "../../../src/linalg/input/matrix-input";
+import { BlockGeometry } from "../../../src/methods/block/geometry";
+import { Factors } from "../../../src/models/factorization/nmf/factors";
+import { penalizedProblem } from "../../../src/models/factorization/nmf/orthogonal-penalty";
+import { updatesOf } from "../../support/blocks";
+import { expectClose, expectConverged, quiet } from "../../support/checks";
 
 /** (uv − 2)²/2 + weight (v² − 1)²/2: orthogonal NMF of one number, with the paper's kernel and constants. */
 const scalar = {

@@ -1,10 +1,11 @@
 import { describe, expect, test } from "vitest";
+import { dot, minus, norm, norm1, plus, range, scaled, times } from "../../../bench/problems/algebra";
+import { clusters } from "../../../bench/problems/clusters";
+import { blur, gaussianKernel, phantom, psnr, withNoise } from "../../../bench/problems/pictures";
+import { generator, withSpectrum } from "../../../bench/problems/random";
 import * as m from "../../../src/index";
-import { dot, expectClose, minus, norm, norm1, plus, range, scaled, times } from "../../support/algebra";
-import { blockRegression, clusters, updatesOf, withBlocks } from "../../support/blocks";
-import { expectConverged, quiet } from "../../support/checks";
-import { blur, gaussianKernel, phantom, psnr, withNoise } from "../../support/pictures";
-import { generator, withSpectrum } from "../../support/random";
+import { blockRegression, updatesOf, withBlocks } from "../../support/blocks";
+import { expectClose, expectConverged, quiet } from "../../support/checks";
 
 const nam = m.nestedAlternating;
 

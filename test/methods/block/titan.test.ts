@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
+import { dot, minus, range, sum, support } from "../../../bench/problems/algebra";
 import * as m from "../../../src/index";
-import { dot, expectClose, minus, range, sum, support } from "../../support/algebra";
 import { blockRegression, updatesOf, withBlocks } from "../../support/blocks";
-import { expectConverged, expectError, quiet } from "../../support/checks";
+import { expectClose, expectConverged, expectError, quiet } from "../../support/checks";
 
 const C = 0.9999 ** 2;
 const count = { penalty: m.l0Norm(1), penaltyOf: (x) => support(x).length };

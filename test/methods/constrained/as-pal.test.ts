@@ -1,12 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { withSession } from "../../../src/core/entry";
-import * as m from "../../../src/index";
-import { AdaptiveFista } from "../../../src/methods/constrained/adaptive-fista";
-import { AsPal } from "../../../src/methods/constrained/as-pal";
-import { bindProblem, readProblem } from "../../../src/solve/problem";
 import {
   dot,
-  expectClose,
   identity,
   minus,
   norm,
@@ -17,10 +11,15 @@ import {
   support,
   times,
   transpose,
-} from "../../support/algebra";
-import { BACKENDS, expectConverged, expectError, quiet } from "../../support/checks";
-import { infeasibleProgram, randomProgram, unboundedProgram } from "../../support/programs";
-import { generator, withSpectrum } from "../../support/random";
+} from "../../../bench/problems/algebra";
+import { infeasibleProgram, randomProgram, unboundedProgram } from "../../../bench/problems/programs";
+import { generator, withSpectrum } from "../../../bench/problems/random";
+import { withSession } from "../../../src/core/runtime/entry";
+import * as m from "../../../src/index";
+import { AdaptiveFista } from "../../../src/methods/constrained/adaptive-fista";
+import { AsPal } from "../../../src/methods/constrained/as-pal";
+import { bindProblem, readProblem } from "../../../src/solve/minimize/problem";
+import { BACKENDS, expectClose, expectConverged, expectError, quiet } from "../../support/checks";
 
 /** The paper's box QP, with Hessian eigenvalues from −lowest to 10. */
 function boxQp(seed, lowest, n = 30) {

@@ -1,8 +1,6 @@
 import { describe, expect, test } from "vitest";
-import * as m from "../../../src/index";
 import {
   dot,
-  expectClose,
   identity,
   minus,
   norm,
@@ -11,9 +9,10 @@ import {
   sum,
   times,
   transpose,
-} from "../../support/algebra";
-import { expectConverged, expectError, quiet } from "../../support/checks";
-import { generator } from "../../support/random";
+} from "../../../bench/problems/algebra";
+import { generator } from "../../../bench/problems/random";
+import * as m from "../../../src/index";
+import { expectClose, expectConverged, expectError, quiet } from "../../support/checks";
 import { simplexProblem } from "../../support/simplex-problem";
 
 const { A, b, f, gradient, smooth, best, solution } = simplexProblem(1, 40, 16);

@@ -1,9 +1,6 @@
 import { describe, expect, test } from "vitest";
-import * as m from "../../../src/index";
-import { inverseH } from "../../../src/methods/frank-wolfe/newton";
 import {
   dot,
-  expectClose,
   minus,
   norm,
   product,
@@ -13,9 +10,11 @@ import {
   sum,
   times,
   transpose,
-} from "../../support/algebra";
-import { expectConverged, expectError, quiet } from "../../support/checks";
-import { generator, regressionProblem } from "../../support/random";
+} from "../../../bench/problems/algebra";
+import { generator, regressionProblem } from "../../../bench/problems/random";
+import * as m from "../../../src/index";
+import { inverseH } from "../../../src/methods/frank-wolfe/newton";
+import { expectClose, expectConverged, expectError, quiet } from "../../support/checks";
 import { eigenvalues } from "../../support/spectra";
 import { trace } from "../../support/trace";
 

@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
+import { dot, identity, minus, norm, plus, range, scaled, sum } from "../../../bench/problems/algebra";
+import { withSpectrum } from "../../../bench/problems/random";
 import * as m from "../../../src/index";
 import { growthRoot } from "../../../src/methods/frank-wolfe/projection-free";
-import { dot, expectClose, identity, minus, norm, plus, range, scaled, sum } from "../../support/algebra";
-import { expectConverged, expectError, quiet } from "../../support/checks";
-import { withSpectrum } from "../../support/random";
+import { expectClose, expectConverged, expectError, quiet } from "../../support/checks";
 import { conditionalGradient, countingSimplex, mix, simplexProblem } from "../../support/simplex-problem";
 import { trace } from "../../support/trace";
 

@@ -1,9 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { withSession } from "../../../src/core/entry";
-import * as m from "../../../src/index";
 import {
   dot,
-  expectClose,
   identity,
   mean,
   minus,
@@ -18,9 +15,11 @@ import {
   support,
   times,
   transpose,
-} from "../../support/algebra";
-import { expectConverged, expectError, quiet } from "../../support/checks";
-import { generator, orthonormalRows, withSpectrum } from "../../support/random";
+} from "../../../bench/problems/algebra";
+import { generator, orthonormalRows, withSpectrum } from "../../../bench/problems/random";
+import { withSession } from "../../../src/core/runtime/entry";
+import * as m from "../../../src/index";
+import { expectClose, expectConverged, expectError, quiet } from "../../support/checks";
 import { reshape } from "../../support/spectra";
 import { trace } from "../../support/trace";
 

@@ -1,9 +1,6 @@
 import { describe, expect, test } from "vitest";
-import * as m from "../../../src/index";
-import { anytime, fixedHorizon, phaseLength } from "../../../src/methods/frank-wolfe/sliding-schedules";
 import {
   dot,
-  expectClose,
   mean,
   minus,
   norm,
@@ -14,9 +11,11 @@ import {
   times,
   toCoo,
   transpose,
-} from "../../support/algebra";
-import { expectConverged, expectError, quiet } from "../../support/checks";
-import { generator } from "../../support/random";
+} from "../../../bench/problems/algebra";
+import { generator } from "../../../bench/problems/random";
+import * as m from "../../../src/index";
+import { anytime, fixedHorizon, phaseLength } from "../../../src/methods/frank-wolfe/sliding-schedules";
+import { expectClose, expectConverged, expectError, quiet } from "../../support/checks";
 import { conditionalGradient, mix, simplexProblem } from "../../support/simplex-problem";
 import { reshape, singularValues } from "../../support/spectra";
 import { trace } from "../../support/trace";

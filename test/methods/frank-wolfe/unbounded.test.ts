@@ -1,8 +1,6 @@
 import { describe, expect, test } from "vitest";
-import * as m from "../../../src/index";
 import {
   dot,
-  expectClose,
   identity,
   mean,
   minus,
@@ -15,9 +13,10 @@ import {
   sum,
   times,
   transpose,
-} from "../../support/algebra";
-import { expectConverged, expectError, quiet } from "../../support/checks";
-import { generator, orthonormalRows } from "../../support/random";
+} from "../../../bench/problems/algebra";
+import { generator, orthonormalRows } from "../../../bench/problems/random";
+import * as m from "../../../src/index";
+import { expectClose, expectConverged, expectError, quiet } from "../../support/checks";
 import { differences, nuclearNorm, reshape, singularValues } from "../../support/spectra";
 import { trace } from "../../support/trace";
 

@@ -1,0 +1,32 @@
+import { denoiseTv } from "../../index";
+import { readPng, writePng } from "../../io/index";
+import { numberFlag, pick, type Subcommand, verdictOf } from "../job";
+import { formatNumber } from "../render/text";
+import { misuse } from "../terminal";
+
+export const denoiseCommand: Subcommand<{ lambda?: number }> = {
+  name: "denoise",
+  summary: "take the noise out of a PNG, and keep its edges",
+  example: "denoise noisy.png --output clean.png",
+  define(command) {
+    command
+      .argument("<image>", 'a PNG; "-" is standard input')
+      .option("--output <file.png>", "where to write the result")
+      .addOption(
+        numberFlag("--lambda <number>", "more is smoother, on values from 0 to 1 (default: from the noise)"),
+      )
+      .addOption(numberFlag("--max-bytes <bytes>", "the most that the file may expand to (default: 500 MB)"));
+  },
+  async run(job, [file]) {
+    const { flags } = job;
+    if (!flags.output && !flags.json) throw misuse("say where to write the result, with --output");
+    const { image, alpha } = await job.within(file, (bytes) => readPng(bytes, pick(flags, ["maxBytes"])));
+    const { image: clean, ...fit } = denoiseTv(image, { ...pick(flags, ["lambda"]), ...job.solving() });
+    return {
+      result: flags.output ? fit : { image: clean, ...fit },
+      text: () =>
+        `${image.cols} by ${image.rows} pixels; lambda ${formatNumber(fit.lambda)}\n${verdictOf(fit)}`,
+      output: () => writePng({ image: clean, alpha }),
+    };
+  },
+};

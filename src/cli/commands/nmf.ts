@@ -1,0 +1,70 @@
+import { type NmfOptions, nmf, toRows } from "../../index";
+import { type Data, toDesign, writeCsv } from "../../io/index";
+import { findColumn, placeOf } from "../../io/table/table";
+import { addColumnFlags, type Job, numberFlag, pick, type Subcommand, verdictOf } from "../job";
+import { formatNumber, formatTable } from "../render/text";
+import { misuse } from "../terminal";
+
+type Own = Pick<NmfOptions, "rank" | "lambda" | "nonzeros">;
+
+function readCounts(job: Job<Own>, data: Data) {
+  const { table } = data;
+  if (!table) return { X: data.X, features: data.features, rows: undefined };
+  const { X, features, coding, rows, notes } = toDesign(table, job.columnsIn(table));
+  job.note(...notes);
+  for (const { name } of X.data.some((value) => value < 0) ? coding : []) {
+    const { numbers } = findColumn(table, name);
+    const row = rows.find((row) => numbers[row] < 0);
+    if (row !== undefined)
+      throw misuse(
+        `${placeOf(table, row, name)}: ${numbers[row]} is negative, and nmf needs counts or other sizes`,
+      );
+  }
+  return { X, features, rows };
+}
+
+export const nmfCommand: Subcommand<Own> = {
+  name: "nmf",
+  summary: "split a table of counts into nonnegative parts",
+  example: "nmf counts.csv --rank 5 --output weights.csv",
+  define(command) {
+    command
+      .argument("<file>", 'a table or a matrix; "-" is standard input')
+      .addOption(numberFlag("--rank <count>", "the number of parts").makeOptionMandatory())
+      .addOption(numberFlag("--lambda <number>", "an l1 penalty, for sparse factors"))
+      .addOption(numberFlag("--nonzeros <count>", "the most features in a part"));
+    addColumnFlags(command)
+      .option("--output <file.csv>", "write each row's weights")
+      .option("--save <model.json>", "save the result");
+  },
+  async run(job, [file]) {
+    const { X, features, rows } = await job.read(file, (data) => readCounts(job, data));
+    const fit = nmf(X, { ...pick(job.flags, ["rank", "lambda", "nonzeros"]), ...job.solving() });
+    const parts = toRows(fit.H);
+    const leading = (part: number[]): string =>
+      [...part.keys()]
+        .filter((j) => part[j] > 0)
+        .sort((a, b) => part[b] - part[a])
+        .slice(0, 6)
+        .map((j) => features[j])
+        .join(", ");
+    return {
+      result: { features, ...fit },
+      text: () =>
+        [
+          formatTable(
+            ["part", "largest features"],
+            parts.map((part, k) => [k + 1, leading(part)]),
+          ),
+          "",
+          `error ${formatNumber(fit.error)}`,
+          verdictOf(fit),
+        ].join("\n"),
+      output: () =>
+        writeCsv(
+          ["row", ...parts.map((_, k) => `part${k + 1}`)],
+          toRows(fit.W).map((weights, i) => [(rows?.[i] ?? i) + 1, ...weights]),
+        ),
+    };
+  },
+};

@@ -1,0 +1,190 @@
+// Descriptions are the plain values that users combine into a problem. They hold no workspace memory:
+// `bind` makes the oracle for one session. Each is declared twice, and its second declaration is left out of the published types.
+
+import type { Bounds } from "../checks/arrays";
+import type { Halt, Limits, Steps } from "../runtime/driver";
+import type { Task } from "../runtime/entry";
+import type { Session } from "../runtime/session";
+import type { Box, Composite, LinearOperator, PenaltyOracle, SetOracle, SmoothOracle } from "./oracles";
+
+/** What a function was made from, for the code that knows it by name. */
+interface Origin {
+  /** Those of its arguments that set its shape. */
+  readonly parameters?: readonly number[];
+  /** For a function that is `scaled` or `translated`. */
+  readonly moved?: { readonly base: Smooth | Penalty; readonly shift?: Float64Array };
+}
+
+/** The differentiable part of an objective. */
+export interface Smooth {
+  readonly kind: "smooth";
+  readonly name: string;
+  /** Absent if it is to be taken from the starting point. */
+  readonly dimension?: number;
+}
+
+/** @internal */
+export interface Smooth extends Origin {
+  /** For loss(A x) with a stored A, if the loss gives its curvatures: the number of rows. */
+  readonly rows?: number;
+  readonly isQuadratic?: boolean;
+  /** Whether its oracle has `terms`. */
+  readonly isSum?: boolean;
+  /** Whether its oracle, or that of its first term, has `hessian`. */
+  readonly hasHessian?: boolean;
+  /** Whether it has kinks, and is differentiable only once smoothed. */
+  readonly hasKinks?: boolean;
+  /** Whether those kinks come from a maximum of linear functions over a convex set. */
+  readonly isSaddle?: boolean;
+  /** Whether they come from a maximum of smooth functions. */
+  readonly isMaximum?: boolean;
+  /** Present if its oracle has `sample`: the further workspace that this needs. */
+  readonly sampleBytes?: number;
+  /** Whether it is infinite somewhere, at 0 for one. */
+  readonly hasDomain?: boolean;
+  /** Whether it runs the caller's code. */
+  readonly isCallback?: boolean;
+  /** For a `smoothFunction`: the same as a function of x over these units. */
+  inUnits?(units: Float64Array): Smooth;
+  /** The least default tolerance, if the gradient is inexact or smoothed. */
+  readonly tolerance?: number;
+  /** The workspace that `bind` needs. */
+  bytes(dimension: number): number;
+  /** It should not be evaluated outside `bounds`. */
+  bind(session: Session, dimension: number, bounds?: Box): SmoothOracle;
+}
+
+/** The part of an objective that is handled by its proximal operator. */
+export interface Penalty {
+  readonly kind: "penalty";
+  readonly name: string;
+  /** Present if the penalty fixes it. */
+  readonly dimension?: number;
+}
+
+/** @internal */
+export interface Penalty extends Origin {
+  /** The sets on which `bind` has a prox: by name, or all the convex ones that have a projection. */
+  readonly sets: readonly string[] | "convex";
+  /** Whether it is a norm or a seminorm. */
+  readonly isNorm?: boolean;
+  readonly isNonconvex?: boolean;
+  /** Whether its oracle has `conjugate`. */
+  readonly hasConjugate?: boolean;
+  /** Whether its oracle has `split`. */
+  readonly hasSplit?: boolean;
+  /** Whether its oracle has `dual`. */
+  readonly isInexact?: boolean;
+  /** Whether its oracle has `coordinates`. */
+  readonly hasCoordinates?: boolean;
+  /** Whether its oracle has `count`. */
+  readonly isCount?: boolean;
+  /** The workspace that it needs, if more than a few vectors. */
+  bytes?(dimension: number): number;
+  bind(session: Session, dimension: number, set?: SetOracle): PenaltyOracle;
+}
+
+/** A closed set to minimize over. */
+export interface FeasibleSet {
+  readonly kind: "set";
+  readonly name: string;
+  /** Present if the set fixes it. */
+  readonly dimension?: number;
+}
+
+/** @internal */
+export interface FeasibleSet {
+  readonly hasProjection?: boolean;
+  readonly hasVertices?: boolean;
+  /** Whether its oracle has `axes`, or its core has. */
+  readonly hasAxes?: boolean;
+  readonly hasVerticesWithin?: boolean;
+  readonly isSplit?: boolean;
+  readonly isManifold?: boolean;
+  /** Set for a nonconvex set that is no manifold. */
+  readonly isNonconvex?: boolean;
+  /** The workspace that it needs, if more than a few vectors. */
+  bytes?(dimension: number): number;
+  bind(session: Session, dimension: number): SetOracle;
+}
+
+/** A linear map. */
+export interface Operator {
+  readonly kind: "operator";
+  readonly rows: number;
+  readonly cols: number;
+}
+
+/** @internal */
+export interface Operator {
+  readonly bytes: number;
+  bind(session: Session): LinearOperator;
+}
+
+/** sign × (smooth + penalty) ≤ sign × bound */
+export interface Inequality {
+  readonly smooth?: Smooth;
+  readonly penalty?: Penalty;
+  readonly bound: number;
+  readonly sign: 1 | -1;
+}
+
+/** A problem whose parts have been checked. */
+export interface Parts {
+  readonly smooth: Smooth;
+  readonly penalty?: Penalty;
+  readonly set?: FeasibleSet;
+  readonly linear?: { readonly A: Operator; readonly bounds: Bounds };
+  readonly constraints?: readonly Inequality[];
+}
+
+/** The oracles that a method can require, beside values. */
+export type Need =
+  | "linear"
+  | "constraints"
+  | "smoothRows"
+  | "gradient"
+  | "saddle"
+  | "smoothing"
+  | "samples"
+  | "prox"
+  | "roughProx"
+  | "convexProx"
+  | "splitProx"
+  | "maximum"
+  | "nothingElse"
+  | "radialProx"
+  | "twoTerms"
+  | "simplex"
+  | "storedHessian"
+  | "vertex"
+  | "vertexWithin"
+  | "split"
+  | "leastSquares"
+  | "geometry"
+  | "inverseRetraction"
+  | "tangentProx"
+  | "coordinates"
+  | "count";
+
+/** An algorithm for `minimize`, with its settings. */
+export interface Method {
+  readonly kind: "method";
+  readonly name: string;
+}
+
+/** @internal */
+export interface Method {
+  readonly needs: readonly Need[];
+  /** The form of the method that suits a problem, if its defaults depend on that. */
+  specialize?(problem: Parts): Method;
+  /** Whether it takes linear constraints, and nonlinear ones. */
+  readonly takesLinear?: boolean;
+  readonly takesConstraints?: boolean;
+  /** Moves the start to where the method can begin, or says why it cannot. It sees to interruptions itself. */
+  prepare?(session: Session, problem: Composite): Task<Halt | undefined>;
+  readonly defaults?: Partial<Limits>;
+  /** The workspace that `steps` needs. */
+  bytes(dimension: number, set: FeasibleSet | undefined, smooth: Smooth): number;
+  steps(session: Session, problem: Composite, limits: Limits): Steps;
+}

@@ -1,0 +1,18 @@
+// Public functions that run on all the kernels. This stands apart from the runner so that the lasso's bundle can leave those out.
+
+import { FULL_KIT } from "../../../bindings/full-kit";
+import type { SolveOptions } from "../checks/options";
+import { type Job, type Solving, solvingOn, withSessionOn } from "./runner";
+import type { Session } from "./session";
+
+export { finish, type Job, type Solving, type Task } from "./runner";
+
+export function withSession<T>(options: SolveOptions, bytes: number, work: (session: Session) => T): T {
+  return withSessionOn(FULL_KIT, options, bytes, work);
+}
+
+export function solving<Arguments extends unknown[], Answer>(
+  plan: (...args: Arguments) => Job<Answer>,
+): Solving<Arguments, Answer> {
+  return solvingOn(FULL_KIT, plan);
+}

@@ -1,0 +1,110 @@
+// Turns a description of some work into a public function and its asynchronous twin.
+
+import type { Kit } from "../../../bindings/engine";
+import { ADDRESSABLE_BYTES, OutOfMemory } from "../../../bindings/workspace";
+import { MinimandError } from "../checks/errors";
+import type { SolveOptions } from "../checks/options";
+import { Pacer } from "./pacer";
+import { Session } from "./session";
+
+/** Work that yields wherever it can be paused. It reads the caller's data before its first yield. */
+export type Task<T> = Generator<undefined, T, undefined>;
+
+export interface Job<T> {
+  readonly options: SolveOptions;
+  /** An upper bound on the workspace needed. Caches may take more, but only where there is room. */
+  readonly bytes: number;
+  run(session: Session): Task<T>;
+}
+
+/** A function that solves a problem, with a twin that does the same without blocking the event loop. */
+export interface Solving<Arguments extends unknown[], Answer> {
+  (...args: Arguments): Answer;
+  /** Gives the same answer, yielding to the event loop every few milliseconds. Bad input rejects. */
+  async(...args: Arguments): Promise<Answer>;
+}
+
+/** Room for alignment and for the few small arrays that no job counts. */
+const SLACK_BYTES = 4096;
+
+function explain(error: unknown, { maxMemory = Infinity }: SolveOptions): unknown {
+  if (!(error instanceof OutOfMemory)) return error;
+  const limit =
+    error.bytes > ADDRESSABLE_BYTES
+      ? "WebAssembly can address only 4 GiB"
+      : error.bytes > maxMemory
+        ? `maxMemory is ${maxMemory}`
+        : "the runtime would not provide them";
+  return new MinimandError(
+    "out-of-memory",
+    `this problem needs ${error.bytes} bytes of working memory, but ${limit}`,
+  );
+}
+
+function open(kit: Kit, options: SolveOptions, bytes: number): Session {
+  const session = new Session(kit, options);
+  try {
+    session.workspace.reserve(Math.ceil(bytes) + SLACK_BYTES);
+    return session;
+  } catch (error) {
+    session.workspace.release();
+    throw explain(error, options);
+  }
+}
+
+/** Runs `work` with a session, and returns its workspace whatever happens. */
+export function withSessionOn<T>(
+  kit: Kit,
+  options: SolveOptions,
+  bytes: number,
+  work: (session: Session) => T,
+): T {
+  const session = open(kit, options, bytes);
+  try {
+    return work(session);
+  } catch (error) {
+    throw explain(error, options);
+  } finally {
+    session.workspace.release();
+  }
+}
+
+/** Runs a task to its end without pausing. */
+export function finish<T>(task: Task<T>): T {
+  for (let state = task.next(); ; state = task.next()) if (state.done) return state.value;
+}
+
+function runNow<T>(kit: Kit, job: Job<T>): T {
+  return withSessionOn(kit, job.options, job.bytes, (session) => finish(job.run(session)));
+}
+
+async function runPaced<T>(kit: Kit, job: Job<T>): Promise<T> {
+  const pacer = new Pacer();
+  const session = open(kit, job.options, job.bytes);
+  const { workspace } = session;
+  try {
+    const task = job.run(session);
+    for (let state = task.next(), first = true; ; state = task.next(), first = false) {
+      if (state.done) return state.value;
+      // The first pause comes once the data is copied, so that the caller has its promise at once.
+      if (!pacer.isDue(workspace.usedBytes) && !first) continue;
+      workspace.pause();
+      await pacer.giveWay();
+      workspace.resume();
+    }
+  } catch (error) {
+    throw explain(error, job.options);
+  } finally {
+    workspace.release();
+  }
+}
+
+/** `plan` checks the arguments and describes the work. */
+export function solvingOn<Arguments extends unknown[], Answer>(
+  kit: Kit,
+  plan: (...args: Arguments) => Job<Answer>,
+): Solving<Arguments, Answer> {
+  return Object.assign((...args: Arguments) => runNow(kit, plan(...args)), {
+    async: async (...args: Arguments) => runPaced(kit, plan(...args)),
+  });
+}

@@ -1,0 +1,213 @@
+// Penalties made from others.
+
+import { checkList } from "../../core/checks/arrays";
+import { MinimandError } from "../../core/checks/errors";
+import { checkInteger } from "../../core/checks/values";
+import type { FeasibleSet, Operator, Penalty } from "../../core/oracles/descriptions";
+import type { Vector } from "../../core/runtime/vector";
+import { squaredNormBound } from "../../linalg/operators/operator";
+import { bindSet, setBytes } from "../../sets/bind";
+import { bindPenalty, checkDimension, checkPenalty, isConvexSet, penaltyBytes } from "../bind";
+import { DualProx, normSupport, supportOracle } from "./dual-prox";
+
+/** Refuses the penalties that only their own methods can handle. */
+export function exactPenalty(owner: string, h: Penalty): Penalty {
+  if (checkPenalty(`the argument of ${owner}`, h).isInexact || h.isCount)
+    throw new MinimandError(
+      "incompatible",
+      `${owner} cannot take ${h.name}, ${h.isCount ? "which needs methods of its own" : "whose prox is iterative"}`,
+    );
+  return h;
+}
+
+/** x ↦ factor × h(x − shift) */
+export function movedPenalty(name: string, h: Penalty, factor: number, shift?: Float64Array): Penalty {
+  const { sets } = exactPenalty(name, h);
+  return {
+    kind: "penalty",
+    name,
+    dimension: shift ? checkDimension(h, shift.length) : h.dimension,
+    sets: shift ? [] : sets === "convex" ? sets : sets.filter((set) => set !== "sphere" && set !== "stiefel"),
+    moved: { base: h, shift },
+    isNorm: h.isNorm && !shift,
+    isNonconvex: h.isNonconvex,
+    bytes: (n) => penaltyBytes(h, n),
+    bind(session, n, set) {
+      const oracle = bindPenalty(session, h, n, set);
+      const [by, point] = [shift ? session.vectorOf(shift) : session.vector(n).fill(0), session.vector(n)];
+      return {
+        concavity: oracle.concavity && factor * oracle.concavity,
+        value: (x) => factor * oracle.value(point.difference(x, by)),
+        prox(out, z, step) {
+          oracle.prox(out, point.difference(z, by), factor * step);
+          out.add(1, by);
+        },
+      };
+    },
+  };
+}
+
+/** x ↦ h(Ax) */
+export function composedPenalty(h: Penalty, operator: Operator): Penalty {
+  if (!exactPenalty("composed", h).isNorm)
+    throw new MinimandError(
+      "incompatible",
+      `composed needs a norm, and ${h.name} is none. Compose its moreauEnvelope instead`,
+    );
+  const rows = checkDimension(h, operator.rows);
+  return {
+    kind: "penalty",
+    name: "composed",
+    dimension: operator.cols,
+    sets: "convex",
+    isInexact: true,
+    bytes: (n) => operator.bytes + penaltyBytes(h, rows) + DualProx.bytes(rows, n),
+    bind(session, _, set) {
+      const A = operator.bind(session);
+      return supportOracle(
+        session,
+        normSupport(session, h.bind(session, rows), A, squaredNormBound(session, A)),
+        set,
+      );
+    },
+  };
+}
+
+/** 0 on a set, and Infinity off it. */
+function indicatorOf(set: FeasibleSet): Penalty {
+  if (!set.hasProjection)
+    throw new MinimandError("incompatible", `separableSum needs a projection, and ${set.name} has none`);
+  return {
+    kind: "penalty",
+    name: set.name,
+    dimension: set.dimension,
+    sets: [],
+    isNonconvex: !isConvexSet(set),
+    bytes: (n) => setBytes(set, n),
+    bind(session, n) {
+      const oracle = bindSet(session, set, n);
+      // Most values are asked at the last projection, and so need no other.
+      const nearest = session.vector(n).fill(NaN);
+      return {
+        value(x) {
+          if (x.distanceSquared(nearest) !== 0) oracle.project?.(nearest, x);
+          return x.distanceSquared(nearest) <= 1e-20 * x.dot(x) ? 0 : Infinity;
+        },
+        prox(out, z) {
+          oracle.project?.(nearest, z);
+          out.copy(nearest);
+        },
+      };
+    },
+  };
+}
+
+/**
+ * The sum of a penalty on each consecutive block of x, given as [penalty, dimension]: `separableSum([[l1Norm(), 3], [l2Norm(), 2]])`.
+ * A set in place of a penalty keeps its block there.
+ */
+export function separableSum(
+  terms: readonly (readonly [term: Penalty | FeasibleSet, dimension: number])[],
+): Penalty {
+  let dimension = 0;
+  const blocks = Array.from(checkList("terms", terms), (term, k) => {
+    const pair = checkList(`terms[${k}]`, term, { length: 2, because: "a term is [penalty, dimension]" });
+    const given = pair[0] as Penalty | FeasibleSet;
+    const penalty = given?.kind === "set" ? indicatorOf(given) : exactPenalty("separableSum", given);
+    const [start, length] = [dimension, checkDimension(penalty, checkInteger(`terms[${k}][1]`, pair[1], 1))];
+    dimension += length;
+    return { penalty, length, of: (x: Vector): Vector => x.slice(start, start + length) };
+  });
+  return {
+    kind: "penalty",
+    name: "separableSum",
+    dimension,
+    sets: [],
+    isNorm: blocks.every(({ penalty }) => penalty.isNorm),
+    isNonconvex: blocks.some(({ penalty }) => penalty.isNonconvex),
+    bytes: () =>
+      blocks.reduce((total, { penalty, length }) => total + penaltyBytes(penalty, length) + 256, 0),
+    bind(session) {
+      const parts = blocks.map(({ penalty, length, of }) => ({ of, oracle: penalty.bind(session, length) }));
+      return {
+        concavity: parts.reduce((most, { oracle }) => Math.max(most, oracle.concavity ?? 0), 0),
+        value: (x) => parts.reduce((total, { of, oracle }) => total + oracle.value(of(x)), 0),
+        prox(out, z, step) {
+          for (const { of, oracle } of parts) oracle.prox(of(out), of(z), step);
+        },
+      };
+    },
+  };
+}
+
+function supportFunction(set: FeasibleSet): Penalty {
+  if (!set.hasProjection || !set.hasVertices || !isConvexSet(set))
+    throw new MinimandError(
+      "incompatible",
+      `conjugate needs a set with a projection and a vertex search, and ${set.name} lacks one`,
+    );
+  return {
+    kind: "penalty",
+    name: "conjugate",
+    dimension: set.dimension,
+    sets: [],
+    bytes: (n) => setBytes(set, n),
+    bind(session, n) {
+      const oracle = bindSet(session, set, n);
+      const [point, direction] = session.vectors(2, n);
+      return {
+        value(y) {
+          oracle.findVertex?.(point, direction.affine(-1, y));
+          return point.dot(y);
+        },
+        prox(out, z, step) {
+          oracle.project?.(point, point.affine(1 / step, z));
+          out.combine(1, z, -step, point);
+        },
+      };
+    },
+  };
+}
+
+/**
+ * The convex conjugate y ↦ max over x of ⟨x, y⟩ − h(x), of a norm, a power of the Euclidean norm or `logBarrier`. For a
+ * bounded convex set it is the largest ⟨x, y⟩ over the set. The prox follows from Moreau's identity.
+ */
+export function conjugate(h: Penalty | FeasibleSet): Penalty {
+  if (h?.kind === "set") return supportFunction(h);
+  if (!exactPenalty("conjugate", h).isNorm && !h.hasConjugate)
+    throw new MinimandError("incompatible", `the conjugate of ${h.name} has no closed form here`);
+  return {
+    kind: "penalty",
+    name: "conjugate",
+    dimension: h.dimension,
+    sets: [],
+    hasConjugate: true,
+    bytes: (n) => penaltyBytes(h, n),
+    bind(session, n) {
+      const oracle = h.bind(session, n);
+      const point = session.vector(n);
+      /** A norm's conjugate is 0 on its dual ball, which is what its prox takes to 0. */
+      const indicator = (y: Vector): number => {
+        oracle.prox(point, y, 1);
+        return point.norm() <= 1e-8 * y.norm() ? 0 : Infinity;
+      };
+      return {
+        value: oracle.conjugate ?? indicator,
+        conjugate: oracle.value,
+        prox(out, z, step) {
+          if (oracle.conjugateProx) return oracle.conjugateProx(out, z, step);
+          if (h.isNorm) {
+            oracle.prox(point, z, 1);
+            // A second pass takes off what rounding left outside the ball, when z is far from it.
+            oracle.prox(point, out.difference(z, point), 1);
+            out.add(-1, point);
+            return;
+          }
+          oracle.prox(point, point.affine(1 / step, z), 1 / step);
+          out.combine(1, z, -step, point);
+        },
+      };
+    },
+  };
+}

@@ -1,0 +1,264 @@
+// Smooth functions made from others.
+
+import { MinimandError } from "../../core/checks/errors";
+import { checkPositive } from "../../core/checks/values";
+import type { FeasibleSet, Operator, Penalty, Smooth } from "../../core/oracles/descriptions";
+import type { PenaltyOracle, SmoothOracle } from "../../core/oracles/oracles";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { squaredNormBound } from "../../linalg/operators/operator";
+import { bindSet, setBytes } from "../../sets/bind";
+import { bindPenalty, checkDimension, checkSmooth, isConvexSet, penaltyBytes } from "../bind";
+import { createSmoothing } from "../losses/smoothed-losses";
+import { exactPenalty } from "./penalty-calculus";
+
+export const ZERO_ORACLE: SmoothOracle = {
+  isConvex: true,
+  value: () => 0,
+  gradient: (out, x) => out.fill(0).dot(x),
+};
+export const ZERO_FUNCTION: Smooth = {
+  kind: "smooth",
+  name: "zero",
+  bytes: () => 0,
+  bind: () => ZERO_ORACLE,
+};
+
+/** ⟨cost, x⟩ */
+export function linearFunction(cost: Float64Array): Smooth {
+  return {
+    kind: "smooth",
+    name: "cost",
+    dimension: cost.length,
+    bytes: (n) => 8 * n,
+    bind(session) {
+      const c = session.vectorOf(cost);
+      const gradient = (out: Vector, x: Vector): number => {
+        session.counts.gradient++;
+        return out.copy(c).dot(x);
+      };
+      return { isConvex: true, value: (x) => c.dot(x), gradient };
+    },
+  };
+}
+
+/** What a function made of these inherits. */
+function derived(name: string, parts: readonly Smooth[], vectors: number): Omit<Smooth, "bind"> {
+  if (parts.length === 0) throw new MinimandError("empty-input", `${name} needs at least one function`);
+  const kinked = parts.find((part, k) => checkSmooth(`argument ${k + 1} of ${name}`, part).hasKinks);
+  if (kinked)
+    throw new MinimandError("incompatible", `${name} needs smooth functions, but ${kinked.name} has kinks`);
+  const dimension = parts.find((part) => part.dimension)?.dimension;
+  for (const part of parts) if (dimension) checkDimension(part, dimension);
+  return {
+    kind: "smooth",
+    name,
+    dimension,
+    isCallback: parts.some((part) => part.isCallback),
+    hasDomain: parts.some((part) => part.hasDomain),
+    tolerance: Math.max(...parts.map((part) => part.tolerance ?? 0)) || undefined,
+    bytes: (n) => parts.reduce((total, part) => total + part.bytes(n), 8 * vectors * n),
+  };
+}
+
+/** How far an inexact gradient is from the truth at x. It overwrites `spare`. */
+function errorAt(f: SmoothOracle, x: Vector, spare: Vector): number {
+  if (!f.gradientError) return 0;
+  f.gradient(spare, x);
+  return f.gradientError(x, spare);
+}
+
+function addOracles(f: SmoothOracle, g: SmoothOracle, spare: Vector): SmoothOracle {
+  return {
+    terms: [f, g],
+    isShifted: f.isShifted || g.isShifted,
+    isConvex: f.isConvex && g.isConvex,
+    quadratic: f.quadratic && g.quadratic && "costly",
+    value: (x) => f.value(x) + g.value(x),
+    gradient(out, x) {
+      const value = f.gradient(out, x) + g.gradient(spare, x);
+      out.add(1, spare);
+      return value;
+    },
+    gradientError:
+      (f.gradientError ?? g.gradientError) && ((x) => errorAt(f, x, spare) + errorAt(g, x, spare)),
+  };
+}
+
+/** The sum of smooth functions. `acceleratedGradientSliding` and `convexSplitting` treat the first apart from the rest. */
+export function sumOf(...terms: Smooth[]): Smooth {
+  return {
+    ...derived("sumOf", terms, terms.length),
+    isSum: terms.length > 1,
+    hasHessian: terms[0].hasHessian && !terms[0].isSum,
+    bind: (session, n, bounds) =>
+      terms
+        .map((term) => term.bind(session, n, bounds))
+        .reduceRight((rest, first) => addOracles(first, rest, session.vector(n))),
+  };
+}
+
+/**
+ * The largest of several smooth functions, which need not be convex. It has kinks, and `curvatureFreeDescent` minimizes
+ * it by smoothing them ever less. The default tolerance is 1e-3.
+ */
+export function maximumOf(...functions: Smooth[]): Smooth {
+  return {
+    ...derived("maximumOf", functions, 1),
+    hasKinks: true,
+    isMaximum: true,
+    tolerance: 1e-3,
+    bind(session, n, bounds) {
+      const oracles = functions.map((f) => f.bind(session, n, bounds));
+      const count = oracles.length;
+      const [[values, shares], spare] = [session.vectors(2, count), session.vector(n)];
+      const smoothing = createSmoothing(1, 1 / 2);
+      /** The largest ⟨values, y⟩ + μ(1 − ‖y‖²)/2 over the simplex. It leaves that y in `shares`. */
+      const value = (x: Vector): number => {
+        for (const [k, f] of oracles.entries()) values.set(k, f.value(x));
+        if (!values.isFinite()) return NaN;
+        const largest = values.get(values.argmax());
+        session.kernels.projectSimplex(
+          shares.ptr,
+          shares.affine(1 / smoothing.mu, values.shift(-largest)).ptr,
+          1,
+          count,
+        );
+        return largest + values.dot(shares) + (smoothing.mu * (1 - shares.dot(shares))) / 2;
+      };
+      return {
+        smoothing,
+        isShifted: oracles.some((f) => f.isShifted),
+        value,
+        gradient(out, x) {
+          const result = value(x);
+          out.fill(0);
+          for (const [k, f] of oracles.entries()) {
+            if (!(shares.get(k) > 0)) continue;
+            f.gradient(spare, x);
+            out.add(shares.get(k), spare);
+          }
+          return result;
+        },
+        gradientError: oracles.some((f) => f.gradientError)
+          ? (x) => Math.max(...oracles.map((f) => errorAt(f, x, spare)))
+          : undefined,
+      };
+    },
+  };
+}
+
+/** x ↦ factor × f(x − shift) */
+export function movedSmooth(name: string, f: Smooth, factor: number, shift?: Float64Array): Smooth {
+  return {
+    ...derived(name, [f], 5),
+    moved: { base: f, shift },
+    dimension: shift ? checkDimension(f, shift.length) : f.dimension,
+    bind(session, n, bounds) {
+      const [by, point, spare] = [
+        shift ? session.vectorOf(shift) : session.vector(n).fill(0),
+        ...session.vectors(2, n),
+      ];
+      const oracle = f.bind(
+        session,
+        n,
+        bounds && { lower: bounds.lower.clone().add(-1, by), upper: bounds.upper.clone().add(-1, by) },
+      );
+      const { hessianBound } = oracle;
+      return {
+        isConvex: oracle.isConvex,
+        quadratic: oracle.quadratic && "costly",
+        isShifted: oracle.isShifted || shift !== undefined,
+        value: (x) => factor * oracle.value(point.difference(x, by)),
+        gradient(out, x) {
+          const value = oracle.gradient(out, point.difference(x, by));
+          out.scale(factor);
+          return factor * value;
+        },
+        hessianBound: hessianBound && ((out, d) => hessianBound(out, d).scale(factor)),
+        gradientError:
+          oracle.gradientError && ((x) => factor * errorAt(oracle, point.difference(x, by), spare)),
+      };
+    },
+  };
+}
+
+/** x ↦ f(Ax) */
+export function composedSmooth(f: Smooth, operator: Operator): Smooth {
+  const rows = checkDimension(f, operator.rows);
+  return {
+    ...derived("composed", [f], 0),
+    dimension: operator.cols,
+    bytes: () => f.bytes(rows) + operator.bytes + 16 * rows,
+    bind(session) {
+      const [A, oracle] = [operator.bind(session), f.bind(session, rows)];
+      const [image, slopes] = session.vectors(2, rows);
+      const { hessianBound } = oracle;
+      const gain = oracle.gradientError ? Math.sqrt(squaredNormBound(session, A)) : 0;
+      return {
+        isConvex: oracle.isConvex,
+        quadratic: oracle.quadratic && "costly",
+        isShifted: oracle.isShifted,
+        value: (x) => oracle.value(A.apply(image, x)),
+        gradient(out, x) {
+          const value = oracle.gradient(slopes, A.apply(image, x));
+          A.applyTransposed(out, slopes);
+          return value;
+        },
+        hessianBound:
+          hessianBound && ((out, d) => A.applyTransposed(out, hessianBound(slopes, A.apply(image, d)))),
+        gradientError: oracle.gradientError && ((x) => gain * errorAt(oracle, A.apply(image, x), slopes)),
+      };
+    },
+  };
+}
+
+function proxOf(
+  session: Session,
+  h: Penalty | FeasibleSet,
+  n: number,
+): Pick<PenaltyOracle, "value" | "prox"> {
+  if (h.kind === "penalty") return bindPenalty(session, h, n);
+  const set = bindSet(session, h, n);
+  return { value: () => 0, prox: (out, z) => set.project?.(out, z) };
+}
+
+/**
+ * The least h(u) + ‖u − x‖²/2μ over u, with μ = 1 by default: a smooth stand-in for a convex penalty h, with the same
+ * minimizers. For a convex set it is the squared distance over 2μ.
+ */
+export function moreauEnvelope(h: Penalty | FeasibleSet, mu = 1): Smooth {
+  checkPositive("mu", mu);
+  const isUsable =
+    h?.kind === "set" ? h.hasProjection && isConvexSet(h) : !exactPenalty("moreauEnvelope", h).isNonconvex;
+  if (!isUsable)
+    throw new MinimandError(
+      "incompatible",
+      `moreauEnvelope needs a convex penalty, or a convex set with a projection, and ${h.name} is neither`,
+    );
+  return {
+    kind: "smooth",
+    name: "moreauEnvelope",
+    dimension: h.dimension,
+    bytes: (n) => 16 * n + (h.kind === "set" ? setBytes(h, n) : penaltyBytes(h, n)),
+    bind(session, n) {
+      const oracle = proxOf(session, h, n);
+      const nearest = session.vector(n);
+      const value = (x: Vector): number => {
+        session.counts.prox++;
+        oracle.prox(nearest, x, mu);
+        return oracle.value(nearest) + nearest.distanceSquared(x) / (2 * mu);
+      };
+      return {
+        isConvex: true,
+        value,
+        gradient(out, x) {
+          const result = value(x);
+          out.difference(x, nearest).scale(1 / mu);
+          return result;
+        },
+        hessianBound: (out, d) => out.affine(1 / mu, d),
+      };
+    },
+  };
+}

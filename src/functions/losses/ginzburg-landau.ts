@@ -1,0 +1,47 @@
+// The two parts of the Ginzburg-Landau energy on a graph.
+
+import type { Smooth } from "../../core/oracles/descriptions";
+import type { Columns } from "../../core/oracles/oracles";
+import type { Vector } from "../../core/runtime/vector";
+import { quadraticOracle } from "./quadratic";
+
+/** u'Ku/2 + ⟨q, u⟩ + level, for a positive semidefinite K that is in the workspace already. */
+export function storedQuadratic(K: Columns, q: Vector, level: number): Smooth {
+  return {
+    kind: "smooth",
+    name: "quadratic",
+    dimension: q.length,
+    hasHessian: true,
+    bytes: () => 0,
+    bind(session) {
+      const oracle = quadraticOracle(session, K, q);
+      return {
+        ...oracle,
+        value: (u) => oracle.value(u) + level,
+        gradient: (out, u) => oracle.gradient(out, u) + level,
+      };
+    },
+  };
+}
+
+/** weight × Σ (uᵢ² − 1)²/4. Its bound on the Hessian holds between the wells, where the answer lies. */
+export function doubleWell(weight: number): Smooth {
+  return {
+    kind: "smooth",
+    name: "doubleWell",
+    bytes: (n) => 8 * n,
+    bind(session, n) {
+      const excess = session.vector(n);
+      const value = (u: Vector): number => (weight * excess.product(u, u).shift(-1).dot(excess)) / 4;
+      return {
+        value,
+        gradient(out, u) {
+          const result = value(u);
+          out.product(excess, u).scale(weight);
+          return result;
+        },
+        hessianBound: (out, d) => out.affine(2 * weight, d),
+      };
+    },
+  };
+}

@@ -1,0 +1,193 @@
+// Smooth functions of the form loss(A x).
+
+import { readNonnegative, readVector, type VectorInput } from "../../core/checks/arrays";
+import { MinimandError } from "../../core/checks/errors";
+import { checkPositive } from "../../core/checks/values";
+import type { Smooth } from "../../core/oracles/descriptions";
+import type { LinearOperator, RowLoss, SmoothOracle } from "../../core/oracles/oracles";
+import type { Session } from "../../core/runtime/session";
+import { loadMatrix, matrixBytes } from "../../linalg/input/load";
+import { type MatrixInput, type MatrixSource, perRow, readMatrix } from "../../linalg/input/matrix-input";
+import {
+  cauchyRows,
+  huberRows,
+  intensityRows,
+  logisticRows,
+  logRows,
+  poissonRows,
+  type RowLossOf,
+  squaredHingeRows,
+  squaredRows,
+} from "./row-losses";
+import { rowSampler } from "./sampling";
+import { absoluteRows, censoredRows } from "./smoothed-losses";
+
+export function linearModelOracle(session: Session, matrix: LinearOperator, loss: RowLoss): SmoothOracle {
+  const { counts } = session;
+  const [eta, slopes, baseEta, curvatures] = session.vectors(4, matrix.rows);
+  const oracle: SmoothOracle = {
+    linearModel: { matrix, loss },
+    smoothing: loss.smoothing,
+    isConvex: !loss.isNonconvex && loss.smoothing?.isRelaxed === undefined,
+    quadratic: loss.isSquared ? "costly" : undefined,
+    hessianAt(x) {
+      if (loss.weights) curvatures.copy(loss.weights);
+      else curvatures.fill(1);
+      loss.evaluate(matrix.apply(baseEta, x), slopes, curvatures);
+      return (out, u) =>
+        matrix.applyTransposed(out, matrix.apply(eta, u).add(-1, baseEta).product(eta, curvatures));
+    },
+    value(x) {
+      counts.value++;
+      return loss.evaluate(matrix.apply(eta, x), slopes);
+    },
+    gradient(out, x) {
+      counts.gradient++;
+      const value = loss.evaluate(matrix.apply(eta, x), slopes);
+      matrix.applyTransposed(out, slopes);
+      return value;
+    },
+  };
+  if (loss.lacksCurvatures) oracle.hessianAt = undefined;
+  const { gap } = loss;
+  if (gap) oracle.gap = (x, scale) => gap(eta, oracle.value(x), scale);
+  const { curvatureBound, weights } = loss;
+  if (curvatureBound) {
+    oracle.hessianBound = (out, d) => {
+      matrix.apply(eta, d).scale(curvatureBound);
+      return matrix.applyTransposed(out, weights ? eta.product(eta, weights) : eta);
+    };
+  }
+  return oracle;
+}
+
+/** One finite number for each row of a matrix. */
+export function readTargets(name: string, targets: unknown, source: MatrixSource): Float64Array {
+  return readVector(name, targets, perRow(source));
+}
+
+export function describeLinearModel(
+  name: string,
+  source: MatrixSource,
+  targets: Float64Array,
+  lossOf: RowLossOf,
+): Smooth {
+  return {
+    kind: "smooth",
+    name,
+    dimension: source.cols,
+    rows: source.rows,
+    isQuadratic: lossOf === squaredRows,
+    sampleBytes: matrixBytes(source) + 32 * source.rows + 8 * source.cols,
+    bytes: () => matrixBytes(source) + 40 * source.rows,
+    bind(session) {
+      const [matrix, y] = [loadMatrix(session, source), session.vectorOf(targets)];
+      const oracle = linearModelOracle(session, matrix, lossOf(y));
+      return { ...oracle, sample: rowSampler(session, oracle, matrix, y, lossOf) };
+    },
+  };
+}
+
+/** ½‖Ax − b‖². A is read when a solve starts. */
+export function leastSquares(A: MatrixInput, b: VectorInput): Smooth {
+  const source = readMatrix("A", A);
+  return describeLinearModel("leastSquares", source, readTargets("b", b, source), squaredRows);
+}
+
+function readSigns(labels: VectorInput, source: MatrixSource): Float64Array {
+  const y = readTargets("labels", labels, source);
+  const negative = y.includes(-1) ? -1 : 0;
+  const stray = y.findIndex((label) => label !== 1 && label !== negative);
+  if (stray >= 0)
+    throw new MinimandError(
+      "out-of-range",
+      `labels[${stray}] is ${y[stray]}; labels must be -1 and 1, or 0 and 1`,
+    );
+  return y.map((label) => (label === 1 ? 1 : -1));
+}
+
+/** Σᵢ log(1 + exp(−yᵢ aᵢ·x)) over the rows aᵢ of A: a sum, with no intercept. Labels are ±1, or 0 and 1. */
+export function logisticLoss(A: MatrixInput, labels: VectorInput): Smooth {
+  const source = readMatrix("A", A);
+  return describeLinearModel("logisticLoss", source, readSigns(labels, source), logisticRows);
+}
+
+/** Σᵢ max(1 − yᵢ aᵢ·x, 0)²/2: the loss of a linear support vector machine. Labels are ±1, or 0 and 1. */
+export function squaredHingeLoss(A: MatrixInput, labels: VectorInput): Smooth {
+  const source = readMatrix("A", A);
+  return {
+    ...describeLinearModel("squaredHingeLoss", source, readSigns(labels, source), squaredHingeRows),
+    rows: undefined,
+  };
+}
+
+/** Σᵢ scale² log(1 + (r/scale)²)/2, where r = aᵢ·x − bᵢ and scale defaults to 1. It all but ignores outliers, and is not convex. */
+export function cauchyLoss(A: MatrixInput, b: VectorInput, scale = 1): Smooth {
+  const source = readMatrix("A", A);
+  const lossOf = cauchyRows(checkPositive("scale", scale));
+  return {
+    ...describeLinearModel("cauchyLoss", source, readTargets("b", b, source), lossOf),
+    rows: undefined,
+  };
+}
+
+/** Σᵢ ((aᵢ·x)² − bᵢ²)²/4, for the magnitudes b of phase retrieval. It is not convex, and 0 is stationary, so give an `x0`. */
+export function intensityLoss(A: MatrixInput, magnitudes: VectorInput): Smooth {
+  const source = readMatrix("A", A);
+  const b = readNonnegative("magnitudes", magnitudes, perRow(source));
+  return {
+    ...describeLinearModel("intensityLoss", source, b, intensityRows),
+    rows: undefined,
+  };
+}
+
+/** Σᵢ of r²/2 for |r| ≤ delta and delta (|r| − delta/2) beyond, where r = aᵢ·x − bᵢ. delta defaults to 1. */
+export function huberLoss(A: MatrixInput, b: VectorInput, delta = 1): Smooth {
+  const source = readMatrix("A", A);
+  return describeLinearModel(
+    "huberLoss",
+    source,
+    readTargets("b", b, source),
+    huberRows(checkPositive("delta", delta)),
+  );
+}
+
+/** Σᵢ exp(η) − yᵢ − yᵢ(η − log yᵢ), where η = aᵢ·x: half the deviance of the counts y. */
+export function poissonLoss(A: MatrixInput, counts: VectorInput): Smooth {
+  const source = readMatrix("A", A);
+  return describeLinearModel(
+    "poissonLoss",
+    source,
+    readNonnegative("counts", counts, perRow(source)),
+    poissonRows,
+  );
+}
+
+/** ‖Ax − b‖₁. It has kinks, so it needs a method that smooths them, and its default tolerance is 1e-3. */
+export function absoluteLoss(A: MatrixInput, b: VectorInput): Smooth {
+  const source = readMatrix("A", A);
+  return {
+    ...describeLinearModel("absoluteLoss", source, readTargets("b", b, source), absoluteRows),
+    hasKinks: true,
+    isSaddle: true,
+    tolerance: 1e-3,
+  };
+}
+
+/** ‖max(Ax, 0) − b‖₁, for responses cut off at zero. It is not convex, and needs `smoothingFastIht`. */
+export function censoredLoss(A: MatrixInput, b: VectorInput): Smooth {
+  const source = readMatrix("A", A);
+  return {
+    ...describeLinearModel("censoredLoss", source, readNonnegative("b", b, perRow(source)), censoredRows),
+    hasKinks: true,
+  };
+}
+
+/** −Σᵢ log(aᵢ·x): the negative log-likelihood of mixture weights, or a portfolio's negative log growth. */
+export function negativeLogLoss(A: MatrixInput): Smooth {
+  const source = readMatrix("A", A);
+  return {
+    ...describeLinearModel("negativeLogLoss", source, new Float64Array(source.rows), logRows),
+    hasDomain: true,
+  };
+}

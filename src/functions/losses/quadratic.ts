@@ -1,0 +1,53 @@
+import type { VectorInput } from "../../core/checks/arrays";
+import type { Smooth } from "../../core/oracles/descriptions";
+import type { Columns, SmoothOracle } from "../../core/oracles/oracles";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { matrixBytes } from "../../linalg/input/load";
+import { type MatrixInput, readMatrix } from "../../linalg/input/matrix-input";
+import { checkSquare, loadSymmetric } from "../../linalg/input/symmetric";
+import { readTargets } from "./linear-model";
+
+export function quadraticOracle(session: Session, P: Columns, q: Vector): SmoothOracle {
+  const { counts } = session;
+  const [image, atBase] = session.vectors(2, q.length);
+  return {
+    quadratic: "cheap",
+    hessian: P,
+    hessianBound: (out, d) => P.apply(out, d),
+    hessianAt(x) {
+      P.apply(atBase, x);
+      return (out, u) => P.apply(out, u).add(-1, atBase);
+    },
+    value(x) {
+      counts.value++;
+      return P.apply(image, x).dot(x) / 2 + q.dot(x);
+    },
+    gradient(out, x) {
+      counts.gradient++;
+      const value = P.apply(out, x).dot(x) / 2 + q.dot(x);
+      out.add(1, q);
+      return value;
+    },
+  };
+}
+
+/** ½x'Px + q'x, for a symmetric P that need not be definite. q defaults to 0. */
+export function quadratic(P: MatrixInput, q?: VectorInput): Smooth {
+  const source = checkSquare(readMatrix("P", P));
+  const linear = q === undefined ? undefined : readTargets("q", q, source);
+  return {
+    kind: "smooth",
+    name: "quadratic",
+    dimension: source.cols,
+    isQuadratic: true,
+    hasHessian: true,
+    bytes: (n) => matrixBytes(source) + 32 * n,
+    bind: (session, n) =>
+      quadraticOracle(
+        session,
+        loadSymmetric(session, source),
+        linear ? session.vectorOf(linear) : session.vector(n).fill(0),
+      ),
+  };
+}

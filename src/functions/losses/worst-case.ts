@@ -1,0 +1,62 @@
+import type { VectorInput } from "../../core/checks/arrays";
+import { MinimandError } from "../../core/checks/errors";
+import { checkKind } from "../../core/checks/values";
+import type { FeasibleSet, Smooth } from "../../core/oracles/descriptions";
+import type { RowLoss, SetOracle } from "../../core/oracles/oracles";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { loadMatrix, matrixBytes } from "../../linalg/input/load";
+import { type MatrixInput, readMatrix } from "../../linalg/input/matrix-input";
+import { bindSet, diameterOf, setBytes } from "../../sets/bind";
+import { linearModelOracle, readTargets } from "./linear-model";
+import { smoothedRows } from "./smoothed-losses";
+
+/** max over y of ⟨r, y⟩ − μ(‖y − c‖²/2 − spread), for r = eta − b and the set's centre c: Nesterov's smoothing. */
+function worstCaseRows(session: Session, b: Vector, set: SetOracle): RowLoss {
+  const [center, residual] = session.vectors(2, b.length);
+  set.center(center);
+  const spread = diameterOf(session, set, b.length) ** 2 / 2;
+  const loss = smoothedRows(b, undefined, () => true, spread);
+  return Object.assign(loss, {
+    curvatureBound: 1,
+    evaluate(eta: Vector, y: Vector): number {
+      const { mu, unit } = loss.smoothing;
+      residual.difference(eta, b);
+      // So far out, a projection would lose its digits, and the vertex is the same point.
+      if (mu < 1e-15 * unit) set.findVertex?.(y, residual.scale(-1));
+      else set.project?.(y, y.combine(1, center, 1 / mu, residual));
+      return residual.difference(eta, b).dot(y) + mu * (spread - y.distanceSquared(center) / 2);
+    },
+  });
+}
+
+/**
+ * The largest ⟨Ax − b, y⟩ over y in a bounded set with a projection. With `simplex()` that is the largest entry of
+ * Ax − b, and with `l1Ball()` it is ‖Ax − b‖∞. It has kinks, and its default tolerance is 1e-3.
+ */
+export function worstCaseLoss(A: MatrixInput, b: VectorInput, set: FeasibleSet): Smooth {
+  const source = readMatrix("A", A);
+  const targets = readTargets("b", b, source);
+  const { rows, cols } = source;
+  checkKind("set", set, "set", "simplex()");
+  if (!set.hasProjection || !set.hasVertices)
+    throw new MinimandError(
+      "incompatible",
+      `worstCaseLoss needs a set with a projection and a vertex search, and ${set.name} lacks one`,
+    );
+  return {
+    kind: "smooth",
+    name: "worstCaseLoss",
+    dimension: cols,
+    hasKinks: true,
+    isSaddle: true,
+    tolerance: 1e-3,
+    bytes: () => matrixBytes(source) + setBytes(set, rows) + 56 * rows,
+    bind: (session) =>
+      linearModelOracle(
+        session,
+        loadMatrix(session, source),
+        worstCaseRows(session, session.vectorOf(targets), bindSet(session, set, rows)),
+      ),
+  };
+}

@@ -1,0 +1,147 @@
+// The level sets of the functions that can be the outer objective of a bilevel problem.
+
+import { MinimandError } from "../../core/checks/errors";
+import type { FeasibleSet, Penalty, Smooth } from "../../core/oracles/descriptions";
+import type { Columns, SetOracle } from "../../core/oracles/oracles";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { l1Ball, l2Ball } from "../../sets/balls";
+import { maxNormBall } from "../../sets/box";
+import { ellipsoidOracle } from "../../sets/ellipsoid";
+import { nuclearBall } from "../../sets/spectral";
+import { nuclearNorm } from "./norms";
+
+/** Nested convex sets that grow from the point `centre` at level 0. The function rises with the level, but need not equal it. */
+export interface LevelSets {
+  readonly centre: Vector;
+  /** No point is further from a set than γ times the excess of its own level. */
+  readonly gamma: number;
+  levelOf(x: Vector): number;
+  diameter(level: number): number;
+  /** `out` may be z. */
+  project(out: Vector, z: Vector, level: number): void;
+  findVertex(out: Vector, direction: Vector, level: number): void;
+  /** The least level at which ⟨slope, x − centre⟩ can be as low as −fall. */
+  levelToFall(slope: Vector, fall: number): number;
+}
+
+function ballLevels(session: Session, n: number, ball: SetOracle, levelOf: LevelSets["levelOf"]): LevelSets {
+  const [centre, vertex] = [session.vector(n).fill(0), session.vector(n)];
+  const diameter = ball.diameter as number;
+  const findVertex = (out: Vector, direction: Vector, level: number): Vector => {
+    ball.findVertex?.(out, direction);
+    return out.scale(level);
+  };
+  return {
+    centre,
+    gamma: diameter / 2,
+    levelOf,
+    diameter: (level) => level * diameter,
+    project(out, z, level) {
+      ball.project?.(out, out.affine(level && 1 / level, z));
+      out.scale(level);
+    },
+    findVertex,
+    levelToFall: (slope, fall) => fall / Math.abs(findVertex(vertex, slope, 1).dot(slope)),
+  };
+}
+
+/** The level is ‖x‖₁ + r‖x‖². */
+function elasticNetLevels(session: Session, n: number, r: number): LevelSets {
+  const [centre, excess] = [session.vector(n).fill(0), session.vector(n)];
+  const levelOf = (x: Vector): number => x.norm1() + r * x.dot(x);
+  /** Raises a threshold t to its fixed point, given by the count, sum and sum of squares of the sizes above it. It fills `excess`. */
+  const settle = (v: Vector, next: (count: number, sum: number, squares: number) => number): number => {
+    for (let [t, last] = [0, Infinity]; ; ) {
+      session.kernels.softThreshold(excess.ptr, v.ptr, t, n);
+      const [count, sum] = [excess.countNonzero(), excess.norm1()];
+      if (count >= last || count === 0) return t;
+      [t, last] = [next(count, sum + count * t, excess.dot(excess) + t * (2 * sum + count * t)), count];
+    }
+  };
+  return {
+    centre,
+    gamma: 1,
+    levelOf,
+    diameter: (level) => (4 * level) / (Math.sqrt(1 + 4 * r * level) + 1),
+    project(out, z, level) {
+      const t = settle(z, (count, sum, squares) => {
+        const over = Math.max(sum + r * squares - level, 0) / (count + 4 * r * level);
+        return (2 * over) / (Math.sqrt(1 + 4 * r * over) + 1);
+      });
+      out.affine(level && 1 / (1 + 2 * r * t), excess);
+    },
+    findVertex(out, direction, level) {
+      const t = settle(direction, (count, _, squares) => Math.sqrt(squares / (count + 4 * r * level)));
+      out.affine(t && level && -1 / (2 * r * t), excess);
+    },
+    levelToFall(slope, fall) {
+      const t = settle(slope, (_, sum, squares) => squares / (sum + 2 * r * fall));
+      return t === 0 ? Infinity : levelOf(excess.scale(1 / (2 * r * t)));
+    },
+  };
+}
+
+function quadraticLevels(session: Session, n: number, outer: Smooth): LevelSets {
+  const oracle = outer.bind(session, n);
+  const origin = session.vector(n).fill(0);
+  const slope = origin.clone();
+  oracle.gradient(slope, origin);
+  if (slope.normInf() > 0)
+    throw new MinimandError(
+      "incompatible",
+      "an outer quadratic can have no q. To move its minimizer, pass translated(quadratic(P), centre)",
+    );
+  return ballLevels(session, n, ellipsoidOracle(session, "P", oracle.hessian as Columns, origin), (x) =>
+    Math.sqrt(2 * oracle.value(x)),
+  );
+}
+
+function shifted(session: Session, levels: LevelSets, shift: Float64Array): LevelSets {
+  const [by, point] = [session.vectorOf(shift), session.vector(shift.length)];
+  return {
+    ...levels,
+    centre: levels.centre.clone().add(1, by),
+    levelOf: (x) => levels.levelOf(point.difference(x, by)),
+    project(out, z, level) {
+      levels.project(out, out.difference(z, by), level);
+      out.add(1, by);
+    },
+    findVertex(out, direction, level) {
+      levels.findVertex(out, direction, level);
+      out.add(1, by);
+    },
+  };
+}
+
+/** How to bind a function's level sets. */
+export function levelSetsOf(outer: Penalty | Smooth): (session: Session, n: number) => LevelSets {
+  const { name, moved, parameters = [] } = outer;
+  if (moved) {
+    const bind = levelSetsOf(moved.base);
+    return (session, n) => (moved.shift ? shifted(session, bind(session, n), moved.shift) : bind(session, n));
+  }
+  const ofBall = (ball: FeasibleSet, levelOf: LevelSets["levelOf"]) => (session: Session, n: number) =>
+    ballLevels(session, n, ball.bind(session, n), levelOf);
+  const l1Ratio =
+    name === "l1Norm"
+      ? 1
+      : name === "elasticNetPenalty"
+        ? parameters[0]
+        : /^(squared|cubed)?L2Norm$/i.test(name)
+          ? 0
+          : undefined;
+  if (l1Ratio === 1) return ofBall(l1Ball(), (x) => x.norm1());
+  if (l1Ratio === 0) return ofBall(l2Ball(), (x) => x.norm());
+  if (l1Ratio) return (session, n) => elasticNetLevels(session, n, (1 - l1Ratio) / (2 * l1Ratio));
+  if (name === "maxNorm") return ofBall(maxNormBall(), (x) => x.normInf());
+  if (name === "quadratic") return (session, n) => quadraticLevels(session, n, outer as Smooth);
+  const [rows, cols] = parameters;
+  if (name === "nuclearNorm")
+    return (session, n) =>
+      ofBall(nuclearBall(rows, cols), nuclearNorm(1, rows, cols).bind(session, n).value)(session, n);
+  throw new MinimandError(
+    "incompatible",
+    `outer cannot be ${name}. It can be l1Norm with one λ, l2Norm, squaredL2Norm, maxNorm, nuclearNorm, elasticNetPenalty or quadratic, also scaled or translated`,
+  );
+}

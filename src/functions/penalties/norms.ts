@@ -1,0 +1,138 @@
+// Norms, and powers of the Euclidean one.
+
+import { checkInteger, checkNonnegative } from "../../core/checks/values";
+import type { Penalty } from "../../core/oracles/descriptions";
+import type { PenaltyOracle } from "../../core/oracles/oracles";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { DenseMatrix } from "../../linalg/dense/dense-matrix";
+import { mapSingularValues, singularValues } from "../../linalg/dense/svd";
+import { spectralBytes } from "../../sets/spectral";
+
+/** A norm with no weight. */
+interface Norm {
+  value(x: Vector): number;
+  dual(y: Vector): number;
+  /** The prox of threshold × the norm. `out` may be z. */
+  shrink(out: Vector, z: Vector, threshold: number): void;
+}
+
+function describeNorm(name: string, lambda: number, normOf: (session: Session, n: number) => Norm): Penalty {
+  checkNonnegative("lambda", lambda);
+  return {
+    kind: "penalty",
+    name,
+    // Scaling a point leaves a norm's subgradients as they are, so the ball can be applied after the prox.
+    sets: ["l2Ball"],
+    isNorm: true,
+    bind(session, n, set) {
+      const norm = normOf(session, n);
+      const gap: PenaltyOracle["gap"] = (x, gradient, lossGap) => {
+        const scale = Math.min(1, lambda / norm.dual(gradient));
+        return lossGap(scale) + lambda * norm.value(x) + scale * gradient.dot(x);
+      };
+      return {
+        value: (x) => lambda * norm.value(x),
+        prox(out, z, step) {
+          norm.shrink(out, z, step * lambda);
+          set?.project?.(out, out);
+        },
+        gap: set || lambda === 0 ? undefined : gap,
+      };
+    },
+  };
+}
+
+/** λ‖x‖₂, with λ = 1 by default. It can be combined with an `l2Ball`, a `secondOrderCone` or a `psdCone`. */
+export function l2Norm(lambda = 1): Penalty {
+  const norm = describeNorm("l2Norm", lambda, () => ({
+    value: (x) => x.norm(),
+    dual: (y) => y.norm(),
+    shrink: (out, z, threshold) => out.affine(Math.max(1 - threshold / z.norm(), 0) || 0, z),
+  }));
+  return {
+    ...norm,
+    sets: ["l2Ball", "secondOrderCone", "psdCone"],
+    bind(session, n, set) {
+      if (!set || set.findVertex) return norm.bind(session, n, set);
+      // Shrinking keeps a point in a cone, so there the projection comes first.
+      const { value, prox } = norm.bind(session, n);
+      return {
+        value,
+        prox(out, z, step) {
+          set.project?.(out, z);
+          prox(out, out, step);
+        },
+      };
+    },
+  };
+}
+
+/** λ‖x‖∞, with λ = 1 by default. */
+export function maxNorm(lambda = 1): Penalty {
+  return describeNorm("maxNorm", lambda, (session, n) => {
+    const excess = session.vector(n);
+    return {
+      value: (x) => x.normInf(),
+      dual: (y) => y.norm1(),
+      shrink(out, z, threshold) {
+        session.kernels.projectL1Ball(excess.ptr, z.ptr, threshold, n);
+        out.difference(z, excess);
+      },
+    };
+  });
+}
+
+/** λ × the sum of the singular values of x, a matrix of this shape stored row by row. */
+export function nuclearNorm(lambda: number, rows: number, cols: number): Penalty {
+  const matrixOf = (x: Vector): DenseMatrix => DenseMatrix.over(x, cols, rows);
+  return {
+    ...describeNorm("nuclearNorm", lambda, ({ kernels }) => ({
+      value: (x) => singularValues(matrixOf(x)).reduce((sum, value) => sum + value),
+      dual: (y) => singularValues(matrixOf(y))[0],
+      shrink: (out, z, threshold) =>
+        mapSingularValues(matrixOf(out), matrixOf(z), ({ ptr, length }) =>
+          kernels.softThreshold(ptr, ptr, threshold, length),
+        ),
+    })),
+    dimension: checkInteger("rows", rows, 1) * checkInteger("cols", cols, 1),
+    parameters: [rows, cols],
+    bytes: () => spectralBytes(rows, cols),
+  };
+}
+
+/** λ‖x‖²/2, with λ = 1 by default. It can be combined with any convex set that has a projection. */
+export function squaredL2Norm(lambda = 1): Penalty {
+  checkNonnegative("lambda", lambda);
+  return {
+    kind: "penalty",
+    name: "squaredL2Norm",
+    sets: "convex",
+    hasConjugate: lambda > 0,
+    bind: (_, __, set) => ({
+      ridgeWeight: lambda,
+      value: (x) => (lambda * x.dot(x)) / 2,
+      conjugate: (y) => y.dot(y) / (2 * lambda),
+      prox(out, z, step) {
+        out.affine(1 / (1 + step * lambda), z);
+        set?.project?.(out, out);
+      },
+    }),
+  };
+}
+
+/** λ‖x‖³/3, with λ = 1 by default: the penalty of a cubic-regularized Newton step. */
+export function cubedL2Norm(lambda = 1): Penalty {
+  checkNonnegative("lambda", lambda);
+  return {
+    kind: "penalty",
+    name: "cubedL2Norm",
+    sets: [],
+    hasConjugate: lambda > 0,
+    bind: () => ({
+      value: (x) => (lambda * x.norm() ** 3) / 3,
+      conjugate: (y) => (2 * y.norm() ** 1.5) / (3 * Math.sqrt(lambda)),
+      prox: (out, z, step) => out.affine(2 / (1 + Math.sqrt(1 + 4 * step * lambda * z.norm())), z),
+    }),
+  };
+}

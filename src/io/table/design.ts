@@ -1,0 +1,258 @@
+// From a table to the X and y of a model.
+
+import { checkList } from "../../core/checks/arrays";
+import { MinimandError, show } from "../../core/checks/errors";
+import { checkBoolean, checkChoice, checkKeys, optional, wrongType } from "../../core/checks/values";
+import type { Matrix } from "../../linalg/input/matrix-input";
+import type { SparseMatrix } from "../formats/matrix-market";
+import { badFile, checkRoom, counted, option } from "../options";
+import {
+  type Coding,
+  checkCoding,
+  featuresOf,
+  levelsCoded,
+  levelsOf,
+  valuesOf,
+  whySuspect,
+  whyUnusable,
+} from "./coding";
+import { type Column, findColumn, placeOf, type Table, textAt } from "./table";
+
+/** A name in any letter case, or a position counted from 1, or from −1 at the end. */
+export type ColumnName = string | number;
+
+export interface MissingOptions {
+  /** Drops each row with a missing value, or fills it with the mean of its column. Default: it is an error. */
+  missing?: "drop" | "mean";
+}
+
+export interface TableOptions extends MissingOptions {
+  /** The column for y. A row where it is missing is dropped under either choice of `missing`. */
+  target?: ColumnName;
+  /** The columns for X. Default: all the others, except dates, identifiers and row labels. */
+  features?: readonly ColumnName[];
+  exclude?: readonly ColumnName[];
+  /** Columns to treat as labels, whatever they hold. */
+  categorical?: readonly ColumnName[];
+  /** Whether the target may be text, as for a classifier. Default true. */
+  labels?: boolean;
+}
+
+export interface Coded {
+  /** Sparse if it is mostly the zeros of one-hot features. */
+  X: Matrix | SparseMatrix;
+  /** The name of each column of X. That of a level is like "island=Dream". */
+  features: string[];
+  /** The row of the table that each row of X is. */
+  rows: Int32Array;
+  /** The table's own, and what was left out or filled in since. Show these to the user. */
+  notes: string[];
+}
+
+export interface Design extends Coded {
+  y?: Float64Array | string[];
+  /** Its name, as the file has it. */
+  target?: string;
+  coding: Coding;
+}
+
+function checkTable(table: Table): Table {
+  if (!Array.isArray(table?.columns) || !table.places)
+    throw wrongType("table", table, "the result of readTable");
+  return table;
+}
+
+const readMissing = (given: MissingOptions): MissingOptions["missing"] =>
+  optional("missing", given.missing, (name, choice) => checkChoice(name, choice, ["drop", "mean"]));
+
+/** The rows to keep. Those where the first `required` columns lack a value are dropped even under "mean". */
+function keptRows(
+  table: Table,
+  columns: Column[],
+  lacks: ((row: number) => boolean)[],
+  required: number,
+  { missing }: MissingOptions,
+  notes: string[],
+): Int32Array {
+  const isKept = new Uint8Array(table.rows).fill(1);
+  const gaps = lacks.map((isLacking) => {
+    const rows: number[] = [];
+    for (let row = 0; row < table.rows; row++) if (isLacking(row)) rows.push(row);
+    return rows;
+  });
+  const total = gaps.reduce((sum, rows) => sum + rows.length, 0);
+  if (total > 0 && !missing) {
+    const first = gaps.reduce((least, rows) => Math.min(least, rows[0] ?? Infinity), Infinity);
+    const column = columns[gaps.findIndex((rows) => rows[0] === first)];
+    const text =
+      column.kind === "number" && !column.texts && Number.isNaN(column.numbers[first])
+        ? undefined
+        : textAt(column, first);
+    const what =
+      text === undefined ? "the value is missing" : `${show(text)} is a label that the model has not seen`;
+    throw badFile(
+      `${placeOf(table, first, column.name)}: ${what}${total > 1 ? `, one of ${total} such` : ""}. Set ${option("missing", "drop|mean")}`,
+    );
+  }
+  for (const rows of missing === "drop" ? gaps : gaps.slice(0, required))
+    for (const row of rows) isKept[row] = 0;
+  const kept = new Int32Array(table.rows).map((_, row) => row).filter((row) => isKept[row]);
+  const filled = gaps.reduce((sum, rows) => sum + rows.filter((row) => isKept[row]).length, 0);
+  if (kept.length < table.rows)
+    notes.push(
+      `Dropped ${table.rows - kept.length} of ${table.rows} rows, for a missing ${missing === "drop" ? "value" : "target"}.`,
+    );
+  if (filled > 0) notes.push(`Filled ${counted(filled, "missing value")} with the mean of the column.`);
+  if (kept.length === 0)
+    throw new MinimandError(
+      "empty-input",
+      `every row has a missing value. Leave out the emptiest columns with ${option("exclude")}`,
+    );
+  return kept;
+}
+
+function assemble(coding: Coding, values: Float64Array[], rows: Int32Array): Coded["X"] {
+  const forEach = (visit: (i: number, j: number, value: number) => void): number => {
+    let cols = 0;
+    // In bands of rows, so that a dense matrix is written within the cache.
+    for (let top = 0; top < rows.length; top += 1024) {
+      cols = 0;
+      for (const [k, column] of coding.entries()) {
+        const own = values[k];
+        const skipped = "levels" in column ? column.levels.length - levelsCoded(column.levels).length : 0;
+        for (let i = top; i < Math.min(top + 1024, rows.length); i++) {
+          const value = own[rows[i]];
+          if (!("levels" in column)) visit(i, cols, Number.isNaN(value) ? column.mean : value);
+          else if (value >= skipped) visit(i, cols + value - skipped, 1);
+          else if (!(value >= 0))
+            for (let level = skipped; level < column.levels.length; level++)
+              visit(i, cols + level - skipped, column.shares[level]);
+        }
+        cols += "levels" in column ? column.levels.length - skipped : 1;
+      }
+    }
+    return cols;
+  };
+  const cols = featuresOf(coding).length;
+  if (cols <= 4 * coding.length || rows.length * cols <= 1e5) {
+    const data = new Float64Array(rows.length * cols);
+    forEach((i, j, value) => {
+      data[i * cols + j] = value;
+    });
+    return { rows: rows.length, cols, data };
+  }
+  let count = 0;
+  forEach(() => count++);
+  checkRoom("the one-hot features", 16 * count, 2 ** 32);
+  const [row, col, data] = [new Int32Array(count), new Int32Array(count), new Float64Array(count)];
+  count = 0;
+  forEach((i, j, value) => {
+    [row[count], col[count], data[count++]] = [i, j, value];
+  });
+  return { format: "coo", rows: rows.length, cols, row, col, data };
+}
+
+/** Makes a table into a design matrix with feature names, and a target. Text is one-hot coded, with one feature if it has two levels. */
+export function toDesign(
+  table: Table,
+  options: TableOptions & { target: ColumnName; labels: false },
+): Design & { y: Float64Array; target: string };
+export function toDesign(table: Table, options: TableOptions & { target: ColumnName }): Required<Design>;
+export function toDesign(table: Table, options?: TableOptions): Design;
+export function toDesign(table: Table, options?: TableOptions): Design {
+  const checked = checkKeys("toDesign", options, [
+    "target",
+    "features",
+    "exclude",
+    "categorical",
+    "missing",
+    "labels",
+  ]);
+  const notes = [...checkTable(table).notes];
+  const missing = readMissing(checked);
+  const [chosen, excluded = [], categorical = []] = (["features", "exclude", "categorical"] as const).map(
+    (name) =>
+      optional(name, checked[name], (_, list) =>
+        list?.length === 0
+          ? []
+          : Array.from(checkList(name, list), (entry) => findColumn(table, entry as ColumnName)),
+      ),
+  );
+  const target = optional("target", checked.target, (_, name) => findColumn(table, name));
+  const used = [...new Set(chosen ?? table.columns.filter(({ isIndex }) => !isIndex))].filter((column) => {
+    if (column === target || excluded.includes(column)) return false;
+    if (categorical.includes(column)) return true;
+    const [reason, suspicion] = [whyUnusable(column, table.rows), chosen ? undefined : whySuspect(column)];
+    if (suspicion)
+      notes.push(
+        `Left out column ${show(column.name)}: ${suspicion}. To keep it, name it in ${option("features")}.`,
+      );
+    const remedy =
+      column.kind === "number" ? "" : `. To code each value as a level, name it in ${option("categorical")}`;
+    if (reason && chosen)
+      throw badFile(`column ${show(column.name)} cannot be a feature: ${reason}${remedy}`);
+    if (reason) notes.push(`Left out column ${show(column.name)}: ${reason}${remedy}.`);
+    return !reason && !suspicion;
+  });
+  if (used.length === 0)
+    throw new MinimandError("empty-input", `no column is left to be a feature. ${notes.join(" ")}`.trim());
+  const names = new Set<string>();
+  const twice = used.find(({ name }) => names.size === names.add(name).size);
+  if (twice)
+    throw badFile(
+      `two columns are named ${show(twice.name)}. Rename one, or leave it out by its position with ${option("exclude")}`,
+    );
+
+  const isLabels = (column: Column): boolean =>
+    categorical.includes(column) ||
+    (column.kind === "text" && (column !== target || checkBoolean("labels", checked.labels ?? true)));
+  const all = target ? [target, ...used] : used;
+  for (const column of all) if (!isLabels(column)) valuesOf(column, column, table);
+  const lacks = all.map((column) =>
+    isLabels(column)
+      ? (row: number) => textAt(column, row) === undefined
+      : (row: number) => Number.isNaN(column.numbers[row]),
+  );
+  const rows = keptRows(table, all, lacks, target ? 1 : 0, { missing }, notes);
+  const codings: Coding = all.map((column) => {
+    if (isLabels(column)) return { name: column.name, ...levelsOf(column, rows, notes) };
+    let [mean, count] = [0, 0];
+    for (const row of rows)
+      if (!Number.isNaN(column.numbers[row])) mean += (column.numbers[row] - mean) / ++count;
+    return { name: column.name, mean, ...(column.decimal === "," && { decimal: column.decimal }) };
+  });
+  const values = all.map((column, k) => valuesOf(column, codings[k], table));
+  const [own] = target ? codings.splice(0, 1) : [];
+  const [levels] = target ? values.splice(0, 1) : [];
+  return {
+    X: assemble(codings, values, rows),
+    ...(own && {
+      target: own.name,
+      y:
+        "levels" in own
+          ? Array.from(rows, (row) => own.levels[levels[row]])
+          : Float64Array.from(rows, (row) => levels[row]),
+    }),
+    features: featuresOf(codings),
+    coding: codings,
+    rows,
+    notes,
+  };
+}
+
+/** Codes new rows as `toDesign` coded the old. Columns are matched by name, and a label that it has not seen counts as missing. */
+export function applyCoding(table: Table, coding: Coding, options?: MissingOptions): Coded {
+  const missing = readMissing(checkKeys("applyCoding", options, ["missing"]));
+  const notes = [...checkTable(table).notes];
+  const byName = new Map(table.columns.map((column) => [column.name, column]));
+  const isUnique = byName.size === table.columns.length;
+  const columns = checkCoding(coding).map(
+    ({ name }) => (isUnique && byName.get(name)) || findColumn(table, name, false),
+  );
+  const values = columns.map((column, k) => valuesOf(column, coding[k], table));
+  const lacks = values.map(
+    (own, k) => (row: number) => Number.isNaN(own[row]) || ("levels" in coding[k] && own[row] < 0),
+  );
+  const rows = keptRows(table, columns, lacks, 0, { missing }, notes);
+  return { X: assemble(coding, values, rows), features: featuresOf(coding), rows, notes };
+}

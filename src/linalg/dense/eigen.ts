@@ -1,0 +1,66 @@
+import { Vector } from "../../core/runtime/vector";
+import { DenseMatrix } from "./dense-matrix";
+import { accumulateReflectors, givens, makeReflector, nearerEigenvalue, sortDescending } from "./orthogonal";
+
+/**
+ * Diagonalizes a symmetric tridiagonal matrix by implicit QR steps, and applies the rotations to the columns of
+ * `vectors`. The eigenvalues replace `diagonal`, largest first. See Golub and Van Loan, "Matrix Computations", 8.3.
+ */
+export function diagonalize(diagonal: Float64Array, beside: Float64Array, vectors: DenseMatrix): void {
+  const [d, e] = [diagonal, beside];
+  const size = d.reduce(
+    (largest, entry, i) => Math.max(largest, Math.abs(entry), Math.abs(e[i - 1] ?? 0)),
+    0,
+  );
+  const isNegligible = (i: number): boolean => !(Math.abs(e[i]) > 2 * Number.EPSILON * size);
+  for (let last = d.length - 1, budget = 50 * d.length; last > 0 && budget > 0; budget--) {
+    if (isNegligible(last - 1)) {
+      last--;
+      continue;
+    }
+    let first = last - 1;
+    while (first > 0 && !isNegligible(first - 1)) first--;
+    let lead = d[first] - nearerEigenvalue(d[last - 1], e[last - 1], d[last]);
+    let bulge = e[first];
+    for (let k = first; k < last; k++) {
+      const { cosine: c, sine: s, radius } = givens(lead, bulge);
+      if (k > first) e[k - 1] = radius;
+      const twist = s * (d[k + 1] - d[k]) + 2 * c * e[k];
+      d[k] += s * twist;
+      d[k + 1] -= s * twist;
+      e[k] = c * twist - e[k];
+      lead = e[k];
+      if (k + 1 < last) {
+        bulge = s * e[k + 1];
+        e[k + 1] *= c;
+      }
+      vectors.rotate(k, k + 1, c, s);
+    }
+  }
+  sortDescending(d, [vectors]);
+}
+
+export interface Eigen {
+  /** Largest first. */
+  readonly values: Float64Array;
+  readonly vectors: DenseMatrix;
+}
+
+/** The eigendecomposition of a symmetric matrix, which it destroys. It allocates the vectors. */
+export function symmetricEigen(A: DenseMatrix): Eigen {
+  const { workspace, rows: n } = A;
+  const vectors = DenseMatrix.allocate(workspace, n, n);
+  const scratch = Vector.allocate(workspace, n);
+  const [values, beside] = [new Float64Array(n), new Float64Array(n)];
+  for (let k = 0; k < n; k++) {
+    values[k] = A.at(k).get(k);
+    const v = A.at(k).slice(k + 1);
+    const rest = A.from(k + 1, k + 1);
+    beside[k] = makeReflector(v);
+    const w = rest.apply(scratch.slice(0, v.length), v);
+    w.add(-w.dot(v), v);
+    rest.addOuter(-2, v, w).addOuter(-2, w, v);
+  }
+  diagonalize(values, beside, accumulateReflectors(vectors, A, 1, scratch));
+  return { values, vectors };
+}

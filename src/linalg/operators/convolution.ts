@@ -1,0 +1,187 @@
+// Convolution of each channel of an image with a kernel whose centre is at half its size, rounded down. The image is mirrored past its edges.
+
+import type { LinearOperator } from "../../core/oracles/oracles";
+import type { Session } from "../../core/runtime/session";
+import type { Indices, Vector } from "../../core/runtime/vector";
+import type { Matrix } from "../input/matrix-input";
+import { type Complex, Fourier, fourierSize } from "./fourier";
+import { type Grid, planeOf } from "./images";
+
+/** From so many taps on, the Fourier transform is faster than summing them. */
+const MANY_TAPS = 140;
+
+/** Where index i lands in a line of n that is mirrored about both its edges. */
+function mirror(i: number, n: number): number {
+  const phase = ((i % (2 * n)) + 2 * n) % (2 * n);
+  return phase < n ? phase : 2 * n - 1 - phase;
+}
+
+export function convolutionBytes(grid: Grid, kernel: Matrix): number {
+  return (
+    (kernel.data.length < MANY_TAPS ? 40 : 80) *
+      (grid.rows + 2 * kernel.rows + 2) *
+      (grid.cols + kernel.cols + 2) +
+    16 * kernel.data.length
+  );
+}
+
+export interface Filter extends LinearOperator {
+  /** Changes the weights, but not which of them are 0. */
+  reweigh(weights: Float64Array): void;
+}
+
+/** Sets `result` from `padded`. Each is one long line, in which a tap is a fixed offset. */
+type Correlation = (isTransposed: boolean) => void;
+
+/** Makes filters for the kernels of one shape, which share its scratch. */
+export class Convolver {
+  private readonly width: number;
+  /** The furthest offset of a tap. */
+  private readonly reach: number;
+  /** The pixel that each padded place copies, and the place of each pixel's result. */
+  private readonly sources: Indices;
+  private readonly places: Indices;
+  private readonly padded: Vector;
+  private readonly result: Vector;
+  private readonly fourier: { transform: Fourier; z: Complex } | undefined;
+
+  constructor(
+    private readonly session: Session,
+    private readonly grid: Grid,
+    private readonly shape: Matrix,
+  ) {
+    const { rows, cols } = grid;
+    const usesFourier = shape.data.filter((weight) => weight !== 0).length >= MANY_TAPS;
+    const width = usesFourier ? fourierSize(cols + shape.cols - 1) : cols + shape.cols - 1;
+    const height = rows + shape.rows - 1;
+    const [top, left] = [(shape.rows - 1) >> 1, (shape.cols - 1) >> 1];
+    const tabulate = (length: number, at: (k: number) => number): Indices =>
+      session.indices(length).load(new Int32Array(length).map((_, k) => at(k)));
+    [this.width, this.reach] = [width, (shape.rows - 1) * width + shape.cols - 1];
+    this.sources = tabulate(
+      height * width,
+      (k) => mirror(Math.floor(k / width) - top, rows) * cols + mirror((k % width) - left, cols),
+    );
+    this.places = tabulate(rows * cols, (k) => Math.floor(k / cols) * width + (k % cols));
+    const transform = usesFourier
+      ? new Fourier(session, fourierSize(Math.ceil(rows / 2) + shape.rows - 1), width)
+      : undefined;
+    [this.padded, this.result] = session
+      .vectors(2, Math.max(height, Math.ceil(rows / 2) + (transform?.rows ?? 0)) * width + this.reach)
+      .map((line) => line.fill(0));
+    this.fourier = transform && { transform, z: transform.plane() };
+  }
+
+  filter(weights: Float64Array): Filter {
+    const { session, sources, places, padded, result } = this;
+    const { rows, cols, channels } = this.grid;
+    const size = rows * cols;
+    const taps = [...weights.keys()].filter((t) => weights[t] !== 0);
+    const { correlate, reweigh, lead } =
+      this.fourier && taps.length >= MANY_TAPS ? this.byFourier(taps) : this.bySums(taps);
+    reweigh(weights);
+    return {
+      rows: channels * size,
+      cols: channels * size,
+      reweigh,
+      apply(out, x) {
+        for (let c = 0; c < channels; c++) {
+          padded.gather(planeOf(x, c, size), sources);
+          correlate(false);
+          planeOf(out, c, size).gather(result, places);
+        }
+        return out;
+      },
+      applyTransposed(out, y) {
+        for (let c = 0; c < channels; c++) {
+          padded
+            .fill(0)
+            .slice(lead)
+            .scatter(planeOf(y, c, size), places);
+          correlate(true);
+          session.kernels.scatterAdd(
+            planeOf(out, c, size).fill(0).ptr,
+            result.ptr,
+            sources.ptr,
+            sources.length,
+          );
+        }
+        return out;
+      },
+    };
+  }
+
+  private offsetOf(tap: number): number {
+    return Math.floor(tap / this.shape.cols) * this.width + (tap % this.shape.cols);
+  }
+
+  /** `lead` is how far along `padded` the transpose wants its input. */
+  private bySums(taps: number[]): { correlate: Correlation; reweigh: Filter["reweigh"]; lead: number } {
+    const { session, padded, result, reach, sources } = this;
+    const weights = session.vector(taps.length);
+    const [backward, forward] = [
+      (t: number) => this.offsetOf(t),
+      (t: number) => reach - this.offsetOf(t),
+    ].map((at) => session.indices(taps.length).load(taps.map(at)));
+    return {
+      lead: reach,
+      reweigh: (all) => weights.load(taps.map((t) => all[t])),
+      correlate: (isTransposed) =>
+        session.kernels.correlate(
+          result.ptr,
+          padded.ptr,
+          weights.ptr,
+          (isTransposed ? backward : forward).ptr,
+          taps.length,
+          sources.length - (isTransposed ? 0 : reach),
+        ),
+    };
+  }
+
+  /** The upper half of the image is the real part, and the lower half the imaginary one. A real kernel never mixes them. */
+  private byFourier(taps: number[]): ReturnType<Convolver["bySums"]> {
+    const { session, padded, result, reach } = this;
+    const { transform, z } = this.fourier as NonNullable<Convolver["fourier"]>;
+    const [spectrum, product] = [transform.plane(), transform.plane()];
+    const [size, half] = [z.re.length, Math.ceil(this.grid.rows / 2) * this.width];
+    return {
+      lead: 0,
+      reweigh: (all) => {
+        spectrum.re.fill(0);
+        spectrum.im.fill(0);
+        for (const t of taps) spectrum.re.set(reach - this.offsetOf(t), all[t] / size);
+        transform.forward(spectrum);
+      },
+      correlate(isTransposed) {
+        z.re.copy(padded);
+        z.im.copy(padded.slice(half));
+        if (isTransposed) z.re.slice(half).fill(0);
+        transform.forward(z);
+        // The product with the spectrum, or in the forward direction with its conjugate.
+        const sign = isTransposed ? 1 : -1;
+        session.kernels.addProducts(
+          product.re.product(z.im, spectrum.im).scale(-sign).ptr,
+          z.re.ptr,
+          spectrum.re.ptr,
+          size,
+        );
+        session.kernels.addProducts(
+          product.im.product(z.re, spectrum.im).scale(sign).ptr,
+          z.im.ptr,
+          spectrum.re.ptr,
+          size,
+        );
+        transform.backward(product);
+        result
+          .fill(0)
+          .slice(0, isTransposed ? size : half)
+          .copy(product.re);
+        result.slice(half, half + size).add(1, product.im);
+      },
+    };
+  }
+}
+
+export function convolution(session: Session, grid: Grid, kernel: Matrix): Filter {
+  return new Convolver(session, grid, kernel).filter(kernel.data);
+}

@@ -1,0 +1,64 @@
+import { MinimandError } from "../../core/checks/errors";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { DenseMatrix } from "../dense/dense-matrix";
+import { gemm } from "../dense/gemm";
+import { loadMatrix, matrixBytes } from "../input/load";
+import type { MatrixSource } from "../input/matrix-input";
+import { measureColumns } from "../input/moments";
+
+/** The covariance or correlation of a matrix's columns. It is formed only if it is smaller than the matrix, so sparse data stays sparse. */
+export class Covariance {
+  readonly size: number;
+  readonly trace: number;
+  readonly mean: Float64Array;
+  /** What to divide each column by, for this to be their covariance with the divisor n − 1. */
+  readonly scale: Float64Array;
+  readonly apply: (out: Vector, x: Vector) => Vector;
+
+  static bytes(source: MatrixSource): number {
+    const { rows, cols, sparse } = source;
+    return matrixBytes(source) + 8 * (rows + 4 * cols + (!sparse && cols <= rows ? cols * cols : 0));
+  }
+
+  constructor(session: Session, source: MatrixSource, standardize: boolean) {
+    const X = loadMatrix(session, source);
+    const { values, starts, rows, cols } = X;
+    const [means, shifts, scales, norms] = session.vectors(4, cols);
+    measureColumns(means, norms, X, { centre: true });
+    session.kernels.standardizeColumns(
+      shifts.fill(0).ptr,
+      scales.fill(1).ptr,
+      norms.ptr,
+      values,
+      starts,
+      rows,
+      cols,
+      means.ptr,
+      norms.ptr,
+      rows,
+      true,
+      standardize,
+    );
+    const divisor = standardize ? rows : rows - 1;
+    [this.size, this.trace, this.mean, this.scale] = [
+      cols,
+      norms.dot(norms) / divisor,
+      means.toArray(),
+      scales.scale(standardize ? Math.sqrt(rows / (rows - 1)) : 1).toArray(),
+    ];
+    if (!Number.isFinite(this.trace))
+      throw new MinimandError("out-of-range", `the squares of ${source.name} overflow; rescale it`);
+    if (X instanceof DenseMatrix && cols <= rows) {
+      const C = gemm(DenseMatrix.allocate(session.workspace, cols, cols), "A'B", X, X, 1 / divisor);
+      this.apply = (out, x) => C.apply(out, x);
+    } else {
+      const scores = session.vector(rows);
+      this.apply = (out, x) =>
+        X.applyTransposed(
+          out,
+          X.apply(scores, x).affine(1 / divisor, scores, -scores.sum() / (rows * divisor)),
+        );
+    }
+  }
+}

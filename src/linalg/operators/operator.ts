@@ -1,0 +1,86 @@
+// Linear maps as arguments: a matrix, or the caller's own products.
+
+import { finiteCallback } from "../../core/checks/callback";
+import { brief, MinimandError } from "../../core/checks/errors";
+import { checkFunction, checkInteger, checkKeys } from "../../core/checks/values";
+import type { Operator } from "../../core/oracles/descriptions";
+import type { LinearOperator } from "../../core/oracles/oracles";
+import { finish } from "../../core/runtime/entry";
+import type { Session } from "../../core/runtime/session";
+import { loadMatrix, matrixBytes } from "../input/load";
+import { type MatrixInput, readMatrix } from "../input/matrix-input";
+import { eigenvalueBound } from "./lanczos";
+
+export type OperatorInput = MatrixInput | Operator;
+
+/** Each callback fills `out`, which arrives zeroed. */
+export interface CustomOperator {
+  rows: number;
+  cols: number;
+  /** out = A x */
+  apply(x: Float64Array, out: Float64Array): void;
+  /** out = A'y */
+  applyTransposed(y: Float64Array, out: Float64Array): void;
+}
+
+function checkAdjoint(session: Session, A: LinearOperator): LinearOperator {
+  session.workspace.withScratch(() => {
+    const [[x, back], [y, image]] = [session.vectors(2, A.cols), session.vectors(2, A.rows)];
+    const [there, again] = [
+      A.apply(image, session.randomize(x)).dot(session.randomize(y)),
+      A.applyTransposed(back, y).dot(x),
+    ];
+    if (Math.abs(there - again) > 1e-6 * (image.norm() * y.norm() + back.norm() * x.norm()))
+      throw new MinimandError(
+        "invalid-data",
+        `applyTransposed is not the transpose of apply: ⟨Ax, y⟩ is ${brief(there)}, but ⟨x, A'y⟩ is ${brief(again)}`,
+      );
+  });
+  return A;
+}
+
+/** A matrix that is never stored, for `composed` and for linear constraints. A solve first checks that the two products agree. */
+export function linearOperator(definition: CustomOperator): Operator {
+  const given = checkKeys(
+    "linearOperator",
+    definition,
+    ["rows", "cols", "apply", "applyTransposed"],
+    "field",
+  );
+  const [rows, cols] = [checkInteger("rows", given.rows, 1), checkInteger("cols", given.cols, 1)];
+  const [apply, applyTransposed] = (["apply", "applyTransposed"] as const).map((name) =>
+    finiteCallback(name, checkFunction(name, given[name]).bind(given)),
+  );
+  return {
+    kind: "operator",
+    rows,
+    cols,
+    bytes: 16 * (rows + cols),
+    bind: (session) => checkAdjoint(session, { rows, cols, apply, applyTransposed }),
+  };
+}
+
+export function readOperator(name: string, given: OperatorInput): Operator {
+  if ((given as Operator | undefined)?.kind === "operator") return given as Operator;
+  const source = readMatrix(name, given);
+  const { rows, cols } = source;
+  return {
+    kind: "operator",
+    rows,
+    cols,
+    bytes: matrixBytes(source),
+    bind: (session) => loadMatrix(session, source),
+  };
+}
+
+export function identityOperator(n: number): LinearOperator {
+  return { rows: n, cols: n, apply: (out, x) => out.copy(x), applyTransposed: (out, y) => out.copy(y) };
+}
+
+/** An upper bound on ‖A‖². */
+export function squaredNormBound(session: Session, A: LinearOperator): number {
+  return session.workspace.withScratch(() => {
+    const image = session.vector(A.rows);
+    return finish(eigenvalueBound(session, A.cols, (out, x) => A.applyTransposed(out, A.apply(image, x))));
+  });
+}

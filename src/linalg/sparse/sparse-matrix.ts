@@ -1,0 +1,59 @@
+import type { Pointer } from "../../../bindings/heap";
+import type { Workspace } from "../../../bindings/workspace";
+import type { Columns } from "../../core/oracles/oracles";
+import type { Indices, Vector } from "../../core/runtime/vector";
+
+/** Compressed sparse columns in a workspace, with no entry repeated. */
+export class SparseMatrix implements Columns {
+  constructor(
+    readonly workspace: Workspace,
+    readonly values: Pointer,
+    readonly rowIndex: Pointer,
+    readonly starts: Pointer,
+    readonly rows: number,
+    readonly cols: number,
+    readonly entries: number,
+  ) {}
+
+  /** The matrix of this one's absolute values, which shares its pattern. */
+  magnitudes(): SparseMatrix {
+    const { workspace, values, rowIndex, starts, rows, cols, entries } = this;
+    const sizes = workspace.allocate(8 * entries);
+    workspace.kernels.copySign(sizes, values, 0, entries);
+    return new SparseMatrix(workspace, sizes, rowIndex, starts, rows, cols, entries);
+  }
+
+  column(out: Vector, j: number): Vector {
+    this.workspace.kernels.sparseAxpy(out.fill(0).ptr, 1, this.values, this.rowIndex, this.starts, j);
+    return out;
+  }
+
+  apply(out: Vector, x: Vector, picks?: Indices): Vector {
+    const { values, rowIndex, starts, rows, cols } = this;
+    this.workspace.kernels.sparseProduct(
+      out.ptr,
+      values,
+      rowIndex,
+      starts,
+      rows,
+      picks?.ptr ?? 0,
+      picks?.length ?? cols,
+      x.ptr,
+    );
+    return out;
+  }
+
+  applyTransposed(out: Vector, y: Vector, picks?: Indices): Vector {
+    const { values, rowIndex, starts, cols } = this;
+    this.workspace.kernels.sparseProductTransposed(
+      out.ptr,
+      values,
+      rowIndex,
+      starts,
+      picks?.ptr ?? 0,
+      picks?.length ?? cols,
+      y.ptr,
+    );
+    return out;
+  }
+}

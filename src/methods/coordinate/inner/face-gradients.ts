@@ -1,0 +1,45 @@
+import type { CoordinatePenalty } from "../../../core/oracles/coordinates";
+import type { Task } from "../../../core/runtime/entry";
+import type { Session } from "../../../core/runtime/session";
+import type { Vector } from "../../../core/runtime/vector";
+import { conjugateGradient } from "../../../linalg/operators/conjugate-gradient";
+import type { QuadraticModel } from "./quadratic-model";
+
+/**
+ * A Newton step on the present face by conjugate gradients: the stand-in for `FaceNewton` where the support is too large
+ * to factor, as in a ridge fit with far more columns than rows, or where the penalty curves, as a group norm does.
+ */
+export class FaceGradients {
+  static readonly vectors = 7;
+  private readonly storage: Vector;
+
+  constructor(
+    session: Session,
+    private readonly model: QuadraticModel,
+    private readonly penalty: CoordinatePenalty,
+  ) {
+    this.storage = session.vector(FaceGradients.vectors * model.design.cols);
+  }
+
+  /** Runs at most `limit` iterations, each as costly as a sweep, then searches along the clipped result. */
+  *solve(limit: number, goal: number): Task<void> {
+    const { model, penalty } = this;
+    const { w, size, terms } = model.set;
+    const [slopes, metric, stiffness, move, ...scratch] = Array.from(
+      { length: FaceGradients.vectors },
+      (_, k) => this.storage.slice(k * size, (k + 1) * size),
+    );
+    penalty.face(slopes, metric, stiffness, w, model.gradient(), terms);
+    // Preconditioned by the diagonal, and zero off the face.
+    metric.quotient(metric, move.combine(1, terms.curvature, 1, stiffness).shift(Number.MIN_VALUE));
+    const hessian = (out: Vector, d: Vector): void =>
+      penalty.addBend(model.hessianProduct(out, d), d, stiffness, w, terms);
+    const enough = (goal * goal * model.design.rows) / model.totalWeight;
+    let iterations = 0;
+    for (const energy of conjugateGradient(move, hessian, slopes, scratch, metric)) {
+      if (!(energy > enough) || iterations++ === limit) break;
+      yield;
+    }
+    for (let step = 1; step > 1e-6 && !model.tryMove(slopes.combine(1, w, step, move)); step /= 3) yield;
+  }
+}

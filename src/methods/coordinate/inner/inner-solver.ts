@@ -1,0 +1,217 @@
+import type { CoordinatePenalty } from "../../../core/oracles/coordinates";
+import type { Task } from "../../../core/runtime/entry";
+import type { Session } from "../../../core/runtime/session";
+import type { Indices, Vector } from "../../../core/runtime/vector";
+import type { DenseMatrix } from "../../../linalg/dense/dense-matrix";
+import { Anderson } from "../../shared/anderson";
+import { FaceGradients } from "./face-gradients";
+import { FaceNewton } from "./face-newton";
+import { Gram } from "./gram";
+import type { QuadraticModel } from "./quadratic-model";
+
+/** Multiplications that are too few to economize on. They let a small problem finish with an exact solve. */
+export const TRIFLE = 2e5;
+const MAX_SWEEPS = 1000;
+/** The Gram matrix and its factor may take a little more memory than the data, or this much if that is more. */
+const CACHE_BYTES = 2 ** 25;
+
+/**
+ * Minimizes a quadratic model by sweeps, and buys faster tools as it goes: the Gram matrix, then Newton steps
+ * on the face. Each is bought once sweeping has cost as much as its price, so an easy problem never pays for
+ * it and a hard one pays at most double, over its models together. Work is counted in multiplications, never in time, so that results repeat.
+ */
+export class InnerSolver {
+  static readonly vectors: number = Anderson.vectors + FaceGradients.vectors;
+  work = 0;
+  /** Whether more fits will follow, at values of λ close by. */
+  isOnPath = false;
+  private readonly anderson: Anderson;
+  private readonly faceGradients: FaceGradients;
+  /** The most columns that the Gram matrix may hold. */
+  private readonly limit: number;
+  private tools: { gram: Gram; newton: FaceNewton; start: number; end: number } | undefined;
+  private gramCredit = 0;
+  private newtonCredit = 0;
+  private lastModelWork = 0;
+  /** The factor was made with at most this much ridge. */
+  private ridge = 0;
+
+  constructor(
+    private readonly session: Session,
+    private readonly model: QuadraticModel,
+    penalty: CoordinatePenalty,
+  ) {
+    this.anderson = new Anderson(session, model.design.cols);
+    this.faceGradients = new FaceGradients(session, model, penalty);
+    const { rows, cols, entries } = model.design;
+    const room = Math.min(
+      Math.max(10 * entries, CACHE_BYTES),
+      session.workspace.freeBytes / 2 - 96 * rows - 48 * cols - 4096,
+    );
+    // A group norm's Hessian changes at every step, so no factor of it would last.
+    this.limit = penalty.order ? -1 : Math.min(cols, Math.floor(Math.sqrt(Math.max(room, 0) / 12)) - 8);
+  }
+
+  /** The cost of a product with so many columns. A sparse entry is slower than a dense one. */
+  productCost(columns: number): number {
+    const { entries, cols, starts } = this.model.design;
+    return columns * (((starts ? 4 : 1) * entries) / cols + 8);
+  }
+
+  /** Whether the Gram matrix has room for every column. */
+  get canHoldAll(): boolean {
+    return this.limit === this.model.design.cols;
+  }
+
+  /** Takes the model from the whole design's inner products and gradient, without a look at the rows. */
+  adopt(products: DenseMatrix, gradient: Vector): void {
+    const { columns, size, terms } = this.model.set;
+    const gram = this.gramFor(size);
+    gram.gather(products, columns, terms.curvature);
+    this.model.useGram(gram.matrix, gradient);
+  }
+
+  /** Whether pruning the working set now would throw away inner products that may serve a later fit. */
+  wantsColumns(support: number): boolean {
+    const { size } = this.model.set;
+    const isRoomy = this.canHoldAll || size <= 0.9 * this.limit;
+    return this.isOnPath && this.tools?.gram.size === size && isRoomy && size <= 2 * support + 64;
+  }
+
+  /** Follows a pruning of the working set, which had `before` slots. */
+  keep(slots: Indices, before: number): void {
+    this.model.keep(slots);
+    if (!this.tools || slots.length === before) return;
+    this.tools.gram.keep(slots);
+    this.tools.newton.keep(slots);
+  }
+
+  /** About what the Gram matrix and its factor would cost anew. */
+  renewalCost(): number {
+    const { size } = this.model.set;
+    return this.gramCost(0) + size ** 3 / 6;
+  }
+
+  private gramCost(known: number): number {
+    const { size } = this.model.set;
+    const { rows, starts } = this.model.design;
+    return (size - known) * (this.productCost(size + known) / (starts ? 2 : 6) + 3 * rows);
+  }
+
+  /**
+   * Call when the rows' curvatures have changed. The last model's work predicts what the next will need. Along a path, where the
+   * tools will serve many models, all the credit stands.
+   */
+  forgetGram(): void {
+    if (this.tools) this.tools.gram.size = 0;
+    this.tools?.newton.reset();
+    const standing = this.isOnPath ? this.gramCredit : 0;
+    this.gramCredit = Math.max(standing, this.lastModelWork / 2);
+    if (!this.isOnPath) this.newtonCredit = 0;
+  }
+
+  /** Call with the sum of the ridge terms. A factor with a little too much gives steps that are safe and nearly whole, so a dear one is kept. */
+  setRidge(ridge: number): void {
+    const isDear = this.model.set.size ** 3 / 6 > 10 * TRIFLE;
+    if (ridge <= this.ridge && ridge >= (isDear ? 0.6 : 1) * this.ridge) return;
+    this.tools?.newton.reset();
+    this.ridge = ridge;
+  }
+
+  /**
+   * Sweeps until the slope removed is at most `goal`, or `isEnough` accepts it, given also the first sweep's.
+   * Returns the first sweep's, which measures how far the start was from optimal.
+   */
+  *minimize(goal: number, isEnough: (slope: number, first: number) => boolean): Task<number> {
+    const { model, anderson } = this;
+    const { w, size } = model.set;
+    const columnSweep = 2 * this.productCost(size);
+    anderson.reset();
+    this.gramCredit += TRIFLE + 4 * columnSweep;
+    this.newtonCredit += TRIFLE;
+    this.lastModelWork = 0;
+    let first = 0;
+    let lowest = Infinity;
+    for (
+      let sweeps = 1, lastGain = 0, nextGradients = this.limit < 0 ? 12 : 24;
+      sweeps <= MAX_SWEEPS;
+      sweeps++
+    ) {
+      if (!model.gram) yield* this.buyGram(columnSweep);
+      const slope = model.sweep();
+      const cost = model.gram ? size * size : columnSweep;
+      this.work += cost;
+      this.newtonCredit += cost;
+      this.gramCredit += columnSweep;
+      this.lastModelWork += columnSweep;
+      if (sweeps === 1) first = slope;
+      if (slope < lowest) [lowest, lastGain] = [slope, sweeps];
+      if (!(slope > goal) || isEnough(slope, first) || sweeps - lastGain > 60) break;
+      yield;
+
+      const guess = anderson.push(w);
+      if (guess) model.tryMove(guess);
+      if (model.gram && sweeps % 3 === 2) {
+        yield* this.buyNewtonSteps(goal);
+      } else if (!model.gram && sweeps === nextGradients) {
+        yield* this.faceGradients.solve(sweeps, goal);
+        this.work += sweeps * columnSweep;
+        nextGradients = Math.ceil(1.5 * sweeps);
+        anderson.reset();
+      }
+    }
+    return first;
+  }
+
+  private *buyGram(columnSweep: number): Task<void> {
+    const { model } = this;
+    const { size, columns } = model.set;
+    const known = this.tools?.gram.size ?? 0;
+    const products = this.gramCost(known);
+    // On very sparse columns the Gram matrix makes sweeps slower, and is of use only for Newton steps.
+    const handicap = size * size > columnSweep && known === 0 ? size ** 3 / 6 + 20 * size * size : 0;
+    if (size > this.limit || products + handicap > this.gramCredit) return;
+
+    const gram = this.gramFor(size);
+    while (gram.size < size) {
+      gram.extend(columns, model.means, model.weights);
+      yield;
+    }
+    model.useGram(gram.matrix);
+    this.gramCredit -= products;
+    this.newtonCredit += handicap;
+    this.work += products;
+  }
+
+  /** Outgrown tools are replaced in place, if nothing has been allocated after them. */
+  private gramFor(size: number): Gram {
+    const { session, model, tools } = this;
+    const { workspace } = session;
+    if (tools && size <= tools.gram.capacity) return tools.gram;
+    const capacity = Math.min(Math.max(2 * size, 128), this.limit);
+    if (tools?.end === workspace.usedBytes) {
+      workspace.reserve(12 * (capacity + 8) ** 2 - 12 * tools.gram.capacity ** 2);
+      workspace.rewind(tools.start);
+    }
+    const start = workspace.usedBytes;
+    const gram = new Gram(session, model.design, capacity, tools?.gram);
+    this.tools = { gram, newton: new FaceNewton(session, model, capacity), start, end: workspace.usedBytes };
+    return gram;
+  }
+
+  private *buyNewtonSteps(goal: number): Task<void> {
+    const newton = this.tools?.newton as FaceNewton;
+    const price = newton.cost();
+    if (price > this.newtonCredit) return;
+    const budget = this.newtonCredit;
+    let spent = price;
+    for (const work of newton.solve(goal)) {
+      spent += work;
+      if (spent > 2 * budget) break;
+      yield;
+    }
+    this.newtonCredit -= spent;
+    this.work += spent;
+    this.anderson.reset();
+  }
+}

@@ -1,0 +1,113 @@
+// What shows that a point solves a quadratic program, or that none does.
+
+import type { Assessment } from "../../core/runtime/driver";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import type { SparseMatrix } from "../../linalg/sparse/sparse-matrix";
+import type { KktSystem } from "./kkt-system";
+import type { StandardForm } from "./standard-form";
+
+/** A thousandth of the least nonzero size, which is taken to be at most 1. */
+function finestOf(values: Float64Array): number {
+  return 1e-3 * values.reduce((least, x) => Math.min(least, Math.abs(x) || 1), 1);
+}
+
+function clearNegligible(ray: Vector): Vector {
+  ray.workspace.kernels.hardThreshold(ray.ptr, ray.ptr, 1e-10 * ray.normInf(), ray.length);
+  return ray;
+}
+
+/** A ray's sums must also be small beside their own terms, or a solution that is merely far away would pass for none. */
+function uncancelled(sums: Vector, terms: Vector): number {
+  return 1e-3 * sums.quotient(sums, terms.shift(1e-300)).normInf();
+}
+
+export class Conditions {
+  readonly q: Vector;
+  readonly b: Vector;
+  /** The least that each z may be: −Infinity for an equality, and otherwise 0. */
+  private readonly leastZ: Vector;
+  private readonly endless: Vector;
+  private readonly sizesOfP: SparseMatrix;
+  private readonly sizesOfG: SparseMatrix;
+  private readonly finestRow: number;
+  private readonly finestColumn: number;
+  private readonly scratch: Vector[];
+
+  constructor(
+    session: Session,
+    private readonly form: StandardForm,
+    private readonly system: KktSystem,
+  ) {
+    const { q, b, equalities } = form;
+    [this.q, this.b] = [session.vectorOf(q), session.vectorOf(b)];
+    [this.leastZ, this.endless] = [session.vector(b.length).fill(0), session.vector(b.length).fill(Infinity)];
+    this.leastZ.slice(0, equalities).fill(-Infinity);
+    [this.sizesOfP, this.sizesOfG] = [system.P.magnitudes(), system.G.magnitudes()];
+    [this.finestRow, this.finestColumn] = [finestOf(b), finestOf(q)];
+    this.scratch = session.vectors(4, q.length + b.length);
+  }
+
+  /** Sets to 0, in place, the entries that are negative on an inequality. */
+  keepPositive(values: Vector): Vector {
+    return values.clip(values, this.leastZ, this.endless);
+  }
+
+  /**
+   * The worst of the duality gap and of each constraint's and each variable's residual, all relative to the sizes of their own
+   * terms. So one large number in the data hides no error elsewhere.
+   */
+  assess(point: Vector): Assessment {
+    const { system, q, b, sizesOfG } = this;
+    const [[x, z], [force, excess], [forceSizes, rowSizes], [xSizes, zSizes], [column, row]] = [
+      point,
+      ...this.scratch,
+    ].map((both) => system.split(both));
+    const [bend, slope] = [system.P.apply(force, x).dot(x), q.dot(x)];
+    force.add(1, q).add(1, system.G.applyTransposed(column, z));
+    system.G.apply(excess, x).add(-1, b);
+    this.sizesOfP.apply(forceSizes, xSizes.magnitude(x)).add(1, column.magnitude(q));
+    const costSize = forceSizes.dot(xSizes);
+    forceSizes.add(1, sizesOfG.applyTransposed(column, zSizes.magnitude(z)));
+    sizesOfG.apply(rowSizes, xSizes);
+    // Terms far above the likely size of x count only for their rounding, or a point far enough out would meet any row.
+    row.clip(rowSizes, this.leastZ, row.fill(100));
+    rowSizes.combine(1e-7, rowSizes, 1, row).add(1, row.magnitude(b));
+    // Where all the terms vanish there is still rounding.
+    const rowFloor = this.finestRow + 1e-7 * Math.max(x.normInf(), 1);
+    const forceFloor = this.finestColumn + 1e-7 * Math.max(forceSizes.normInf(), 1);
+
+    const objective = bend / 2 + slope;
+    const gap = Math.max(zSizes.dot(row.magnitude(excess)), Math.abs(bend + slope + b.dot(z)));
+    const error = Math.max(
+      this.keepPositive(excess).quotient(excess, rowSizes.shift(rowFloor)).normInf(),
+      force.quotient(force, forceSizes.shift(forceFloor)).normInf(),
+      gap / (Math.max(Math.abs(objective), 1e-3 * costSize) + Math.max(rowFloor * forceFloor, 1e-7)),
+    );
+    return { objective: this.form.costUnit * objective, kind: "kkt", error, scale: 1 };
+  }
+
+  /** How nearly z combines the rows into 0 ≤ a negative number. No feasible x is shorter than one over this. It clears negligible entries. */
+  conflictError(z: Vector): number {
+    const [[column, zSizes], [terms, bSizes]] = this.scratch.map((both) => this.system.split(both));
+    const excess = -this.b.dot(clearNegligible(z));
+    if (!(excess > 1e-10 * zSizes.magnitude(z).dot(bSizes.magnitude(this.b)))) return Infinity;
+    const left = this.system.G.applyTransposed(column, z).normInf();
+    return Math.max(left / excess, uncancelled(column, this.sizesOfG.applyTransposed(terms, zSizes)));
+  }
+
+  /** How nearly the objective falls at a steady rate along d, with no row in the way. It first clears d's negligible entries. */
+  recessionError(d: Vector): number {
+    const { system, q } = this;
+    const [[column, row], [dSizes, terms]] = this.scratch.map((both) => system.split(both));
+    const fall = -q.dot(clearNegligible(d));
+    if (!(fall > 1e-10 * dSizes.magnitude(d).dot(column.magnitude(q)))) return Infinity;
+    const bendSize = this.sizesOfP.apply(column, dSizes).dot(dSizes);
+    const bend = Math.abs(system.P.apply(column, d).dot(d) / bendSize) || 0;
+    return Math.max(
+      this.keepPositive(system.G.apply(row, d)).normInf() / Math.min(fall, d.normInf()),
+      1e5 * bend,
+      uncancelled(row, this.sizesOfG.apply(terms, dSizes)),
+    );
+  }
+}

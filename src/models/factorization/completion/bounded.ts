@@ -1,0 +1,113 @@
+import type { Bounds } from "../../../core/checks/arrays";
+import type { Method, Operator, Smooth } from "../../../core/oracles/descriptions";
+import { relativeError } from "../../../core/runtime/driver";
+import type { Task } from "../../../core/runtime/entry";
+import type { Result } from "../../../core/runtime/result";
+import type { Session } from "../../../core/runtime/session";
+import type { Vector } from "../../../core/runtime/vector";
+import { nuclearNorm } from "../../../functions/penalties/norms";
+import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
+import { gemm } from "../../../linalg/dense/gemm";
+import { mapSingularValues, type Svd, svd } from "../../../linalg/dense/svd";
+import { forEachEntry } from "../../../linalg/input/load";
+import { identityOperator } from "../../../linalg/operators/operator";
+import type { SparseMatrix } from "../../../linalg/sparse/sparse-matrix";
+import type { SoftImpute } from "../../../methods/proximal/soft-impute";
+import { planMinimize } from "../../../solve/minimize/minimize";
+
+export interface DenseSettings {
+  readonly lambda: number;
+  /** θ, for the penalty λθ Σ log(1 + σ/θ). */
+  readonly scale?: number;
+  /** Of one entry. */
+  readonly bounds?: Bounds;
+  readonly method?: Method;
+  /** By columns. */
+  readonly x0?: Float64Array;
+}
+
+export const denseCompletionBytes = (rows: number, cols: number): number => 700 * rows * cols;
+
+/** The misfit, plus the concave part that the logarithm adds to λ‖X‖\*. X is stored by columns. */
+function objectiveOf(session: Session, M: SparseMatrix, { lambda, scale }: DenseSettings): Smooth {
+  const { rows, cols } = M;
+  const [isSeen, seen, bend, spare] = session.vectors(4, rows * cols).map((vector) => vector.fill(0));
+  forEachEntry(session, M, (i, j, value) => {
+    isSeen.set(j * rows + i, 1);
+    seen.set(j * rows + i, value);
+  });
+  const gradient = (out: Vector, x: Vector): number => {
+    session.counts.gradient++;
+    let value = out.product(isSeen, x).add(-1, seen).dot(out) / 2;
+    if (!scale) return value;
+    mapSingularValues(DenseMatrix.over(bend, rows, cols), DenseMatrix.over(x, rows, cols), (spectrum) => {
+      for (const sigma of spectrum.view()) value += lambda * (scale * Math.log1p(sigma / scale) - sigma);
+      spectrum.load(spectrum.view().map((sigma) => (lambda * sigma) / (scale + sigma)));
+    });
+    out.add(-1, bend);
+    return value;
+  };
+  return {
+    kind: "smooth",
+    name: "completeMatrix",
+    dimension: rows * cols,
+    tolerance: 1e-4,
+    bytes: () => 0,
+    bind: () => ({
+      gradient,
+      value: (x) => gradient(spare, x),
+      isConvex: !scale,
+      gap: scale ? undefined : (x, share) => (1 - share) ** 2 * gradient(spare, x),
+      // The force on a hole is at most λ, however large the entries are.
+      slopeAtOrigin: () => Math.min(lambda, seen.norm()),
+    }),
+  };
+}
+
+/** The convex answer, roughly, as a start. From 0, the logarithm would settle with its holes still near 0. */
+export function* convexStart(session: Session, solver: SoftImpute): Task<Float64Array> {
+  let count = 0;
+  for (const step of solver.steps()) {
+    yield;
+    if (session.interruption() || ++count > 2000) break;
+    if (step && !step.isProvisional && count % 10 === 0 && relativeError(solver.certify()) < 1e-3) break;
+  }
+  const { left, values, right } = solver.x;
+  const [scaled, X] = [
+    DenseMatrix.copyOf(session.workspace, left),
+    DenseMatrix.allocate(session.workspace, left.rows, right.rows),
+  ];
+  for (const [k, sigma] of values.entries()) scaled.at(k).scale(sigma);
+  return gemm(
+    X,
+    "AB'",
+    scaled.corner(left.rows, values.length),
+    right.corner(right.rows, values.length),
+  ).flat.toArray();
+}
+
+/** Completion on the whole matrix, as in Sujanani and Monteiro's experiments. Bounds on its entries are linear constraints. */
+export function* completeDensely(
+  session: Session,
+  M: SparseMatrix,
+  settings: DenseSettings,
+): Task<Svd & { result: Result }> {
+  const { rows, cols } = M;
+  const { lambda, bounds, method, x0 } = settings;
+  const n = rows * cols;
+  const A: Operator = { kind: "operator", rows: n, cols: n, bytes: 0, bind: () => identityOperator(n) };
+  const problem = {
+    smooth: objectiveOf(session, M, settings),
+    penalty: nuclearNorm(lambda, cols, rows),
+    linear: bounds && {
+      A,
+      bounds: {
+        lower: new Float64Array(n).fill(bounds.lower[0]),
+        upper: new Float64Array(n).fill(bounds.upper[0]),
+      },
+    },
+  };
+  const { x, multipliers, residuals, ...result } = yield* planMinimize(problem, { method, x0 }).run(session);
+  const { left, values, right } = svd(DenseMatrix.over(session.vectorOf(x), rows, cols));
+  return { left, values: values.filter((sigma) => sigma > 1e-12 * values[0]), right, result };
+}

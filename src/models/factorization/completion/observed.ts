@@ -1,0 +1,100 @@
+// The observed entries of a matrix with holes.
+
+import { MinimandError } from "../../../core/checks/errors";
+import { checkMagnitude } from "../../../core/checks/magnitude";
+import { notFinite } from "../../../core/checks/values";
+import type { Session } from "../../../core/runtime/session";
+import { entriesIn, forEachEntry, loadMatrix } from "../../../linalg/input/load";
+import {
+  checkDenseSize,
+  type MatrixInput,
+  readMatrix,
+  type SparseSource,
+} from "../../../linalg/input/matrix-input";
+import type { SparseMatrix } from "../../../linalg/sparse/sparse-matrix";
+
+export type ObservedInput = MatrixInput | readonly (readonly (number | null | undefined)[])[];
+
+function withoutHoles(observed: ObservedInput): SparseSource {
+  const source = readMatrix("observed", observed);
+  if (source.sparse) return source;
+  const { name, rows, cols } = checkDenseSize(source);
+  const row = new Float64Array(cols);
+  const forEach: SparseSource["forEach"] = (visit) => {
+    for (let i = 0; i < rows; i++) {
+      source.readRows(row, i, 1);
+      for (let j = 0; j < cols; j++) {
+        if (Number.isFinite(row[j])) visit(i, j, row[j]);
+        else if (!Number.isNaN(source.entry(i, j) ?? NaN))
+          throw notFinite(`${name}[${i}][${j}]`, source.entry(i, j));
+      }
+    }
+  };
+  let entries = 0;
+  forEach(() => entries++);
+  return { name, rows, cols, sparse: true, entries, forEach };
+}
+
+export function readObserved(observed: ObservedInput): SparseSource {
+  const source = withoutHoles(observed);
+  if (source.entries === 0) throw new MinimandError("empty-input", "observed has no entries, only holes");
+  return source;
+}
+
+/** An entry that is observed more than once is averaged. */
+export function loadObserved(session: Session, source: SparseSource): SparseMatrix {
+  const M = loadMatrix(session, source) as SparseMatrix;
+  const values = checkMagnitude("observed", entriesIn(session, M), 1e60);
+  if (M.entries === source.entries) return M;
+  let [repeated, first] = [0, ""];
+  session.workspace.withScratch(() => {
+    const counts = loadMatrix(session, {
+      ...source,
+      compressed: undefined,
+      forEach: (visit) =>
+        source.forEach((i, j) => {
+          visit(i, j, 1);
+        }),
+    });
+    values.quotient(values, entriesIn(session, counts));
+    forEachEntry(session, counts, (i, j, count) => {
+      if (count > 1 && repeated++ === 0) first = `observed[${i}][${j}]`;
+    });
+  });
+  session.warn(
+    `${first}${repeated > 1 ? ` and ${repeated - 1} more entries are` : " is"} observed more than once. The mean of each is used.`,
+  );
+  return M;
+}
+
+/** A copy of the entries that `keeps` accepts. It is asked twice about each, in the same order. */
+export function selectEntries(
+  session: Session,
+  M: SparseMatrix,
+  entries: number,
+  keeps: (e: number) => boolean,
+): SparseMatrix {
+  const forEach: SparseSource["forEach"] = (visit) => {
+    let e = 0;
+    forEachEntry(session, M, (i, j, value) => keeps(e++) && visit(i, j, value));
+  };
+  return loadMatrix(session, {
+    name: "",
+    rows: M.rows,
+    cols: M.cols,
+    sparse: true,
+    entries,
+    forEach,
+  }) as SparseMatrix;
+}
+
+/** The columns observed in each row, as in a CSR matrix. */
+export function patternOf(session: Session, M: SparseMatrix): { indptr: Int32Array; indices: Int32Array } {
+  const [indptr, indices] = [new Int32Array(M.rows + 2), new Int32Array(M.entries)];
+  forEachEntry(session, M, (i) => indptr[i + 2]++);
+  for (let i = 2; i <= M.rows; i++) indptr[i + 1] += indptr[i];
+  forEachEntry(session, M, (i, j) => {
+    indices[indptr[i + 1]++] = j;
+  });
+  return { indptr: indptr.slice(0, -1), indices };
+}

@@ -1,0 +1,96 @@
+import type { Assessment, Solver, Steps } from "../../../core/runtime/driver";
+import type { Session } from "../../../core/runtime/session";
+import type { Vector } from "../../../core/runtime/vector";
+
+import { forEachEntry } from "../../../linalg/input/load";
+import type { Factors } from "./factors";
+
+/**
+ * Orthogonal NMF with its constraint exact. Each row of X joins the component that it is most aligned with, and each component then takes a step of the
+ * power method on its rows. Its point is W, since H is W'X.
+ */
+export class Clustering implements Solver {
+  readonly point: Vector;
+
+  private readonly squares: Float64Array;
+
+  constructor(
+    private readonly session: Session,
+    private readonly factors: Factors,
+  ) {
+    const { W, data } = factors;
+
+    this.squares = new Float64Array(W.rows);
+    forEachEntry(session, data.X, (i, _, value) => {
+      this.squares[i] += value * value;
+    });
+    this.point = this.assign().clone();
+  }
+
+  /** How far one more round would move W. */
+  certify(point: Vector): Assessment {
+    const { W } = this.factors;
+    return this.session.workspace.withScratch(() => {
+      const [saved, given] = [this.factors.point.clone(), point.clone()];
+      const objective = this.fit(given);
+      const error = Math.sqrt(this.assign().distanceSquared(given));
+      this.factors.point.copy(saved);
+      return { objective, kind: "stationarity", error, scale: Math.sqrt(W.cols) };
+    });
+  }
+
+  *steps(): Steps {
+    const last = this.point.clone();
+    this.fit(last);
+    while (true) {
+      const W = this.assign();
+      yield {
+        point: W,
+        objective: this.fit(W),
+        estimate: Math.sqrt(W.distanceSquared(last)),
+        supersedes: true,
+      };
+      last.copy(W);
+    }
+  }
+
+  /** Sets W and its best H, and returns the objective. */
+  fit(point: Vector): number {
+    const { W, Ht, data, squaredNorm } = this.factors;
+    W.flat.copy(point);
+    this.session.counts.gradient++;
+    return Math.max(squaredNorm - data.multiply(Ht, W, true).flat.dot(Ht.flat), 0) / 2;
+  }
+
+  /** Sets W from the directions of H. */
+  private assign(): Vector {
+    const { W, Ht, data } = this.factors;
+    data.multiply(W, Ht, false);
+    for (let k = 0; k < W.cols; k++) W.at(k).scale(1 / (Ht.at(k).norm() || 1));
+    this.session.kernels.keepRowMaxima(W.values, W.rows, W.cols);
+    for (let k = 0; k < W.cols; k++) if (W.at(k).normInf() === 0 && !this.refill(k)) break;
+    for (let k = 0; k < W.cols; k++) W.at(k).normalize();
+    return W.flat;
+  }
+
+  /** Gives an empty component the row that is fitted worst, of those that can be spared. Returns whether there was one. */
+  private refill(empty: number): boolean {
+    const { squares } = this;
+    const { W } = this.factors;
+    const weights = W.flat.view();
+    const isAlone = new Uint8Array(W.rows);
+    const misses = squares.slice();
+    for (let k = 0; k < W.cols; k++) {
+      const isSingle = W.at(k).countNonzero() === 1;
+      for (let i = 0; i < W.rows; i++) {
+        misses[i] -= weights[k * W.rows + i] ** 2;
+        if (isSingle && weights[k * W.rows + i] !== 0) isAlone[i] = 1;
+      }
+    }
+    const isSpare = (i: number): boolean => misses[i] > 1e-12 * squares[i] && !isAlone[i];
+    const worst = misses.reduce((best, miss, i) => (isSpare(i) && !(miss <= misses[best]) ? i : best), -1);
+    if (worst < 0) return false;
+    for (let k = 0; k < W.cols; k++) weights[k * W.rows + worst] = Number(k === empty);
+    return true;
+  }
+}

@@ -1,0 +1,158 @@
+// ½‖X − WH‖² as a function of W and of H', each a tall matrix stored by columns.
+
+import { MinimandError } from "../../../core/checks/errors";
+import { checkMagnitude } from "../../../core/checks/magnitude";
+import type { Columns, SmoothOracle } from "../../../core/oracles/oracles";
+import type { Session } from "../../../core/runtime/session";
+import type { Vector } from "../../../core/runtime/vector";
+import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
+import { symmetricEigen } from "../../../linalg/dense/eigen";
+import { GEMM_BYTES, gemm } from "../../../linalg/dense/gemm";
+import { ThinProducts } from "../../../linalg/dense/thin-products";
+import { entriesIn, forEachEntry, loadMatrix } from "../../../linalg/input/load";
+import type { Matrix, MatrixSource } from "../../../linalg/input/matrix-input";
+import { warnIfLopsided } from "./balance";
+
+function loadNonnegative(session: Session, source: MatrixSource): Columns {
+  const X = loadMatrix(session, source);
+  const entries = entriesIn(session, X);
+  checkMagnitude(source.name, entries);
+  warnIfLopsided(session, source.name, X);
+  if (entries.length === 0 || entries.get(entries.argmin()) >= 0) return X;
+  forEachEntry(session, X, (i, j, value) => {
+    if (value < 0)
+      throw new MinimandError(
+        "out-of-range",
+        `${source.name}[${i}][${j}] is ${value}; every entry must be zero or positive`,
+      );
+  });
+  return X;
+}
+
+/** The misfit in one factor F, with the other G held. Once B = XG and Q = G'G are formed, nothing reads X. */
+export class FactorMisfit implements SmoothOracle {
+  readonly isConvex: boolean = true;
+  readonly B: DenseMatrix;
+  readonly Q: DenseMatrix;
+  private readonly image: DenseMatrix;
+  private spectrum: Float64Array | undefined;
+
+  constructor(
+    private readonly session: Session,
+    private readonly factors: Factors,
+    readonly F: DenseMatrix,
+    readonly G: DenseMatrix,
+  ) {
+    [this.B, this.image] = [0, 1].map(() => DenseMatrix.allocate(session.workspace, F.rows, F.cols));
+    this.Q = DenseMatrix.allocate(session.workspace, F.cols, F.cols);
+  }
+
+  readonly focus = (): void => {
+    this.factors.data.multiply(this.B, this.G, this.F === this.factors.Ht);
+    gemm(this.Q, "A'B", this.G, this.G);
+    this.spectrum = undefined;
+  };
+
+  shaped(v: Vector): DenseMatrix {
+    return DenseMatrix.over(v, this.F.rows, this.F.cols);
+  }
+
+  value(v: Vector): number {
+    this.session.counts.value++;
+    return this.evaluate(this.image.flat, v);
+  }
+
+  gradient(out: Vector, v: Vector): number {
+    this.session.counts.gradient++;
+    return this.evaluate(out, v);
+  }
+
+  /** Less for a close fit, whose gradient is at most ‖X − WH‖‖G‖: what is left to gain may be small beside X, but not beside the error. */
+  slopeAtOrigin(): number {
+    const [slope, error] = [this.B.flat.norm(), Math.sqrt(2 * this.evaluate(this.image.flat, this.F.flat))];
+    return Math.min(slope, Math.max(10 * error * this.G.flat.norm(), 1e-2 * slope));
+  }
+
+  readonly lipschitz = (): number => this.eigenvalues()[0];
+  readonly modulus = (): number => Math.max(this.eigenvalues()[this.F.cols - 1], 0);
+
+  /** A matrix with no negative entry lies below the diagonal of its row sums. */
+  readonly curvatures = (out: Vector): void => {
+    for (let k = 0; k < this.F.cols; k++) this.shaped(out).at(k).fill(this.Q.at(k).norm1());
+  };
+
+  /** The misfit is quadratic. */
+  readonly rise = (v: Vector): number =>
+    this.session.workspace.withScratch(() => {
+      const move = v.clone().add(-1, this.F.flat);
+      return gemm(this.image, "AB", this.shaped(move), this.Q).flat.dot(move) / 2;
+    });
+
+  private eigenvalues(): Float64Array {
+    const { workspace } = this.session;
+    this.spectrum ??= workspace.withScratch(
+      () => symmetricEigen(DenseMatrix.copyOf(workspace, this.Q)).values,
+    );
+    return this.spectrum;
+  }
+
+  private evaluate(gradient: Vector, v: Vector): number {
+    gemm(this.shaped(gradient), "AB", this.shaped(v), this.Q).flat.add(-1, this.B.flat);
+    return Math.max(this.factors.squaredNorm + gradient.dot(v) - this.B.flat.dot(v), 0) / 2;
+  }
+}
+
+export class Factors {
+  readonly data: ThinProducts;
+  readonly squaredNorm: number;
+  /** W and then H'. */
+  readonly point: Vector;
+  readonly W: DenseMatrix;
+  readonly Ht: DenseMatrix;
+  readonly inW: FactorMisfit;
+  readonly inH: FactorMisfit;
+
+  /** With room for a start. */
+  static bytes(source: MatrixSource, rank: number): number {
+    return (
+      ThinProducts.bytes(source, rank + 8) +
+      GEMM_BYTES +
+      8 * (rank + 8) * (6 * (source.rows + source.cols) + 12 * rank)
+    );
+  }
+
+  constructor(
+    private readonly session: Session,
+    source: MatrixSource,
+    rank: number,
+  ) {
+    const { rows, cols } = source;
+    this.data = new ThinProducts(session, loadNonnegative(session, source));
+    this.squaredNorm = entriesIn(session, this.data.X).norm() ** 2;
+    this.point = session.vector(rank * (rows + cols)).fill(0);
+    this.W = DenseMatrix.over(this.point, rows, rank);
+    this.Ht = DenseMatrix.over(this.point.slice(rows * rank), cols, rank);
+    this.inW = new FactorMisfit(session, this, this.W, this.Ht);
+    this.inH = new FactorMisfit(session, this, this.Ht, this.W);
+  }
+
+  /** W, H and ‖X − WH‖, for a result. */
+  describe(): { W: Matrix; H: Matrix; error: number } {
+    const { W, Ht, inH, session } = this;
+    const { X } = this.data;
+    inH.focus();
+    let squared = 2 * inH.value(Ht.flat);
+    // A close fit is lost in the rounding of ‖X‖², so it is measured again entry by entry, where that is affordable.
+    if (squared < 1e-6 * this.squaredNorm && X.rows * X.cols <= 100 * X.entries + 1e6) {
+      const [H, [fitted, column]] = [Ht.transpose(), session.vectors(2, X.rows)];
+      squared = 0;
+      for (let j = 0; j < X.cols; j++)
+        squared += W.apply(fitted, H.at(j)).distanceSquared(X.column(column, j));
+    }
+    return {
+      W: { rows: W.rows, cols: W.cols, data: W.transpose().flat.toArray() },
+      H: { rows: Ht.cols, cols: Ht.rows, data: Ht.flat.toArray() },
+      error: Math.sqrt(squared),
+    };
+  }
+}

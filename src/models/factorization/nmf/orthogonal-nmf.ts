@@ -1,0 +1,115 @@
+import { readOptions, type SolveOptions } from "../../../core/checks/options";
+import { checkChoice, checkInteger, checkPositive, optional } from "../../../core/checks/values";
+import { converge, limitsOf, type Outcome } from "../../../core/runtime/driver";
+import { type Job, type Solving, solving, type Task } from "../../../core/runtime/entry";
+import { report } from "../../../core/runtime/report";
+import type { Session } from "../../../core/runtime/session";
+import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
+import { type Matrix, type MatrixInput, readMatrix } from "../../../linalg/input/matrix-input";
+import type { BlockMethod } from "../../../methods/block/blocks";
+import { bregmanPalm } from "../../../methods/block/bregman-palm";
+import { blockBytes, checkBlockMethod, solveBlocks } from "../../../solve/blocks/block-solver";
+import { Clustering } from "./clustering";
+import { Factors } from "./factors";
+import type { Nmf } from "./nmf";
+import { departureOf, penalizedProblem } from "./orthogonal-penalty";
+import { nndsvdStart, randomStart, successiveProjection } from "./starts";
+
+export interface OrthogonalNmfOptions extends SolveOptions {
+  /** The number of clusters. */
+  rank: number;
+  /** Replaces the constraint by the penalty λ‖X‖²‖I − W'W‖²/(2 × rank), so that memberships are soft. About 3 is typical. */
+  lambda?: number;
+  /** The method for that penalty. Default `bregmanPalm()`. Given with no `lambda`, it finds a start for the exact problem. */
+  method?: BlockMethod;
+  /** Default `"projection"`: the rows of X that successive projection picks. */
+  start?: "projection" | "nndsvd" | "random";
+}
+
+export interface OrthogonalNmf extends Nmf {
+  /** For each row of X, the component that gives most of it, or −1 if none gives any. */
+  labels: Int32Array;
+  /** ‖I − W'W‖ */
+  orthogonalityError: number;
+}
+
+function labelsOf({ rows, cols, data }: Matrix, sizes: number[]): Int32Array {
+  return Int32Array.from({ length: rows }, (_, i) => {
+    const shares = sizes.map((size, k) => size * data[i * cols + k]);
+    const most = Math.max(...shares);
+    return most > 0 ? shares.indexOf(most) : -1;
+  });
+}
+
+function* solvePenalized(
+  session: Session,
+  factors: Factors,
+  lambda: number,
+  method: BlockMethod,
+  isRough: boolean,
+): Task<Outcome> {
+  const problem = penalizedProblem(session, factors, (lambda * factors.squaredNorm) / factors.W.cols);
+  const limits = limitsOf(session, { tolerance: 1e-4 });
+  return yield* solveBlocks(
+    session,
+    problem,
+    method,
+    isRough ? { ...limits, tolerance: 1e-3, maxIterations: Math.min(limits.maxIterations, 300) } : limits,
+  );
+}
+
+function plan(X: MatrixInput, given: OrthogonalNmfOptions): Job<OrthogonalNmf> {
+  const options = readOptions("orthogonalNmf", given, ["rank", "lambda", "method", "start"]);
+  const source = readMatrix("X", X);
+  const rank = checkInteger("rank", options.rank, 1, source.rows);
+  const lambda = optional("lambda", options.lambda, checkPositive);
+  const method = optional("method", options.method ?? (lambda ? bregmanPalm() : undefined), checkBlockMethod);
+  const start = checkChoice("start", options.start ?? "projection", ["projection", "nndsvd", "random"]);
+  const size = rank * (source.rows + source.cols);
+  return {
+    options,
+    bytes: Factors.bytes(source, rank) + (method ? blockBytes(size, method) : 0) + 64 * size,
+    *run(session) {
+      const factors = new Factors(session, source, rank);
+      const { W, Ht } = factors;
+      if (start === "random") randomStart(session, factors);
+      else yield* (start === "nndsvd" ? nndsvdStart : successiveProjection)(session, factors);
+      let clustering = new Clustering(session, factors);
+      clustering.fit(clustering.point);
+      let outcome = method && (yield* solvePenalized(session, factors, lambda ?? 3, method, !lambda));
+      if (!outcome || !lambda) {
+        if (outcome) clustering = new Clustering(session, factors);
+        outcome = yield* converge(
+          session,
+          clustering,
+          limitsOf(session, { tolerance: 1e-6, maxIterations: 10_000 }),
+        );
+        clustering.fit(clustering.point);
+      }
+      const fit = factors.describe();
+      const sizes = Array.from({ length: rank }, (_, k) => Ht.at(k).norm());
+      const empty = sizes.filter((size) => size === 0).length;
+      if (empty > 0)
+        session.warn(
+          `The rows of X have too few directions, so ${empty} of the ${rank} components got no row. Lower the rank.`,
+        );
+      return {
+        ...fit,
+        labels: labelsOf(fit.W, sizes),
+        orthogonalityError: departureOf(DenseMatrix.allocate(session.workspace, rank, rank), W).flat.norm(),
+        ...report(
+          session,
+          lambda ? outcome : { ...outcome, objective: fit.error ** 2 / 2 },
+          method?.name ?? "alternatingAssignment",
+        ),
+      };
+    },
+  };
+}
+
+/**
+ * Clusters the rows of X ≥ 0 by their directions: minimizes ½‖X − WH‖² over W, H ≥ 0 with W'W = I, so that each row of W has at most one nonzero. The
+ * answer is a stationary point, to a default tolerance of 1e-6, or 1e-4 with `lambda`.
+ */
+export const orthogonalNmf: Solving<[X: MatrixInput, options: OrthogonalNmfOptions], OrthogonalNmf> =
+  /* @__PURE__ */ solving(plan);

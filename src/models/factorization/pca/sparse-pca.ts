@@ -1,0 +1,201 @@
+import { MinimandError } from "../../../core/checks/errors";
+import { readOptions, type SolveOptions } from "../../../core/checks/options";
+import {
+  checkBoolean,
+  checkChoice,
+  checkInteger,
+  checkNonnegative,
+  checkPositive,
+  optional,
+} from "../../../core/checks/values";
+import type { Method, Smooth } from "../../../core/oracles/descriptions";
+import { type Job, type Solving, solving, type Task } from "../../../core/runtime/entry";
+import type { Result } from "../../../core/runtime/result";
+import type { Session } from "../../../core/runtime/session";
+import type { Vector } from "../../../core/runtime/vector";
+import { l1Norm } from "../../../functions/penalties/penalties";
+import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
+import { GEMM_BYTES } from "../../../linalg/dense/gemm";
+import { Qr } from "../../../linalg/dense/qr";
+import { type Matrix, type MatrixInput, readMatrix } from "../../../linalg/input/matrix-input";
+import { Covariance } from "../../../linalg/operators/covariance";
+import { lanczosBytes, largestEigenpair } from "../../../linalg/operators/lanczos";
+import { riemannianFrankWolfe } from "../../../methods/frank-wolfe/riemannian";
+import { thresholdedPower } from "../../../methods/thresholding/thresholded-power";
+import { sphere } from "../../../sets/sphere";
+import { stiefel } from "../../../sets/stiefel";
+import { planMinimize } from "../../../solve/minimize/minimize";
+import { fantopeBytes, solveOnFantope } from "./fantope";
+
+export interface SparsePcaOptions extends SolveOptions {
+  /** Default 1. */
+  components?: number;
+  /** In units of variance. Default: half the largest eigenvalue of C, over the square root of the number of columns or, on the Fantope, over that number. */
+  lambda?: number;
+  /**
+   * `"fantope"` minimizes −⟨C, Π⟩ + λ Σ|Πᵢⱼ| over the convex hull of the matrices WW', and takes the leading eigenvectors. It finds the
+   * global minimum, but each step costs an eigendecomposition. Default `"loadings"`, unless `method` is `asPal()`.
+   */
+  over?: "loadings" | "fantope";
+  /** On the Fantope: makes the penalty `mcp(lambda, gamma)`, which spares the entries above gamma × λ, and is not convex. */
+  gamma?: number;
+  /** Uses the correlation matrix for C. Default false. */
+  standardize?: boolean;
+  /** By default the thresholded power method for one component, and `riemannianFrankWolfe()` for several. */
+  method?: Method;
+}
+
+export interface SparsePca extends Result {
+  /** W, with a row for each column of X and a column for each component, in order of variance. */
+  loadings: Matrix;
+  /** The variance along each component. They add up to the variance of the projection on all of them. */
+  explainedVariance: Float64Array;
+  /** The same, as shares of the total variance. */
+  explainedVarianceRatio: Float64Array;
+  /** The scores are (X − mean)/scale times the loadings. */
+  mean: Float64Array;
+  scale: Float64Array;
+  lambda: number;
+}
+
+/** The leading eigenvectors, found one after another. */
+function* principalAxes(session: Session, C: Covariance, count: number): Task<{ axes: Qr; largest: number }> {
+  const axes = new Qr(session.workspace, C.size, count);
+  const [axis, rest] = session.vectors(2, C.size);
+  const deflated = (out: Vector, x: Vector): unknown => {
+    axes.orthogonalize(rest.copy(x));
+    return axes.orthogonalize(C.apply(out, rest));
+  };
+  let largest = 0;
+  while (axes.size < count) {
+    largest = Math.max(largest, (yield* largestEigenpair(session, deflated, axis, 1e-9)).value);
+    while (!axes.append(axis)) session.randomize(axis);
+  }
+  return { axes, largest };
+}
+
+/** −trace(W'CW), for W stored row by row. */
+function negativeVariance(session: Session, C: Covariance, count: number): Smooth {
+  const [W, image] = [0, 1].map(() => DenseMatrix.allocate(session.workspace, C.size, count));
+  const value = (x: Vector): number => {
+    DenseMatrix.over(x, count, C.size).transpose(W);
+    for (let k = 0; k < count; k++) C.apply(image.at(k), W.at(k));
+    return -image.flat.dot(W.flat);
+  };
+  const gradient = (out: Vector, x: Vector): number => {
+    session.counts.gradient++;
+    const result = value(x);
+    image.transpose(DenseMatrix.over(out, count, C.size)).flat.scale(-2);
+    return result;
+  };
+  const countedValue = (x: Vector): number => {
+    session.counts.value++;
+    return value(x);
+  };
+  const hessianBound = (out: Vector, d: Vector): Vector => {
+    gradient(out, d);
+    return out;
+  };
+  return {
+    kind: "smooth",
+    name: "sparsePca",
+    dimension: C.size * count,
+    bytes: () => 0,
+    bind: () => ({ value: countedValue, gradient, hessianBound }),
+  };
+}
+
+function solveOnLoadings(
+  session: Session,
+  C: Covariance,
+  axes: DenseMatrix,
+  { lambda, method }: SparsePcaOptions,
+): Task<Result & { x: Float64Array }> {
+  const { rows: size, cols: count } = axes;
+  const problem = {
+    smooth: negativeVariance(session, C, count),
+    penalty: l1Norm(lambda),
+    set: count === 1 ? sphere() : stiefel(size, count),
+  };
+  const preferred = count === 1 ? thresholdedPower() : riemannianFrankWolfe();
+  return planMinimize(problem, { method, x0: axes.transpose().flat.toArray() }, preferred).run(session);
+}
+
+/** Sorts the components by variance, and makes the largest loading of each positive. */
+function arrange(
+  session: Session,
+  C: Covariance,
+  x: Float64Array,
+  count: number,
+): Pick<SparsePca, "loadings" | "explainedVariance"> {
+  const W = DenseMatrix.over(session.vectorOf(x), count, C.size).transpose();
+  const image = session.vector(C.size);
+  const components = Array.from({ length: count }, (_, k) => W.at(k)).map((w) => ({
+    w,
+    variance: C.apply(image, w).dot(w),
+  }));
+  components.sort((a, b) => b.variance - a.variance);
+  const data = new Float64Array(x.length);
+  for (const [k, { w }] of components.entries()) {
+    const sign = Math.sign(w.get(session.kernels.argmaxAbs(w.ptr, w.length)));
+    for (let j = 0; j < C.size; j++) data[j * count + k] = sign * w.get(j) + 0;
+  }
+  return {
+    loadings: { rows: C.size, cols: count, data },
+    explainedVariance: Float64Array.from(components, ({ variance }) => variance),
+  };
+}
+
+function plan(X: MatrixInput, given?: SparsePcaOptions): Job<SparsePca> {
+  const options = readOptions("sparsePca", given, [
+    "components",
+    "lambda",
+    "standardize",
+    "method",
+    "over",
+    "gamma",
+  ]);
+  const source = readMatrix("X", X);
+  const { rows, cols } = source;
+  if (rows < 2) throw new MinimandError("invalid-data", "X has one row, and so no variance");
+  const count = checkInteger("components", options.components ?? 1, 1, cols);
+  const standardize = checkBoolean("standardize", options.standardize ?? false);
+  optional("lambda", options.lambda, checkNonnegative);
+  const isFantope =
+    checkChoice("over", options.over ?? (options.method?.name === "asPal" ? "fantope" : "loadings"), [
+      "loadings",
+      "fantope",
+    ]) === "fantope";
+  if (optional("gamma", options.gamma, checkPositive) && !isFantope)
+    throw new MinimandError("incompatible", 'gamma needs over: "fantope"');
+  return {
+    options,
+    bytes:
+      Covariance.bytes(source) +
+      Qr.bytes(cols, count) +
+      lanczosBytes(cols * count) +
+      GEMM_BYTES +
+      (isFantope ? fantopeBytes(cols) : 800 * cols * count) +
+      2 ** 15,
+    *run(session) {
+      const C = new Covariance(session, source, standardize);
+      const { axes, largest } = yield* principalAxes(session, C, count);
+      const lambda = options.lambda ?? largest / (2 * (isFantope ? cols : Math.sqrt(cols)));
+      const { x, ...result } = yield* (isFantope ? solveOnFantope : solveOnLoadings)(session, C, axes.Q, {
+        ...options,
+        lambda,
+      });
+      const arranged = arrange(session, C, x, count);
+      const explainedVarianceRatio = arranged.explainedVariance.map((variance) => variance / C.trace || 0);
+      return { ...arranged, explainedVarianceRatio, mean: C.mean, scale: C.scale, lambda, ...result };
+    },
+  };
+}
+
+/**
+ * Minimizes −trace(W'CW) + λ Σ|Wᵢⱼ| over W with orthonormal columns, where C is the covariance of X's columns (divisor
+ * n − 1). It starts from the principal components and ends at a stationary point, with exact zeros. The default tolerance
+ * is 1e-8 for one component and 1e-6 for several.
+ */
+export const sparsePca: Solving<[X: MatrixInput, options?: SparsePcaOptions], SparsePca> =
+  /* @__PURE__ */ solving(plan);

@@ -1,0 +1,109 @@
+import { readNonnegative, readVector, type VectorInput } from "../../core/checks/arrays";
+import { MinimandError } from "../../core/checks/errors";
+import { readOptions, type SolveOptions } from "../../core/checks/options";
+import { checkNonnegative, optional } from "../../core/checks/values";
+import type { Method, Smooth } from "../../core/oracles/descriptions";
+import type { LinearOperator } from "../../core/oracles/oracles";
+import { type Job, type Solving, solving, type Task } from "../../core/runtime/entry";
+import type { Result } from "../../core/runtime/result";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { linearModelOracle } from "../../functions/losses/linear-model";
+import { intensityRows } from "../../functions/losses/row-losses";
+import { l1Norm } from "../../functions/penalties/penalties";
+import { lanczosBytes, largestEigenpair } from "../../linalg/operators/lanczos";
+import { type OperatorInput, readOperator } from "../../linalg/operators/operator";
+import { cocain } from "../../methods/nonconvex/cocain";
+import { planMinimize } from "../../solve/minimize/minimize";
+
+export interface PhaseRetrievalOptions extends SolveOptions {
+  /** The weight of ‖x‖₁. Default 0. */
+  lambda?: number;
+  /** Default: a spectral estimate. */
+  x0?: VectorInput;
+  /** Default: `cocain` with the quartic kernel, relaxed. */
+  method?: Method;
+}
+
+export interface RetrievedSignal extends Result {
+  /** The magnitudes cannot tell it from its negative. The entry of largest size is made positive. */
+  signal: Float64Array;
+}
+
+/**
+ * The direction that the large measurements favour and the small ones shun, at the length that fits best. Bounded weights keep
+ * a few large ones from deciding it: Luo, Alghamdi and Lu, "Optimal Spectral Initialization for Signal Recovery with Applications to
+ * Phase Retrieval".
+ */
+function* spectralStart(session: Session, A: LinearOperator, b: Vector): Task<Float64Array> {
+  const [[squares, weights, image], x] = [session.vectors(3, A.rows), session.vector(A.cols)];
+  const mean = squares.product(b, b).sum() / A.rows;
+  if (mean === 0) return x.fill(0).toArray();
+  weights.quotient(weights.affine(1, squares, -mean), image.affine(1, squares, mean / 2));
+  yield* largestEigenpair(
+    session,
+    (out, v) => A.applyTransposed(out, A.apply(image, v).product(image, weights)),
+    x,
+    1e-4,
+  );
+  A.apply(image, x);
+  const gain = image.normalize();
+  image.product(image, image);
+  return x.scale(Math.sqrt(image.dot(squares) / image.dot(image)) / gain || 0).toArray();
+}
+
+function plan(
+  given: OperatorInput,
+  magnitudes: VectorInput,
+  givenOptions?: PhaseRetrievalOptions,
+): Job<RetrievedSignal> {
+  const options = readOptions("phaseRetrieval", givenOptions, ["lambda", "x0", "method"]);
+  const operator = readOperator("A", given);
+  const { rows, cols } = operator;
+  const b = readNonnegative("magnitudes", magnitudes, { length: rows, because: `A has ${rows} rows` });
+  const lambda = optional("lambda", options.lambda, checkNonnegative);
+  const x0 = optional("x0", options.x0, (name, point) =>
+    readVector(name, point, { length: cols, because: `A has ${cols} columns` }),
+  );
+  if (x0?.every((entry) => entry === 0))
+    throw new MinimandError(
+      "invalid-data",
+      "x0 is all zero, which is stationary whatever the data; leave it out",
+    );
+  return {
+    options,
+    bytes: operator.bytes + lanczosBytes(cols) + 72 * rows + 400 * cols,
+    *run(session) {
+      const [A, targets] = [operator.bind(session), session.vectorOf(b)];
+      if (!lambda && rows < 2 * cols - 1)
+        session.warn(
+          `${rows} magnitudes cannot determine every signal of length ${cols}, which takes ${2 * cols - 1}. Measure more, or give lambda if it is sparse.`,
+        );
+      const start = x0 ?? (yield* spectralStart(session, A, targets));
+      const smooth: Smooth = {
+        kind: "smooth",
+        name: "phaseRetrieval",
+        bytes: () => 0,
+        bind: () => linearModelOracle(session, A, intensityRows(targets)),
+      };
+      const { x, ...result } = yield* planMinimize(
+        { smooth, penalty: lambda ? l1Norm(lambda) : undefined },
+        { method: options.method, x0: start },
+        cocain({ kernel: "quartic", radius: session.vectorOf(start).norm() || 1, relaxed: true }),
+      ).run(session);
+      const sign = Math.sign(
+        x.reduce((largest, entry) => (Math.abs(entry) > Math.abs(largest) ? entry : largest)),
+      );
+      return { signal: x.map((entry) => sign * entry + 0), ...result };
+    },
+  };
+}
+
+/**
+ * Recovers a real signal from the magnitudes |Ax|: minimizes Σᵢ ((aᵢ·x)² − bᵢ²)²/4 + λ‖x‖₁. The problem is not convex, so the
+ * answer is a stationary point; with exact data, an objective near 0 shows that it is the signal.
+ */
+export const phaseRetrieval: Solving<
+  [A: OperatorInput, magnitudes: VectorInput, options?: PhaseRetrievalOptions],
+  RetrievedSignal
+> = /* @__PURE__ */ solving(plan);

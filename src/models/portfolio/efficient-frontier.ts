@@ -1,0 +1,73 @@
+import { readVector, type VectorInput } from "../../core/checks/arrays";
+import { MinimandError } from "../../core/checks/errors";
+import type { SolveOptions } from "../../core/checks/options";
+import { checkInteger, optional } from "../../core/checks/values";
+import type { Outcome } from "../../core/runtime/driver";
+import { type Job, type Solving, solving } from "../../core/runtime/entry";
+import { Ledger, report, worseOf } from "../../core/runtime/report";
+import type { Result } from "../../core/runtime/result";
+import { type Assets, readAssets } from "./market";
+import { METHOD, Optimizer } from "./optimizer";
+import type { Portfolio } from "./portfolio";
+
+export interface FrontierProblem extends Assets, SolveOptions {
+  /** How many evenly spaced returns to take, from the portfolio of least variance to that of most return. Default 50. */
+  points?: number;
+  /** The returns to take instead. */
+  targetReturns?: VectorInput;
+}
+
+/** Its status and certificate are those of its worst portfolio. If it was cut short, it lists only those that it reached. */
+export interface Frontier extends Result {
+  expectedReturns: Float64Array;
+  variances: Float64Array;
+  portfolios: Portfolio[];
+}
+
+function plan(problem: FrontierProblem, given?: SolveOptions): Job<Frontier> {
+  const [options, assets] = readAssets("efficientFrontier", problem, given, ["points", "targetReturns"]);
+  const points = optional("points", options.points, (name, count) => checkInteger(name, count, 2, 1e6));
+  const listed = optional("targetReturns", options.targetReturns, (name, list) => readVector(name, list));
+  if (points && listed)
+    throw new MinimandError(
+      "incompatible",
+      "points and targetReturns each choose the returns; give only one",
+    );
+  return {
+    options,
+    bytes: Optimizer.bytes(assets),
+    *run(session) {
+      const optimizer = new Optimizer(session, assets);
+      const { returnRange } = optimizer.market;
+      const ledger = new Ledger(session, METHOD);
+      const portfolios: Portfolio[] = [];
+      let worst: Outcome | undefined;
+      const count = listed?.length ?? points ?? 50;
+      for (let k = 0; k < count && (k === 0 || !session.interruption()); k++) {
+        const first = portfolios[0]?.expectedReturn;
+        // With unlimited short sales there is no most return, so the frontier is drawn as far as the best asset, or as far again.
+        const best = assets.mean.reduce((a, b) => Math.max(a, b));
+        const last =
+          returnRange[1] < Infinity
+            ? returnRange[1]
+            : Math.max(best, first + optimizer.market.excess.normInf());
+        const outcome = yield* optimizer.pursue({
+          targetReturn: listed ? listed[k] : k === 0 ? undefined : first + ((last - first) * k) / (count - 1),
+        });
+        portfolios.push({ ...optimizer.holdings(), returnRange: [...returnRange], ...ledger.entry(outcome) });
+        worst = worseOf(worst, outcome);
+      }
+      const status = portfolios.length < count ? session.interruption() : undefined;
+      return {
+        expectedReturns: Float64Array.from(portfolios, ({ expectedReturn }) => expectedReturn),
+        variances: Float64Array.from(portfolios, ({ variance }) => variance),
+        portfolios,
+        ...report(session, { ...(worst as Outcome), ...(status && { status }) }, METHOD),
+      };
+    },
+  };
+}
+
+/** `portfolio` at many target returns, each starting from the last. */
+export const efficientFrontier: Solving<[problem: FrontierProblem, options?: SolveOptions], Frontier> =
+  /* @__PURE__ */ solving(plan);

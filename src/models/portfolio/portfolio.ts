@@ -1,0 +1,57 @@
+import { brief, MinimandError } from "../../core/checks/errors";
+import type { SolveOptions } from "../../core/checks/options";
+import { checkFinite, checkPositive, optional } from "../../core/checks/values";
+import { type Job, type Solving, solving } from "../../core/runtime/entry";
+import { report } from "../../core/runtime/report";
+import type { Result } from "../../core/runtime/result";
+import { type Assets, readAssets } from "./market";
+import { type Holdings, METHOD, Optimizer } from "./optimizer";
+
+export interface PortfolioProblem extends Assets, SolveOptions {
+  /** The expected return to meet exactly. */
+  targetReturn?: number;
+  /** γ in the objective γ × variance/2 − expected return. */
+  riskAversion?: number;
+}
+
+export interface Portfolio extends Result, Holdings {
+  /** The least and the greatest expected return that the bounds allow. */
+  returnRange: [number, number];
+}
+
+function plan(problem: PortfolioProblem, given?: SolveOptions): Job<Portfolio> {
+  const [options, assets] = readAssets("portfolio", problem, given, ["targetReturn", "riskAversion"]);
+  const targetReturn = optional("targetReturn", options.targetReturn, checkFinite);
+  const riskAversion = optional("riskAversion", options.riskAversion, checkPositive);
+  if (targetReturn !== undefined && riskAversion !== undefined)
+    throw new MinimandError(
+      "incompatible",
+      "targetReturn and riskAversion each choose the portfolio; give only one",
+    );
+  return {
+    options,
+    bytes: Optimizer.bytes(assets),
+    *run(session) {
+      const optimizer = new Optimizer(session, assets);
+      const outcome = yield* optimizer.pursue({ targetReturn, riskAversion });
+      if (outcome.status === "converged" && optimizer.isDominated()) {
+        session.warn(
+          `targetReturn is ${brief(targetReturn ?? 0, 6)}, below that of the portfolio of least variance, which has more return for less risk. Leave targetReturn out to get it.`,
+        );
+      }
+      return {
+        ...optimizer.holdings(),
+        returnRange: optimizer.market.returnRange,
+        ...report(session, outcome, METHOD),
+      };
+    },
+  };
+}
+
+/**
+ * The portfolio of least variance w'Σw: at a `targetReturn`, traded against return by a `riskAversion`, or else of all.
+ * It is fully invested, and long only unless `lower` says otherwise. An active-set method makes it exact, with true zeros.
+ * A target out of reach gives the status `"infeasible"` and the nearest portfolio. See Markowitz, "Portfolio Selection".
+ */
+export const portfolio: Solving<[problem: PortfolioProblem, options?: SolveOptions], Portfolio> =
+  /* @__PURE__ */ solving(plan);

@@ -1,0 +1,67 @@
+import type { VectorInput } from "../../core/checks/arrays";
+import { checkMagnitude } from "../../core/checks/magnitude";
+import { readOptions, type SolveOptions } from "../../core/checks/options";
+import { converge, limitsOf } from "../../core/runtime/driver";
+import { type Job, type Solving, solving } from "../../core/runtime/entry";
+import { report } from "../../core/runtime/report";
+import type { Result } from "../../core/runtime/result";
+import { leastSquares, readTargets } from "../../functions/losses/linear-model";
+import { l1Norm } from "../../functions/penalties/penalties";
+import { entriesIn, loadMatrix, matrixBytes } from "../../linalg/input/load";
+import { type MatrixInput, readMatrix } from "../../linalg/input/matrix-input";
+import { InverseScaleSpace } from "../../methods/active-set/inverse-scale-space";
+import type { BilevelMethod } from "../../methods/bilevel/italex";
+import { planBilevel } from "../../solve/bilevel/minimize-bilevel";
+
+export interface BasisPursuitOptions extends SolveOptions {
+  /** Such as `italex()`, which stores no factor. By default an exact active-set method. */
+  method?: BilevelMethod;
+}
+
+export interface BasisPursuit extends Result {
+  x: Float64Array;
+  /** ‖Ax − b‖, which is above rounding only if Ax = b has no solution. */
+  error: number;
+}
+
+function plan(A: MatrixInput, b: VectorInput, given?: BasisPursuitOptions): Job<BasisPursuit> {
+  const options = readOptions("basisPursuit", given, ["method"]);
+  if (options.method) {
+    const job = planBilevel({ inner: { smooth: leastSquares(A, b) }, outer: l1Norm() }, options);
+    return {
+      ...job,
+      *run(session) {
+        const { innerObjective, target, lowerBound, curve, ...result } = yield* job.run(session);
+        return { error: Math.sqrt(2 * innerObjective), ...result };
+      },
+    };
+  }
+  const source = readMatrix("A", A);
+  const targets = readTargets("b", b, source);
+  return {
+    options,
+    bytes: matrixBytes(source) + InverseScaleSpace.bytes(source.rows, source.cols),
+    *run(session) {
+      const [matrix, right] = [loadMatrix(session, source), session.vectorOf(targets)];
+      checkMagnitude("A", entriesIn(session, matrix), 1e60);
+      checkMagnitude("b", right, 1e60);
+      const solver = new InverseScaleSpace(session, matrix, right);
+      const outcome = yield* converge(
+        session,
+        solver,
+        limitsOf(session, { tolerance: 1e-10, patience: 20 * source.rows + 100 }),
+      );
+      const error = matrix.apply(right.clone(), solver.point).add(-1, right).norm();
+      return { x: solver.point.toArray(), error, ...report(session, outcome, "inverseScaleSpace") };
+    },
+  };
+}
+
+/**
+ * Minimizes ‖x‖₁ among the minimizers of ‖Ax − b‖, which are the solutions of Ax = b if there are any. The zeros are exact, and the default
+ * tolerance is 1e-10. For noisy data, give `minimizeBilevel` a `target`.
+ */
+export const basisPursuit: Solving<
+  [A: MatrixInput, b: VectorInput, options?: BasisPursuitOptions],
+  BasisPursuit
+> = /* @__PURE__ */ solving(plan);

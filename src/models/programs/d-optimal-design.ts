@@ -1,0 +1,27 @@
+import { MinimandError } from "../../core/checks/errors";
+import { type Solving, solving } from "../../core/runtime/entry";
+import { describeLogDet } from "../../functions/losses/log-det";
+import { type MatrixInput, readMatrix } from "../../linalg/input/matrix-input";
+import { newtonFrankWolfe } from "../../methods/frank-wolfe/newton";
+import { planWeights, type Weights, type WeightsOptions } from "./simplex-model";
+
+/**
+ * The share of an experiment to spend at each candidate: the weights w that minimize −log det Σᵢ wᵢ aᵢaᵢ', over the rows aᵢ
+ * of `points`. By the theorem of Kiefer and Wolfowitz, "The Equivalence of Two Extremum Problems", the design's D-efficiency
+ * is at least 1 − `certificate.value`. The default method is `newtonFrankWolfe`.
+ */
+export const dOptimalDesign: Solving<[points: MatrixInput, options?: WeightsOptions], Weights> =
+  /* @__PURE__ */ solving((points, options) => {
+    const source = readMatrix("points", points);
+    const { rows, cols } = source;
+    const smooth = describeLogDet(source, (session, oracle) => {
+      if (session.workspace.withScratch(() => oracle.value(session.vector(rows).fill(1 / rows))) < Infinity)
+        return;
+      const cause =
+        rows < cols
+          ? `there are only ${rows} of them`
+          : "some column is a combination of the others, to rounding";
+      throw new MinimandError("invalid-data", `points do not span their ${cols} dimensions: ${cause}`);
+    });
+    return planWeights("dOptimalDesign", smooth, newtonFrankWolfe(), options);
+  });

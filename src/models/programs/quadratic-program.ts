@@ -1,0 +1,157 @@
+import { type BoundsInput, readBounds, readVector, type VectorInput } from "../../core/checks/arrays";
+import { MinimandError } from "../../core/checks/errors";
+import { readOptions, type SolveOptions } from "../../core/checks/options";
+import { checkKeys, optional } from "../../core/checks/values";
+import type { Method } from "../../core/oracles/descriptions";
+import { type Job, type Solving, solving, type Task } from "../../core/runtime/entry";
+import { report } from "../../core/runtime/report";
+import type { Residuals, Result } from "../../core/runtime/result";
+import type { Session } from "../../core/runtime/session";
+import { quadratic } from "../../functions/losses/quadratic";
+import {
+  addProduct,
+  asMatrix,
+  collectEntries,
+  entriesOf,
+  transposeEntries,
+} from "../../linalg/input/entries";
+import { loadMatrix, matrixBytes } from "../../linalg/input/load";
+import { type MatrixInput, perColumn, perRow, readMatrix } from "../../linalg/input/matrix-input";
+import { checkSquare, loadSymmetric } from "../../linalg/input/symmetric";
+import { readOperator } from "../../linalg/operators/operator";
+import { solveProgram } from "../../methods/interior-point/solve-program";
+import { balanceColumns, type Program } from "../../methods/interior-point/standard-form";
+import { planMinimize } from "../../solve/minimize/minimize";
+
+export interface QuadraticProgram extends BoundsInput {
+  /** Symmetric and positive semidefinite, with both triangles given. For a linear program, 0 or left out. */
+  P?: MatrixInput | 0;
+  /** Default 0. */
+  q?: VectorInput;
+  /** Default: the identity, so that `lower` and `upper` bound x itself. */
+  A?: MatrixInput;
+}
+
+export interface ProgramOptions extends SolveOptions {
+  /** Such as `asPal()`, which factors nothing and needs no convexity. By default an interior-point method. */
+  method?: Method;
+  /** With `method`: its starting point. */
+  x0?: VectorInput;
+}
+
+export interface ProgramResult extends Result {
+  x: Float64Array;
+  /** y with Px + q + A'y = 0: positive where an upper bound holds x back, and negative where a lower one does. */
+  multipliers: Float64Array;
+  residuals: Residuals;
+  /**
+   * If `"infeasible"`: y with A'y = 0 and Σ (yᵢ > 0 ? upperᵢ : lowerᵢ) yᵢ < 0. If `"unbounded"`: a direction d that no bound
+   * stops, with Pd = 0 and q'd < 0.
+   */
+  ray?: Float64Array;
+}
+
+/** Other solvers' files write infinity so. */
+const ENDLESS = 1e20;
+
+function residualsOf({ P, q, A, lower, upper }: Program, x: Float64Array, y: Float64Array): Residuals {
+  const force = addProduct(addProduct(q.slice(), P, x), transposeEntries(A), y);
+  const levels = addProduct(new Float64Array(A.rows), A, x);
+  const norm = (values: Float64Array): number => Math.sqrt(values.reduce((total, v) => total + v * v, 0));
+  return {
+    primal: norm(levels.map((level, i) => Math.max(lower[i] - level, level - upper[i], 0))),
+    dual: norm(force),
+  };
+}
+
+/** Hands the program to `minimize`, in variables of balanced sizes. */
+function* solveByFirstOrder(
+  session: Session,
+  program: Program,
+  x0?: Float64Array,
+  method?: Method,
+): Task<ProgramResult> {
+  const { P, q, A, lower, upper } = program;
+  const units = balanceColumns(program);
+  const parts = {
+    smooth: quadratic(
+      asMatrix({ ...P, data: P.data.map((value, e) => value * units[P.row[e]] * units[P.col[e]]) }),
+      q.map((value, j) => value * units[j]),
+    ),
+    linear: {
+      A: readOperator("A", asMatrix({ ...A, data: A.data.map((value, e) => value * units[A.col[e]]) })),
+      bounds: { lower, upper },
+    },
+  };
+  const result = yield* planMinimize(parts, { method, x0: x0?.map((value, j) => value / units[j]) }).run(
+    session,
+  );
+  const [x, multipliers] = [result.x.map((value, j) => value * units[j]), result.multipliers as Float64Array];
+  return { ...result, x, multipliers, residuals: residualsOf(program, x, multipliers) };
+}
+
+function plan(problem: QuadraticProgram, given?: ProgramOptions): Job<ProgramResult> {
+  const fields = checkKeys("quadraticProgram", problem, ["P", "q", "A", "lower", "upper"], "field");
+  const options = readOptions("quadraticProgram", given, ["method", "x0"]);
+  if (options.x0 && !options.method)
+    throw new MinimandError(
+      "incompatible",
+      "the interior-point method takes no x0; drop it, or pass method: asPal()",
+    );
+  const P =
+    fields.P === 0 ? undefined : optional("P", fields.P, (name, P) => checkSquare(readMatrix(name, P)));
+  const A = optional("A", fields.A, readMatrix);
+  const shaped = P ?? A;
+  const q =
+    shaped && fields.q === undefined
+      ? new Float64Array(shaped.cols)
+      : readVector("q", fields.q, shaped && perColumn(shaped));
+  const n = q.length;
+  if (A && A.cols !== n) throw new MinimandError("shape-mismatch", `A has ${A.cols} columns, but P has ${n}`);
+  const x0 = optional("x0", options.x0, (name, point) =>
+    readVector(name, point, { length: n, because: `x has ${n} entries` }),
+  );
+  const bounds = readBounds(
+    fields,
+    A ? perRow(A) : { length: n, because: `there is no A, and x has ${n} entries` },
+  );
+  const lower = bounds.lower.map((bound) => (bound <= -ENDLESS ? -Infinity : bound));
+  const upper = bounds.upper.map((bound) => (bound >= ENDLESS ? Infinity : bound));
+  return {
+    options,
+    // The factor takes more, once its size is known.
+    bytes: (P ? matrixBytes(P) : 0) + (A ? matrixBytes(A) : 0) + 24 * n,
+    *run(session) {
+      const program: Program = {
+        P: P ? entriesOf(session, () => loadSymmetric(session, P)) : collectEntries(n, n, 0),
+        A: A
+          ? entriesOf(session, () => loadMatrix(session, A))
+          : collectEntries(n, n, n, (add) => q.forEach((_, j) => void add(j, j, 1))),
+        q,
+        lower,
+        upper,
+      };
+      const solution = options.method ? undefined : yield* solveProgram(session, program);
+      if (solution) {
+        const { x, multipliers, ray, outcome } = solution;
+        const residuals = residualsOf(program, x, multipliers);
+        return {
+          x,
+          multipliers,
+          residuals,
+          ...(ray && { ray }),
+          ...report(session, outcome, "interiorPoint"),
+        };
+      }
+      return yield* solveByFirstOrder(session, program, x0, options.method);
+    },
+  };
+}
+
+/**
+ * Minimizes ½x'Px + q'x with lower ≤ Ax ≤ upper, for dense or sparse matrices. A bound may be infinite, and equal bounds make an
+ * equality. The data is equilibrated, solved by an interior-point method and polished on the active set, to a relative KKT
+ * residual of 1e-8. Where the sparse factor would be too large, `asPal` solves it instead.
+ */
+export const quadraticProgram: Solving<[problem: QuadraticProgram, options?: ProgramOptions], ProgramResult> =
+  /* @__PURE__ */ solving(plan);

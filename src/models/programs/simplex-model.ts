@@ -1,0 +1,41 @@
+// The models that choose weights on a simplex for one convex function.
+
+import type { VectorInput } from "../../core/checks/arrays";
+import { readOptions, type SolveOptions } from "../../core/checks/options";
+import type { Method, Smooth } from "../../core/oracles/descriptions";
+import type { Job } from "../../core/runtime/entry";
+import type { Result } from "../../core/runtime/result";
+import { simplex } from "../../sets/simplex";
+import { planMinimize } from "../../solve/minimize/minimize";
+
+export interface WeightsOptions extends SolveOptions {
+  /** Any method that `minimize` can use on a simplex. */
+  method?: Method;
+  /** The weights to start from. Default: all equal. */
+  x0?: VectorInput;
+}
+
+export interface Weights extends Result {
+  /** Nonnegative, and adding up to 1. */
+  weights: Float64Array;
+}
+
+export function planWeights(
+  owner: string,
+  smooth: Smooth,
+  preferred: Method,
+  given?: WeightsOptions,
+): Job<Weights> {
+  const job = planMinimize(
+    { smooth, set: simplex() },
+    readOptions(owner, given, ["method", "x0"]),
+    preferred,
+  );
+  return {
+    ...job,
+    *run(session) {
+      const { x, activeSet: _, ...result } = yield* job.run(session);
+      return { weights: x, ...result };
+    },
+  };
+}

@@ -1,0 +1,24 @@
+import { LEAN_KIT } from "../../../bindings/lean-kit";
+import type { VectorInput } from "../../core/checks/arrays";
+import { readOptions } from "../../core/checks/options";
+import { type Solving, solvingOn } from "../../core/runtime/runner";
+import type { MatrixInput } from "../../linalg/input/matrix-input";
+import { readData } from "./data";
+import { FIT_OPTIONS, l1Regularizer, planFit } from "./fit";
+import { squaredResponse } from "./responses";
+import type { ElasticNetOptions, RegressionFit } from "./types";
+
+/**
+ * Minimizes ‖y − b − Xw‖²/2n + λ(α‖w‖₁ + (1 − α)‖w‖²/2), where α is `l1Ratio`, 0.5 by default. Other
+ * defaults are as for `lasso`.
+ *
+ * See Zou and Hastie, "Regularization and Variable Selection via the Elastic Net".
+ */
+export const elasticNet: Solving<
+  [X: MatrixInput, y: VectorInput, options?: ElasticNetOptions],
+  RegressionFit
+> = /* @__PURE__ */ solvingOn(LEAN_KIT, (X, y, given) => {
+  const options = readOptions("elasticNet", given, [...FIT_OPTIONS, "l1Ratio"]);
+  const { l1Ratio = 0.5 } = options;
+  return planFit(readData(X, y, options, squaredResponse), l1Regularizer(l1Ratio), options);
+});

@@ -1,0 +1,25 @@
+import { LEAN_KIT } from "../../../bindings/lean-kit";
+import type { VectorInput } from "../../core/checks/arrays";
+import { readOptions } from "../../core/checks/options";
+import { type Solving, solvingOn } from "../../core/runtime/runner";
+import type { MatrixInput } from "../../linalg/input/matrix-input";
+import { readData } from "./data";
+import { FIT_OPTIONS, l1Regularizer, planFit } from "./fit";
+import { squaredResponse } from "./responses";
+import type { LassoOptions, RegressionFit } from "./types";
+
+/**
+ * Minimizes ‖y − b − Xw‖²/2n + λ‖w‖₁, by working-set coordinate descent, to a relative duality gap of 1e-8.
+ * By default the columns are standardized, and λ is chosen by 10-fold cross-validation.
+ *
+ * See Tibshirani, "Regression Shrinkage and Selection via the Lasso".
+ *
+ * @example
+ * const fit = lasso(X, y, { lambda: 0.1 });
+ * predict(fit, Xnew);
+ */
+export const lasso: Solving<[X: MatrixInput, y: VectorInput, options?: LassoOptions], RegressionFit> =
+  /* @__PURE__ */ solvingOn(LEAN_KIT, (X, y, given) => {
+    const options = readOptions("lasso", given, FIT_OPTIONS);
+    return planFit(readData(X, y, options, squaredResponse), l1Regularizer(), options);
+  });

@@ -1,0 +1,26 @@
+import { readOptions } from "../../core/checks/options";
+import { type Job, type Solving, solving } from "../../core/runtime/entry";
+import type { MatrixInput } from "../../linalg/input/matrix-input";
+import { readData } from "./data";
+import { FIT_OPTIONS, l1Regularizer, planFit } from "./fit";
+import { logisticResponse } from "./responses";
+import type { ElasticNetOptions, Label, LogisticFit } from "./types";
+
+/**
+ * Minimizes mean log(1 + exp(−sᵢ(b + xᵢ·w))) + λ(α‖w‖₁ + (1 − α)‖w‖²/2), where α is `l1Ratio`, 1 by default.
+ * y holds any two labels; sᵢ is 1 for the later in sort order and −1 for the other. Other defaults are as for
+ * `lasso`.
+ *
+ * See Friedman, Hastie and Tibshirani, "Regularization Paths for Generalized Linear Models via Coordinate Descent".
+ */
+export const logisticRegression: Solving<
+  [X: MatrixInput, y: ArrayLike<Label>, options?: ElasticNetOptions],
+  LogisticFit
+> = /* @__PURE__ */ solving((X, y, given) => {
+  const options = readOptions("logisticRegression", given, [...FIT_OPTIONS, "l1Ratio"]);
+  return planFit(
+    readData(X, y, options, logisticResponse),
+    l1Regularizer(options.l1Ratio),
+    options,
+  ) as Job<LogisticFit>;
+});

@@ -1,0 +1,53 @@
+import type { VectorInput } from "../../core/checks/arrays";
+import { readOptions, type SolveOptions } from "../../core/checks/options";
+import { converge, limitsOf, type Solver } from "../../core/runtime/driver";
+import { type Job, type Solving, solving } from "../../core/runtime/entry";
+import { report } from "../../core/runtime/report";
+import { readTargets } from "../../functions/losses/linear-model";
+import { squaredRows } from "../../functions/losses/row-losses";
+import { loadMatrix, matrixBytes } from "../../linalg/input/load";
+import { type MatrixInput, readMatrix } from "../../linalg/input/matrix-input";
+import { solverOnRawColumns } from "../../methods/coordinate/coordinate-descent";
+import { COORDINATE_LIMITS, CoordinateSolver } from "../../methods/coordinate/solver";
+import { uniformBox } from "../../sets/box";
+import type { MinimizeResult } from "../../solve/minimize/minimize";
+
+/** The solver works with ½‖Ax − b‖²; this reports the norm itself. */
+function inNorm(solver: Solver): Solver {
+  return {
+    point: solver.point,
+    certify(x) {
+      const assessment = solver.certify(x);
+      return { ...assessment, objective: Math.sqrt(2 * assessment.objective) };
+    },
+    *steps() {
+      for (const step of solver.steps()) yield step && { ...step, objective: Math.sqrt(2 * step.objective) };
+      return { status: "stalled" };
+    },
+  };
+}
+
+function plan(A: MatrixInput, b: VectorInput, given?: SolveOptions): Job<MinimizeResult> {
+  const options = readOptions("nnls", given, []);
+  const source = readMatrix("A", A);
+  const targets = readTargets("b", b, source);
+  const { rows, cols } = source;
+  return {
+    options,
+    bytes: matrixBytes(source) + CoordinateSolver.bytes(rows, cols) + 8 * (rows + 13 * cols),
+    *run(session) {
+      const limits = limitsOf(session, COORDINATE_LIMITS);
+      const loss = squaredRows(session.vectorOf(targets));
+      const solver = solverOnRawColumns(session, loadMatrix(session, source), loss, {
+        bounds: uniformBox(session, cols, 0, Infinity),
+      });
+      solver.tolerance = limits.tolerance;
+      const outcome = yield* converge(session, inNorm(solver), limits);
+      return { x: solver.point.toArray(), ...report(session, outcome, "coordinateDescent") };
+    },
+  };
+}
+
+/** Minimizes ‖Ax − b‖ with x ≥ 0, to a relative KKT residual of 1e-8. `objective` is that norm. */
+export const nnls: Solving<[A: MatrixInput, b: VectorInput, options?: SolveOptions], MinimizeResult> =
+  /* @__PURE__ */ solving(plan);

@@ -1,0 +1,72 @@
+import { readVector } from "../../core/checks/arrays";
+import { MinimandError } from "../../core/checks/errors";
+import { checkChoice, checkFinite, wrongType } from "../../core/checks/values";
+import { withSession } from "../../core/runtime/entry";
+import { loadMatrix, matrixBytes } from "../../linalg/input/load";
+import { type MatrixInput, readMatrix } from "../../linalg/input/matrix-input";
+import type { Label, LinearModel } from "./types";
+
+export function readModel(name: string, fit: LinearModel): LinearModel {
+  if (typeof fit !== "object" || fit === null || !("coef" in fit)) {
+    throw wrongType(
+      name,
+      fit,
+      "a fitted model, such as the result of lasso, one of a path's fits, or a cross-validation's fit",
+    );
+  }
+  const loss = checkChoice(`${name}.loss`, fit.loss ?? "squared", [
+    "squared",
+    "logistic",
+    "poisson",
+    "huber",
+    "absolute",
+    "censored",
+  ]);
+  const { classes } = fit;
+  if (loss === "logistic" && !(Array.isArray(classes) && classes.length === 2))
+    throw wrongType(`${name}.classes`, classes, "an array of two labels");
+  return {
+    loss,
+    classes,
+    coef: readVector(`${name}.coef`, fit.coef),
+    intercept: checkFinite(`${name}.intercept`, fit.intercept),
+  };
+}
+
+function linearPredictor({ coef, intercept }: LinearModel, matrix: MatrixInput): Float64Array {
+  const X = readMatrix("X", matrix);
+  if (X.cols !== coef.length)
+    throw new MinimandError(
+      "shape-mismatch",
+      `X has ${X.cols} columns, but the model has ${coef.length} coefficients`,
+    );
+  return withSession({}, matrixBytes(X) + 8 * (X.rows + X.cols), (session) =>
+    loadMatrix(session, X).apply(session.vector(X.rows), session.vectorOf(coef)).shift(intercept).toArray(),
+  );
+}
+
+/**
+ * The model's prediction for each row of X. That is b + x·w, except: the likelier label for the logistic loss,
+ * the mean exp(b + x·w) for the Poisson loss, and max(b + x·w, 0) for the censored loss.
+ */
+export function predict(fit: LinearModel & { loss: "logistic" }, X: MatrixInput): Label[];
+export function predict(fit: LinearModel, X: MatrixInput): Float64Array;
+export function predict(fit: LinearModel, X: MatrixInput): Float64Array | Label[] {
+  const model = readModel("fit", fit);
+  const eta = linearPredictor(model, X);
+  const { loss, classes } = model;
+  if (loss === "logistic" && classes) return Array.from(eta, (logOdds) => classes[logOdds > 0 ? 1 : 0]);
+  if (loss === "poisson") return eta.map(Math.exp);
+  return loss === "censored" ? eta.map((value) => Math.max(value, 0)) : eta;
+}
+
+/** For a logistic model: the probability of `fit.classes[1]` in each row of X. */
+export function predictProbability(fit: LinearModel, X: MatrixInput): Float64Array {
+  const model = readModel("fit", fit);
+  if (model.loss !== "logistic")
+    throw new MinimandError(
+      "incompatible",
+      `predictProbability needs a logistic model, but fit.loss is "${model.loss}"; use predict`,
+    );
+  return linearPredictor(model, X).map((logOdds) => 1 / (1 + Math.exp(-logOdds)));
+}

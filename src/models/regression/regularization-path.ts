@@ -1,0 +1,50 @@
+import { readOptions } from "../../core/checks/options";
+import { type Job, type Solving, solving } from "../../core/runtime/entry";
+import { Ledger, report } from "../../core/runtime/report";
+import type { MatrixInput } from "../../linalg/input/matrix-input";
+import { DESIGN_OPTIONS } from "./data";
+import { Design } from "./design";
+import { FAMILY_OPTIONS, readFamily } from "./family";
+import { Fitter, METHOD } from "./fitter";
+import { GRID_OPTIONS, readGrid, walkPath } from "./grid";
+import type { Label, PathOptions, RegressionFit, RegularizationPath } from "./types";
+
+function plan(X: MatrixInput, y: ArrayLike<Label>, given?: PathOptions): Job<RegularizationPath> {
+  const options = readOptions("regularizationPath", given, [
+    ...GRID_OPTIONS,
+    ...DESIGN_OPTIONS,
+    ...FAMILY_OPTIONS,
+  ]);
+  const [data, regularizer] = readFamily(X, y, options);
+  const grid = readGrid(options, data.X);
+  return {
+    options,
+    bytes: Fitter.bytes(data),
+    *run(session) {
+      const fitter = yield* new Fitter(session, new Design(session, data), regularizer, data.weights).start();
+      const lambdas = grid(fitter.firstLambda);
+      fitter.prepareFor(lambdas.length);
+      const reached: RegressionFit[] = [];
+      const ledger = new Ledger(session, METHOD);
+      const worst = yield* walkPath(fitter, lambdas, (k, outcome) => {
+        reached[k] = { ...fitter.model(lambdas[k]), ...ledger.entry(outcome) };
+      });
+      const fits = reached.filter(Boolean);
+      return {
+        lambdas: Float64Array.from(fits, (fit) => fit.lambda),
+        fits,
+        lambdaMax: fitter.lambdaMax,
+        ...report(session, worst, METHOD),
+      };
+    },
+  };
+}
+
+/**
+ * Fits `regression` at many values of λ, each from the last. By default it is the lasso, at 100 values from
+ * `lambdaMax` down. Every fit has its own certificate.
+ */
+export const regularizationPath: Solving<
+  [X: MatrixInput, y: ArrayLike<Label>, options?: PathOptions],
+  RegularizationPath
+> = /* @__PURE__ */ solving(plan);

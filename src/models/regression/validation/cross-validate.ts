@@ -1,0 +1,46 @@
+import { readOptions } from "../../../core/checks/options";
+import { type Job, type Solving, solving } from "../../../core/runtime/entry";
+import { report } from "../../../core/runtime/report";
+import type { MatrixInput } from "../../../linalg/input/matrix-input";
+import { DESIGN_OPTIONS } from "../data";
+import { Design } from "../design";
+import { FAMILY_OPTIONS, readFamily } from "../family";
+import { Fitter, METHOD } from "../fitter";
+import type { CrossValidation, CrossValidationOptions, Label } from "../types";
+import { FOLD_OPTIONS, readSearch, validate } from "./validate";
+
+function plan(X: MatrixInput, y: ArrayLike<Label>, given?: CrossValidationOptions): Job<CrossValidation> {
+  const options = readOptions("crossValidate", given, [
+    ...FOLD_OPTIONS,
+    ...DESIGN_OPTIONS,
+    ...FAMILY_OPTIONS,
+  ]);
+  const [data, regularizer] = readFamily(X, y, options);
+  const search = readSearch(options, data);
+  return {
+    options,
+    bytes: Fitter.bytes(data),
+    *run(session) {
+      const { fitter, validation, outcome } = yield* validate(
+        session,
+        new Design(session, data),
+        regularizer,
+        search,
+      );
+      return {
+        ...validation,
+        fit: fitter.answer(validation.bestLambda, outcome),
+        ...report(session, outcome, METHOD),
+      };
+    },
+  };
+}
+
+/**
+ * Scores `regularizationPath` on held-out rows, and fits all the rows at the best λ. The 10 folds are drawn
+ * from `seed` and stratified by class, and each is standardized on its own training rows.
+ */
+export const crossValidate: Solving<
+  [X: MatrixInput, y: ArrayLike<Label>, options?: CrossValidationOptions],
+  CrossValidation
+> = /* @__PURE__ */ solving(plan);

@@ -1,0 +1,150 @@
+import type { VectorInput } from "../../core/checks/arrays";
+import { MinimandError } from "../../core/checks/errors";
+import { readOptions } from "../../core/checks/options";
+import { checkChoice, checkInteger, checkKind, checkNonnegative, optional } from "../../core/checks/values";
+import type { Method } from "../../core/oracles/descriptions";
+import { converge, limitsOf } from "../../core/runtime/driver";
+import { type Job, type Solving, solving } from "../../core/runtime/entry";
+import { report } from "../../core/runtime/report";
+import type { Result } from "../../core/runtime/result";
+import { checkBoundsHoldZero } from "../../functions/penalties/groups";
+import type { MatrixInput } from "../../linalg/input/matrix-input";
+import { unlessReceding } from "../../methods/coordinate/recession";
+import { lipschitzBytes } from "../../methods/shared/smoothness";
+import { fastIht } from "../../methods/thresholding/fast-iht";
+import { smoothingFastIht } from "../../methods/thresholding/smoothing-fast-iht";
+import { DESIGN_OPTIONS, readData } from "../regression/data";
+import { Design } from "../regression/design";
+import { Fitter } from "../regression/fitter";
+import {
+  absoluteResponse,
+  censoredResponse,
+  logisticResponse,
+  squaredResponse,
+} from "../regression/responses";
+import type { DesignOptions, Label, LinearModel } from "../regression/types";
+import { readFolds } from "../regression/validation/folds";
+import { chooseSize, type SizeValidation } from "./choose-size";
+import { Refitter } from "./refitter";
+import { SubsetSearch } from "./search";
+
+export type { SizeValidation };
+
+/** A count does not depend on scale, so `standardize` changes nothing. A column with a penalty factor of 0 is never counted. */
+export interface L0Options extends DesignOptions {
+  /** Default `"squared"`. */
+  loss?: "squared" | "logistic" | "absolute" | "censored";
+  /** The most columns to use. With neither this nor `lambda`, it is chosen by cross-validation. */
+  nonzeros?: number;
+  /** The price of each column used. */
+  lambda?: number;
+  /** As for `lasso`. */
+  folds?: number | VectorInput;
+  /** Proposes the first support. Default `fastIht()`, or `smoothingFastIht()` for the absolute and censored losses. */
+  method?: Method;
+  /** Random restarts of the search. Default: 24 on a small problem, falling to 0 on a large one. */
+  restarts?: number;
+}
+
+export interface L0Fit extends Result, LinearModel {
+  /** The number of columns used, not counting unpenalized ones. */
+  nonzeros: number;
+  lambda?: number;
+  /** Present if the number of columns was chosen by cross-validation. */
+  validation?: SizeValidation;
+}
+
+function readMethod(given: Method | undefined, loss: string, hasKinks: boolean): Method {
+  if (given === undefined) return hasKinks ? smoothingFastIht() : fastIht();
+  const { name, needs } = checkKind("method", given, "method", "fastIht()");
+  if (needs.includes("count") && needs.includes("smoothing") === hasKinks) return given;
+  const serving = hasKinks ? "smoothingFastIht" : "fastIht, iht, dryFrictionIht";
+  throw new MinimandError(
+    "incompatible",
+    `l0Regression cannot use ${name} for the ${loss} loss. These methods would serve: ${serving}`,
+  );
+}
+
+function plan(X: MatrixInput, y: ArrayLike<Label>, given?: L0Options): Job<L0Fit> {
+  const options = readOptions("l0Regression", given, [
+    "nonzeros",
+    "lambda",
+    "loss",
+    "folds",
+    "method",
+    "restarts",
+    ...DESIGN_OPTIONS,
+  ]);
+  const loss = checkChoice("loss", options.loss ?? "squared", [
+    "squared",
+    "logistic",
+    "absolute",
+    "censored",
+  ]);
+  const readers = {
+    squared: squaredResponse,
+    logistic: logisticResponse,
+    absolute: absoluteResponse,
+    censored: censoredResponse,
+  };
+  const data = { ...readData(X, y, options, readers[loss]), standardize: true };
+  if (data.bounds) checkBoundsHoldZero(data.bounds, "l0Regression");
+  const hasKinks = loss === "absolute" || loss === "censored";
+  const method = readMethod(options.method, loss, hasKinks);
+  const lambda = optional("lambda", options.lambda, checkNonnegative);
+  const nonzeros = optional("nonzeros", options.nonzeros, (name, k) => checkInteger(name, k, 0));
+  const restarts = optional("restarts", options.restarts, (name, k) => checkInteger(name, k, 0));
+  const choices = (["nonzeros", "lambda", "folds"] as const).filter((name) => options[name] !== undefined);
+  if (choices.length > 1)
+    throw new MinimandError(
+      "incompatible",
+      `${choices.join(" and ")} each decide the number of columns; give only one`,
+    );
+  const folds = (nonzeros ?? lambda) === undefined ? readFolds(options, data) : undefined;
+
+  const { rows, cols } = data.X;
+  const likelySupport = Math.min(nonzeros ?? 100, rows, cols);
+  return {
+    options,
+    bytes:
+      Fitter.bytes(data) + lipschitzBytes(cols + 1) + 8 * (8 * rows + 20 * (cols + 1) + likelySupport ** 2),
+    *run(session) {
+      const design = new Design(session, data);
+      const limits = limitsOf(session, {
+        tolerance: hasKinks ? 1e-6 : undefined,
+        maxIterations: 10_000,
+        patience: 10,
+      });
+      const validation = folds && (yield* chooseSize(session, design, folds(session), limits));
+      const refitter = new Refitter(session, design, data.weights);
+      const search = new SubsetSearch(session, refitter);
+      const budget = { lambda: lambda ?? 0, nonzeros: nonzeros ?? validation?.bestSize ?? Infinity };
+      search.settings = { budget, tolerance: limits.tolerance, method, restarts };
+      const outcome = yield* unlessReceding(
+        session,
+        refitter.solver,
+        yield* converge(session, search, limits),
+      );
+      return {
+        ...design.restore(search.point, refitter.solver.fit.intercept),
+        nonzeros: refitter.supportOf(search.point).length,
+        ...data.response.fields,
+        ...(lambda !== undefined && { lambda }),
+        ...report(session, outcome, method.name),
+        ...(validation && { validation }),
+      };
+    },
+  };
+}
+
+/**
+ * Best-subset regression: minimizes the mean loss of η = b + Xw with at most `nonzeros` columns, or plus `lambda`
+ * for each column used. The losses are `"squared"`, (η − y)²/2; `"logistic"`; `"absolute"`, |η − y|, which resists
+ * outliers; and `"censored"`, |max(η, 0) − y|.
+ *
+ * Hard thresholding with continuation proposes a support, and a search by swaps improves it. `"converged"` means
+ * that the search ended and the coefficients are optimal on their support, not that no better support exists.
+ * The last two losses are smoothed to within `tolerance` (1e-6 by default) of the targets' spread.
+ */
+export const l0Regression: Solving<[X: MatrixInput, y: ArrayLike<Label>, options?: L0Options], L0Fit> =
+  /* @__PURE__ */ solving(plan);

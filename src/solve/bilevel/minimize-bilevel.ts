@@ -1,0 +1,225 @@
+import type { VectorInput } from "../../core/checks/arrays";
+import { brief, MinimandError } from "../../core/checks/errors";
+import { readOptions, type SolveOptions } from "../../core/checks/options";
+import { checkFinite, checkKeys, checkKind, optional } from "../../core/checks/values";
+import type { Parts, Penalty, Smooth } from "../../core/oracles/descriptions";
+import type { Composite } from "../../core/oracles/oracles";
+import { converge, limitsOf, type Outcome, type Solver } from "../../core/runtime/driver";
+import { type Job, type Solving, solving, type Task } from "../../core/runtime/entry";
+import { report } from "../../core/runtime/report";
+import type { Result } from "../../core/runtime/result";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { checkDimension, checkPenalty, penaltyBytes } from "../../functions/bind";
+import { levelSetsOf } from "../../functions/penalties/level-sets";
+import { type BilevelMethod, italex } from "../../methods/bilevel/italex";
+import { lipschitzBytes } from "../../methods/shared/smoothness";
+import { Certifier } from "../minimize/certifier";
+import { chooseMethod } from "../minimize/choose-method";
+import { planMinimize } from "../minimize/minimize";
+import { objection } from "../minimize/needs";
+import { bindProblem, type Problem, readPoint, readProblem } from "../minimize/problem";
+
+/** Minimize outer(x) over the minimizers of the inner problem, which must be convex. */
+export interface BilevelProblem {
+  inner: Pick<Problem, "smooth" | "penalty" | "set">;
+  /** `l1Norm`, `l2Norm`, `squaredL2Norm`, `maxNorm`, `nuclearNorm`, `elasticNetPenalty` or a definite `quadratic`, perhaps `translated`. */
+  outer: Penalty | Smooth;
+}
+
+export interface BilevelOptions extends SolveOptions {
+  /** Default `italex()`. */
+  method?: BilevelMethod;
+  /** An inner value that is good enough, such as the noise level. Default: the inner minimum, which is found first. */
+  target?: number;
+  /** Where the search for the inner minimum starts. */
+  x0?: VectorInput;
+}
+
+export interface BilevelResult extends Result {
+  x: Float64Array;
+  /** The inner objective at x, and the value that it had to come near. `objective` is the outer one. */
+  innerObjective: number;
+  target: number;
+  /** No point that meets the target has an outer value below this. */
+  lowerBound: number;
+  /** The fit against the norm: the values at points on the way, with `outer` rising and `inner` falling. */
+  curve: { outer: Float64Array; inner: Float64Array };
+}
+
+/** Minimizes the inner problem, but no further than a target. It leaves the point in `start`. */
+function* solveInner(session: Session, parts: Parts, inner: Composite, target = -Infinity): Task<Outcome> {
+  const method = chooseMethod(parts);
+  const limits = { ...limitsOf(session, method.defaults), tolerance: parts.smooth.tolerance ?? 1e-10 };
+  const certifier = new Certifier(session, inner, limits.tolerance);
+  const solver: Solver = {
+    point: inner.start,
+    steps: () => method.steps(session, inner, limits),
+    certify(x) {
+      const assessment = certifier.certify(x);
+      return assessment.objective <= target ? { ...assessment, error: 0 } : assessment;
+    },
+  };
+  return yield* converge(session, solver, limits);
+}
+
+/** The distance from the inner solution to the outer one, and f's curvature that way. Its slope counts as the curvature that would undo it over that distance. */
+function measureInner(
+  { smooth, penalty, start }: Composite,
+  centre: Vector,
+): { curvature: number; distance: number } {
+  return start.workspace.withScratch(() => {
+    const [near, slope, nearSlope] = [start.clone(), start.clone(), start.clone()];
+    const distance = Math.sqrt(start.distanceSquared(centre));
+    penalty.prox(near, near.extrapolate(start, -1e-3, centre), 1e-100);
+    smooth.gradient(slope, start);
+    smooth.gradient(nearSlope, near);
+    const secant = Math.sqrt(slope.distanceSquared(nearSlope) / start.distanceSquared(near));
+    const curvature = Math.max(
+      secant < Infinity ? secant : 0,
+      slope.norm() / distance,
+      Math.abs(penalty.value(start) - penalty.value(near)) / (1e-3 * distance ** 2),
+    );
+    return { curvature: curvature > 0 && curvature < Infinity ? curvature : 1, distance };
+  });
+}
+
+/** The points that no other beats in both values, thinned to steps of a few percent in the gap. */
+class Curve {
+  private readonly points: [outer: number, inner: number][] = [];
+
+  constructor(private readonly target: number) {}
+
+  add(outer: number, inner: number): void {
+    const { points, target } = this;
+    if (inner >= (points.at(-1)?.[1] ?? Infinity)) return;
+    while (points.length > 0 && points[points.length - 1][0] >= outer) points.pop();
+    if (points.length > 2 && points[points.length - 2][1] - target < 1.05 * (inner - target)) points.pop();
+    points.push([outer, inner]);
+  }
+
+  toArrays(): BilevelResult["curve"] {
+    return {
+      outer: Float64Array.from(this.points, (point) => point[0]),
+      inner: Float64Array.from(this.points, (point) => point[1]),
+    };
+  }
+}
+
+/** For options whose names have been checked. */
+export function planBilevel(given: BilevelProblem, options: BilevelOptions): Job<BilevelResult> {
+  const fields = checkKeys("the problem", given, ["inner", "outer"], "part");
+  const parts = readProblem(checkKeys("inner", fields.inner, ["smooth", "penalty", "set"], "part"));
+  const outer = fields.outer?.kind === "smooth" ? fields.outer : checkPenalty("outer", fields.outer);
+  const bindLevels = levelSetsOf(outer);
+  const method = checkKind("method", options.method ?? italex(), "bilevel method", "italex()");
+  const refusal = objection({ name: method.name, needs: ["gradient", "prox", "convexProx"] }, parts);
+  if (refusal) throw new MinimandError("incompatible", refusal);
+  const wanted = optional("target", options.target, checkFinite);
+  const x0 = optional("x0", options.x0, (name, point) => readPoint(name, point, parts.smooth));
+  const n = parts.smooth.dimension ?? x0?.length ?? outer.dimension ?? parts.set?.dimension;
+  const { bytes } = planMinimize(parts, { x0: x0 ?? (n ? new Float64Array(n) : undefined) });
+  const size = checkDimension(outer, n as number);
+  return {
+    options,
+    bytes:
+      bytes +
+      2 * (outer.kind === "smooth" ? outer.bytes(size) + 8 * size * size : penaltyBytes(outer, size)) +
+      lipschitzBytes(size) +
+      240 * size,
+    *run(session) {
+      const inner = bindProblem(session, parts, size, { x0 });
+      const [levels, omega] = [bindLevels(session, size), outer.bind(session, size)];
+      const phi = (x: Vector): number => inner.smooth.value(x) + inner.penalty.value(x);
+      const first = yield* solveInner(session, parts, inner, wanted);
+      const target = Math.max(wanted ?? -Infinity, first.objective);
+      const { curvature, distance } = measureInner(inner, levels.centre);
+      const ceiling = levels.levelOf(inner.start);
+      const { relaxation, steps } = yield* method.begin(session, {
+        inner,
+        levels,
+        target,
+        ceiling,
+        curvature,
+      });
+      const point = relaxation.xOf(relaxation.start).clone();
+      const limits = limitsOf(session, method.defaults);
+      // The gap at the outer minimizer can be vast, so the curvature at the inner one, and any target, also limit the scale. Rounding sets its floor.
+      const natural = (curvature * distance ** 2) / 2;
+      const scale =
+        Math.max(
+          Math.min(
+            Math.max(phi(point) - target, 0) || Infinity,
+            natural,
+            1e4 * Math.abs(wanted ?? 0) || Infinity,
+          ),
+          (1e-14 * Math.abs(target) + 1e-22 * natural) / limits.tolerance || 0,
+        ) || 1;
+      const errorAt = (x: Vector): number =>
+        Math.max(phi(x) - target, 0) +
+        (scale * (Math.max(levels.levelOf(x) - relaxation.level, 0) / ceiling) ** 2 || 0);
+      if (wanted !== undefined && first.status === "converged" && target - wanted > limits.tolerance * scale)
+        session.warn(
+          `target is ${wanted}, but the inner objective can go no lower than ${brief(target, 10)}, which is used instead.`,
+        );
+      const curve = new Curve(target);
+      curve.add(omega.value(point), phi(point));
+      const solver: Solver = {
+        point,
+        certify: (x) => ({ objective: omega.value(x), kind: "innerGap", error: errorAt(x), scale }),
+        *steps() {
+          for (const run = steps(limits.tolerance * scale); ; ) {
+            const { done, value: step } = run.next();
+            if (done) return step;
+            const objective = omega.value(step.x);
+            curve.add(objective, relaxation.coupling ? phi(step.x) : step.gap + target);
+            yield {
+              point: step.x,
+              objective,
+              estimate: relaxation.coupling ? errorAt(step.x) : Math.max(step.gap, 0),
+              supersedes: true,
+            };
+          }
+        },
+      };
+      const isTargetKnown =
+        first.status === "converged" || first.status === "maxIterations" || first.status === "stalled";
+      if (!isTargetKnown) point.copy(inner.start);
+      const second = isTargetKnown
+        ? yield* converge(session, solver, limits)
+        : { ...first, objective: omega.value(point) };
+      const outcome =
+        isTargetKnown && second.status === "converged" && first.status !== "converged"
+          ? {
+              ...first,
+              objective: second.objective,
+              reason:
+                "The inner minimum is uncertain, so x meets only the least value found. Pass a target that is good enough.",
+            }
+          : second;
+      const edge = session.vector(size);
+      levels.findVertex(edge, point.clone().fill(1), relaxation.level);
+      return {
+        x: point.toArray(),
+        innerObjective: phi(point),
+        target,
+        lowerBound: omega.value(edge),
+        curve: curve.toArrays(),
+        ...report(session, outcome, method.name),
+      };
+    },
+  };
+}
+
+/**
+ * Finds the least outer value among the minimizers of a convex inner problem, with no weight to tune. The answer comes from below: its
+ * outer value is no more than the least, or little more with an inner penalty or set, and its inner value is within the tolerance of
+ * the target. On an ill-conditioned problem such a point can be far from the exact answer.
+ *
+ * @example
+ * minimizeBilevel({ inner: { smooth: leastSquares(A, b) }, outer: l1Norm() });
+ */
+export const minimizeBilevel: Solving<[problem: BilevelProblem, options?: BilevelOptions], BilevelResult> =
+  /* @__PURE__ */ solving((problem, options) =>
+    planBilevel(problem, readOptions("minimizeBilevel", options, ["method", "target", "x0"])),
+  );

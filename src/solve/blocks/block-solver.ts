@@ -1,0 +1,98 @@
+// What `minimizeBlocks` and the factorization models share: binding a block, and certifying a point.
+
+import { checkKind } from "../../core/checks/values";
+import type { Parts } from "../../core/oracles/descriptions";
+import type { Composite, SmoothOracle } from "../../core/oracles/oracles";
+import {
+  type Assessment,
+  converge,
+  type Limits,
+  type Outcome,
+  relativeError,
+} from "../../core/runtime/driver";
+import type { Task } from "../../core/runtime/entry";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { type BlockMethod, type BlockProblem, objectiveOf, sweepBlocks } from "../../methods/block/blocks";
+import { Certifier } from "../minimize/certifier";
+import { bindProblem } from "../minimize/problem";
+
+export function checkBlockMethod(name: string, method: BlockMethod): BlockMethod {
+  return checkKind(name, method, "block method", "titan()");
+}
+
+/** The workspace for a point of this size, beside the blocks' own functions. */
+export function blockBytes(size: number, method: BlockMethod): number {
+  return 8 * size * (method.vectors + Certifier.vectors + 8);
+}
+
+/** A block that lives in `x`, whose values it brings into the set. */
+export function bindBlock(
+  session: Session,
+  parts: Parts,
+  x: Vector,
+  x0: Float64Array | undefined,
+): Composite {
+  const composite = bindProblem(session, parts, x.length, { x0 });
+  return { ...composite, start: x.copy(composite.start) };
+}
+
+/** The same for a function that is bound already, starting from what `x` holds. */
+export function bindOwnBlock(
+  session: Session,
+  oracle: SmoothOracle,
+  x: Vector,
+  parts: Pick<Parts, "penalty" | "set"> = {},
+): Composite {
+  return bindBlock(
+    session,
+    { ...parts, smooth: { kind: "smooth", name: "block", bytes: () => 0, bind: () => oracle } },
+    x,
+    x.toArray(),
+  );
+}
+
+/** Runs a method until every block is stationary with the others held, and leaves the answer in the problem's point. */
+export function* solveBlocks(
+  session: Session,
+  problem: BlockProblem,
+  method: BlockMethod,
+  limits: Limits,
+): Task<Outcome> {
+  const { point, blocks, emphasis = { share: 1 } } = problem;
+  const [answer, saved] = [point.clone(), point.clone()];
+  const certifiers: Certifier[] = [];
+  const certify = (candidate: Vector): Assessment => {
+    const { share } = emphasis;
+    saved.copy(point);
+    point.copy(candidate);
+    emphasis.share = 1;
+    const assessments = blocks.map((block, i) => {
+      block.focus();
+      certifiers[i] ??= new Certifier(session, block, limits.tolerance);
+      return certifiers[i].certify(block.start);
+    });
+    // Differences show no slope in a block that has no effect, so their rounding is held against the steepest block's scale.
+    const steepest = Math.max(...assessments.map(({ scale }) => scale));
+    const worst = assessments
+      .map((assessment) => ({ ...assessment, scale: assessment.scale || steepest }))
+      .reduce((a, b) => (relativeError(b) > relativeError(a) ? b : a));
+    const objective = objectiveOf(problem, blocks[blocks.length - 1]);
+    point.copy(saved);
+    emphasis.share = share;
+    return { ...worst, kind: "stationarity", objective };
+  };
+  const outcome = yield* converge(
+    session,
+    {
+      point: answer,
+      mustStep: blocks.some((block) => block.hasNonconvexProx),
+      certify,
+      steps: () => sweepBlocks(session, problem, method, limits),
+    },
+    limits,
+  );
+  point.copy(answer);
+  emphasis.share = 1;
+  return outcome;
+}

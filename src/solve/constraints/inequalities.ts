@@ -1,0 +1,165 @@
+// The nonlinear constraints of a problem.
+
+import { isList } from "../../core/checks/arrays";
+import { MinimandError } from "../../core/checks/errors";
+import { checkFinite, checkKeys, optional, wrongType } from "../../core/checks/values";
+import type { Inequality, Parts, Penalty, Smooth } from "../../core/oracles/descriptions";
+import type {
+  Inequalities,
+  InequalityOracle,
+  PenaltyOracle,
+  SetOracle,
+  SmoothOracle,
+} from "../../core/oracles/oracles";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { bindPenalty, checkDimension, checkPenalty, checkSmooth, penaltyBytes } from "../../functions/bind";
+import { movedSmooth, ZERO_ORACLE } from "../../functions/calculus/smooth-calculus";
+import { l1Norm } from "../../functions/penalties/penalties";
+
+/** smooth(x) + penalty(x) ≤ upper, or smooth(x) ≥ lower. A function alone means that it is at most 0. */
+export type ConstraintInput =
+  | Smooth
+  | {
+      smooth?: Smooth;
+      /** `l1Norm` with one λ, `scad` or `mcp`. */
+      penalty?: Penalty;
+      /** Default 0, unless there is a `lower`. */
+      upper?: number;
+      lower?: number;
+    };
+
+export function readConstraint(name: string, given: ConstraintInput): Inequality {
+  if (typeof given === "function")
+    throw wrongType(name, given, "a smoothFunction({ value, gradient }), or { smooth, upper }");
+  const fields =
+    given && "kind" in Object(given)
+      ? { smooth: checkSmooth(name, given as Smooth) }
+      : checkKeys(
+          name,
+          given as Exclude<ConstraintInput, Smooth>,
+          ["smooth", "penalty", "upper", "lower"],
+          "field",
+        );
+  const penalty = optional(`${name}.penalty`, fields.penalty, checkPenalty);
+  const smooth = penalty && !fields.smooth ? undefined : checkSmooth(`${name}.smooth`, fields.smooth);
+  const [lower, upper] = (["lower", "upper"] as const).map((side) =>
+    optional(`${name}.${side}`, fields[side], checkFinite),
+  );
+  const refuse = (problem: string): never => {
+    throw new MinimandError("incompatible", `${name} ${problem}`);
+  };
+  if (penalty && !["l1Norm", "scad", "mcp"].includes(penalty.name))
+    refuse(
+      `can have the penalty l1Norm, scad or mcp, but not ${penalty.name}. Pass its moreauEnvelope as smooth`,
+    );
+  if (smooth?.hasKinks && !smooth.isSaddle && !smooth.isMaximum)
+    refuse(`cannot smooth the kinks of ${smooth.name}`);
+  if (lower === undefined) return { smooth, penalty, bound: upper ?? 0, sign: 1 };
+  if (upper !== undefined)
+    refuse(
+      lower === upper
+        ? "is an equality, and those must be linear. Pass it as linear, or allow a range"
+        : "has two sides. List it once for each",
+    );
+  if (penalty || smooth?.hasKinks) refuse("has kinks, and so can have only an upper bound");
+  return { smooth, bound: lower, sign: -1 };
+}
+
+export function readConstraints(name: string, given: readonly ConstraintInput[]): Inequality[] | undefined {
+  if (!isList(given)) throw wrongType(name, given, "an array");
+  return given.length > 0
+    ? Array.from(given, (entry, k) => readConstraint(`${name}[${k}]`, entry))
+    : undefined;
+}
+
+/** These keep the sign of each entry or clear it, so their prox can follow a soft threshold. */
+const SIGN_KEEPERS = [
+  "l1Norm",
+  "weighted l1Norm",
+  "elasticNetPenalty",
+  "groupNorm",
+  "l2Norm",
+  "squaredL2Norm",
+];
+
+export function checkConstraintPairing({ penalty, set, constraints }: Parts): void {
+  const own = constraints?.find((constraint) => constraint.penalty)?.penalty;
+  const other =
+    penalty && !SIGN_KEEPERS.includes(penalty.name)
+      ? penalty
+      : set && !l1Norm().sets.includes(set.name) && set;
+  if (own && other)
+    throw new MinimandError(
+      "incompatible",
+      `${own.name} in a constraint has no exact prox together with ${other.name}`,
+    );
+}
+
+export function inequalityBytes(constraints: readonly Inequality[], n: number): number {
+  return constraints.reduce(
+    (total, { smooth, penalty }) =>
+      total + (smooth?.bytes(n) ?? 0) + (penalty ? 2 * penaltyBytes(penalty, n) : 0) + 96 * n + 512,
+    0,
+  );
+}
+
+/** f plus the concave part that SCAD or MCP adds to its l1 norm. */
+function withConcavePart(
+  session: Session,
+  n: number,
+  f: SmoothOracle,
+  h: PenaltyOracle,
+): Omit<InequalityOracle, "upper"> {
+  const split = h.split?.();
+  if (!split) return { smooth: f, l1Weight: h.l1Weight as number };
+  const slopes = session.vector(n);
+  const concave = (x: Vector): number => h.value(x) - split.lambda * x.norm1();
+  const gradient = (out: Vector, x: Vector): number => {
+    const value = f.gradient(out, x);
+    split.gradient(slopes, x, split.lambda);
+    out.add(1, slopes);
+    return value + concave(x);
+  };
+  return {
+    smooth: { smoothing: f.smoothing, value: (x) => f.value(x) + concave(x), gradient },
+    l1Weight: split.lambda,
+  };
+}
+
+export function bindInequality(
+  session: Session,
+  { smooth, penalty, bound, sign }: Inequality,
+  n: number,
+  bind: (f: Smooth) => SmoothOracle,
+): InequalityOracle {
+  if (smooth) checkDimension(smooth, n);
+  const f = !smooth
+    ? ZERO_ORACLE
+    : sign > 0
+      ? bind(smooth)
+      : { ...bind(movedSmooth(smooth.name, smooth, -1)), isConvex: false };
+  const parts = penalty
+    ? withConcavePart(session, n, f, bindPenalty(session, penalty, n))
+    : { smooth: f, l1Weight: 0 };
+  return { ...parts, upper: sign * bound, isConfined: smooth?.isCallback };
+}
+
+export function combineInequalities(
+  session: Session,
+  list: InequalityOracle[],
+  penalty: PenaltyOracle,
+  set?: SetOracle,
+): Inequalities {
+  const lower = set?.bounds?.lower;
+  const isNonnegative = lower && lower.get(lower.argmin()) >= 0;
+  return {
+    list,
+    prox(out, z, step, threshold) {
+      // Where x cannot be negative, the l1 norm is linear.
+      if (isNonnegative) out.affine(1, z, -threshold);
+      else session.kernels.softThreshold(out.ptr, z.ptr, threshold, z.length);
+      penalty.prox(out, out, step);
+    },
+  };
+}

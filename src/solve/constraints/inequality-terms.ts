@@ -1,0 +1,75 @@
+import type { Composite, InequalityOracle } from "../../core/oracles/oracles";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { GradientScale } from "../minimize/gradient-scale";
+
+export interface Terms {
+  /** The weight of ‖x‖₁ in the Lagrangian. */
+  readonly l1Weight: number;
+  /** The strongest of the constraints' forces. */
+  readonly force: number;
+  /** Each constraint's force, times its slack as a share of its size. */
+  readonly slack: number;
+  readonly doubt: number;
+  /** The worst violation as a share of its constraint's size, and the sum of the squares of all of them. */
+  readonly infeasibility: number;
+  readonly squaredViolation: number;
+}
+
+export const NO_TERMS: Terms = {
+  l1Weight: 0,
+  force: 0,
+  slack: 0,
+  doubt: 0,
+  infeasibility: 0,
+  squaredViolation: 0,
+};
+
+/** What the nonlinear constraints add to a KKT residual. */
+export class InequalityTerms {
+  private readonly scales: (GradientScale | undefined)[];
+  private readonly slope: Vector;
+  private readonly spare: Vector;
+  private firstSize = 0;
+
+  constructor(
+    session: Session,
+    problem: Composite,
+    private readonly list: readonly InequalityOracle[],
+  ) {
+    this.scales = list.map(({ smooth, isConfined }) =>
+      isConfined ? new GradientScale(session, { ...problem, smooth, isConfined }) : undefined,
+    );
+    [this.slope, this.spare] = session.vectors(2, problem.start.length);
+  }
+
+  /** Adds each smooth part's gradient, times its multiplier. */
+  addTo(gradient: Vector, x: Vector, multipliers: Vector): Terms {
+    const { slope, spare } = this;
+    const terms = { ...NO_TERMS };
+    this.firstSize ||= x.norm();
+    for (const [i, { smooth, l1Weight, upper }] of this.list.entries()) {
+      const { smoothing } = smooth;
+      const [lambda, value, l1] = [multipliers.get(i), smooth.gradient(slope, x), l1Weight * x.norm1()];
+      const violation = Math.max((smoothing?.exactly(() => smooth.value(x)) ?? value) + l1 - upper, 0);
+      const steepness = slope.norm() + l1Weight;
+      // The terms may all vanish at a bound of 0, and a constant added to both sides counts only for its rounding.
+      const size =
+        spare.product(slope, x).norm1() +
+        l1 +
+        steepness * (1e-3 * x.norm() + 1e-6 * this.firstSize) +
+        1e-5 * Math.abs(upper) +
+        1e-300;
+      terms.infeasibility = Math.max(terms.infeasibility, Math.min(violation / size, 1));
+      terms.squaredViolation += violation ** 2;
+      if (lambda === 0) continue;
+      gradient.add(lambda, slope);
+      const slack = upper - l1 - value + (smoothing ? smoothing.mu * (smoothing.spread as number) : 0);
+      terms.l1Weight += lambda * l1Weight;
+      terms.force = Math.max(terms.force, lambda * steepness);
+      terms.slack += (lambda * steepness * Math.abs(slack)) / size;
+      terms.doubt += lambda * (this.scales[i]?.measure(x, value, slope).doubt ?? 0);
+    }
+    return terms;
+  }
+}

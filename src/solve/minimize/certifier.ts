@@ -1,0 +1,209 @@
+import type { Composite } from "../../core/oracles/oracles";
+import type { Assessment } from "../../core/runtime/driver";
+import type { Residuals } from "../../core/runtime/result";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { initialStep } from "../../methods/shared/backtracking";
+import { residualScale } from "../../methods/thresholding/scale";
+import { InequalityTerms, NO_TERMS, type Terms } from "../constraints/inequality-terms";
+import { FLOOR, GradientScale, type Measure } from "./gradient-scale";
+
+/**
+ * Certifies a point of a composite problem from the oracles alone, whichever method found it: by a duality gap or a
+ * Frank-Wolfe gap where one exists, and otherwise by a stationarity residual.
+ */
+export class Certifier {
+  static readonly vectors: number = 3 + GradientScale.vectors;
+  private readonly gradient: Vector;
+  private readonly point: Vector;
+  private readonly image: Vector;
+  private readonly scale: GradientScale;
+  private readonly multipliers: Vector | undefined;
+  private readonly inequalityTerms: InequalityTerms | undefined;
+  /** Under constraints: those of the point last certified. */
+  residuals: Residuals = { primal: NaN, dual: NaN };
+  private readonly gapFloor: number;
+  private readonly countScale: number | undefined;
+
+  constructor(
+    private readonly session: Session,
+    private readonly problem: Composite,
+    private readonly tolerance: number,
+  ) {
+    // One steep direction can make the natural size of a gap vast, so a tight solve relies on it only near rounding.
+    this.gapFloor = problem.isConfined
+      ? FLOOR
+      : Math.min(Math.max(100 * tolerance, 1e-14 / tolerance), FLOOR);
+    [this.gradient, this.point, this.image] = session.vectors(3, problem.start.length);
+    const { linear, inequalities } = problem;
+    if (linear ?? inequalities)
+      this.multipliers = session.vector((linear?.operator.rows ?? 0) + (inequalities?.list.length ?? 0));
+    this.inequalityTerms = inequalities && new InequalityTerms(session, problem, inequalities.list);
+    this.scale = new GradientScale(session, problem);
+    if (problem.penalty.count)
+      this.countScale = residualScale(problem, this.point, this.gradient) || undefined;
+  }
+
+  certify(x: Vector): Assessment {
+    const { smooth, penalty, findings } = this.problem;
+    const { gradient, multipliers: isConstrained } = this;
+    const { smoothing } = smooth;
+    const value = smooth.gradient(gradient, x);
+    const objective = (smoothing?.exactly(() => smooth.value(x)) ?? value) + penalty.value(x);
+    if (!Number.isFinite(objective) || !gradient.isFinite())
+      return { objective, kind: "stationarity", error: Infinity, scale: 1 };
+
+    const { gap: lossGap } = smooth;
+    const dualityGap = isConstrained
+      ? undefined
+      : lossGap && penalty.gap?.(x, gradient, (scale) => (scale < 1 ? lossGap(x, scale) : 0));
+    if (dualityGap !== undefined)
+      return {
+        objective,
+        kind: "dualityGap",
+        error: dualityGap,
+        scale: Math.max(objective, FLOOR ** 2 * this.scale.valueAtOrigin),
+      };
+
+    const { slope, doubt } = this.scale.measure(x, value, gradient);
+    // A smoothed loss bounds the true one from below only once it is lowered by its smoothing.
+    const bias =
+      smoothing && !penalty.count
+        ? objective - penalty.value(x) - value + smoothing.mu * (smoothing.spread as number)
+        : 0;
+    const chord = penalty.isZero && !isConstrained ? this.frankWolfeGap(x, value) : undefined;
+    if (!chord) return this.stationarity(x, objective, bias, { slope, doubt });
+
+    const gap = chord.gap + bias;
+    const known = objective - (findings.lowerBound ?? -Infinity);
+    const isBoundBetter = known >= 0 && known < gap && smooth.isConvex;
+    const error = (isBoundBetter ? known : gap) + doubt * chord.reach;
+    const natural = slope * chord.reach;
+    return {
+      objective,
+      kind: isBoundBetter || smoothing ? "dualityGap" : "frankWolfeGap",
+      error,
+      scale:
+        smooth.gapScale ??
+        Math.min(Math.max(Math.abs(objective), (smoothing ? 0.1 : this.gapFloor) * natural), natural),
+      obstacle: this.scale.obstacle(doubt * chord.reach, error),
+    };
+  }
+
+  /** The most that the linearized objective can fall, and the size of the region over which. */
+  private frankWolfeGap(x: Vector, value: number): { gap: number; reach: number } | undefined {
+    const { set } = this.problem;
+    const { gradient, point, image } = this;
+    const { split, manifold } = set ?? {};
+    if (set?.findVertex) {
+      set.findVertex(point, gradient);
+    } else if (split) {
+      // Only the bounded part has a size. The slope along the subspace is charged for a move as long as that.
+      const drift = split.projectOnSubspace(image, gradient).norm();
+      this.session.workspace.withScratch(() => {
+        const [scores, vertex] = this.session.vectors(2, split.lift.cols);
+        split.core.findVertex?.(vertex, split.lift.applyTransposed(scores, gradient));
+        split.lift.apply(point, vertex);
+      });
+      this.session.counts.vertex++;
+      const reach = Math.max(split.projectOnSubspace(image, x).difference(x, image).norm(), point.norm());
+      return { gap: gradient.dot(image.add(-1, point)) + drift * reach, reach };
+    } else if (set?.findVertexWithin && !set.project) {
+      set.findVertexWithin(
+        point,
+        gradient,
+        x,
+        x.norm() + this.scale.startNorm || Math.abs(value) / gradient.norm() || 1,
+      );
+    } else if (manifold?.findTarget && !manifold.proximalDirection) {
+      manifold.makeTangent(gradient, x);
+      manifold.findTarget(point, x, gradient, 0, 1);
+      manifold.inverseRetract?.(image, x, point);
+      point.combine(1, x, 1, image);
+    } else {
+      return undefined;
+    }
+    this.session.counts.vertex++;
+    const reach = Math.max(x.norm(), point.norm());
+    return { gap: gradient.dot(image.difference(x, point)), reach };
+  }
+
+  multipliersAt(x: Vector): Vector {
+    const multipliers = (this.multipliers as Vector).fill(0);
+    this.problem.findings.multipliers?.(multipliers, x);
+    return multipliers;
+  }
+
+  /** Adds the constraints' forces to the gradient. */
+  private addForces(x: Vector): Terms {
+    const { linear } = this.problem;
+    const { gradient, image } = this;
+    const multipliers = this.multipliersAt(x);
+    const [own, rows] = [gradient.norm(), linear?.operator.rows ?? 0];
+    linear?.observe(x, gradient);
+    const terms = this.inequalityTerms?.addTo(gradient, x, multipliers.slice(rows)) ?? NO_TERMS;
+    if (!linear) return { ...terms, force: Math.max(own, Math.min(terms.force, 10 * own)) };
+    gradient.add(1, linear.operator.applyTransposed(image, multipliers.slice(0, rows)));
+    return {
+      ...terms,
+      force: Math.max(own, Math.min(terms.force, 10 * own), image.norm()),
+      infeasibility: Math.max(
+        terms.infeasibility,
+        linear.infeasibility(x, multipliers.slice(0, rows), this.tolerance),
+      ),
+      squaredViolation: terms.squaredViolation + linear.givenViolation(x),
+    };
+  }
+
+  /** The stationarity residual. A KKT residual adds any infeasibility, and any slack in a maximum, each over its own scale. */
+  private stationarity(x: Vector, objective: number, bias: number, measure: Measure): Assessment {
+    const { smooth, penalty } = this.problem;
+    const { gradient, multipliers: isConstrained } = this;
+    // The start counts only for the rounding that it leaves, or a far one would make every point look near.
+    const size = x.norm() + 1e-7 * this.scale.startNorm;
+    let scale = this.countScale ?? (measure.slope || (penalty.l1Weight ?? 0));
+    const step = (size || 1e-100) / (scale || 1);
+    const naturalStep = initialStep(x, objective, gradient);
+    const terms = isConstrained ? this.addForces(x) : NO_TERMS;
+    const doubt = measure.doubt + terms.doubt;
+    // Under a loose tolerance the forces at x set the scale, and not those at 0.
+    if (isConstrained)
+      scale = Math.max(terms.force, Math.min(Math.max(1e-9 / this.tolerance, 1e-4), 1) * scale) || 1;
+    const { residual, slack } = penalty.dual?.assess(x, gradient, step) ?? {
+      // At 0 there is no length to go by. A prox that is centred elsewhere would round the tiny step away, and forge a zero.
+      residual: Math.max(
+        this.residual(x, step, terms.l1Weight),
+        size > 0 ? 0 : this.residual(x, naturalStep, terms.l1Weight),
+      ),
+      slack: 0,
+    };
+    const level = Math.max(Math.abs(objective), FLOOR * (smooth.smoothing ? 10 : FLOOR) * scale * size);
+    this.residuals = { primal: Math.sqrt(terms.squaredViolation), dual: residual };
+    const error =
+      residual + doubt + terms.slack + scale * (terms.infeasibility + ((slack + bias) / level || 0));
+    const isKkt = isConstrained ?? penalty.dual ?? (smooth.smoothing && !penalty.count);
+    return {
+      objective,
+      kind: isKkt ? "kkt" : "stationarity",
+      error,
+      scale,
+      obstacle: this.scale.obstacle(doubt, error),
+    };
+  }
+
+  private residual(x: Vector, longStep: number, l1Weight: number): number {
+    const { penalty, set, inequalities, hasNonconvexProx } = this.problem;
+    const { gradient, point, image } = this;
+    if (penalty.residual) return penalty.residual(x, gradient);
+    // Under a nonconvex prox, a long step can jump away from a point that is stationary.
+    const step = hasNonconvexProx ? 1e-5 * longStep : longStep;
+    if (set?.manifold?.proximalDirection)
+      return set.manifold.proximalDirection(image, point, x, gradient, penalty.l1Weight ?? 0, step / 4);
+    // (point − image)/step is a subgradient of h even when rounding swallows the step, so no zero is forged.
+    (inequalities ?? penalty).prox(image, point.combine(1, x, -step, gradient), step, l1Weight * step);
+    return image
+      .difference(point, image)
+      .combine(1 / step, image, 1, gradient)
+      .norm();
+  }
+}

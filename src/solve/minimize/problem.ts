@@ -1,0 +1,147 @@
+// From the user's description of a composite problem to its oracles.
+
+import { readVector } from "../../core/checks/arrays";
+import { MinimandError } from "../../core/checks/errors";
+import { checkKeys, checkKind, optional } from "../../core/checks/values";
+import type { FeasibleSet, Parts, Penalty, Smooth } from "../../core/oracles/descriptions";
+import type { Box, Composite, PenaltyOracle, SetOracle, SmoothOracle } from "../../core/oracles/oracles";
+import type { Session } from "../../core/runtime/session";
+import type { Vector } from "../../core/runtime/vector";
+import { bindPenalty, checkPenalty, checkSmooth, isConvexSet } from "../../functions/bind";
+import { initialStep } from "../../methods/shared/backtracking";
+import { bindSet } from "../../sets/bind";
+import {
+  bindInequality,
+  type ConstraintInput,
+  checkConstraintPairing,
+  combineInequalities,
+  readConstraints,
+} from "../constraints/inequalities";
+import { bindLinear, type LinearInput, readLinear } from "../constraints/linear";
+import { chooseStart, type Start } from "./warm-start";
+
+/** Minimize smooth(x) + penalty(x) over x in the set. */
+export interface Problem {
+  smooth: Smooth;
+  penalty?: Penalty;
+  set?: FeasibleSet;
+  /** Further constraints lower ≤ Ax ≤ upper. Each side is one number or one for each row, and may be left out. */
+  linear?: LinearInput;
+  /** Further inequalities, which need not be linear or convex. */
+  constraints?: readonly ConstraintInput[];
+}
+
+export function checkSet(name: string, set: FeasibleSet): FeasibleSet {
+  return checkKind(name, set, "set", "simplex()");
+}
+
+function checkPairing(penalty: Penalty, set: FeasibleSet): void {
+  const { name, sets, isNorm, isNonconvex } = penalty;
+  const isProjectable = set.hasProjection && isConvexSet(set);
+  if (sets === "convex" ? isProjectable : sets.includes(set.name)) return;
+  const others = sets === "convex" ? "any convex set with a projection" : sets.join(", ");
+  const remedy =
+    isNorm && isProjectable
+      ? "For an iterative prox, pass composed(penalty, I) with an identity matrix I"
+      : isNonconvex || penalty.isInexact
+        ? "Drop one of the two"
+        : "Smooth the penalty instead: pass sumOf(smooth, moreauEnvelope(penalty, mu)) with a small mu";
+  throw new MinimandError(
+    "incompatible",
+    `${name} has no exact prox on the set ${set.name}${others && `; it has one on: ${others}`}. ${remedy}`,
+  );
+}
+
+export function readProblem(given: Problem): Parts {
+  const problem = checkKeys(
+    "the problem",
+    given,
+    ["smooth", "penalty", "set", "linear", "constraints"],
+    "part",
+  );
+  const smooth = checkSmooth("smooth", problem.smooth);
+  const penalty = optional("penalty", problem.penalty, checkPenalty);
+  const set = optional("set", problem.set, checkSet);
+  if (penalty && set) checkPairing(penalty, set);
+  const linear = optional("linear", problem.linear, readLinear);
+  const parts = {
+    smooth,
+    penalty,
+    set,
+    linear,
+    constraints: optional("constraints", problem.constraints, readConstraints),
+  };
+  checkConstraintPairing(parts);
+  return parts;
+}
+
+/** A point of the function's dimension. */
+export function readPoint(name: string, point: unknown, { dimension, name: owner }: Smooth): Float64Array {
+  return readVector(
+    name,
+    point,
+    dimension === undefined
+      ? undefined
+      : { length: dimension, because: `${owner} has dimension ${dimension}` },
+  );
+}
+
+function indicator(set?: SetOracle): PenaltyOracle {
+  return {
+    isZero: true,
+    value: () => 0,
+    prox: (out, z) => (set?.project ? set.project(out, z) : out.copy(z)),
+  };
+}
+
+/** The caller's function, shielded from the rounding that can carry a point just outside the set's bounds. */
+function withinBounds(smooth: SmoothOracle, box: Box): SmoothOracle {
+  const { lower, upper } = box;
+  const clipped = lower.clone();
+  const inside = (x: Vector): Vector => clipped.clip(x, lower, upper);
+  const { sample, hessianAt, gradientError, terms, smoothing } = smooth;
+  return {
+    smoothing,
+    terms: terms && [{ ...terms[0], ...withinBounds(terms[0], box) }, withinBounds(terms[1], box)],
+    value: (x) => smooth.value(inside(x)),
+    gradient: (out, x) => smooth.gradient(out, inside(x)),
+    sample: sample && ((out, x, batch) => sample(out, inside(x), batch)),
+    hessianAt: hessianAt && ((x) => hessianAt(inside(x))),
+    gradientError: gradientError && ((x, gradient) => gradientError(inside(x), gradient)),
+  };
+}
+
+export function bindProblem(session: Session, problem: Parts, n: number, given: Start): Composite {
+  const set = problem.set && bindSet(session, problem.set, n);
+  const isConfined = problem.smooth.isCallback ?? false;
+  const bindSmooth = (f: Smooth): SmoothOracle => {
+    const oracle = f.bind(session, n, set?.bounds);
+    return f.isCallback && set?.bounds ? withinBounds(oracle, set.bounds) : oracle;
+  };
+  const smooth = bindSmooth(problem.smooth);
+  const penalty = problem.penalty ? bindPenalty(session, problem.penalty, n, set) : indicator(set);
+  const prox: PenaltyOracle["prox"] = (out, z, step) => {
+    session.counts.prox++;
+    penalty.prox(out, z, step);
+  };
+  const linear = problem.linear && bindLinear(session, problem.linear, n);
+  const start = chooseStart(session, n, set, given);
+  if (!(penalty.value(start) < Infinity)) {
+    const gradient = session.vector(n);
+    penalty.prox(start, start, initialStep(start, smooth.gradient(gradient, start), gradient));
+  }
+  const list = problem.constraints?.map((constraint) => bindInequality(session, constraint, n, bindSmooth));
+  return {
+    linear,
+    inequalities: list && combineInequalities(session, list, { ...penalty, prox }, set),
+    hasNonconvexProx: problem.penalty?.isNonconvex || problem.set?.isNonconvex,
+    smooth,
+    penalty: { ...penalty, prox },
+    set,
+    start,
+    activeSet: given.activeSet,
+    isWarm: (given.x0 ?? given.activeSet) !== undefined,
+    isConfined,
+    findings: {},
+  };
+}

@@ -1,0 +1,154 @@
+import { describe, expect, test } from "vitest";
+import { dot, identity, minus, norm, range, scaled, sum } from "../../../bench/problems/algebra";
+import { randomProgram } from "../../../bench/problems/programs";
+import * as m from "../../../src/index";
+import { BACKENDS, expectClose, expectConverged, expectError, quiet } from "../../support/checks";
+import { PROBLEMS, problemOf } from "../../support/hock-schittkowski";
+
+const distanceTo = (point) => m.leastSquares(identity(point.length), point);
+const squares = (centre, factor = 1, offset = 0) =>
+  m.smoothFunction({
+    value: (x) => offset + factor * norm(minus(x, centre)) ** 2,
+    gradient: (x) => scaled(2 * factor, minus(x, centre)),
+  });
+
+describe.each([true, false])("with gradients given: %s", (withGradients) => {
+  test.each(Object.entries(PROBLEMS))("Hock-Schittkowski %s reaches its published optimum", (_, known) => {
+    const result = expectConverged(m.minimize(problemOf(known, withGradients), { x0: known.x0 }));
+    expect(result.method).toBe("levelConstrainedGradient");
+    expectClose(result.objective, known.least, 1e-6 * Math.abs(known.least));
+    for (const g of known.g) expect(g(result.x)).toBeGreaterThanOrEqual(0);
+  });
+});
+
+test("the multipliers of Rosen and Suzuki's problem are the published ones, negative at lower bounds", () => {
+  const { multipliers, residuals } = m.minimize(problemOf(PROBLEMS[43]), { x0: [0, 0, 0, 0] });
+  expectClose(multipliers, [-1, 0, -2], 1e-6);
+  expect(residuals.primal).toBe(0);
+});
+
+test.each(BACKENDS)("on %s, linear rows come first among the multipliers", (backend) => {
+  const { x, multipliers } = expectConverged(
+    m.minimize(
+      {
+        smooth: distanceTo([8, 6, -3]),
+        linear: {
+          A: [
+            [0, 0, 2],
+            [1, 0, 0],
+          ],
+          lower: [0, -9],
+          upper: [0, 9],
+        },
+        constraints: [{ smooth: squares([0, 0, 0]), upper: 25 }],
+      },
+      { backend },
+    ),
+  );
+  expectClose([...x, ...multipliers], [4, 3, 0, -1.5, 0, 0.5], 1e-6);
+});
+
+test.each(range(8))("agrees with the known optimum of program %d, with a slack ball added", (seed) => {
+  const {
+    tame: { P, q, A, lower, upper },
+    least,
+  } = randomProgram(8 * seed, "definite", 8);
+  const problem = {
+    smooth: m.quadratic(P, q),
+    linear: { A, lower, upper },
+    constraints: [{ smooth: squares(scaled(0, q)), upper: 1e4 }],
+  };
+  const result = m.minimize(problem, quiet);
+  if (result.status === "converged") expectClose(result.objective, least, 1e-6 * (1 + Math.abs(least)));
+  else expect(result.warnings[0]).toMatch(/no point was found strictly inside/);
+});
+
+test.each([
+  ["tiny units", 1e-9, 0, 1, 0],
+  ["huge units", 1e9, 0, 1, 0],
+  ["a constant on both sides", 1, 1e6, 1, 0],
+  ["tiny variables", 1, 0, 1e-6, 0],
+  ["a far start", 1, 0, 1, 1e6],
+])("a ball is met despite %s", (_, factor, offset, size, far) => {
+  const constraints = [{ smooth: squares([0, 0], factor, offset), upper: offset + factor * 25 * size ** 2 }];
+  const { x } = expectConverged(
+    m.minimize({ smooth: distanceTo([8 * size, 6 * size]), constraints }, { x0: [far, -far] }),
+  );
+  expectClose(scaled(1 / size, x), [4, 3], 1e-6);
+});
+
+test("the objective is evaluated only at feasible points, and within the set", () => {
+  const seen = [];
+  const value = (x) => -sum(x.map(Math.log));
+  const smooth = m.smoothFunction({
+    dimension: 3,
+    value,
+    gradient: (x) => (seen.push(x) ? x.map((entry) => -1 / entry) : []),
+  });
+  const result = m.minimize(
+    { smooth, set: m.simplex(), constraints: [{ smooth: squares([1, 0, 0]), upper: 0.06 }] },
+    { history: true },
+  );
+  expectClose(expectConverged(result).x, [0.8, 0.1, 0.1], 1e-6);
+  for (const x of seen) expect(norm(minus(x, [1, 0, 0])) ** 2).toBeLessThan(0.06 + 1e-5);
+});
+
+describe("the search for a start", () => {
+  const smooth = distanceTo([0.1, 0]);
+
+  test("leaves a point where the constraint is flat, and one on its edge", () => {
+    expectClose(
+      expectConverged(m.minimize({ smooth, constraints: [{ smooth: squares([0, 0]), lower: 1 }] })).x,
+      [1, 0],
+      1e-6,
+    );
+    const half = m.smoothFunction({ value: (x) => dot(x, [1, 0]), gradient: () => [1, 0] });
+    expectClose(expectConverged(m.minimize({ smooth, constraints: [half] })).x, [0, 0], 1e-8);
+  });
+
+  test("tells a conflict from constraints with no inside", () => {
+    const balls = (upper) =>
+      [
+        [-1, 3],
+        [1, 3],
+      ].map((centre) => ({ smooth: squares(centre), upper }));
+    expect(m.minimize({ smooth, constraints: balls(0.9) }, quiet)).toMatchObject({
+      status: "infeasible",
+      warnings: [expect.stringMatching(/conflict/)],
+    });
+    expect(m.minimize({ smooth, constraints: balls(1) }, quiet)).toMatchObject({
+      status: "stalled",
+      warnings: [expect.stringMatching(/strictly inside/)],
+    });
+    expectClose(expectConverged(m.minimize({ smooth, constraints: balls(1.0001) })).x, [0, 2.99], 1e-5);
+  });
+
+  test("can be aborted", () => {
+    expect(
+      m.minimize(
+        { smooth, constraints: [{ smooth: squares([9, 9]), upper: 1 }] },
+        { signal: AbortSignal.abort() },
+      ).status,
+    ).toBe("aborted");
+  });
+});
+
+test("a wrong gradient of a constraint is never called converged", () => {
+  const wrong = m.smoothFunction({ value: (x) => dot(x, x), gradient: ([a, b]) => [2 * a, b] });
+  expect(
+    m.minimize({ smooth: distanceTo([8, 6]), constraints: [{ smooth: wrong, upper: 25 }] }, quiet).status,
+  ).toBe("stalled");
+});
+
+test.each([
+  [[(x) => x], "invalid-type", /constraints\[0\] is a function; it must be a smoothFunction/],
+  [[{ smooth: squares([0]), lower: 1, upper: 1 }], "incompatible", /is an equality/],
+  [[{ smooth: squares([0]), upper: NaN }], "not-finite", /constraints\[0\].upper is NaN/],
+  [[{ smooth: squares([0]), uper: 1 }], "unknown-option", /did you mean "upper"/],
+  [[{ penalty: m.l2Norm(), upper: 1 }], "incompatible", /moreauEnvelope/],
+  [[distanceTo([1, 2])], "shape-mismatch", /dimension 2/],
+  [[null], "invalid-type", /constraints\[0\]/],
+  [squares([0]), "invalid-type", /must be an array/],
+])("bad constraints %# are refused", (constraints, code, message) => {
+  expectError(() => m.minimize({ smooth: distanceTo([1]), constraints }), code, message);
+});

@@ -1,0 +1,213 @@
+// Every method, on every problem that it accepts, in three units. Each problem is built around its answer: a point and a
+// subgradient there are chosen first, and then the data that makes them optimal.
+
+import { describe, expect, test } from "vitest";
+import {
+  dot,
+  identity,
+  minus,
+  norm,
+  norm1,
+  plus,
+  range,
+  scaled,
+  solve,
+  times,
+  transpose,
+} from "../../../bench/problems/algebra";
+import { generator } from "../../../bench/problems/random";
+import * as m from "../../../src/index";
+import { expectConverged, quiet } from "../../support/checks";
+
+const random = generator(1);
+const A = random.matrix(24, 6);
+const At = transpose(A);
+const gram = At.map((a) => times(At, a));
+const differences = range(5).map((i) => range(6).map((j) => (j === i + 1) - (j === i)));
+const sparse = [1.5, 0, -2, 0, 0, 1];
+const corner = [0.5, 0, 0.3, 0.2, 0, 0];
+const free = [0.3, -1, 2, 0.5, -0.2, 1];
+const steps = [1, 1, 3, 3, 3, 2];
+const stepSlopes = times(transpose(differences), [0.5, 2, 1, -1, -2]);
+const zeros = free.map(() => 0);
+
+/** The answer x, the pull −∇f there, the value of h there, and the parts for a penalty weighted by w. */
+const problems = {
+  free: [free, zeros, 0, () => ({})],
+  l1: [sparse, [2, 1, -2, -0.5, 0, 2], 9, (w) => ({ penalty: m.l1Norm(2 * w) })],
+  "weighted l1 in a box": [
+    sparse,
+    [4, 1, -3, -0.5, 0, 6],
+    13.5,
+    (w) => ({ penalty: m.l1Norm(scaled(w, [1, 2, 3, 4, 5, 6])), set: m.box(-5, 1.5) }),
+  ],
+  l2: [free, scaled(3 / norm(free), free), 3 * norm(free), (w) => ({ penalty: m.l2Norm(3 * w) })],
+  "ridge on a simplex": [
+    corner,
+    plus(scaled(2, corner), [1, 0, 1, 1, -2, 0.5]),
+    dot(corner, corner),
+    (w) => ({ penalty: m.squaredL2Norm(2 * w), set: m.simplex() }),
+  ],
+  nuclear: [[3, 4, 0, 0, 0, 0], [1.2, 1.6, 0, 0, 0, 1], 10, (w) => ({ penalty: m.nuclearNorm(2 * w, 2, 3) })],
+  barrier: [
+    range(6).map((i) => i + 1),
+    range(6).map((i) => -2 / (i + 1)),
+    -2 * Math.log(720),
+    (w) => ({ penalty: m.logBarrier(2 * w) }),
+  ],
+  "total variation": [steps, stepSlopes, 6, (w) => ({ penalty: m.totalVariation(2 * w) })],
+  "composed l1, in a box": [
+    steps,
+    plus(stepSlopes, [0, 0, 1, 1, 1, 0]),
+    6,
+    (w) => ({ penalty: m.composed(m.l1Norm(2 * w), differences), set: m.box(0, 3) }),
+  ],
+  simplex: [corner, [1, 0, 1, 1, -2, 0.5], 0, () => ({ set: m.simplex() })],
+  box: [[1, 0.2, -1, 0, 0.5, 1], [2, 0, -1, 0, 0, 3], 0, () => ({ set: m.box(-1, 1) })],
+  halfspace: [free, scaled(2, sparse), 0, () => ({ set: m.halfspace(sparse, dot(sparse, free)) })],
+  "trend ball": [steps, stepSlopes, 0, () => ({ set: m.trendBall(1, 3) })],
+  "linear constraints": [
+    sparse,
+    [3, 2, -1, 0.5, 1, 3],
+    9,
+    (w) => ({
+      penalty: m.l1Norm(2 * w),
+      linear: { A: [free.map(() => 1), free], lower: [0.5, -99], upper: [0.5, 99] },
+    }),
+  ],
+  "a ball as a constraint": [
+    free,
+    scaled(2, free),
+    0,
+    () => ({ constraints: [{ smooth: m.quadratic(identity(6)), upper: dot(free, free) / 2 }] }),
+  ],
+  "an l1 budget, with a ridge, in a box": [
+    sparse,
+    plus(scaled(2, sparse), [3, 1, -2, -0.5, 0, 2]),
+    dot(sparse, sparse),
+    (w) => ({
+      penalty: m.squaredL2Norm(2 * w),
+      set: m.box(-5, 1.5),
+      constraints: [{ penalty: m.l1Norm(), upper: 4.5 }],
+    }),
+  ],
+};
+
+function build([x, pull, h, parts], form, s) {
+  const b = times(A, plus(x, solve(gram, pull)));
+  const f = (u) => norm(minus(times(A, u), b)) ** 2 / 2;
+  const rows = (from, to) =>
+    m.leastSquares(
+      A.slice(from, to).map((row) => scaled(s, row)),
+      scaled(s, b.slice(from, to)),
+    );
+  const smooth = {
+    matrix: () => rows(0, 24),
+    sum: () => m.sumOf(rows(0, 14), rows(14, 24)),
+    callback: () =>
+      m.smoothFunction({
+        dimension: 6,
+        value: (u) => s * s * f(u),
+        gradient: (u) => scaled(s * s, times(At, minus(times(A, u), b))),
+      }),
+  }[form]();
+  return { problem: { smooth, ...parts(s * s) }, x, least: f(x) + h, size: f(zeros) };
+}
+
+const methods = {
+  "the default": undefined,
+  ...Object.fromEntries(
+    [
+      m.proximalGradient,
+      m.fista,
+      m.spectralGradient,
+      m.lbfgs,
+      m.coordinateDescent,
+      m.stabilizedNesterov,
+      m.ncFista,
+      m.adaptiveFista,
+      m.asPal,
+      m.levelConstrainedGradient,
+      m.curvatureFreeDescent,
+      m.acceleratedGradientSliding,
+      m.cocain,
+      m.convexSplitting,
+      m.frankWolfe,
+      m.awayFrankWolfe,
+      m.pairwiseFrankWolfe,
+      m.blendedPairwiseFrankWolfe,
+      m.newtonFrankWolfe,
+      m.conditionalGradientSliding,
+      m.projectionFreeAccelerated,
+      m.riemannianFrankWolfe,
+      m.unboundedFrankWolfe,
+    ].map((create) => [create().name, create()]),
+  ),
+  "ncFista with no restart": m.ncFista({ restart: false }),
+  "ncFista with m held at 0": m.ncFista({ lowerCurvature: 0 }),
+  "ncFista with short spectral steps": m.ncFista({ spectral: "short" }),
+  "ncFista with long spectral steps": m.ncFista({ spectral: "long" }),
+  "curvatureFreeDescent as analysed": m.curvatureFreeDescent({ variant: "analysed" }),
+  "cocain with a quartic kernel": m.cocain({ kernel: "quartic" }),
+  "cocain with a cubic kernel, relaxed": m.cocain({ kernel: "cubic", relaxed: true }),
+  "cocain with no inertia": m.cocain({ inertia: false }),
+  "asPal as in its experiments": m.asPal({ variant: "aggressive" }),
+  pdcae: m.convexSplitting({ variant: "pdcae" }),
+  dca: m.convexSplitting({ variant: "dca" }),
+};
+
+function accepts(problem, method) {
+  try {
+    m.minimize(problem, { method, maxIterations: 0, ...quiet });
+    return true;
+  } catch (error) {
+    if (error.code !== "incompatible" || !method) throw error;
+    return false;
+  }
+}
+
+describe.each(Object.entries(methods))("%s", (_, method) => {
+  const isSublinear = ["frankWolfe", "riemannianFrankWolfe"].includes(method?.name);
+  const cases = Object.keys(problems)
+    .flatMap((name) => ["matrix", "sum", "callback"].map((form) => [name, form]))
+    .filter(([name, form]) => accepts(build(problems[name], form, 1).problem, method));
+
+  test.each(cases)("solves %s, as a %s", (name, form) => {
+    for (const s of [1, 1e-8, 1e8]) {
+      const { problem, x, least, size } = build(problems[name], form, s);
+      const result = expectConverged(
+        m.minimize(problem, { method, tolerance: isSublinear ? 1e-2 : undefined, ...quiet }),
+      );
+      const { tolerance, kind } = result.certificate;
+      // A gap bounds the objective, and so the square of the distance.
+      const allowed = kind.endsWith("Gap") || kind === "kkt" ? Math.sqrt(tolerance) : 20 * tolerance;
+      expect(norm(minus(result.x, x)) / norm(x)).toBeLessThan(allowed);
+      expect(Math.abs(result.objective / s / s - least) / size).toBeLessThan(5 * tolerance);
+    }
+  });
+});
+
+describe.each([
+  m.smoothingFastIht,
+  m.fastIht,
+  m.iht,
+  m.dryFrictionIht,
+  m.fista,
+  m.spectralGradient,
+  m.cocain,
+])("%o under a count", (create) => {
+  test.each([1, 1e-8, 1e8])("recovers an exact sparse fit, in units of %d", (s) => {
+    const hasKinks = create === m.smoothingFastIht;
+    const smooth = (hasKinks ? m.absoluteLoss : m.leastSquares)(
+      identity(6).map((row) => scaled(s, row)),
+      scaled(s, sparse),
+    );
+    const { x } = expectConverged(
+      m.minimize(
+        { smooth, penalty: m.l0Norm(hasKinks ? 0.01 * s : 0.01 * s * s) },
+        { method: create(), x0: scaled(1.2, sparse) },
+      ),
+    );
+    expect(norm1(minus(x, sparse))).toBeLessThan(1e-3);
+  });
+});

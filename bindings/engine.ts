@@ -8,7 +8,7 @@ export type Backend = "wasm" | "js";
 const PAGE_BYTES = 65536;
 
 /** A set of kernels, in both forms. */
-export interface Kit {
+export interface KernelModule {
   compile(): WebAssembly.Module;
   readonly twins: Partial<Record<keyof Kernels, unknown>>;
   compiled?: WebAssembly.Module | Error;
@@ -16,7 +16,7 @@ export interface Kit {
 
 /** A memory and the kernels that work on it. */
 export interface Engine {
-  readonly kit: Kit;
+  readonly kit: KernelModule;
   readonly backend: Backend;
   readonly kernels: Kernels;
   readonly heap: Heap;
@@ -31,7 +31,7 @@ function viewsOf(buffer: ArrayBuffer): Heap {
 }
 
 /** The reason why SIMD WASM cannot load here, if it cannot. Compiles the module on first use. */
-export function wasmFailure(kit: Kit): Error | undefined {
+export function wasmFailure(kit: KernelModule): Error | undefined {
   try {
     kit.compiled ??= kit.compile();
   } catch (error) {
@@ -40,7 +40,7 @@ export function wasmFailure(kit: Kit): Error | undefined {
   return kit.compiled instanceof Error ? kit.compiled : undefined;
 }
 
-function createWasmEngine(kit: Kit): Engine {
+function createWasmEngine(kit: KernelModule): Engine {
   const failure = wasmFailure(kit);
   if (failure) throw failure;
   const { exports } = instantiateSync(kit.compiled as WebAssembly.Module, {}).instance;
@@ -59,7 +59,7 @@ function createWasmEngine(kit: Kit): Engine {
   };
 }
 
-function createJsEngine(kit: Kit): Engine {
+function createJsEngine(kit: KernelModule): Engine {
   const heap = viewsOf(new ArrayBuffer(PAGE_BYTES));
   const bound = Object.entries(kit.twins).map(([name, twin]) => [name, (twin as () => unknown).bind(heap)]);
   return {
@@ -76,6 +76,6 @@ function createJsEngine(kit: Kit): Engine {
   };
 }
 
-export function createEngine(kit: Kit, backend: Backend): Engine {
+export function createEngine(kit: KernelModule, backend: Backend): Engine {
   return backend === "wasm" ? createWasmEngine(kit) : createJsEngine(kit);
 }

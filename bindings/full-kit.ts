@@ -1,5 +1,5 @@
 import { compileAll } from "#wasm";
-import type { Kit } from "./engine";
+import type { KernelModule } from "./engine";
 import * as twins from "./twins/index";
 
-export const FULL_KIT: Kit = { compile: compileAll, twins };
+export const FULL_KIT: KernelModule = { compile: compileAll, twins };

@@ -1,4 +1,4 @@
-import { type Backend, createEngine, type Engine, type Kit } from "./engine";
+import { type Backend, createEngine, type Engine, type KernelModule } from "./engine";
 
 /** Idle engines kept for each kit and backend: one for the next solve, and a few for solves nested in it. */
 const IDLE_LIMIT = 4;
@@ -8,16 +8,16 @@ const SMALL_BYTES = 2 ** 21;
 const CROWD = 32;
 
 type Shelf = { deref(): Engine | undefined }[];
-const idle = new Map<Kit, Record<Backend, Shelf>>();
+const idle = new Map<KernelModule, Record<Backend, Shelf>>();
 let leased = 0;
 
-function shelfOf(kit: Kit, backend: Backend): Shelf {
+function shelfOf(kit: KernelModule, backend: Backend): Shelf {
   const shelves = idle.get(kit) ?? { wasm: [], js: [] };
   idle.set(kit, shelves);
   return shelves[backend];
 }
 
-export function leaseEngine(kit: Kit, backend: Backend): Engine {
+export function leaseEngine(kit: KernelModule, backend: Backend): Engine {
   const shelf = shelfOf(kit, backend);
   let engine: Engine | undefined;
   while (!engine && shelf.length > 0) engine = shelf.pop()?.deref();

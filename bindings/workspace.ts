@@ -1,4 +1,4 @@
-import type { Backend, Engine, Kit } from "./engine";
+import type { Backend, Engine, KernelModule } from "./engine";
 import type { Pointer } from "./heap";
 import type { Kernels } from "./kernels";
 import { leaseEngine, poolIsCrowded, returnEngine } from "./pool";
@@ -23,7 +23,7 @@ export class Workspace {
   private parked: Int32Array | undefined;
 
   constructor(
-    private readonly kit: Kit,
+    private readonly kit: KernelModule,
     readonly backend: Backend,
     private readonly limit: number = ADDRESSABLE_BYTES,
   ) {

@@ -17,11 +17,11 @@ function groupNorm(x: usize, order: usize, begin: i32, end: i32): f64 {
   return sqrt(squares);
 }
 
-/** The norm of gradient + pull × w, less the entries that a bound holds back. A null w is 0. */
+/** The norm of gradient + ridge × w, less the entries that a bound holds back. A null w is 0. */
 function freeNorm(
   w: usize,
   gradient: usize,
-  pull: f64,
+  ridge: f64,
   terms: usize,
   stride: i32,
   order: usize,
@@ -32,7 +32,7 @@ function freeNorm(
   for (let k = begin; k < end; k++) {
     const j = picked(order, k);
     const x = w ? at(w, j) : 0;
-    const slope = at(gradient, j) + pull * x;
+    const slope = at(gradient, j) + ridge * x;
     if (slope < 0 ? x < term(terms, stride, Term.Upper, j) : x > term(terms, stride, Term.Lower, j)) {
       squares += slope * slope;
     }
@@ -50,8 +50,8 @@ function shrunk(
   stride: i32,
   j: i32,
 ): f64 {
-  const pull = weightAt(curvatures, j) * rho;
-  const free = pull > 0 ? at(z, j) * (pull / (pull + threshold)) : 0;
+  const weight = weightAt(curvatures, j) * rho;
+  const free = weight > 0 ? at(z, j) * (weight / (weight + threshold)) : 0;
   return clamp(free, term(terms, stride, Term.Lower, j), term(terms, stride, Term.Upper, j));
 }
 
@@ -225,15 +225,15 @@ export function sweepGroups(
       largest = max(largest, sqrt(removed) * term(terms, stride, Term.InverseNorm, begin));
       // A move at the level of rounding says nothing about curvature.
       if (end - begin === 1 || !(expected > 1e-20 * size)) break;
-      let bend: f64 = 0;
+      let measured: f64 = 0;
       for (let k = begin; k < end; k++) {
         const slope =
           columnDot(values, rowIndex, starts, rows, indexAt(picks, k), slopes) - at(means, k) * totalSlope;
-        bend += (slope - at(before, k)) * at(next, k);
+        measured += (slope - at(before, k)) * at(next, k);
         put(before, k, slope);
       }
-      if (!(bend > 1.5 * expected)) break;
-      for (let k = begin; k < end; k++) put(curvatures, k, at(curvatures, k) * (bend / expected));
+      if (!(measured > 1.5 * expected)) break;
+      for (let k = begin; k < end; k++) put(curvatures, k, at(curvatures, k) * (measured / expected));
     }
   }
   return largest;
@@ -252,20 +252,20 @@ export function groupFace(
   for (let begin = 0, end = 0; begin < count; begin = end) {
     end = groupEnd(terms, stride, 0, begin, count);
     const norm = groupNorm(w, 0, begin, end);
-    const pull = norm > 0 ? term(terms, stride, Term.L1, begin) / norm : 0;
+    const ridge = norm > 0 ? term(terms, stride, Term.L1, begin) / norm : 0;
     for (let k = begin; k < end; k++) {
       const inside =
         norm > 0 &&
         term(terms, stride, Term.Lower, k) < at(w, k) &&
         at(w, k) < term(terms, stride, Term.Upper, k);
-      put(out, k, inside ? at(gradient, k) + pull * at(w, k) : 0);
+      put(out, k, inside ? at(gradient, k) + ridge * at(w, k) : 0);
       put(free, k, inside ? 1 : 0);
-      put(stiffness, k, pull);
+      put(stiffness, k, ridge);
     }
   }
 }
 
-export function groupBend(
+export function groupHessianProduct(
   out: usize,
   d: usize,
   stiffness: usize,

@@ -14,7 +14,7 @@ function coordinateMinimizer(terms: usize, stride: i32, k: i32, w: f64, slope: f
   return clamp(free, term(terms, stride, Term.Lower, k), term(terms, stride, Term.Upper, k));
 }
 
-function pull(terms: usize, stride: i32, k: i32, change: f64): f64 {
+function gradientChange(terms: usize, stride: i32, k: i32, change: f64): f64 {
   const stiffness = term(terms, stride, Term.Curvature, k) + term(terms, stride, Term.L2, k);
   return abs(change) * stiffness * term(terms, stride, Term.InverseNorm, k);
 }
@@ -46,7 +46,7 @@ export function sweepColumns(
     put(w, k, next);
     columnAxpy(slopes, change, weights, values, rowIndex, starts, rows, j);
     totalSlope += change * mean * totalWeight;
-    largest = max(largest, pull(terms, stride, k, change));
+    largest = max(largest, gradientChange(terms, stride, k, change));
   }
   return largest;
 }
@@ -75,7 +75,7 @@ export function sweepGram(
     const change = next - at(w, k);
     if (change === 0) continue;
     put(w, k, next);
-    largest = max(largest, pull(terms, stride, k, change));
+    largest = max(largest, gradientChange(terms, stride, k, change));
     if (++waiting === 4) {
       addFour(gradient, count, change, column(gram, gramStride, k), d0, a0, d1, a1, d2, a2);
       waiting = 0;

@@ -153,8 +153,8 @@ export function censoredLoss(
     const sign = clamp(residual / mu, -1, 1);
     total += weight * (sign * residual + (mu * (1 - sign * sign)) / 2);
     put(slopes, i, weight * sign * ramp);
-    const bend = (abs(sign) < 1 ? ramp * ramp : 0) + (!isLinear && sign > 0 ? sign / 2 : 0);
-    if (curvatures) put(curvatures, i, (weight * bend) / mu);
+    const curvature = (abs(sign) < 1 ? ramp * ramp : 0) + (!isLinear && sign > 0 ? sign / 2 : 0);
+    if (curvatures) put(curvatures, i, (weight * curvature) / mu);
   }
   return total;
 }

@@ -65,8 +65,8 @@ export function exponentialProx(out: usize, z: usize, weight: f64, scale: f64, n
     const a = abs(at(z, i)) / scale;
     let u = a;
     for (let round = 0; round < 100 && u > 0; round++) {
-      const pull = t * Math.exp(-u);
-      const step = pull < 1 ? (u - a + pull) / (1 - pull) : Infinity;
+      const slope = t * Math.exp(-u);
+      const step = slope < 1 ? (u - a + slope) / (1 - slope) : Infinity;
       if (!(step > 1e-16 * u)) break;
       u -= step;
     }

@@ -37,11 +37,11 @@ function slackChangesOf(dz: f64): v128 {
   return f64x2(-dz, dz);
 }
 
-export function barrierReach(pairs: usize, drifts: usize, forces: usize, n: i32): f64 {
+export function barrierReach(pairs: usize, drifts: usize, dualStep: usize, n: i32): f64 {
   let fastest = f64x2.splat(0);
   for (let i = 0; i < n; i++) {
     const entry = column(pairs, 4, i);
-    const slackRates = f64x2.div(slackChangesOf(at(forces, i)), v128.load(entry, 16));
+    const slackRates = f64x2.div(slackChangesOf(at(dualStep, i)), v128.load(entry, 16));
     const partRates = f64x2.sub(f64x2.div(v128.load(column(drifts, 2, i)), v128.load(entry)), slackRates);
     fastest = f64x2.pmin(fastest, f64x2.pmin(slackRates, partRates));
   }
@@ -51,7 +51,7 @@ export function barrierReach(pairs: usize, drifts: usize, forces: usize, n: i32)
 export function barrierAdvance(
   pairs: usize,
   drifts: usize,
-  forces: usize,
+  dualStep: usize,
   step: f64,
   commit: bool,
   n: i32,
@@ -60,7 +60,7 @@ export function barrierAdvance(
   let products = f64x2.splat(0);
   for (let i = 0; i < n; i++) {
     const entry = column(pairs, 4, i);
-    const changes = slackChangesOf(at(forces, i));
+    const changes = slackChangesOf(at(dualStep, i));
     const parts = f64x2.add(
       v128.load(entry),
       f64x2.mul(steps, partChanges(entry, column(drifts, 2, i), changes)),
@@ -74,9 +74,9 @@ export function barrierAdvance(
   return f64x2.extract_lane(products, 0) + f64x2.extract_lane(products, 1);
 }
 
-export function barrierKnots(out: usize, pairs: usize, forces: usize, n: i32): void {
+export function barrierKnots(out: usize, pairs: usize, dualStep: usize, n: i32): void {
   for (let i = 0; i < n; i++) {
-    const dz = at(forces, i);
+    const dz = at(dualStep, i);
     put(out, i, 2 * abs(dz) > at(column(pairs, 4, i), dz > 0 ? 2 : 3) ? 1 : 0);
   }
 }

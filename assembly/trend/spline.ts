@@ -71,7 +71,7 @@ export function splineFactor(
 export function splineSolve(
   x: usize,
   jumps: usize,
-  forces: usize,
+  dualStep: usize,
   gains: usize,
   slopes: usize,
   spans: usize,
@@ -92,7 +92,7 @@ export function splineSolve(
       const load = at(loads, i);
       const jump = (at(rests, i) - at(yields, i) * (load + own)) * at(gain, 3);
       const next = (own + stiffness * (at(rests, i) - at(yields, i) * load)) * at(gain, 3);
-      put(forces, i, load + own + stiffness * at(rests, i));
+      put(dualStep, i, load + own + stiffness * at(rests, i));
       put(jumps, i, jump);
       a = order === 1 ? next : a + at(gain, 0) * jump;
       b = order === 2 ? next : b + at(gain, 1) * jump;
@@ -116,7 +116,7 @@ export function splineSolve(
       const gain = column(gains, 4, i);
       const push = at(gain, 0) * a + at(gain, 1) * b + at(gain, 2) * c;
       const jump = at(jumps, i) - at(yields, i) * at(gain, 3) * push;
-      put(forces, i, -(at(forces, i) + push) * at(gain, 3));
+      put(dualStep, i, -(at(dualStep, i) + push) * at(gain, 3));
       put(jumps, i, jump);
       if (order === 1) a += jump;
       else if (order === 2) b += jump;

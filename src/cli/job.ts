@@ -32,7 +32,7 @@ export interface Subcommand<Own = object> {
   readonly example: string;
   /** Adds its arguments and flags. */
   define(command: Command): void;
-  run(job: Job<Own>, files: string[]): Promise<Answer>;
+  run(job: Invocation<Own>, files: string[]): Promise<Answer>;
 }
 
 export function numberFlag(flags: string, description: string): Option {
@@ -111,7 +111,7 @@ export function verdictOf({ status, iterations, certificate }: Result): string {
 }
 
 /** One run of a subcommand. */
-export class Job<Own = object> {
+export class Invocation<Own = object> {
   readonly notes: string[] = [];
   private bar: SingleBar | undefined;
 

@@ -8,7 +8,7 @@ import { portfolioCommand } from "./commands/portfolio";
 import { predictCommand } from "./commands/predict";
 import { regressionCommands } from "./commands/regression";
 import { trendCommand } from "./commands/trend";
-import { addFileFlags, addSolveFlags, type Flags, forUsers, Job, type Subcommand } from "./job";
+import { addFileFlags, addSolveFlags, type Flags, forUsers, Invocation, type Subcommand } from "./job";
 import { checkOutputs, misuse, type Terminal } from "./terminal";
 
 const [SUCCESS, BAD_INPUT, NOT_CONVERGED] = [0, 2, 3];
@@ -35,7 +35,7 @@ async function perform(
   if (inputs.filter((path) => path === "-").length > 1)
     throw misuse("only one file can come from standard input");
   checkOutputs(outputs, inputs);
-  const job = new Job(terminal, flags);
+  const job = new Invocation(terminal, flags);
   try {
     const answer = await subcommand.run(job, files);
     job.deliver(answer);

@@ -7,7 +7,7 @@ import type { Vector } from "../core/runtime/vector";
 import { DenseMatrix } from "../linalg/dense/dense-matrix";
 import { symmetricEigen } from "../linalg/dense/eigen";
 import { matrixBytes } from "../linalg/input/load";
-import { type MatrixInput, perRow, readMatrix } from "../linalg/input/matrix-input";
+import { type MatrixInput, perRow, readMatrixSource } from "../linalg/input/matrix-input";
 import { checkSquare, loadSymmetric } from "../linalg/input/symmetric";
 
 export function ellipsoidOracle(session: Session, name: string, Q: Columns, c: Vector): SetOracle {
@@ -50,7 +50,7 @@ export function ellipsoidOracle(session: Session, name: string, Q: Columns, c: V
 
 /** (x − center)'Q(x − center) ≤ 1, for a positive definite Q. The centre is 0 by default. */
 export function ellipsoid(Q: MatrixInput, center?: VectorInput): FeasibleSet {
-  const source = checkSquare(readMatrix("Q", Q));
+  const source = checkSquare(readMatrixSource("Q", Q));
   const middle =
     center === undefined ? new Float64Array(source.rows) : readVector("center", center, perRow(source));
   return {

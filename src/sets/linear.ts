@@ -8,7 +8,7 @@ import type { SetOracle } from "../core/oracles/oracles";
 import type { Session } from "../core/runtime/session";
 import { Qr } from "../linalg/dense/qr";
 import { denseBytes, loadMatrix, transposeOf } from "../linalg/input/load";
-import { type MatrixInput, perRow, readMatrix } from "../linalg/input/matrix-input";
+import { type MatrixInput, perRow, readMatrixSource } from "../linalg/input/matrix-input";
 
 type Projection = NonNullable<SetOracle["project"]>;
 
@@ -31,7 +31,7 @@ function projected(
 
 /** Ax = b. The rows may be dependent, if they agree. It keeps a dense basis of them. */
 export function affineSet(A: MatrixInput, b: VectorInput): FeasibleSet {
-  const source = readMatrix("A", A);
+  const source = readMatrixSource("A", A);
   const levels = readVector("b", b, perRow(source));
   const { rows, cols } = source;
   const set = projected("affineSet", cols, (session) => {

@@ -3,13 +3,13 @@
 import type { FeasibleSet } from "../core/oracles/descriptions";
 import { DenseMatrix } from "../linalg/dense/dense-matrix";
 import { denseBytes, loadAsDense } from "../linalg/input/load";
-import { type MatrixInput, readMatrix } from "../linalg/input/matrix-input";
+import { type MatrixInput, readMatrixSource } from "../linalg/input/matrix-input";
 import { squareSide } from "./bind";
 import { uniformBox } from "./box";
 
 /** The convex hull of the rows of `points`. */
 export function convexHull(points: MatrixInput): FeasibleSet {
-  const source = readMatrix("points", points);
+  const source = readMatrixSource("points", points);
   const { rows: count, cols } = source;
   return {
     kind: "set",

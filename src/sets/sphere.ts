@@ -14,7 +14,7 @@ export function shrinkOntoSphere(out: Vector, z: Vector, threshold: number): voi
 }
 
 function sphereManifold(session: Session, n: number): Manifold {
-  const pull = session.vector(n);
+  const spare = session.vector(n);
   const makeTangent = (v: Vector, x: Vector): Vector => v.add(-v.dot(x), x);
   const polar = stiefelManifold(session, n, 1);
   return {
@@ -29,15 +29,15 @@ function sphereManifold(session: Session, n: number): Manifold {
       const sine = makeTangent(out.difference(y, x), x).normalize();
       out.scale(Math.atan2(sine, x.dot(y)));
     },
-    transport: (v, from, to) => v.add(-v.dot(to) / (1 + from.dot(to)), pull.combine(1, from, 1, to)),
+    transport: (v, from, to) => v.add(-v.dot(to) / (1 + from.dot(to)), spare.combine(1, from, 1, to)),
     // Each pass linearizes ⟨gradient, Log(y)⟩ at the last y. At y = x that is the gradient itself.
     findTarget(out, x, gradient, lambda, passes) {
       out.copy(x);
       for (let pass = 0; pass < passes; pass++) {
         const c = Math.max(Math.min(x.dot(out), 1), -1 + 1e-12);
         const phi = c > 1 - 1e-6 ? 1 : Math.acos(c) / Math.sqrt(1 - c * c);
-        const bend = c > 1 - 1e-6 ? -1 / 3 : (c * phi - 1) / (1 - c * c);
-        shrinkOntoSphere(out, pull.combine(-phi, gradient, -bend * gradient.dot(out), x), lambda);
+        const correction = c > 1 - 1e-6 ? -1 / 3 : (c * phi - 1) / (1 - c * c);
+        shrinkOntoSphere(out, spare.combine(-phi, gradient, -correction * gradient.dot(out), x), lambda);
       }
     },
   };

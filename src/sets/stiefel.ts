@@ -6,12 +6,12 @@ import type { Manifold } from "../core/oracles/oracles";
 import type { Session } from "../core/runtime/session";
 import type { Vector } from "../core/runtime/vector";
 import { GEMM_BYTES } from "../linalg/dense/gemm";
-import { Tall } from "../linalg/dense/tall-products";
+import { TallProducts } from "../linalg/dense/tall-products";
 import { TangentProx } from "./tangent-prox";
 
 export function stiefelManifold(session: Session, rows: number, cols: number): Manifold {
   const { workspace } = session;
-  const tall = new Tall(session, rows, cols);
+  const tall = new TallProducts(session, rows, cols);
   const moved = session.vector(rows * cols);
   const prox = new TangentProx(session, tall);
   const makeTangent = (v: Vector, x: Vector): Vector =>
@@ -60,7 +60,7 @@ export function stiefel(rows: number, cols: number): FeasibleSet {
     isManifold: true,
     bytes: (n) => 160 * n + GEMM_BYTES,
     bind(session) {
-      const tall = new Tall(session, rows, cols);
+      const tall = new TallProducts(session, rows, cols);
       return {
         manifold: stiefelManifold(session, rows, cols),
         project: (out, z) => tall.polar(out, z),

@@ -1,7 +1,7 @@
 import type { Session } from "../core/runtime/session";
 import type { Vector } from "../core/runtime/vector";
 import type { DenseMatrix } from "../linalg/dense/dense-matrix";
-import type { Tall } from "../linalg/dense/tall-products";
+import type { TallProducts } from "../linalg/dense/tall-products";
 import { conjugateGradient } from "../linalg/operators/conjugate-gradient";
 
 const NEWTON_STEPS = 30;
@@ -22,7 +22,7 @@ export class TangentProx {
 
   constructor(
     private readonly session: Session,
-    private readonly tall: Tall,
+    private readonly tall: TallProducts,
   ) {
     [this.multiplier, this.change, this.residual] = [tall.square(), tall.square(), tall.square()];
     [this.free, this.image] = session.vectors(2, tall.rows * tall.cols);

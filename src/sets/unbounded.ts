@@ -14,7 +14,7 @@ import { GEMM_BYTES, gemm } from "../linalg/dense/gemm";
 import { Qr } from "../linalg/dense/qr";
 import { pseudoInverse } from "../linalg/dense/svd";
 import { denseBytes, loadAsDense } from "../linalg/input/load";
-import { type MatrixInput, type MatrixSource, readMatrix } from "../linalg/input/matrix-input";
+import { type MatrixInput, type MatrixSource, readMatrixSource } from "../linalg/input/matrix-input";
 import { Differences } from "../linalg/operators/differences";
 import { l1BallOracle } from "./balls";
 import { nuclearBallOracle, spectralBytes } from "./spectral";
@@ -109,7 +109,7 @@ function loadWithInverse(
  * vertices have no closed form, so they are refused.
  */
 export function generalizedL1Ball(H: MatrixInput, radius: number): FeasibleSet {
-  const source = readMatrix("H", H);
+  const source = readMatrixSource("H", H);
   const { rows, cols } = source;
   checkPositive("radius", radius);
   return {
@@ -181,7 +181,7 @@ export function generalizedNuclearBall(
   const dimension = checkInteger("rows", rows, 1) * checkInteger("cols", cols, 1);
   checkPositive("radius", radius);
   const given = checkKeys("generalizedNuclearBall", options, ["left", "right"]);
-  const [P, Q] = (["left", "right"] as const).map((name) => optional(name, given[name], readMatrix));
+  const [P, Q] = (["left", "right"] as const).map((name) => optional(name, given[name], readMatrixSource));
   if ((P?.cols ?? rows) !== rows)
     throw new MinimandError(
       "shape-mismatch",

@@ -48,14 +48,14 @@ class Groups {
     return Math.sqrt(squares);
   }
 
-  /** The norm of gradient + pull × w, less the entries that a bound holds back. A null w is 0. */
-  freeNorm(w: number, gradient: number, pull: number): number {
+  /** The norm of gradient + ridge × w, less the entries that a bound holds back. A null w is 0. */
+  freeNorm(w: number, gradient: number, ridge: number): number {
     const { f64 } = this.heap;
     let squares = 0;
     for (let k = this.begin; k < this.end; k++) {
       const j = this.member(k);
       const x = w ? f64[w + j] : 0;
-      const slope = f64[gradient + j] + pull * x;
+      const slope = f64[gradient + j] + ridge * x;
       if (slope < 0 ? x < f64[this.at.upper + j] : x > f64[this.at.lower + j]) squares += slope * slope;
     }
     return Math.sqrt(squares);
@@ -69,9 +69,9 @@ class Groups {
     const { f64 } = this.heap;
     const { begin, end, at } = this;
     const shrunk = (rho: number, j: number): number => {
-      const pull = weightAt(f64, curvatures, j) * rho;
+      const weight = weightAt(f64, curvatures, j) * rho;
       return clamp(
-        pull > 0 ? f64[z + j] * (pull / (pull + threshold)) : 0,
+        weight > 0 ? f64[z + j] * (weight / (weight + threshold)) : 0,
         f64[at.lower + j],
         f64[at.upper + j],
       );
@@ -247,14 +247,14 @@ export function sweepGroups(
       }
       largest = Math.max(largest, Math.sqrt(removed) * group.inverseNorm);
       if (end - begin === 1 || !(expected > 1e-20 * size)) break;
-      let bend = 0;
+      let measured = 0;
       for (let k = begin; k < end; k++) {
         const slope = columns.dot(picked(this, picks, k), slopes) - f64[mean + k] * totalSlope;
-        bend += (slope - f64[before + k]) * f64[next + k];
+        measured += (slope - f64[before + k]) * f64[next + k];
         f64[before + k] = slope;
       }
-      if (!(bend > 1.5 * expected)) break;
-      for (let k = begin; k < end; k++) f64[curvature + k] *= bend / expected;
+      if (!(measured > 1.5 * expected)) break;
+      for (let k = begin; k < end; k++) f64[curvature + k] *= measured / expected;
     }
   }
   return largest;
@@ -276,19 +276,19 @@ export function groupFace(
   const group = new Groups(this, 0, count, terms, stride);
   while (group.advance()) {
     const norm = group.norm(w >>> 3);
-    const pull = norm > 0 ? group.l1 / norm : 0;
+    const ridge = norm > 0 ? group.l1 / norm : 0;
     for (let k = group.begin; k < group.end; k++) {
       const x = f64[(w >>> 3) + k];
       const inside = norm > 0 && f64[group.at.lower + k] < x && x < f64[group.at.upper + k];
-      f64[(out >>> 3) + k] = inside ? f64[(gradient >>> 3) + k] + pull * x : 0;
+      f64[(out >>> 3) + k] = inside ? f64[(gradient >>> 3) + k] + ridge * x : 0;
       f64[(free >>> 3) + k] = inside ? 1 : 0;
-      f64[(stiffness >>> 3) + k] = pull;
+      f64[(stiffness >>> 3) + k] = ridge;
     }
   }
 }
 
 /** out += h's Hessian at w, times d: that stiffness, across each group's own direction. */
-export function groupBend(
+export function groupHessianProduct(
   this: Heap,
   out: Pointer,
   d: Pointer,

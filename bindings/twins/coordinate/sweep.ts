@@ -21,7 +21,7 @@ function coordinateMinimizer(
   return clamp(free, f64[at.lower + k], f64[at.upper + k]);
 }
 
-function pull(f64: Float64Array, at: Record<TermRow, number>, k: number, change: number): number {
+function gradientChange(f64: Float64Array, at: Record<TermRow, number>, k: number, change: number): number {
   return Math.abs(change) * (f64[at.curvature + k] + f64[at.l2 + k]) * f64[at.inverseNorm + k];
 }
 
@@ -59,7 +59,7 @@ export function sweepColumns(
     f64[ws + k] = next;
     columns.axpy(slopes, change, j);
     totalSlope += change * mean * totalWeight;
-    largest = Math.max(largest, pull(f64, at, k, change));
+    largest = Math.max(largest, gradientChange(f64, at, k, change));
   }
   return largest;
 }
@@ -85,7 +85,7 @@ export function sweepGram(
     if (change === 0) continue;
     f64[ws + k] = next;
     axpy.call(this, gradient, change, gram + 8 * gramStride * k, count);
-    largest = Math.max(largest, pull(f64, at, k, change));
+    largest = Math.max(largest, gradientChange(f64, at, k, change));
   }
   return largest;
 }

@@ -204,8 +204,8 @@ export function censoredLoss(
     const sign = clamp(residual / mu, -1, 1);
     total += weight * (sign * residual + (mu * (1 - sign * sign)) / 2);
     f64[(slopes >>> 3) + i] = weight * sign * ramp;
-    const bend = (Math.abs(sign) < 1 ? ramp * ramp : 0) + (!isLinear && sign > 0 ? sign / 2 : 0);
-    if (curvatures) f64[(curvatures >>> 3) + i] = (weight * bend) / mu;
+    const curvature = (Math.abs(sign) < 1 ? ramp * ramp : 0) + (!isLinear && sign > 0 ? sign / 2 : 0);
+    if (curvatures) f64[(curvatures >>> 3) + i] = (weight * curvature) / mu;
   }
   return total;
 }

@@ -34,19 +34,19 @@ export function barrierModel(
   }
 }
 
-/** The longest step with Δz = forces that keeps all the pairs positive. */
+/** The longest step with Δz = dualStep that keeps all the pairs positive. */
 export function barrierReach(
   this: Heap,
   pairs: Pointer,
   drifts: Pointer,
-  forces: Pointer,
+  dualStep: Pointer,
   n: number,
 ): number {
   const { f64 } = this;
   let fastest = 0;
   for (let i = 0, entry = pairs >>> 3, drift = drifts >>> 3; i < n; i++, entry += 4, drift += 2) {
-    const sRate = -f64[(forces >>> 3) + i] / f64[entry + 2];
-    const tRate = f64[(forces >>> 3) + i] / f64[entry + 3];
+    const sRate = -f64[(dualStep >>> 3) + i] / f64[entry + 2];
+    const tRate = f64[(dualStep >>> 3) + i] / f64[entry + 3];
     fastest = Math.min(
       fastest,
       sRate,
@@ -63,7 +63,7 @@ export function barrierAdvance(
   this: Heap,
   pairs: Pointer,
   drifts: Pointer,
-  forces: Pointer,
+  dualStep: Pointer,
   step: number,
   commit: boolean,
   n: number,
@@ -71,7 +71,7 @@ export function barrierAdvance(
   const { f64 } = this;
   let products = 0;
   for (let i = 0, entry = pairs >>> 3, drift = drifts >>> 3; i < n; i++, entry += 4, drift += 2) {
-    const dz = f64[(forces >>> 3) + i];
+    const dz = f64[(dualStep >>> 3) + i];
     const p = f64[entry] + step * (f64[drift] + (f64[entry] * dz) / f64[entry + 2]);
     const q = f64[entry + 1] + step * (f64[drift + 1] - (f64[entry + 1] * dz) / f64[entry + 3]);
     const s = f64[entry + 2] - step * dz;
@@ -87,10 +87,10 @@ export function barrierAdvance(
 }
 
 /** out = 1 where the step toward μ = 0 takes more than half of a slack, so that u is the one to stay nonzero; else 0. */
-export function barrierKnots(this: Heap, out: Pointer, pairs: Pointer, forces: Pointer, n: number): void {
+export function barrierKnots(this: Heap, out: Pointer, pairs: Pointer, dualStep: Pointer, n: number): void {
   const { f64 } = this;
   for (let i = 0; i < n; i++) {
-    const dz = f64[(forces >>> 3) + i];
+    const dz = f64[(dualStep >>> 3) + i];
     f64[(out >>> 3) + i] = 2 * Math.abs(dz) > f64[(pairs >>> 3) + 4 * i + (dz > 0 ? 2 : 3)] ? 1 : 0;
   }
 }

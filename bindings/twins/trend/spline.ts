@@ -87,12 +87,12 @@ export function splineFactor(
   f64[first + 5] = r;
 }
 
-/** Writes the minimizer x, its jumps u, and forces = (u − rests)/yields, which stays finite where a yield is 0. */
+/** Writes the minimizer x, its jumps u, and dualStep = (u − rests)/yields, which stays finite where a yield is 0. */
 export function splineSolve(
   this: Heap,
   x: Pointer,
   jumps: Pointer,
-  forces: Pointer,
+  dualStep: Pointer,
   gains: Pointer,
   slopes: Pointer,
   spans: Pointer,
@@ -115,7 +115,7 @@ export function splineSolve(
       const jump = (f64[(rests >>> 3) + i] - f64[(yields >>> 3) + i] * (load + own)) * f64[gain + 3];
       const next =
         (own + stiffness * (f64[(rests >>> 3) + i] - f64[(yields >>> 3) + i] * load)) * f64[gain + 3];
-      f64[(forces >>> 3) + i] = load + own + stiffness * f64[(rests >>> 3) + i];
+      f64[(dualStep >>> 3) + i] = load + own + stiffness * f64[(rests >>> 3) + i];
       f64[(jumps >>> 3) + i] = jump;
       a = order === 1 ? next : a + f64[gain] * jump;
       b = order === 2 ? next : b + f64[gain + 1] * jump;
@@ -139,7 +139,7 @@ export function splineSolve(
       const gain = (gains >>> 3) + 4 * i;
       const push = f64[gain] * a + f64[gain + 1] * b + f64[gain + 2] * c;
       const jump = f64[(jumps >>> 3) + i] - f64[(yields >>> 3) + i] * f64[gain + 3] * push;
-      f64[(forces >>> 3) + i] = -(f64[(forces >>> 3) + i] + push) * f64[gain + 3];
+      f64[(dualStep >>> 3) + i] = -(f64[(dualStep >>> 3) + i] + push) * f64[gain + 3];
       f64[(jumps >>> 3) + i] = jump;
       if (order === 1) a += jump;
       else if (order === 2) b += jump;

@@ -8,11 +8,11 @@ import {
 } from "../../index";
 import { type Data, type Table, toDesign, writeCsv } from "../../io/index";
 import { findColumn, placeOf, textAt } from "../../io/table/table";
-import { type Job, listFlag, missingFlag, numberFlag, pick, type Subcommand, verdictOf } from "../job";
+import { type Invocation, listFlag, missingFlag, numberFlag, pick, type Subcommand, verdictOf } from "../job";
 import { formatNumber, formatTable } from "../render/text";
 import { misuse } from "../terminal";
 
-type Own = Pick<CompletionOptions, "rank" | "lambda" | "lower" | "upper"> & {
+type CompletionFlags = Pick<CompletionOptions, "rank" | "lambda" | "lower" | "upper"> & {
   columns?: string[];
   wide?: boolean;
   top?: number;
@@ -35,7 +35,11 @@ export function labelsIn(table: Table, name: string): string[] {
   });
 }
 
-function fromList(job: Job<Own>, table: Table, names: string[]): RatingNames & { observed: ObservedInput } {
+function fromList(
+  job: Invocation<CompletionFlags>,
+  table: Table,
+  names: string[],
+): RatingNames & { observed: ObservedInput } {
   if (names.length !== 3) throw misuse("--columns takes three names: the user, the item and the rating");
   const keys = names.slice(0, 2).map((name) => findColumn(table, name).name);
   const rating = findColumn(table, names[2]);
@@ -57,7 +61,7 @@ function fromList(job: Job<Own>, table: Table, names: string[]): RatingNames & {
   };
 }
 
-function fromGrid(job: Job<Own>, table: Table): RatingNames & { observed: ObservedInput } {
+function fromGrid(job: Invocation<CompletionFlags>, table: Table): RatingNames & { observed: ObservedInput } {
   const labels =
     table.columns[0].isIndex || table.columns[0].kind !== "number" ? table.columns[0] : undefined;
   const columns = table.columns.filter((column) => column !== labels);
@@ -78,7 +82,10 @@ function fromGrid(job: Job<Own>, table: Table): RatingNames & { observed: Observ
   };
 }
 
-function readRatings(job: Job<Own>, data: Data): RatingNames & { observed: ObservedInput } {
+function readRatings(
+  job: Invocation<CompletionFlags>,
+  data: Data,
+): RatingNames & { observed: ObservedInput } {
   const { table } = data;
   if (!table)
     return {
@@ -108,7 +115,7 @@ function readRatings(job: Job<Own>, data: Data): RatingNames & { observed: Obser
   );
 }
 
-export const completeCommand: Subcommand<Own> = {
+export const completeCommand: Subcommand<CompletionFlags> = {
   name: "complete",
   summary: "fill in a table with holes, or recommend from rows of user, item and rating",
   example: "complete ratings.csv --row alice",

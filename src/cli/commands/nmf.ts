@@ -1,13 +1,13 @@
 import { type NmfOptions, nmf, toRows } from "../../index";
 import { type Data, toDesign, writeCsv } from "../../io/index";
 import { findColumn, placeOf } from "../../io/table/table";
-import { addColumnFlags, type Job, numberFlag, pick, type Subcommand, verdictOf } from "../job";
+import { addColumnFlags, type Invocation, numberFlag, pick, type Subcommand, verdictOf } from "../job";
 import { formatNumber, formatTable } from "../render/text";
 import { misuse } from "../terminal";
 
-type Own = Pick<NmfOptions, "rank" | "lambda" | "nonzeros">;
+type NmfFlags = Pick<NmfOptions, "rank" | "lambda" | "nonzeros">;
 
-function readCounts(job: Job<Own>, data: Data) {
+function readCounts(job: Invocation<NmfFlags>, data: Data) {
   const { table } = data;
   if (!table) return { X: data.X, features: data.features, rows: undefined };
   const { X, features, coding, rows, notes } = toDesign(table, job.columnsIn(table));
@@ -23,7 +23,7 @@ function readCounts(job: Job<Own>, data: Data) {
   return { X, features, rows };
 }
 
-export const nmfCommand: Subcommand<Own> = {
+export const nmfCommand: Subcommand<NmfFlags> = {
   name: "nmf",
   summary: "split a table of counts into nonnegative parts",
   example: "nmf counts.csv --rank 5 --output weights.csv",

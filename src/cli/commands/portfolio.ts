@@ -1,11 +1,19 @@
 import { efficientFrontier, type PortfolioProblem, portfolio, toRows } from "../../index";
 import { type Table, toDesign, writeCsv } from "../../io/index";
 import { textAt } from "../../io/table/table";
-import { addColumnFlags, type Job, needTable, numberFlag, pick, type Subcommand, verdictOf } from "../job";
+import {
+  addColumnFlags,
+  type Invocation,
+  needTable,
+  numberFlag,
+  pick,
+  type Subcommand,
+  verdictOf,
+} from "../job";
 import { formatNumber, formatSome } from "../render/text";
 import { misuse } from "../terminal";
 
-type Own = Pick<PortfolioProblem, "targetReturn" | "riskAversion" | "lower" | "upper"> & {
+type PortfolioFlags = Pick<PortfolioProblem, "targetReturn" | "riskAversion" | "lower" | "upper"> & {
   prices?: boolean;
   returns?: boolean;
 };
@@ -19,7 +27,10 @@ function isNewestFirst(table: Table): boolean {
   return first !== undefined && last !== undefined && first > last;
 }
 
-function readReturns(job: Job<Own>, table: Table): { assets: string[]; returns: number[][] } {
+function readReturns(
+  job: Invocation<PortfolioFlags>,
+  table: Table,
+): { assets: string[]; returns: number[][] } {
   const { X, features, coding, notes } = toDesign(table, job.columnsIn(table));
   const labels = coding.find((column) => "levels" in column);
   if (labels) throw misuse(`column "${labels.name}" is text. Leave it out with --exclude`);
@@ -49,7 +60,7 @@ function readReturns(job: Job<Own>, table: Table): { assets: string[]; returns: 
   };
 }
 
-export const portfolioCommand: Subcommand<Own> = {
+export const portfolioCommand: Subcommand<PortfolioFlags> = {
   name: "portfolio",
   summary: "find the weights of least variance, from a column of returns for each asset",
   example: "portfolio prices.csv --prices --upper 0.2 --plot frontier.svg",

@@ -9,7 +9,7 @@ import {
   type Result,
 } from "../../index";
 import { applyCoding, type Coding, type Data, writeCsv } from "../../io/index";
-import { type Answer, type Job, missingFlag, needTable, type Subcommand } from "../job";
+import { type Answer, type Invocation, missingFlag, needTable, type Subcommand } from "../job";
 import { formatTable } from "../render/text";
 import { misuse } from "../terminal";
 import { labelsIn, type RatingNames } from "./complete";
@@ -43,7 +43,7 @@ function answerWith(
   };
 }
 
-function byRegression(job: Job, model: Saved, data: Data): Answer {
+function byRegression(job: Invocation, model: Saved, data: Data): Answer {
   const features = Array.isArray(model.features)
     ? model.features
     : Array.from(model.coef, (_, j) => `column${j + 1}`);

@@ -12,15 +12,15 @@ import {
   regularizationPath,
 } from "../../index";
 import { type Coding, type Data, readTable, toDesign } from "../../io/index";
-import { addColumnFlags, type Job, numberFlag, pick, type Subcommand, verdictOf } from "../job";
+import { addColumnFlags, type Invocation, numberFlag, pick, type Subcommand, verdictOf } from "../job";
 import type { Chart } from "../render/svg";
 import { formatNumber, formatSome, printable } from "../render/text";
 import { misuse } from "../terminal";
 
-type Own = Omit<RegressionOptions, "loss"> &
+type RegressionFlags = Omit<RegressionOptions, "loss"> &
   Pick<L0Options, "nonzeros"> & { loss?: string; targetFile?: string };
 
-interface Sample {
+interface TrainingData {
   readonly X: MatrixInput;
   readonly y: Float64Array | string[];
   readonly rows: number;
@@ -28,7 +28,11 @@ interface Sample {
   readonly names: { target: string; features: string[]; coding?: Coding };
 }
 
-async function readSample(job: Job<Own>, path: string, labels: boolean): Promise<Sample> {
+async function readSample(
+  job: Invocation<RegressionFlags>,
+  path: string,
+  labels: boolean,
+): Promise<TrainingData> {
   const { target, targetFile } = job.flags;
   if (target !== undefined && targetFile !== undefined)
     throw misuse("--target and --target-file each give the target; pass only one");
@@ -45,7 +49,7 @@ async function readSample(job: Job<Own>, path: string, labels: boolean): Promise
     if (apart && apart.rows !== rows)
       throw misuse(`it has ${rows} rows, but ${targetFile} has ${apart.rows}`);
   };
-  return job.read(path, (data: Data): Sample => {
+  return job.read(path, (data: Data): TrainingData => {
     if (data.table) {
       const { table } = data;
       checkLength(table.rows);
@@ -65,7 +69,7 @@ async function readSample(job: Job<Own>, path: string, labels: boolean): Promise
       job.note(...design.notes);
       return {
         X: design.X,
-        y: design.y as Sample["y"],
+        y: design.y as TrainingData["y"],
         rows: design.rows.length,
         names: { target: design.target as string, features: design.features, coding: design.coding },
       };
@@ -84,14 +88,14 @@ async function readSample(job: Job<Own>, path: string, labels: boolean): Promise
       : data.y;
     return {
       X: data.X,
-      y: y as Sample["y"],
+      y: y as TrainingData["y"],
       rows: data.X.rows,
       names: { target: "(target)", features: data.features },
     };
   });
 }
 
-function describe(fit: RegressionFit | L0Fit, { names, rows }: Sample): string {
+function describe(fit: RegressionFit | L0Fit, { names, rows }: TrainingData): string {
   const { features, target } = names;
   const used = features.map((name, j) => [name, fit.coef[j]]).filter(([, coef]) => coef !== 0);
   const goal = fit.classes ? `log-odds of ${target} = ${fit.classes[1]}` : target;
@@ -133,7 +137,7 @@ function validationChart(
 }
 
 function pathChart(
-  { X, y, names }: Sample,
+  { X, y, names }: TrainingData,
   fit: RegressionFit,
   { lambda, folds, ...options }: RegressionOptions,
 ): Chart {
@@ -179,7 +183,7 @@ function penalized(
   example: string,
   loss: string | undefined,
   more: Option[] = [],
-): Subcommand<Own> {
+): Subcommand<RegressionFlags> {
   return {
     name,
     summary,
@@ -225,7 +229,7 @@ function penalized(
   };
 }
 
-export const regressionCommands: Subcommand<Own>[] = [
+export const regressionCommands: Subcommand<RegressionFlags>[] = [
   penalized(
     "lasso",
     "fit a sparse linear model",

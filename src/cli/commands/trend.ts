@@ -1,11 +1,19 @@
 import { type TrendOptions, trendFilter } from "../../index";
 import { type Table, toDesign, writeCsv } from "../../io/index";
 import { findColumn, placeOf, textAt } from "../../io/table/table";
-import { type Job, missingFlag, needTable, numberFlag, pick, type Subcommand, verdictOf } from "../job";
+import {
+  type Invocation,
+  missingFlag,
+  needTable,
+  numberFlag,
+  pick,
+  type Subcommand,
+  verdictOf,
+} from "../job";
 import { formatNumber, formatSome, printable } from "../render/text";
 import { misuse } from "../terminal";
 
-type Own = Pick<TrendOptions, "lambda" | "budget" | "order"> & { positions?: string };
+type TrendFlags = Pick<TrendOptions, "lambda" | "budget" | "order"> & { positions?: string };
 
 /** Numbers, or ISO dates as years. */
 function readPositions(table: Table, name: string): Float64Array {
@@ -26,7 +34,7 @@ function readPositions(table: Table, name: string): Float64Array {
   );
 }
 
-function readSeries(job: Job<Own>, table: Table) {
+function readSeries(job: Invocation<TrendFlags>, table: Table) {
   const { target, positions, missing } = job.flags;
   const along = positions === undefined ? undefined : findColumn(table, positions);
   const numeric = table.columns.filter(
@@ -63,7 +71,7 @@ function readSeries(job: Job<Own>, table: Table) {
   };
 }
 
-export const trendCommand: Subcommand<Own> = {
+export const trendCommand: Subcommand<TrendFlags> = {
   name: "trend",
   summary: "fit steps, lines or parabolas to a series, and find its knots",
   example: "trend temperatures.csv --target temp --positions year --plot trend.svg",

@@ -6,9 +6,11 @@ import type { Session } from "../runtime/session";
 import type { Indices, Vector } from "../runtime/vector";
 
 /** A table with one column for each coordinate, in the layout that the coordinate kernels read. */
-export type Terms = { readonly ptr: Pointer; readonly stride: number } & Readonly<Record<TermRow, Vector>>;
+export type CoordinateTerms = { readonly ptr: Pointer; readonly stride: number } & Readonly<
+  Record<TermRow, Vector>
+>;
 
-export function allocateTerms(session: Session, count: number): Terms {
+export function allocateTerms(session: Session, count: number): CoordinateTerms {
   const table = session.vector(TERM_ROWS.length * count);
   const rows = TERM_ROWS.map((name, i) => [name, table.slice(i * count, (i + 1) * count)]);
   return { ptr: table.ptr, stride: count, ...Object.fromEntries(rows) };
@@ -16,7 +18,7 @@ export function allocateTerms(session: Session, count: number): Terms {
 
 /** A penalty that splits over coordinates, or over groups of them, with bounds. */
 export interface CoordinatePenalty {
-  readonly terms: Terms;
+  readonly terms: CoordinateTerms;
   /** For a group penalty: the coordinates in an order that keeps each group together. */
   readonly order?: Indices;
   readonly isConvex: boolean;
@@ -25,18 +27,25 @@ export interface CoordinatePenalty {
   /** Sets the `inverseNorm` row from the norms of the columns, and fixes the coordinates of empty ones. */
   setNorms(norms: Vector): void;
   /** The value at w. A nonconvex penalty also writes its convex tangent at w to `terms`. */
-  linearize(w: Vector, terms: Terms): number;
+  linearize(w: Vector, terms: CoordinateTerms): number;
   /** As `PenaltyOracle.prox`. */
   prox(out: Vector, z: Vector, step: number): void;
   /** The change from w to `next` in the convex penalty that a working set's `terms` describe. */
-  change(next: Vector, w: Vector, terms: Terms): number;
+  change(next: Vector, w: Vector, terms: CoordinateTerms): number;
   /**
    * For a working set: marks with 1 the coordinates along which the penalty is smooth at w, and writes there the whole
    * objective's slopes. `stiffness` bounds the penalty's curvature.
    */
-  face(slopes: Vector, free: Vector, stiffness: Vector, w: Vector, gradient: Vector, terms: Terms): void;
+  face(
+    slopes: Vector,
+    free: Vector,
+    stiffness: Vector,
+    w: Vector,
+    gradient: Vector,
+    terms: CoordinateTerms,
+  ): void;
   /** out += the penalty's Hessian on that face, times d. */
-  addBend(out: Vector, d: Vector, stiffness: Vector, w: Vector, terms: Terms): void;
+  addHessianProduct(out: Vector, d: Vector, stiffness: Vector, w: Vector, terms: CoordinateTerms): void;
   /** Writes each coordinate's claim to a place in the working set, and returns the KKT residual. */
   score(scores: Vector, w: Vector, gradient: Vector): number;
   /**

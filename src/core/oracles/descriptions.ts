@@ -130,7 +130,7 @@ export interface Inequality {
 }
 
 /** A problem whose parts have been checked. */
-export interface Parts {
+export interface CheckedProblem {
   readonly smooth: Smooth;
   readonly penalty?: Penalty;
   readonly set?: FeasibleSet;
@@ -177,7 +177,7 @@ export interface Method {
 export interface Method {
   readonly needs: readonly Need[];
   /** The form of the method that suits a problem, if its defaults depend on that. */
-  specialize?(problem: Parts): Method;
+  specialize?(problem: CheckedProblem): Method;
   /** Whether it takes linear constraints, and nonlinear ones. */
   readonly takesLinear?: boolean;
   readonly takesConstraints?: boolean;

@@ -94,7 +94,7 @@ export function relativeError({ objective, error, scale }: Assessment): number {
 }
 
 /** Follows a run's best objective and estimate, to keep the best point and to notice when nothing improves. */
-class Watch {
+class StallDetector {
   private lowestEstimate = Infinity;
   private milestone: number;
   private steps = 0;
@@ -115,7 +115,7 @@ class Watch {
     return objective <= this.lowest + rounding;
   }
 
-  excuse(): void {
+  restart(): void {
     this.lastProgress = this.steps;
     this.lowestEstimate = Infinity;
   }
@@ -155,7 +155,7 @@ export function* converge(session: Session, solver: Solver, limits: Limits): Tas
   }
   if (relativeError(start) <= tolerance && !isProvisional) return end("converged", start);
 
-  const watch = new Watch(start.objective);
+  const progress = new StallDetector(start.objective);
   const vast = 1e100 * Math.max(1, Math.abs(start.objective));
   const steps = solver.steps();
   let certificatePerEstimate = 0;
@@ -185,13 +185,13 @@ export function* converge(session: Session, solver: Solver, limits: Limits): Tas
       if (iterations >= nextAudit) nextAudit = 2 * iterations;
     }
     const certified = assessment && certificate <= tolerance;
-    if (watch.observe(step.objective, step.estimate ?? certificate) || certified || step.supersedes)
+    if (progress.observe(step.objective, step.estimate ?? certificate) || certified || step.supersedes)
       point.copy(step.point);
     session.recordIterations(step.iterations ?? 1, step.objective, certificate);
     if (assessment && certified) return end("converged", assessment);
     if (Math.abs(step.objective) > vast) return stop(step.objective < 0 ? "unbounded" : "diverged");
-    if (isProvisional) watch.excuse();
-    else if (watch.isStalled(patience)) return stop("stalled");
+    if (isProvisional) progress.restart();
+    else if (progress.isStalled(patience)) return stop("stalled");
   }
 }
 

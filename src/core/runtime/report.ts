@@ -57,7 +57,7 @@ export function worseOf(sofar: Outcome | undefined, next: Outcome): Outcome {
 }
 
 /** Reports on each of many solves in one call. An entry counts only its own work, and warns no one. */
-export class Ledger {
+export class FitReporter {
   private before: Counts;
 
   constructor(

@@ -1,6 +1,6 @@
 // Turns a description of some work into a public function and its asynchronous twin.
 
-import type { Kit } from "../../../bindings/engine";
+import type { KernelModule } from "../../../bindings/engine";
 import { ADDRESSABLE_BYTES, OutOfMemory } from "../../../bindings/workspace";
 import { MinimandError } from "../checks/errors";
 import type { SolveOptions } from "../checks/options";
@@ -41,7 +41,7 @@ function explain(error: unknown, { maxMemory = Infinity }: SolveOptions): unknow
   );
 }
 
-function open(kit: Kit, options: SolveOptions, bytes: number): Session {
+function open(kit: KernelModule, options: SolveOptions, bytes: number): Session {
   const session = new Session(kit, options);
   try {
     session.workspace.reserve(Math.ceil(bytes) + SLACK_BYTES);
@@ -54,7 +54,7 @@ function open(kit: Kit, options: SolveOptions, bytes: number): Session {
 
 /** Runs `work` with a session, and returns its workspace whatever happens. */
 export function withSessionOn<T>(
-  kit: Kit,
+  kit: KernelModule,
   options: SolveOptions,
   bytes: number,
   work: (session: Session) => T,
@@ -74,11 +74,11 @@ export function finish<T>(task: Task<T>): T {
   for (let state = task.next(); ; state = task.next()) if (state.done) return state.value;
 }
 
-function runNow<T>(kit: Kit, job: Job<T>): T {
+function runNow<T>(kit: KernelModule, job: Job<T>): T {
   return withSessionOn(kit, job.options, job.bytes, (session) => finish(job.run(session)));
 }
 
-async function runPaced<T>(kit: Kit, job: Job<T>): Promise<T> {
+async function runPaced<T>(kit: KernelModule, job: Job<T>): Promise<T> {
   const pacer = new Pacer();
   const session = open(kit, job.options, job.bytes);
   const { workspace } = session;
@@ -101,7 +101,7 @@ async function runPaced<T>(kit: Kit, job: Job<T>): Promise<T> {
 
 /** `plan` checks the arguments and describes the work. */
 export function solvingOn<Arguments extends unknown[], Answer>(
-  kit: Kit,
+  kit: KernelModule,
   plan: (...args: Arguments) => Job<Answer>,
 ): Solving<Arguments, Answer> {
   return Object.assign((...args: Arguments) => runNow(kit, plan(...args)), {

@@ -1,4 +1,4 @@
-import { type Backend, type Kit, wasmFailure } from "../../../bindings/engine";
+import { type Backend, type KernelModule, wasmFailure } from "../../../bindings/engine";
 import type { Kernels } from "../../../bindings/kernels";
 import { ADDRESSABLE_BYTES, Workspace } from "../../../bindings/workspace";
 import { MinimandError } from "../checks/errors";
@@ -7,7 +7,7 @@ import { Random } from "./random";
 import type { Counts, Progress } from "./result";
 import { Indices, Vector } from "./vector";
 
-function chooseBackend(kit: Kit, wanted: SolveOptions["backend"] = "auto"): Backend {
+function chooseBackend(kit: KernelModule, wanted: SolveOptions["backend"] = "auto"): Backend {
   if (wanted === "js") return "js";
   const failure = wasmFailure(kit);
   if (failure && wanted === "wasm") {
@@ -31,7 +31,7 @@ export class Session {
   private readonly deadline: number;
 
   constructor(
-    kit: Kit,
+    kit: KernelModule,
     readonly options: SolveOptions,
   ) {
     this.deadline = performance.now() + (options.timeLimit ?? Infinity);

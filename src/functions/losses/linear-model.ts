@@ -7,7 +7,12 @@ import type { Smooth } from "../../core/oracles/descriptions";
 import type { LinearOperator, RowLoss, SmoothOracle } from "../../core/oracles/oracles";
 import type { Session } from "../../core/runtime/session";
 import { loadMatrix, matrixBytes } from "../../linalg/input/load";
-import { type MatrixInput, type MatrixSource, perRow, readMatrix } from "../../linalg/input/matrix-input";
+import {
+  type MatrixInput,
+  type MatrixSource,
+  perRow,
+  readMatrixSource,
+} from "../../linalg/input/matrix-input";
 import {
   cauchyRows,
   huberRows,
@@ -90,7 +95,7 @@ export function describeLinearModel(
 
 /** ½‖Ax − b‖². A is read when a solve starts. */
 export function leastSquares(A: MatrixInput, b: VectorInput): Smooth {
-  const source = readMatrix("A", A);
+  const source = readMatrixSource("A", A);
   return describeLinearModel("leastSquares", source, readTargets("b", b, source), squaredRows);
 }
 
@@ -108,13 +113,13 @@ function readSigns(labels: VectorInput, source: MatrixSource): Float64Array {
 
 /** Σᵢ log(1 + exp(−yᵢ aᵢ·x)) over the rows aᵢ of A: a sum, with no intercept. Labels are ±1, or 0 and 1. */
 export function logisticLoss(A: MatrixInput, labels: VectorInput): Smooth {
-  const source = readMatrix("A", A);
+  const source = readMatrixSource("A", A);
   return describeLinearModel("logisticLoss", source, readSigns(labels, source), logisticRows);
 }
 
 /** Σᵢ max(1 − yᵢ aᵢ·x, 0)²/2: the loss of a linear support vector machine. Labels are ±1, or 0 and 1. */
 export function squaredHingeLoss(A: MatrixInput, labels: VectorInput): Smooth {
-  const source = readMatrix("A", A);
+  const source = readMatrixSource("A", A);
   return {
     ...describeLinearModel("squaredHingeLoss", source, readSigns(labels, source), squaredHingeRows),
     rows: undefined,
@@ -123,7 +128,7 @@ export function squaredHingeLoss(A: MatrixInput, labels: VectorInput): Smooth {
 
 /** Σᵢ scale² log(1 + (r/scale)²)/2, where r = aᵢ·x − bᵢ and scale defaults to 1. It all but ignores outliers, and is not convex. */
 export function cauchyLoss(A: MatrixInput, b: VectorInput, scale = 1): Smooth {
-  const source = readMatrix("A", A);
+  const source = readMatrixSource("A", A);
   const lossOf = cauchyRows(checkPositive("scale", scale));
   return {
     ...describeLinearModel("cauchyLoss", source, readTargets("b", b, source), lossOf),
@@ -133,7 +138,7 @@ export function cauchyLoss(A: MatrixInput, b: VectorInput, scale = 1): Smooth {
 
 /** Σᵢ ((aᵢ·x)² − bᵢ²)²/4, for the magnitudes b of phase retrieval. It is not convex, and 0 is stationary, so give an `x0`. */
 export function intensityLoss(A: MatrixInput, magnitudes: VectorInput): Smooth {
-  const source = readMatrix("A", A);
+  const source = readMatrixSource("A", A);
   const b = readNonnegative("magnitudes", magnitudes, perRow(source));
   return {
     ...describeLinearModel("intensityLoss", source, b, intensityRows),
@@ -143,7 +148,7 @@ export function intensityLoss(A: MatrixInput, magnitudes: VectorInput): Smooth {
 
 /** Σᵢ of r²/2 for |r| ≤ delta and delta (|r| − delta/2) beyond, where r = aᵢ·x − bᵢ. delta defaults to 1. */
 export function huberLoss(A: MatrixInput, b: VectorInput, delta = 1): Smooth {
-  const source = readMatrix("A", A);
+  const source = readMatrixSource("A", A);
   return describeLinearModel(
     "huberLoss",
     source,
@@ -154,7 +159,7 @@ export function huberLoss(A: MatrixInput, b: VectorInput, delta = 1): Smooth {
 
 /** Σᵢ exp(η) − yᵢ − yᵢ(η − log yᵢ), where η = aᵢ·x: half the deviance of the counts y. */
 export function poissonLoss(A: MatrixInput, counts: VectorInput): Smooth {
-  const source = readMatrix("A", A);
+  const source = readMatrixSource("A", A);
   return describeLinearModel(
     "poissonLoss",
     source,
@@ -165,7 +170,7 @@ export function poissonLoss(A: MatrixInput, counts: VectorInput): Smooth {
 
 /** ‖Ax − b‖₁. It has kinks, so it needs a method that smooths them, and its default tolerance is 1e-3. */
 export function absoluteLoss(A: MatrixInput, b: VectorInput): Smooth {
-  const source = readMatrix("A", A);
+  const source = readMatrixSource("A", A);
   return {
     ...describeLinearModel("absoluteLoss", source, readTargets("b", b, source), absoluteRows),
     hasKinks: true,
@@ -176,7 +181,7 @@ export function absoluteLoss(A: MatrixInput, b: VectorInput): Smooth {
 
 /** ‖max(Ax, 0) − b‖₁, for responses cut off at zero. It is not convex, and needs `smoothingFastIht`. */
 export function censoredLoss(A: MatrixInput, b: VectorInput): Smooth {
-  const source = readMatrix("A", A);
+  const source = readMatrixSource("A", A);
   return {
     ...describeLinearModel("censoredLoss", source, readNonnegative("b", b, perRow(source)), censoredRows),
     hasKinks: true,
@@ -185,7 +190,7 @@ export function censoredLoss(A: MatrixInput, b: VectorInput): Smooth {
 
 /** −Σᵢ log(aᵢ·x): the negative log-likelihood of mixture weights, or a portfolio's negative log growth. */
 export function negativeLogLoss(A: MatrixInput): Smooth {
-  const source = readMatrix("A", A);
+  const source = readMatrixSource("A", A);
   return {
     ...describeLinearModel("negativeLogLoss", source, new Float64Array(source.rows), logRows),
     hasDomain: true,

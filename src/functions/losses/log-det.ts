@@ -7,7 +7,7 @@ import { DenseMatrix } from "../../linalg/dense/dense-matrix";
 import { GEMM_BYTES, gemm } from "../../linalg/dense/gemm";
 import { Qr } from "../../linalg/dense/qr";
 import { denseBytes, loadAsDense } from "../../linalg/input/load";
-import { type MatrixInput, type MatrixSource, readMatrix } from "../../linalg/input/matrix-input";
+import { type MatrixInput, type MatrixSource, readMatrixSource } from "../../linalg/input/matrix-input";
 
 /** A pivot below this share of its diagonal entry is rounding, and the matrix counts as singular. */
 const SINGULAR = 1e-14;
@@ -111,5 +111,5 @@ export function describeLogDet(
 
 /** −log det Σᵢ xᵢ aᵢaᵢ', over the rows aᵢ of `points`. It is Infinity where that matrix is singular. */
 export function negativeLogDet(points: MatrixInput): Smooth {
-  return describeLogDet(readMatrix("points", points));
+  return describeLogDet(readMatrixSource("points", points));
 }

@@ -4,7 +4,7 @@ import type { Columns, SmoothOracle } from "../../core/oracles/oracles";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { matrixBytes } from "../../linalg/input/load";
-import { type MatrixInput, readMatrix } from "../../linalg/input/matrix-input";
+import { type MatrixInput, readMatrixSource } from "../../linalg/input/matrix-input";
 import { checkSquare, loadSymmetric } from "../../linalg/input/symmetric";
 import { readTargets } from "./linear-model";
 
@@ -34,7 +34,7 @@ export function quadraticOracle(session: Session, P: Columns, q: Vector): Smooth
 
 /** ½x'Px + q'x, for a symmetric P that need not be definite. q defaults to 0. */
 export function quadratic(P: MatrixInput, q?: VectorInput): Smooth {
-  const source = checkSquare(readMatrix("P", P));
+  const source = checkSquare(readMatrixSource("P", P));
   const linear = q === undefined ? undefined : readTargets("q", q, source);
   return {
     kind: "smooth",

@@ -6,7 +6,7 @@ import type { RowLoss, SetOracle } from "../../core/oracles/oracles";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { loadMatrix, matrixBytes } from "../../linalg/input/load";
-import { type MatrixInput, readMatrix } from "../../linalg/input/matrix-input";
+import { type MatrixInput, readMatrixSource } from "../../linalg/input/matrix-input";
 import { bindSet, diameterOf, setBytes } from "../../sets/bind";
 import { linearModelOracle, readTargets } from "./linear-model";
 import { smoothedRows } from "./smoothed-losses";
@@ -35,7 +35,7 @@ function worstCaseRows(session: Session, b: Vector, set: SetOracle): RowLoss {
  * Ax − b, and with `l1Ball()` it is ‖Ax − b‖∞. It has kinks, and its default tolerance is 1e-3.
  */
 export function worstCaseLoss(A: MatrixInput, b: VectorInput, set: FeasibleSet): Smooth {
-  const source = readMatrix("A", A);
+  const source = readMatrixSource("A", A);
   const targets = readTargets("b", b, source);
   const { rows, cols } = source;
   checkKind("set", set, "set", "simplex()");

@@ -1,7 +1,7 @@
 // The penalties of sparse regression, as tables of coordinate terms.
 
 import { checkNumber } from "../../core/checks/values";
-import { allocateTerms, type CoordinatePenalty, type Terms } from "../../core/oracles/coordinates";
+import { allocateTerms, type CoordinatePenalty, type CoordinateTerms } from "../../core/oracles/coordinates";
 import type { Box } from "../../core/oracles/oracles";
 import type { Session } from "../../core/runtime/session";
 import type { Indices, Vector } from "../../core/runtime/vector";
@@ -25,7 +25,7 @@ function feasibleScale(dualNorm: number): number {
 /** What all the tables share. */
 abstract class TabledPenalty {
   lambda = 0;
-  readonly terms: Terms;
+  readonly terms: CoordinateTerms;
   protected readonly multiplier: number;
 
   constructor(
@@ -93,15 +93,22 @@ class ElasticNet extends TabledPenalty implements CoordinatePenalty {
     this.hasGap = !this.hasFreeCoordinate(lambda);
   }
 
-  linearize(w: Vector, terms: Terms): number {
+  linearize(w: Vector, terms: CoordinateTerms): number {
     return this.session.kernels.separableChange(w.ptr, 0, w.length, terms.ptr, terms.stride);
   }
 
-  change(next: Vector, w: Vector, terms: Terms): number {
+  change(next: Vector, w: Vector, terms: CoordinateTerms): number {
     return this.session.kernels.separableChange(next.ptr, w.ptr, w.length, terms.ptr, terms.stride);
   }
 
-  face(slopes: Vector, free: Vector, stiffness: Vector, w: Vector, gradient: Vector, terms: Terms): void {
+  face(
+    slopes: Vector,
+    free: Vector,
+    stiffness: Vector,
+    w: Vector,
+    gradient: Vector,
+    terms: CoordinateTerms,
+  ): void {
     this.session.kernels.faceSlopes(
       slopes.ptr,
       free.ptr,
@@ -114,7 +121,7 @@ class ElasticNet extends TabledPenalty implements CoordinatePenalty {
     stiffness.copy(terms.l2);
   }
 
-  addBend(out: Vector, d: Vector, stiffness: Vector): void {
+  addHessianProduct(out: Vector, d: Vector, stiffness: Vector): void {
     this.session.kernels.addProducts(out.ptr, d.ptr, stiffness.ptr, d.length);
   }
 
@@ -179,7 +186,7 @@ class FoldedConcave extends ElasticNet {
     this.weigh(this.terms.shape, lambda);
   }
 
-  override linearize(w: Vector, terms: Terms): number {
+  override linearize(w: Vector, terms: CoordinateTerms): number {
     return this.session.kernels.foldedTangents(
       terms.ptr,
       terms.stride,
@@ -253,17 +260,24 @@ class GroupNorms extends TabledPenalty implements CoordinatePenalty {
     }
   }
 
-  linearize(w: Vector, terms: Terms): number {
+  linearize(w: Vector, terms: CoordinateTerms): number {
     // A working set holds its groups together already.
     const order = terms === this.terms ? this.order.ptr : 0;
     return this.session.kernels.groupChange(w.ptr, 0, order, w.length, terms.ptr, terms.stride);
   }
 
-  change(next: Vector, w: Vector, terms: Terms): number {
+  change(next: Vector, w: Vector, terms: CoordinateTerms): number {
     return this.session.kernels.groupChange(next.ptr, w.ptr, 0, w.length, terms.ptr, terms.stride);
   }
 
-  face(slopes: Vector, free: Vector, stiffness: Vector, w: Vector, gradient: Vector, terms: Terms): void {
+  face(
+    slopes: Vector,
+    free: Vector,
+    stiffness: Vector,
+    w: Vector,
+    gradient: Vector,
+    terms: CoordinateTerms,
+  ): void {
     this.session.kernels.groupFace(
       slopes.ptr,
       free.ptr,
@@ -276,8 +290,16 @@ class GroupNorms extends TabledPenalty implements CoordinatePenalty {
     );
   }
 
-  addBend(out: Vector, d: Vector, stiffness: Vector, w: Vector, terms: Terms): void {
-    this.session.kernels.groupBend(out.ptr, d.ptr, stiffness.ptr, w.ptr, w.length, terms.ptr, terms.stride);
+  addHessianProduct(out: Vector, d: Vector, stiffness: Vector, w: Vector, terms: CoordinateTerms): void {
+    this.session.kernels.groupHessianProduct(
+      out.ptr,
+      d.ptr,
+      stiffness.ptr,
+      w.ptr,
+      w.length,
+      terms.ptr,
+      terms.stride,
+    );
   }
 
   score(scores: Vector, w: Vector, gradient: Vector): number {

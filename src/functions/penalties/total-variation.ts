@@ -3,10 +3,10 @@ import { checkInteger, checkKeys, checkNonnegative } from "../../core/checks/val
 import type { Penalty } from "../../core/oracles/descriptions";
 import type { Box, Support } from "../../core/oracles/oracles";
 import type { Session } from "../../core/runtime/session";
-import { type Grid, gridDifferences } from "../../linalg/operators/images";
+import { gridDifferences, type PixelGrid } from "../../linalg/operators/images";
 import { DualProx, supportOracle } from "../calculus/dual-prox";
 
-export function imageSupport(session: Session, grid: Grid, lambda: number): Support {
+export function imageSupport(session: Session, grid: PixelGrid, lambda: number): Support {
   const { kernels } = session;
   const [planes, pixels] = [2 * grid.channels, grid.rows * grid.cols];
   return {

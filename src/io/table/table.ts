@@ -85,7 +85,7 @@ export function findColumn(
 }
 
 /** The first cell of some kind. */
-interface Sighting {
+interface FirstOccurrence {
   readonly row: number;
   readonly text: string;
 }
@@ -94,11 +94,11 @@ export class ColumnBuilder {
   private readonly numbers: Float64Array;
   private codes: Int32Array | undefined;
   private readonly texts = new Map<string, number>();
-  private readonly decimals: Partial<Record<Mark, Sighting>> = {};
-  private readonly units = new Map<string, Sighting>();
+  private readonly decimals: Partial<Record<Mark, FirstOccurrence>> = {};
+  private readonly units = new Map<string, FirstOccurrence>();
   /** For each row, the code of a mark that may be a decimal or a thousands one. */
   private unsure: Uint8Array | undefined;
-  private readonly doubts: Partial<Record<Mark, Sighting>> = {};
+  private readonly doubts: Partial<Record<Mark, FirstOccurrence>> = {};
   private readonly spellings = new Map<number, string>();
   private lastUnit: string | undefined;
 
@@ -155,8 +155,9 @@ export class ColumnBuilder {
   ): Column {
     const { name, decimals, doubts } = this;
     const numbers = this.numbers.subarray(0, rows);
-    const problems: [Sighting | undefined, string][] = [];
-    const later = (sightings: Sighting[]): Sighting | undefined => sightings.sort((a, b) => a.row - b.row)[1];
+    const problems: [FirstOccurrence | undefined, string][] = [];
+    const later = (sightings: FirstOccurrence[]): FirstOccurrence | undefined =>
+      sightings.sort((a, b) => a.row - b.row)[1];
     problems.push(
       decimal
         ? [decimals[decimal === "." ? "," : "."], `is not a number with the decimal mark "${decimal}"`]

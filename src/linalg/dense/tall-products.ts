@@ -6,7 +6,7 @@ import { Qr } from "./qr";
 import { svd } from "./svd";
 
 /** Products of tall matrices, stored row by row, with one another and with small square ones. */
-export class Tall {
+export class TallProducts {
   constructor(
     private readonly session: Session,
     readonly rows: number,

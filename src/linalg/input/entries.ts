@@ -2,7 +2,7 @@
 
 import type { Columns } from "../../core/oracles/oracles";
 import type { Session } from "../../core/runtime/session";
-import type { SparseMatrix } from "../sparse/sparse-matrix";
+import type { CscMatrix } from "../sparse/csc-matrix";
 import { forEachEntry, loadMatrix } from "./load";
 import { type MatrixInput, readDense } from "./matrix-input";
 
@@ -48,7 +48,7 @@ export function entriesOf(session: Session, load: () => Columns): Entries {
   });
 }
 
-export function loadEntries(session: Session, { rows, cols, row, col, data }: Entries): SparseMatrix {
+export function loadEntries(session: Session, { rows, cols, row, col, data }: Entries): CscMatrix {
   const forEach = (visit: (i: number, j: number, value: number) => void): void => {
     for (let e = 0; e < data.length; e++) visit(row[e], col[e], data[e]);
   };
@@ -59,7 +59,7 @@ export function loadEntries(session: Session, { rows, cols, row, col, data }: En
     sparse: true,
     entries: data.length,
     forEach,
-  }) as SparseMatrix;
+  }) as CscMatrix;
 }
 
 /** out += Ax */

@@ -5,7 +5,7 @@ import type { Columns } from "../../core/oracles/oracles";
 import type { Session } from "../../core/runtime/session";
 import { Vector } from "../../core/runtime/vector";
 import { DenseMatrix } from "../dense/dense-matrix";
-import { SparseMatrix } from "../sparse/sparse-matrix";
+import { CscMatrix } from "../sparse/csc-matrix";
 import type { Compressed, DenseSource, MatrixSource, SparseSource } from "./matrix-input";
 import { measureColumns } from "./moments";
 
@@ -129,7 +129,7 @@ function sortByColumn(
   for (let i = 0; i < rows; i++) for (let e = indptr[i]; e < indptr[i + 1]; e++) put(i, indices[e], data[e]);
 }
 
-function loadSparse(session: Session, source: SparseSource): SparseMatrix {
+function loadSparse(session: Session, source: SparseSource): CscMatrix {
   const { workspace, kernels } = session;
   const { rows, cols, entries } = source;
   const values = session.vector(entries);
@@ -140,7 +140,7 @@ function loadSparse(session: Session, source: SparseSource): SparseMatrix {
   sortByColumn(values.view(), rowIndex.view(), starts.view(), source);
   kernels.sumRepeatedEntries(values.ptr, rowIndex.ptr, starts.ptr, rows, cols, seen.ptr);
   workspace.rewind(mark);
-  return new SparseMatrix(workspace, values.ptr, rowIndex.ptr, starts.ptr, rows, cols, starts.get(cols));
+  return new CscMatrix(workspace, values.ptr, rowIndex.ptr, starts.ptr, rows, cols, starts.get(cols));
 }
 
 export function loadMatrix(session: Session, source: MatrixSource): Columns {

@@ -235,7 +235,7 @@ function fromSparse(name: string, input: Fields): SparseSource {
 }
 
 /** Checks a matrix's form and shape. Its values are checked as they are read. */
-export function readMatrix(name: string, input: unknown): MatrixSource {
+export function readMatrixSource(name: string, input: unknown): MatrixSource {
   if (Array.isArray(input)) return fromRows(name, input);
   if (typeof input === "object" && input !== null) {
     const fields = input as Fields;
@@ -253,7 +253,7 @@ export function readMatrix(name: string, input: unknown): MatrixSource {
 
 /** Any matrix as an array of rows. */
 export function toRows(matrix: MatrixInput): number[][] {
-  const source = readMatrix("matrix", matrix);
+  const source = readMatrixSource("matrix", matrix);
   const { rows, cols } = checkDenseSize(source);
   if (!source.sparse) {
     const row = new Float64Array(cols);
@@ -273,7 +273,7 @@ export function toRows(matrix: MatrixInput): number[][] {
 
 /** A dense copy of any matrix, checked to be finite. */
 export function readDense(name: string, input: unknown, maxMemory?: number): Matrix {
-  const source = readMatrix(name, input);
+  const source = readMatrixSource(name, input);
   const { rows, cols } = checkDenseSize(source, maxMemory);
   const data = new Float64Array(rows * cols);
   if (source.sparse) {

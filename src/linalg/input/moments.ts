@@ -1,7 +1,7 @@
 import type { Columns } from "../../core/oracles/oracles";
 import type { Indices, Vector } from "../../core/runtime/vector";
 
-export interface Measure {
+export interface MomentOptions {
   /** The columns to measure, in this order. Default all. */
   readonly picks?: Indices;
   readonly weights?: Vector;
@@ -14,7 +14,7 @@ export function measureColumns(
   means: Vector,
   squares: Vector,
   { values, rowIndex, starts, rows, cols }: Columns,
-  { picks, weights, centre = false }: Measure = {},
+  { picks, weights, centre = false }: MomentOptions = {},
 ): void {
   means.workspace.kernels.columnMoments(
     means.ptr,

@@ -5,7 +5,7 @@ import type { Session } from "../../core/runtime/session";
 import type { Indices, Vector } from "../../core/runtime/vector";
 import type { Matrix } from "../input/matrix-input";
 import { type Complex, Fourier, fourierSize } from "./fourier";
-import { type Grid, planeOf } from "./images";
+import { type PixelGrid, planeOf } from "./images";
 
 /** From so many taps on, the Fourier transform is faster than summing them. */
 const MANY_TAPS = 140;
@@ -16,7 +16,7 @@ function mirror(i: number, n: number): number {
   return phase < n ? phase : 2 * n - 1 - phase;
 }
 
-export function convolutionBytes(grid: Grid, kernel: Matrix): number {
+export function convolutionBytes(grid: PixelGrid, kernel: Matrix): number {
   return (
     (kernel.data.length < MANY_TAPS ? 40 : 80) *
       (grid.rows + 2 * kernel.rows + 2) *
@@ -47,7 +47,7 @@ export class Convolver {
 
   constructor(
     private readonly session: Session,
-    private readonly grid: Grid,
+    private readonly grid: PixelGrid,
     private readonly shape: Matrix,
   ) {
     const { rows, cols } = grid;
@@ -182,6 +182,6 @@ export class Convolver {
   }
 }
 
-export function convolution(session: Session, grid: Grid, kernel: Matrix): Filter {
+export function convolution(session: Session, grid: PixelGrid, kernel: Matrix): Filter {
   return new Convolver(session, grid, kernel).filter(kernel.data);
 }

@@ -4,7 +4,7 @@ import type { LinearOperator } from "../../core/oracles/oracles";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 
-export interface Grid {
+export interface PixelGrid {
   readonly rows: number;
   readonly cols: number;
   readonly channels: number;
@@ -15,7 +15,7 @@ export function planeOf(x: Vector, k: number, size: number): Vector {
 }
 
 /** Two planes for each channel: its forward differences down and to the right, which are 0 past the edge. ‖D‖² < 8. */
-export function gridDifferences({ kernels }: Session, { rows, cols, channels }: Grid): LinearOperator {
+export function gridDifferences({ kernels }: Session, { rows, cols, channels }: PixelGrid): LinearOperator {
   const size = rows * cols;
   return {
     rows: 2 * channels * size,

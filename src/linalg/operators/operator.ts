@@ -8,7 +8,7 @@ import type { LinearOperator } from "../../core/oracles/oracles";
 import { finish } from "../../core/runtime/entry";
 import type { Session } from "../../core/runtime/session";
 import { loadMatrix, matrixBytes } from "../input/load";
-import { type MatrixInput, readMatrix } from "../input/matrix-input";
+import { type MatrixInput, readMatrixSource } from "../input/matrix-input";
 import { eigenvalueBound } from "./lanczos";
 
 export type OperatorInput = MatrixInput | Operator;
@@ -62,7 +62,7 @@ export function linearOperator(definition: CustomOperator): Operator {
 
 export function readOperator(name: string, given: OperatorInput): Operator {
   if ((given as Operator | undefined)?.kind === "operator") return given as Operator;
-  const source = readMatrix(name, given);
+  const source = readMatrixSource(name, given);
   const { rows, cols } = source;
   return {
     kind: "operator",

@@ -1,6 +1,6 @@
 // Where the entries of a sparse factor L will be, found before any arithmetic. See Davis, "Direct Methods for Sparse Linear Systems", 4.
 
-import type { Graph } from "./ordering";
+import type { AdjacencyLists } from "./ordering";
 
 /** L is sparse in its first `head` columns, and is stored dense from there on. */
 export class EliminationTree {
@@ -14,7 +14,7 @@ export class EliminationTree {
   private readonly parent: Int32Array;
 
   constructor(
-    private readonly graph: Graph,
+    private readonly graph: AdjacencyLists,
     private readonly order: Int32Array,
   ) {
     const size = order.length;

@@ -1,13 +1,13 @@
 // An order of elimination that keeps a factor sparse.
 
 /** The neighbours of node i are those from starts[i] up to starts[i + 1]. */
-export interface Graph {
+export interface AdjacencyLists {
   readonly starts: Int32Array;
   readonly neighbours: Int32Array;
 }
 
 /** The graph with an edge between each first[e] and second[e]. */
-export function graphOf(size: number, first: Int32Array, second: Int32Array): Graph {
+export function graphOf(size: number, first: Int32Array, second: Int32Array): AdjacencyLists {
   const starts = new Int32Array(size + 2);
   for (let e = 0; e < first.length; e++) {
     starts[first[e] + 2]++;
@@ -63,7 +63,10 @@ class DegreeLists {
  * Orders the nodes by Amestoy, Davis and Duff, "An Approximate Minimum Degree Ordering Algorithm". The search ends once what is
  * left, the `core`, is nearly full. Nodes that are `crowded` from the start take no part, and should go last.
  */
-export function minimumDegree({ starts, neighbours }: Graph): Record<"order" | "core" | "crowded", number[]> {
+export function minimumDegree({
+  starts,
+  neighbours,
+}: AdjacencyLists): Record<"order" | "core" | "crowded", number[]> {
   const size = starts.length - 1;
   const degreeOf = (i: number): number => starts[i + 1] - starts[i];
   const crowd = Math.max(16, 3 * Math.sqrt(size));

@@ -42,7 +42,7 @@ export interface BlockProblem {
   readonly point: Vector;
   readonly blocks: readonly Block[];
   /** For a problem with a penalty weight: the share of it that is in force. */
-  readonly emphasis?: { share: number };
+  readonly continuation?: { share: number };
 }
 
 /** How a method updates a block. */

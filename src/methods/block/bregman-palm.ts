@@ -26,10 +26,10 @@ const SAFETY = 0.999;
 
 function ruleOf(
   session: Session,
-  { blocks, emphasis }: BlockProblem,
+  { blocks, continuation }: BlockProblem,
   { search = "warm", stages = 1, stageSweeps = 100 }: BregmanPalmOptions,
 ): Rule {
-  if (stages > 1 && !emphasis)
+  if (stages > 1 && !continuation)
     throw new MinimandError("incompatible", "bregmanPalm has stages only for a problem with a weight");
   const states = blocks.map((block) => ({
     geometry: new BlockGeometry(session, block),
@@ -41,8 +41,8 @@ function ruleOf(
   return {
     begin() {
       const left = Math.max(stages - 1 - Math.floor(sweeps++ / stageSweeps), 0);
-      if (emphasis && emphasis.share !== 2 ** -left) {
-        emphasis.share = 2 ** -left;
+      if (continuation && continuation.share !== 2 ** -left) {
+        continuation.share = 2 ** -left;
         for (const state of states) state.first = NaN;
       }
       return { isProvisional: left > 0 };

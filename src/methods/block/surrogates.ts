@@ -8,7 +8,7 @@ import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { fistaSteps } from "../proximal/fista";
 import { CORNERED } from "../shared/backtracking";
-import { confine } from "../shared/momentum";
+import { keepInSet } from "../shared/momentum";
 import type { Block } from "./blocks";
 import { BlockGeometry } from "./geometry";
 
@@ -157,12 +157,12 @@ export class Surrogate {
       () => (tangent.moveTo(x) ? 1 / tangent.initialStep() : NaN),
       (L, isChecked) => {
         let beta = Math.min(target, this.capOf(share, isDamped) * this.room(L));
-        if (!tangent.moveTo(confine(block, point.combine(1, x, isDamped ? 0 : share * beta, d)))) {
+        if (!tangent.moveTo(keepInSet(block, point.combine(1, x, isDamped ? 0 : share * beta, d)))) {
           beta = 0;
           if (!tangent.moveTo(x)) return NaN;
         }
         const step = 1 / (kappa * L);
-        confine(block, next.combine(1, x, beta, d)).add(-step, tangent.gradient);
+        keepInSet(block, next.combine(1, x, beta, d)).add(-step, tangent.gradient);
         if (isDamped && beta > 0) {
           block.smooth.gradient(slope, this.previous);
           next.add(-step * beta, slope.difference(tangent.gradient, slope));
@@ -197,7 +197,7 @@ export class Surrogate {
     if (!this.geometry.linearize()) return DIVERGED;
     const rho = this.settings.proximalWeight ?? this.proximalWeight();
     centre.combine(1, x, Math.min(target, this.room(rho) / 2), this.d);
-    const pulled: SmoothOracle = {
+    const proximal: SmoothOracle = {
       value: (v) => smooth.value(v) + (rho * v.distanceSquared(centre)) / 2,
       gradient(out, v) {
         const value = smooth.gradient(out, v);
@@ -208,7 +208,7 @@ export class Surrogate {
     const mark = session.workspace.usedBytes;
     let [count, first] = [0, NaN];
     next.copy(x);
-    for (const step of fistaSteps(session, { ...block, smooth: pulled })) {
+    for (const step of fistaSteps(session, { ...block, smooth: proximal })) {
       const { point, estimate = 0 } = step as NonNullable<typeof step>;
       next.copy(point);
       first ||= estimate;

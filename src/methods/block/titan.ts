@@ -29,7 +29,7 @@ export interface TitanOptions {
   repeats?: number;
   /** Default `"cyclic"`. */
   order?: Order;
-  /** κ > 1 shortens the step under a nonconvex penalty or set, which buys a little inertia. Default 1.0001. */
+  /** κ > 1 shortens the step under a nonconvex penalty or set, which allows a little inertia. Default 1.0001. */
   kappa?: number;
   /** ρ, for the proximal surrogate. Default: a tenth of the block's first curvature, and never more than a later one. */
   proximalWeight?: number;

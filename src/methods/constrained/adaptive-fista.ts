@@ -5,7 +5,7 @@ import type { Halt, Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { CONTRADICTED, CORNERED, contradicts, initialStep } from "../shared/backtracking";
-import { confine, overshoots } from "../shared/momentum";
+import { keepInSet, overshoots } from "../shared/momentum";
 import { Tangent } from "../shared/tangent";
 
 const CHI = 0.5005;
@@ -55,7 +55,7 @@ export class AdaptiveFista {
       if (misses > 200) return CORNERED;
       const { L } = this;
       a = (tau / (2 * (L - mu))) * (1 + Math.sqrt(1 + (4 * A * (L - mu)) / tau));
-      confine(this.problem, middle.combine(A / (A + a), y, a / (A + a), x));
+      keepInSet(this.problem, middle.combine(A / (A + a), y, a / (A + a), x));
       if (!tangent.moveTo(middle)) return A > 0 ? "refuted" : { status: "diverged" };
       this.problem.penalty.prox(next, u.combine(1, middle, -1 / L, tangent.gradient), 1 / L);
       this.value = this.smooth.gradient(this.gradient, next);

@@ -6,18 +6,18 @@ import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { initialStep } from "../shared/backtracking";
 import { AdaptiveFista } from "./adaptive-fista";
-import { CONFLICT, Hopelessness } from "./infeasibility";
+import { CONFLICT, InfeasibilityDetector } from "./infeasibility";
 import { AugmentedLagrangian } from "./lagrangian";
 
 const VARIANTS = ["balanced", "aggressive", "analysed"] as const;
-type Variant = (typeof VARIANTS)[number];
+type AsPalVariant = (typeof VARIANTS)[number];
 
 export interface AsPalOptions {
   /**
    * `"analysed"` has the paper's proofs, and `"aggressive"` is its ASL, whose λ can grow. Both double c even when the constraints are
    * met, which makes a tight solve stiff. `"balanced"`, the default, raises whichever of c and λ serves the larger residual.
    */
-  variant?: Variant;
+  variant?: AsPalVariant;
   /** The first λ. By default it is taken from the start. Without convexity, a small one stays near the start. */
   proximalStep?: number;
   /** The first c, for rows scaled to about unit norm. Default 1/λ. */
@@ -32,15 +32,15 @@ const QUICK = 75;
 /** The inner problem is the paper's divided by λ, so its u and L are too. */
 export class AsPal {
   static readonly vectors: number =
-    1 + AdaptiveFista.vectors + AugmentedLagrangian.vectors + Hopelessness.vectors;
+    1 + AdaptiveFista.vectors + AugmentedLagrangian.vectors + InfeasibilityDetector.vectors;
   readonly lagrangian: AugmentedLagrangian;
   readonly inner: AdaptiveFista;
   /** A subgradient of the Lagrangian at the inner iterate. */
   readonly w: Vector;
   private readonly linear: LinearConstraints;
-  private readonly hopelessness: Hopelessness;
+  private readonly infeasibilityDetector: InfeasibilityDetector;
   private readonly firstSlope: number;
-  private readonly variant: Variant;
+  private readonly variant: AsPalVariant;
   private readonly first: { c: number; lambda: number };
   private isNonconvex = false;
   private last = { primal: Infinity, dual: Infinity };
@@ -60,7 +60,7 @@ export class AsPal {
     this.linear = problem.linear as LinearConstraints;
     this.lagrangian = new AugmentedLagrangian(session, smooth, this.linear);
     this.inner = new AdaptiveFista(session, problem, this.lagrangian);
-    this.hopelessness = new Hopelessness(session, problem, this.linear);
+    this.infeasibilityDetector = new InfeasibilityDetector(session, problem, this.linear);
     this.w = session.vector(start.length);
     this.variant = options.variant ?? "balanced";
     const { lagrangian, w } = this;
@@ -106,7 +106,7 @@ export class AsPal {
       if (variant === "aggressive" && !wasHalved && count <= QUICK) lagrangian.lambda *= 2;
       lagrangian.lambda = Math.min(lagrangian.lambda, 1e100 * first.lambda);
       if (lagrangian.c > 1e30 * first.c)
-        return (yield* this.hopelessness.conflictNear(y, 10_000)) ?? CONFLICT;
+        return (yield* this.infeasibilityDetector.conflictNear(y, 10_000)) ?? CONFLICT;
       [L, wasHalved] = [variant === "analysed" ? 0 : inner.L / 2, false];
     }
   }
@@ -117,8 +117,8 @@ export class AsPal {
     const { centre: z, lambda } = lagrangian;
     for (let count = 1; ; count++) {
       const halt =
-        this.hopelessness.isDue(this.iterations++) &&
-        (yield* this.hopelessness.check(inner.y, this.iterations));
+        this.infeasibilityDetector.isDue(this.iterations++) &&
+        (yield* this.infeasibilityDetector.check(inner.y, this.iterations));
       if (halt) return halt;
       const verdict = inner.step();
       if (typeof verdict === "object") return verdict;
@@ -141,7 +141,7 @@ export class AsPal {
     }
   }
 
-  /** Relative to the sizes of x and of the forces. */
+  /** Relative to the sizes of x and of the gradient's terms. */
   private residuals(): { primal: number; dual: number } {
     const { r, estimate } = this.lagrangian;
     this.widest = Math.max(this.widest, this.inner.y.norm());

@@ -27,7 +27,7 @@ export interface Violations {
  * Tests whether the constraints conflict, or the objective has no lower limit. It does so each time a method's iterations double, if they
  * have come no nearer to the constraints or are running away, and it spends no more steps than the method has.
  */
-export class Hopelessness {
+export class InfeasibilityDetector {
   static readonly vectors: number = 11;
   private readonly anchor: Vector;
   private readonly slope: Vector;

@@ -16,7 +16,7 @@ export class AugmentedLagrangian implements SmoothOracle {
   readonly r: Vector;
   readonly estimate: Vector;
   own = NaN;
-  private readonly pull: Vector;
+  private readonly term: Vector;
   private readonly nearest: Vector;
 
   constructor(
@@ -26,7 +26,7 @@ export class AugmentedLagrangian implements SmoothOracle {
   ) {
     const { rows, cols } = linear.operator;
     [this.p, this.r, this.estimate, this.nearest] = session.vectors(4, rows).map((vector) => vector.fill(0));
-    [this.centre, this.pull] = session.vectors(2, cols).map((vector) => vector.fill(0));
+    [this.centre, this.term] = session.vectors(2, cols).map((vector) => vector.fill(0));
   }
 
   value(x: Vector): number {
@@ -35,11 +35,11 @@ export class AugmentedLagrangian implements SmoothOracle {
   }
 
   gradient(out: Vector, x: Vector): number {
-    const { pull } = this;
+    const { term } = this;
     this.own = this.smooth.gradient(out, x);
     const added = this.addedAt(x);
-    out.add(1, this.linear.operator.applyTransposed(pull, this.estimate));
-    out.add(1 / this.lambda, pull.difference(x, this.centre));
+    out.add(1, this.linear.operator.applyTransposed(term, this.estimate));
+    out.add(1 / this.lambda, term.difference(x, this.centre));
     return this.own + added;
   }
 

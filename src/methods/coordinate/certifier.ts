@@ -10,7 +10,7 @@ import { ScreenedGradient } from "./screening";
 const BLUR_SHARE = 0.1;
 
 /** Looks at all the columns at w, which gives the certificate and shows which should join the working set. */
-export class Certifier {
+export class CoordinateCertifier {
   /** The loss and the norm of its slopes without any coefficients: the scales of the certificates. */
   readonly nullLoss: number;
   readonly nullSlope: number;
@@ -79,10 +79,10 @@ export class Certifier {
     });
     const { objective, kind, error, scale } = middle;
     const valueBlur = unit * updates.valueBlur;
-    const doubt =
+    const rounding =
       Math.abs(low.error - error) + Math.abs(high.error - error) + (kind === "kkt" ? 0 : valueBlur);
-    const isSharp = doubt <= allowed * scale && valueBlur <= allowed * objective;
-    return isSharp ? { objective, kind, error: error + doubt, scale } : undefined;
+    const isSharp = rounding <= allowed * scale && valueBlur <= allowed * objective;
+    return isSharp ? { objective, kind, error: error + rounding, scale } : undefined;
   }
 
   private judge(lossValue: number, penaltyValue: number, gradient: Vector): Assessment {

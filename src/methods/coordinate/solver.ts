@@ -1,15 +1,15 @@
 import type { Assessment, Limits, Solver, Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
-import { Certifier } from "./certifier";
+import { CoordinateCertifier } from "./certifier";
 import { CovarianceUpdates } from "./covariance-updates";
 import { InnerSolver } from "./inner/inner-solver";
 import { ProximalNewton } from "./inner/proximal-newton";
-import { confine, QuadraticModel } from "./inner/quadratic-model";
+import { clipToFace, QuadraticModel } from "./inner/quadratic-model";
 import { Predictions } from "./predictions";
 import type { LinearProblem } from "./problem";
 import { WorkingSet } from "./working-set";
-import { intake } from "./working-set-growth";
+import { workingSetGrowth } from "./working-set-growth";
 
 /** An iteration is a whole solve on the working set, so few are needed. */
 export const COORDINATE_LIMITS: Partial<Limits> = { maxIterations: 1000, patience: 10 };
@@ -29,7 +29,7 @@ export class CoordinateSolver implements Solver {
   /** The tolerance that the inner solves aim for. */
   tolerance = 0;
   private readonly w: Vector;
-  private readonly certifier: Certifier;
+  private readonly certifier: CoordinateCertifier;
   private readonly set: WorkingSet;
   private readonly inner: InnerSolver;
   private hasMoved = true;
@@ -48,7 +48,7 @@ export class CoordinateSolver implements Solver {
     const { design, loss, penalty, hasIntercept } = problem;
     [this.point, this.w] = session.vectors(2, design.cols);
     this.fit = new Predictions(session, design, loss, hasIntercept);
-    this.certifier = new Certifier(session, problem, this.fit, this.w);
+    this.certifier = new CoordinateCertifier(session, problem, this.fit, this.w);
     this.set = new WorkingSet(session, penalty);
     const model = new QuadraticModel(session, design, penalty, this.set, hasIntercept);
     this.inner = new InnerSolver(session, model, penalty);
@@ -104,7 +104,7 @@ export class CoordinateSolver implements Solver {
   /** Starts the next solve as near to `guess` as the present face allows. It may spoil `guess`. */
   moveToward(guess: Vector): void {
     const { penalty } = this.problem;
-    this.point.copy(confine(guess, this.point, penalty, penalty.terms));
+    this.point.copy(clipToFace(guess, this.point, penalty, penalty.terms));
   }
 
   /** Call after changing the loss or the penalty's terms in any other way. */
@@ -137,7 +137,7 @@ export class CoordinateSolver implements Solver {
       if (!inner.wantsColumns(support)) inner.keep(set.prune(scores), size);
       const kept = set.size;
       set.grow(scores, (violators) =>
-        intake({ violators, support, size, cols: w.length }, updates !== undefined),
+        workingSetGrowth({ violators, support, size, cols: w.length }, updates !== undefined),
       );
       set.load(w);
       // It must fall even if the residual does not, or slow sweeps would be cut short for ever, before faster tools could take over.

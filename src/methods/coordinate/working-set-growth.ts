@@ -3,7 +3,7 @@ import { PANEL } from "./inner-products";
 /** So many columns may always join at once. Past that, the support can double at each step. */
 const LEAST = 24;
 
-export interface Census {
+export interface WorkingSetCounts {
   /** The columns outside the working set that violate their optimality conditions. */
   readonly violators: number;
   readonly support: number;
@@ -13,9 +13,12 @@ export interface Census {
 }
 
 /** How many columns should join the working set. */
-export function intake({ violators, support, size, cols }: Census, hasCovarianceUpdates: boolean): number {
+export function workingSetGrowth(
+  { violators, support, size, cols }: WorkingSetCounts,
+  hasCovarianceUpdates: boolean,
+): number {
   const doubling = Math.max(support, LEAST);
-  // Another iteration is cheap, and another column is dear.
+  // Another iteration is cheap, and another column is costly.
   if (hasCovarianceUpdates) return Math.min(PANEL * Math.ceil(violators / PANEL), doubling);
   // If nearly all of the set was needed, columns seldom stand in for each other. Then it is a waste to solve on
   // so few that the look at all of them costs more.

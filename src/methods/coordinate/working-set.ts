@@ -1,4 +1,4 @@
-import { allocateTerms, type CoordinatePenalty, type Terms } from "../../core/oracles/coordinates";
+import { allocateTerms, type CoordinatePenalty, type CoordinateTerms } from "../../core/oracles/coordinates";
 import type { Session } from "../../core/runtime/session";
 import type { Indices, Vector } from "../../core/runtime/vector";
 
@@ -8,7 +8,7 @@ import type { Indices, Vector } from "../../core/runtime/vector";
  */
 export class WorkingSet {
   static readonly vectors = 11;
-  readonly terms: Terms;
+  readonly terms: CoordinateTerms;
   columns: Indices;
   w: Vector;
   private readonly list: Indices;

@@ -7,9 +7,9 @@ import type { Limits, Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import { ActiveSet } from "./iteration/active-set";
 import { atomsOf } from "./iteration/atoms";
-import { Walker } from "./iteration/iteration";
+import { FrankWolfeIteration } from "./iteration/iteration";
 import { type CustomStep, checkStepRule, createStepRule, type StepRuleName } from "./iteration/step-rules";
-import type { Variant } from "./iteration/variants";
+import type { FrankWolfeVariant } from "./iteration/variants";
 
 export interface FrankWolfeOptions {
   /** Default `"exact"` for a quadratic, and otherwise `"adaptive"`. */
@@ -26,28 +26,32 @@ export interface FrankWolfeOptions {
 function* steps(
   session: Session,
   problem: Composite,
-  variant: Variant,
+  variant: FrankWolfeVariant,
   { step, lipschitz, lazy }: FrankWolfeOptions,
 ): Steps {
   const { smooth, start, isWarm } = problem;
   const rule = createStepRule(step ?? (smooth.quadratic ? "exact" : "adaptive"), lipschitz);
-  const walker = new Walker(session, smooth, problem.set as SetOracle, start.length, { variant, rule, lazy });
-  const { line } = walker;
-  problem.findings.details = (x) => walker.describe(x);
-  walker.startAt(start, problem.activeSet);
-  walker.refresh();
+  const iteration = new FrankWolfeIteration(session, smooth, problem.set as SetOracle, start.length, {
+    variant,
+    rule,
+    lazy,
+  });
+  const { line } = iteration;
+  problem.findings.details = (x) => iteration.describe(x);
+  iteration.startAt(start, problem.activeSet);
+  iteration.refresh();
   if (!isWarm) {
-    walker.startAtVertex(line.gradient);
-    if (!walker.refresh()) {
+    iteration.startAtVertex(line.gradient);
+    if (!iteration.refresh()) {
       // That vertex is outside the domain of f.
-      walker.startAt(start);
-      walker.refresh();
+      iteration.startAt(start);
+      iteration.refresh();
     }
   }
   for (let isNew = !isWarm; ; isNew = true) {
-    const estimate = walker.search();
+    const estimate = iteration.search();
     if (isNew) yield { point: line.x, objective: line.value, estimate };
-    const halt = walker.step();
+    const halt = iteration.step();
     if (halt) return halt;
   }
 }
@@ -65,7 +69,7 @@ export function describeStart(
 
 function describe(
   name: string,
-  variant: Variant,
+  variant: FrankWolfeVariant,
   given: FrankWolfeOptions | undefined,
   defaults?: Partial<Limits>,
 ): Method {
@@ -78,7 +82,7 @@ function describe(
     name,
     needs: ["gradient", "vertex"],
     defaults,
-    bytes: (n, set) => Walker.bytes(n, set?.hasAxes),
+    bytes: (n, set) => FrankWolfeIteration.bytes(n, set?.hasAxes),
     steps: (session, problem) => steps(session, problem, variant, options),
   };
 }

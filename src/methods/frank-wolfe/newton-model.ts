@@ -3,9 +3,9 @@ import type { Step } from "../../core/runtime/driver";
 import type { Task } from "../../core/runtime/entry";
 import type { Session } from "../../core/runtime/session";
 import { dotDifferences, type Vector } from "../../core/runtime/vector";
-import { Walker } from "./iteration/iteration";
+import { FrankWolfeIteration } from "./iteration/iteration";
 import { createStepRule } from "./iteration/step-rules";
-import type { Variant } from "./iteration/variants";
+import type { FrankWolfeVariant } from "./iteration/variants";
 
 const MAX_INNER_STEPS = 50_000;
 
@@ -22,17 +22,17 @@ export class NewtonModel {
   private readonly gradient: Vector;
   private readonly trial: Vector;
   private readonly scratch: Vector;
-  private readonly walker: Walker;
+  private readonly iteration: FrankWolfeIteration;
   private hessian!: (out: Vector, u: Vector) => Vector;
 
   static bytes(n: number, hasAxes?: boolean): number {
-    return 32 * n + Walker.bytes(n, hasAxes);
+    return 32 * n + FrankWolfeIteration.bytes(n, hasAxes);
   }
 
   constructor(
     private readonly session: Session,
     private readonly problem: Composite,
-    variant: Variant,
+    variant: FrankWolfeVariant,
   ) {
     const { start, set, activeSet, isWarm } = problem;
     const [x, gradient, trial, scratch] = session.vectors(4, start.length);
@@ -41,17 +41,17 @@ export class NewtonModel {
       this.hessian(out, u).add(1, gradient);
       return (out.dot(scratch.difference(u, x)) + gradient.dot(scratch)) / 2;
     };
-    this.walker = new Walker(
+    this.iteration = new FrankWolfeIteration(
       session,
       { quadratic: "costly", gradient: modelGradient },
       set as SetOracle,
       start.length,
       { variant, rule: createStepRule("exact") },
     );
-    problem.findings.details = (point) => this.walker.describe(point);
+    problem.findings.details = (point) => this.iteration.describe(point);
     this.accept();
-    if (isWarm) this.walker.startAt(start, activeSet);
-    else this.walker.startAtVertex(gradient);
+    if (isWarm) this.iteration.startAt(start, activeSet);
+    else this.iteration.startAtVertex(gradient);
   }
 
   /** Moves z until the model's gap is at most `tolerance`, or as small as rounding allows. */
@@ -66,24 +66,24 @@ export class NewtonModel {
       return out.add(-1, gradient).scale(1 / share);
     };
     this.hessian = smooth.hessianAt?.(x) ?? differenced;
-    this.walker.refresh();
+    this.iteration.refresh();
     const floor = 1e-14 * this.level + (smooth.hessianAt ? 0 : 100 * accuracy * this.gap);
-    return this.walker.solveTo(Math.max(tolerance, floor), MAX_INNER_STEPS);
+    return this.iteration.solveTo(Math.max(tolerance, floor), MAX_INNER_STEPS);
   }
 
   /** ⟨gradient, z − x⟩ */
   slope(): number {
-    return this.gradient.dot(this.scratch.difference(this.walker.x, this.x));
+    return this.gradient.dot(this.scratch.difference(this.iteration.x, this.x));
   }
 
   /** (z − x)'H(z − x) */
   curvature(): number {
-    return dotDifferences(this.walker.line.gradient, this.gradient, this.walker.x, this.x);
+    return dotDifferences(this.iteration.line.gradient, this.gradient, this.iteration.x, this.x);
   }
 
   /** The objective at x + step (z − x). */
   tryStep(step: number): number {
-    return this.problem.smooth.value(this.trial.combine(1 - step, this.x, step, this.walker.x));
+    return this.problem.smooth.value(this.trial.combine(1 - step, this.x, step, this.iteration.x));
   }
 
   /** Moves to the point last tried, and returns whether it is in the domain. */

@@ -65,15 +65,15 @@ class Neighbourhood implements SetOracle {
 
 /** Procedure 5.5, with M₁ = 8. The projector's slope holds the first gradient. */
 function* searchRadius(projector: Projector, ball: Neighbourhood, L: number): Task<number> {
-  const { walker, slope, center } = projector;
+  const { iteration, slope, center } = projector;
   const largest = slope.norm() / (8 * L);
   for (ball.radius = largest; ball.radius > 1e-12 * largest; ball.radius /= 2) {
-    walker.startAt(center);
+    iteration.startAt(center);
     // The subproblem of the paper, times 2L.
     yield* projector.solve(4 * L, (2 * L * ball.radius ** 2) / 8);
-    if (4 * walker.x.distanceSquared(center) >= ball.radius ** 2) break;
+    if (4 * iteration.x.distanceSquared(center) >= ball.radius ** 2) break;
   }
-  walker.startAt(center);
+  iteration.startAt(center);
   return 2 * ball.radius;
 }
 
@@ -90,10 +90,10 @@ function* steps(session: Session, problem: Composite, options: ProjectionFreeOpt
     );
   const region: SetOracle = ball ?? (set as SetOracle);
   const projector = new Projector(session, region, n, region.axes ? "away" : "plain");
-  const { slope, walker } = projector;
+  const { slope, iteration } = projector;
   projector.center.copy(x0);
-  walker.startAt(x0, problem.activeSet);
-  if (!ball) findings.details = (x) => walker.describe(x);
+  iteration.startAt(x0, problem.activeSet);
+  if (!ball) findings.details = (x) => iteration.describe(x);
 
   const value = smooth.gradient(slope, x0);
   if (ball) ball.radius = x0.norm() || Math.abs(value) / slope.norm() || 1;
@@ -119,7 +119,7 @@ function* steps(session: Session, problem: Composite, options: ProjectionFreeOpt
         ? 1 / (2 * L)
         : A / (growthRoot((L * A) / k) - 1);
     A += weight;
-    mixed.combine(1 - weight / A, y, weight / A, walker.x);
+    mixed.combine(1 - weight / A, y, weight / A, iteration.x);
     if (!Number.isFinite(smooth.gradient(gradient, mixed))) return { status: "diverged" };
     lipschitz.observe(mixed, gradient);
     slope.add(weight, gradient);
@@ -130,15 +130,15 @@ function* steps(session: Session, problem: Composite, options: ProjectionFreeOpt
           (TAU - 1);
       ball.radius = radius;
       // The radius can shrink, so the warm start is pulled inside.
-      const share = Math.min(1, radius / Math.sqrt(walker.x.distanceSquared(x0)) || 1);
-      walker.startAt(mixed.combine(1 - share, x0, share, walker.x));
+      const share = Math.min(1, radius / Math.sqrt(iteration.x.distanceSquared(x0)) || 1);
+      iteration.startAt(mixed.combine(1 - share, x0, share, iteration.x));
     }
     const eta = radius ** 2 / B;
     slack += Math.max(eta, yield* projector.solve(k + 1, Math.max(eta, toleranceFloor * (k + 1))));
-    y.combine(1 - weight / A, y, weight / A, walker.x);
+    y.combine(1 - weight / A, y, weight / A, iteration.x);
 
     // Proposition 5.2.
-    const [fromStart, fromLast] = [y.distanceSquared(x0), y.distanceSquared(walker.x)].map(Math.sqrt);
+    const [fromStart, fromLast] = [y.distanceSquared(x0), y.distanceSquared(iteration.x)].map(Math.sqrt);
     const rho = ((k + 1) / A) * ((1 + Math.SQRT1_2) * fromStart + fromLast / 2 + Math.sqrt(slack / (k + 1)));
     const epsilon = ((k + 1) * (fromStart ** 2 / 2 - fromLast ** 2 / 4) + slack) / A;
     const objective = smooth.value(y);

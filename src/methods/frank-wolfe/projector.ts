@@ -2,10 +2,10 @@ import type { SetOracle, SmoothOracle } from "../../core/oracles/oracles";
 import type { Task } from "../../core/runtime/entry";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
-import { Walker } from "./iteration/iteration";
+import { FrankWolfeIteration } from "./iteration/iteration";
 import type { LineOracle } from "./iteration/line";
 import { createStepRule } from "./iteration/step-rules";
-import type { Variant } from "./iteration/variants";
+import type { FrankWolfeVariant } from "./iteration/variants";
 
 /** Far more than the theory needs at any sane tolerance. It guards against one that rounding puts out of reach. */
 const MAX_STEPS = 100_000;
@@ -17,14 +17,14 @@ const MAX_STEPS = 100_000;
 export class Projector {
   readonly slope: Vector;
   readonly center: Vector;
-  readonly walker: Walker;
+  readonly iteration: FrankWolfeIteration;
   private weight = 0;
 
   static bytes(n: number, hasAxes?: boolean): number {
-    return 24 * n + Walker.bytes(n, hasAxes);
+    return 24 * n + FrankWolfeIteration.bytes(n, hasAxes);
   }
 
-  constructor(session: Session, set: SetOracle, n: number, variant: Variant, metric?: Vector) {
+  constructor(session: Session, set: SetOracle, n: number, variant: FrankWolfeVariant, metric?: Vector) {
     const [slope, center, offset] = session.vectors(3, n);
     const gradient: SmoothOracle["gradient"] = (out, u) => {
       out.affine(this.weight, offset.difference(u, center));
@@ -33,7 +33,7 @@ export class Projector {
       return value;
     };
     const model: LineOracle = { quadratic: "cheap", gradient };
-    this.walker = new Walker(session, model, set, n, {
+    this.iteration = new FrankWolfeIteration(session, model, set, n, {
       variant,
       rule: createStepRule("exact"),
       capacity: variant === "plain" ? 4 : undefined,
@@ -41,10 +41,10 @@ export class Projector {
     [this.slope, this.center] = [slope, center];
   }
 
-  /** Moves `walker.x` until its gap is at most `tolerance`, and returns the gap reached. */
+  /** Moves `iteration.x` until its gap is at most `tolerance`, and returns the gap reached. */
   solve(weight: number, tolerance: number): Task<number> {
     this.weight = weight;
-    this.walker.refresh();
-    return this.walker.solveTo(tolerance, MAX_STEPS);
+    this.iteration.refresh();
+    return this.iteration.solveTo(tolerance, MAX_STEPS);
   }
 }

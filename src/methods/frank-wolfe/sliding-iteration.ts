@@ -5,23 +5,23 @@ import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { diameterOf } from "../../sets/bind";
 import { LipschitzEstimate } from "../shared/smoothness";
-import type { Variant } from "./iteration/variants";
+import type { FrankWolfeVariant } from "./iteration/variants";
 import { Projector } from "./projector";
-import { type Constants, type Schedule, smoothingAt } from "./sliding-schedules";
+import { type ConditionalSlidingSchedule, type Constants, smoothingAt } from "./sliding-schedules";
 
-interface Settings {
+interface ConditionalSlidingSettings {
   readonly stochastic?: boolean;
   readonly noise?: number;
   readonly lipschitz?: number;
   readonly diameter?: number;
   readonly metric?: Float64Array;
-  readonly inner?: Variant;
+  readonly inner?: FrankWolfeVariant;
 }
 
 const PILOT_SAMPLES = 32;
 
 /** Algorithm 1 of conditional gradient sliding. Every variant is this loop with its own schedule and gradients. */
-export class Slider {
+export class ConditionalSlidingIteration {
   readonly smoothing: Smoothing | undefined;
   readonly diameter: number;
   private readonly set: SetOracle;
@@ -38,7 +38,7 @@ export class Slider {
   constructor(
     private readonly session: Session,
     private readonly problem: Composite,
-    private readonly settings: Settings,
+    private readonly settings: ConditionalSlidingSettings,
   ) {
     const { smooth, start } = problem;
     const { metric, inner } = settings;
@@ -56,8 +56,8 @@ export class Slider {
       inner ?? (this.set.axes ? "away" : "plain"),
       metric && session.vectorOf(metric),
     );
-    this.projector.walker.startAt(start, problem.activeSet);
-    problem.findings.details = (x) => this.projector.walker.describe(x);
+    this.projector.iteration.startAt(start, problem.activeSet);
+    problem.findings.details = (x) => this.projector.iteration.describe(x);
   }
 
   /** Finds the constants, and returns the Frank-Wolfe gap at the start. */
@@ -95,13 +95,16 @@ export class Slider {
   }
 
   restart(): void {
-    this.projector.walker.startAt(this.y);
+    this.projector.iteration.startAt(this.y);
   }
 
-  *slide(schedule: Schedule, length: number): Generator<Step | undefined, Halt | undefined, undefined> {
+  *run(
+    schedule: ConditionalSlidingSchedule,
+    length: number,
+  ): Generator<Step | undefined, Halt | undefined, undefined> {
     const { y, z, projector, smoothing, sigma } = this;
     const { smooth } = this.problem;
-    const { slope, center, walker } = projector;
+    const { slope, center, iteration } = projector;
     for (let k = 1, reported = 0; k <= length; k++) {
       if (smoothing)
         smoothing.mu = smoothingAt(
@@ -111,13 +114,13 @@ export class Slider {
           smoothing.spread as number,
         );
       const { beta, gamma, eta, batch } = schedule(k, this.constants());
-      z.combine(1 - gamma, y, gamma, walker.x);
+      z.combine(1 - gamma, y, gamma, iteration.x);
       if (sigma === undefined) this.linearize(gamma);
       else smooth.sample?.(slope, z, batch);
       if (!slope.isFinite()) return { status: "diverged" };
-      center.copy(walker.x);
+      center.copy(iteration.x);
       yield* projector.solve(beta, eta);
-      y.combine(1 - gamma, y, gamma, walker.x);
+      y.combine(1 - gamma, y, gamma, iteration.x);
 
       // A value takes a pass over all the data, which sampling is there to avoid, so sampled steps report ever more rarely.
       if (sigma !== undefined && k < 1.1 * reported && k < length) {

@@ -18,12 +18,12 @@ export interface Parameters {
   readonly batch: number;
 }
 
-export type Schedule = (k: number, constants: Constants) => Parameters;
+export type ConditionalSlidingSchedule = (k: number, constants: Constants) => Parameters;
 
 const batchOf = (samples: number): number => Math.max(Math.ceil(samples), 1);
 
 /** Corollaries 3 and 8; with an accuracy c, the inner tolerance of Section 5, and for c = 1 that of Corollary 12. */
-export function anytime(accuracy?: number): Schedule {
+export function anytime(accuracy?: number): ConditionalSlidingSchedule {
   return (k, { L, D, sigma }) => ({
     beta: sigma === undefined ? (3 * L) / (k + 1) : (4 * L) / (k + 2),
     gamma: 3 / (k + 2),
@@ -33,7 +33,7 @@ export function anytime(accuracy?: number): Schedule {
 }
 
 /** Corollaries 4 and 9: N steps in all, from within this distance of a minimizer. */
-export function fixedHorizon(N: number, distance: number): Schedule {
+export function fixedHorizon(N: number, distance: number): ConditionalSlidingSchedule {
   return (k, { L, sigma }) => ({
     beta: ((sigma === undefined ? 2 : 3) * L) / k,
     gamma: 2 / (k + 1),

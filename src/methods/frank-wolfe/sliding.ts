@@ -12,9 +12,9 @@ import {
 import type { Method } from "../../core/oracles/descriptions";
 import type { Limits, Steps } from "../../core/runtime/driver";
 import { lipschitzBytes } from "../shared/smoothness";
-import { VARIANT_NAMES, type Variant } from "./iteration/variants";
+import { type FrankWolfeVariant, VARIANT_NAMES } from "./iteration/variants";
 import { Projector } from "./projector";
-import { Slider } from "./sliding-iteration";
+import { ConditionalSlidingIteration } from "./sliding-iteration";
 import { anytime, fixedHorizon, phaseLength } from "./sliding-schedules";
 
 export interface SlidingOptions {
@@ -42,13 +42,17 @@ export interface SlidingOptions {
   /** Positive weights for the squared norm of the inner problem: the diagonal case of the paper's Bregman form. */
   metric?: VectorInput;
   /** The inner loop. Default `"away"` on a simplex or an l1 ball, and otherwise the paper's `"plain"`. */
-  inner?: Variant;
+  inner?: FrankWolfeVariant;
 }
 
-function* steps(slider: Slider, options: SlidingOptions, { maxIterations }: Limits): Steps {
+function* steps(
+  iteration: ConditionalSlidingIteration,
+  options: SlidingOptions,
+  { maxIterations }: Limits,
+): Steps {
   const { accuracy = 0.1, horizon, distance, strongConvexity: mu } = options;
-  const firstGap = yield* slider.prepare();
-  if (slider.smoothing && (mu ?? horizon) !== undefined) {
+  const firstGap = yield* iteration.prepare();
+  if (iteration.smoothing && (mu ?? horizon) !== undefined) {
     throw new MinimandError(
       "incompatible",
       "strongConvexity and horizon are for a smooth objective, and this one has kinks",
@@ -56,9 +60,9 @@ function* steps(slider: Slider, options: SlidingOptions, { maxIterations }: Limi
   }
   if (mu === undefined) {
     const schedule = horizon
-      ? fixedHorizon(horizon, distance ?? slider.diameter)
-      : anytime(accuracy === "theory" ? slider.smoothing && 1 : accuracy);
-    const halt = yield* slider.slide(schedule, horizon ?? maxIterations);
+      ? fixedHorizon(horizon, distance ?? iteration.diameter)
+      : anytime(accuracy === "theory" ? iteration.smoothing && 1 : accuracy);
+    const halt = yield* iteration.run(schedule, horizon ?? maxIterations);
     return (
       halt ?? {
         status: "stalled",
@@ -67,10 +71,10 @@ function* steps(slider: Slider, options: SlidingOptions, { maxIterations }: Limi
     );
   }
   for (let error = (options.initialGap ?? firstGap) / 2; ; error /= 2) {
-    const length = phaseLength(slider.constants(), mu);
-    const halt = yield* slider.slide(fixedHorizon(length, Math.sqrt((4 * error) / mu)), length);
+    const length = phaseLength(iteration.constants(), mu);
+    const halt = yield* iteration.run(fixedHorizon(length, Math.sqrt((4 * error) / mu)), length);
     if (halt) return halt;
-    slider.restart();
+    iteration.restart();
   }
 }
 
@@ -135,7 +139,11 @@ export function conditionalGradientSliding(options?: SlidingOptions): Method {
     steps(session, problem, limits) {
       const n = problem.start.length;
       if (metric) checkList("metric", metric, { length: n, because: `the problem has dimension ${n}` });
-      return steps(new Slider(session, problem, { ...checked, metric }), checked, limits);
+      return steps(
+        new ConditionalSlidingIteration(session, problem, { ...checked, metric }),
+        checked,
+        limits,
+      );
     },
   };
 }

@@ -9,7 +9,7 @@ import { dotDifferences, type Vector } from "../../core/runtime/vector";
 import { Backtracking, initialStep } from "../shared/backtracking";
 import { computeLipschitz, lipschitzBytes } from "../shared/smoothness";
 import { correctiveSteps } from "./corrective";
-import { Walker } from "./iteration/iteration";
+import { FrankWolfeIteration } from "./iteration/iteration";
 import {
   type CustomStep,
   checkStepRule,
@@ -70,15 +70,21 @@ function* walk(
   const mixed: StepRule = (line, k) =>
     (-line.slope > 0.05 * Math.abs(line.gradient.dot(line.x) + line.slope) ? searched : simple)(line, k);
   const rule = variant === "away" || options.step ? searched : options.variant ? simple : mixed;
-  const walker = new Walker(session, { quadratic: smooth.quadratic, gradient: onCore }, core, lift.cols, {
-    variant,
-    rule,
-    isFleeting: true,
-  });
+  const iteration = new FrankWolfeIteration(
+    session,
+    { quadratic: smooth.quadratic, gradient: onCore },
+    core,
+    lift.cols,
+    {
+      variant,
+      rule,
+      isFleeting: true,
+    },
+  );
   if (variant === "away" && !isWarm)
-    walker.startAtVertex(lift.applyTransposed(walker.line.gradient, gradient));
-  else walker.startAt(best, problem.activeSet);
-  findings.details = (x) => walker.describe(x.distanceSquared(y) === 0 ? walker.x : best);
+    iteration.startAtVertex(lift.applyTransposed(iteration.line.gradient, gradient));
+  else iteration.startAt(best, problem.activeSet);
+  findings.details = (x) => iteration.describe(x.distanceSquared(y) === 0 ? iteration.x : best);
 
   const lipschitz =
     options.lipschitz ?? (yield* computeLipschitz(session, smooth, start.length, projectOnSubspace));
@@ -90,8 +96,8 @@ function* walk(
     return dotDifferences(trialGradient, gradient, trial, y);
   };
   /** A gradient step along the subspace. */
-  const slide = (): Halt | undefined => {
-    const value = smooth.gradient(gradient, lift.apply(y, walker.x).add(1, t));
+  const subspaceStep = (): Halt | undefined => {
+    const value = smooth.gradient(gradient, lift.apply(y, iteration.x).add(1, t));
     const squared = projectOnSubspace(descent, gradient).dot(descent);
     // What is left is rounding, as it always is if the subspace is empty.
     if (squared <= 1e-24 * gradient.dot(gradient)) return undefined;
@@ -107,15 +113,15 @@ function* walk(
   };
 
   for (let lowest = startValue; ; ) {
-    const halt = slide() ?? (walker.refresh() ? undefined : { status: "diverged" as const });
+    const halt = subspaceStep() ?? (iteration.refresh() ? undefined : { status: "diverged" as const });
     if (halt) return halt;
-    const estimate = walker.search() + projectOnSubspace(descent, trialGradient).norm() * y.norm();
-    const { value } = walker.line;
-    if (value <= lowest) best.copy(walker.x);
+    const estimate = iteration.search() + projectOnSubspace(descent, trialGradient).norm() * y.norm();
+    const { value } = iteration.line;
+    if (value <= lowest) best.copy(iteration.x);
     lowest = Math.min(lowest, value);
     yield { point: y, objective: value, estimate };
     // The core may have no move to offer while the subspace still has.
-    const refusal = walker.step();
+    const refusal = iteration.step();
     if (refusal?.reason) return refusal;
   }
 }
@@ -146,7 +152,7 @@ export function unboundedFrankWolfe(options?: UnboundedFrankWolfeOptions): Metho
     bytes: (n, set, { rows = 0 }) =>
       variant === "corrective"
         ? 160 * (n + rows)
-        : Walker.bytes(n, set?.hasAxes) + lipschitzBytes(n) + 56 * n,
+        : FrankWolfeIteration.bytes(n, set?.hasAxes) + lipschitzBytes(n) + 56 * n,
     steps(session, problem) {
       const split = problem.set?.split as Split;
       return variant === "corrective"

@@ -8,7 +8,7 @@ import type { Task } from "../../core/runtime/entry";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import type { KktSystem } from "./kkt-system";
-import type { Conditions } from "./optimality";
+import type { OptimalityConditions } from "./optimality";
 
 /** The share of the way to the boundary that a step goes. */
 const CAUTION = 0.99;
@@ -35,7 +35,7 @@ export class Embedding {
   constructor(
     session: Session,
     private readonly system: KktSystem,
-    private readonly conditions: Conditions,
+    private readonly conditions: OptimalityConditions,
     private readonly equalities: number,
   ) {
     const { rows, cols } = system.G;
@@ -100,15 +100,15 @@ export class Embedding {
       right,
       gapSlope,
     ].map((both) => system.split(both));
-    const bend = system.P.apply(Px, x).dot(x) / tau;
+    const xPx = system.P.apply(Px, x).dot(x) / tau;
     system.G.applyTransposed(dual, multipliers).add(1, Px).add(tau, q);
     system.G.apply(primal, x).add(-tau, b).slice(this.equalities).add(1, s);
-    const gap = bend + q.dot(x) + b.dot(multipliers) + kappa;
+    const gap = xPx + q.dot(x) + b.dot(multipliers) + kappa;
     Px.combine(2 / tau, Px, 1, q);
     byZ.copy(b);
     top.affine(-1, q);
     bottom.copy(b);
-    const gapPerTau = gapSlope.dot(system.solve(perTau, right)) - (bend + kappa) / tau;
+    const gapPerTau = gapSlope.dot(system.solve(perTau, right)) - (xPx + kappa) / tau;
 
     const dz = this.inequalitiesOf(move);
     /** Newton's direction to remove a share of the residuals, and these amounts from the products. */

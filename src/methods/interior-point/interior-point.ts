@@ -11,7 +11,7 @@ import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { Embedding } from "./embedding";
 import { type KktPattern, KktSystem } from "./kkt-system";
-import { Conditions } from "./optimality";
+import { OptimalityConditions } from "./optimality";
 import { Polisher } from "./polish";
 import type { StandardForm } from "./standard-form";
 
@@ -34,7 +34,7 @@ export class InteriorPoint implements Solver {
   /** After a halt that has a proof: the multipliers that conflict, or the direction without limit. */
   ray: Float64Array | undefined;
   private bestRay: { status: keyof typeof REASONS; value: number; ray?: Float64Array } = NO_RAY;
-  private readonly conditions: Conditions;
+  private readonly conditions: OptimalityConditions;
   private readonly embedding: Embedding;
   private readonly polisher: Polisher;
   private readonly best: Vector;
@@ -50,7 +50,7 @@ export class InteriorPoint implements Solver {
     private readonly tolerance: number,
   ) {
     this.system = new KktSystem(session, form, pattern);
-    this.conditions = new Conditions(session, form, this.system);
+    this.conditions = new OptimalityConditions(session, form, this.system);
     this.embedding = new Embedding(session, this.system, this.conditions, form.equalities);
     this.polisher = new Polisher(session, form, this.system, this.conditions);
     [this.point, this.best, this.candidate] = session

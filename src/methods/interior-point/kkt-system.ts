@@ -2,10 +2,10 @@ import type { Task } from "../../core/runtime/entry";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { collectEntries, diagonalOf, type Entries, loadEntries } from "../../linalg/input/entries";
+import type { CscMatrix } from "../../linalg/sparse/csc-matrix";
 import { EliminationTree } from "../../linalg/sparse/elimination-tree";
 import { Ldl } from "../../linalg/sparse/ldl";
 import { graphOf, minimumDegree } from "../../linalg/sparse/ordering";
-import type { SparseMatrix } from "../../linalg/sparse/sparse-matrix";
 import type { StandardForm } from "./standard-form";
 
 /** Added to the diagonal so that every order of elimination is safe. Refinement takes it out again. */
@@ -52,8 +52,8 @@ export function* isSemidefinite(session: Session, P: Entries, budget: number): T
 
 /** The matrix [P, G'; G, −H] for a diagonal H ≥ 0 that changes. Its vectors hold x and then z. */
 export class KktSystem {
-  readonly P: SparseMatrix;
-  readonly G: SparseMatrix;
+  readonly P: CscMatrix;
+  readonly G: CscMatrix;
   readonly H: Vector;
   private readonly ldl: Ldl;
   private readonly curvatures: Vector;
@@ -111,10 +111,10 @@ export class KktSystem {
 
   private missOf(solution: Vector, right: Vector): number {
     const { P, G, H, residual } = this;
-    const [[x, z], [top, bottom], [pull, slack]] = [solution, residual, this.image].map((both) =>
+    const [[x, z], [top, bottom], [dualTerm, slack]] = [solution, residual, this.image].map((both) =>
       this.split(both),
     );
-    P.apply(top, x).add(1, G.applyTransposed(pull, z));
+    P.apply(top, x).add(1, G.applyTransposed(dualTerm, z));
     G.apply(bottom, x).add(-1, slack.product(H, z));
     return residual.difference(right, residual).normInf();
   }

@@ -3,7 +3,7 @@
 import type { Assessment } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
-import type { SparseMatrix } from "../../linalg/sparse/sparse-matrix";
+import type { CscMatrix } from "../../linalg/sparse/csc-matrix";
 import type { KktSystem } from "./kkt-system";
 import type { StandardForm } from "./standard-form";
 
@@ -22,14 +22,14 @@ function uncancelled(sums: Vector, terms: Vector): number {
   return 1e-3 * sums.quotient(sums, terms.shift(1e-300)).normInf();
 }
 
-export class Conditions {
+export class OptimalityConditions {
   readonly q: Vector;
   readonly b: Vector;
   /** The least that each z may be: −Infinity for an equality, and otherwise 0. */
   private readonly leastZ: Vector;
   private readonly endless: Vector;
-  private readonly sizesOfP: SparseMatrix;
-  private readonly sizesOfG: SparseMatrix;
+  private readonly sizesOfP: CscMatrix;
+  private readonly sizesOfG: CscMatrix;
   private readonly finestRow: number;
   private readonly finestColumn: number;
   private readonly scratch: Vector[];
@@ -59,30 +59,30 @@ export class Conditions {
    */
   assess(point: Vector): Assessment {
     const { system, q, b, sizesOfG } = this;
-    const [[x, z], [force, excess], [forceSizes, rowSizes], [xSizes, zSizes], [column, row]] = [
+    const [[x, z], [gradient, excess], [gradientSizes, rowSizes], [xSizes, zSizes], [column, row]] = [
       point,
       ...this.scratch,
     ].map((both) => system.split(both));
-    const [bend, slope] = [system.P.apply(force, x).dot(x), q.dot(x)];
-    force.add(1, q).add(1, system.G.applyTransposed(column, z));
+    const [curvature, slope] = [system.P.apply(gradient, x).dot(x), q.dot(x)];
+    gradient.add(1, q).add(1, system.G.applyTransposed(column, z));
     system.G.apply(excess, x).add(-1, b);
-    this.sizesOfP.apply(forceSizes, xSizes.magnitude(x)).add(1, column.magnitude(q));
-    const costSize = forceSizes.dot(xSizes);
-    forceSizes.add(1, sizesOfG.applyTransposed(column, zSizes.magnitude(z)));
+    this.sizesOfP.apply(gradientSizes, xSizes.magnitude(x)).add(1, column.magnitude(q));
+    const costSize = gradientSizes.dot(xSizes);
+    gradientSizes.add(1, sizesOfG.applyTransposed(column, zSizes.magnitude(z)));
     sizesOfG.apply(rowSizes, xSizes);
     // Terms far above the likely size of x count only for their rounding, or a point far enough out would meet any row.
     row.clip(rowSizes, this.leastZ, row.fill(100));
     rowSizes.combine(1e-7, rowSizes, 1, row).add(1, row.magnitude(b));
     // Where all the terms vanish there is still rounding.
     const rowFloor = this.finestRow + 1e-7 * Math.max(x.normInf(), 1);
-    const forceFloor = this.finestColumn + 1e-7 * Math.max(forceSizes.normInf(), 1);
+    const gradientFloor = this.finestColumn + 1e-7 * Math.max(gradientSizes.normInf(), 1);
 
-    const objective = bend / 2 + slope;
-    const gap = Math.max(zSizes.dot(row.magnitude(excess)), Math.abs(bend + slope + b.dot(z)));
+    const objective = curvature / 2 + slope;
+    const gap = Math.max(zSizes.dot(row.magnitude(excess)), Math.abs(curvature + slope + b.dot(z)));
     const error = Math.max(
       this.keepPositive(excess).quotient(excess, rowSizes.shift(rowFloor)).normInf(),
-      force.quotient(force, forceSizes.shift(forceFloor)).normInf(),
-      gap / (Math.max(Math.abs(objective), 1e-3 * costSize) + Math.max(rowFloor * forceFloor, 1e-7)),
+      gradient.quotient(gradient, gradientSizes.shift(gradientFloor)).normInf(),
+      gap / (Math.max(Math.abs(objective), 1e-3 * costSize) + Math.max(rowFloor * gradientFloor, 1e-7)),
     );
     return { objective: this.form.costUnit * objective, kind: "kkt", error, scale: 1 };
   }
@@ -102,11 +102,11 @@ export class Conditions {
     const [[column, row], [dSizes, terms]] = this.scratch.map((both) => system.split(both));
     const fall = -q.dot(clearNegligible(d));
     if (!(fall > 1e-10 * dSizes.magnitude(d).dot(column.magnitude(q)))) return Infinity;
-    const bendSize = this.sizesOfP.apply(column, dSizes).dot(dSizes);
-    const bend = Math.abs(system.P.apply(column, d).dot(d) / bendSize) || 0;
+    const curvatureSize = this.sizesOfP.apply(column, dSizes).dot(dSizes);
+    const curvature = Math.abs(system.P.apply(column, d).dot(d) / curvatureSize) || 0;
     return Math.max(
       this.keepPositive(system.G.apply(row, d)).normInf() / Math.min(fall, d.normInf()),
-      1e5 * bend,
+      1e5 * curvature,
       uncancelled(row, this.sizesOfG.apply(terms, dSizes)),
     );
   }

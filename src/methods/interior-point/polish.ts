@@ -2,7 +2,7 @@ import type { Task } from "../../core/runtime/entry";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import type { KktSystem } from "./kkt-system";
-import type { Conditions } from "./optimality";
+import type { OptimalityConditions } from "./optimality";
 import type { StandardForm } from "./standard-form";
 
 /** An H that leaves a row out of the system. */
@@ -19,7 +19,7 @@ export class Polisher {
     session: Session,
     private readonly form: StandardForm,
     private readonly system: KktSystem,
-    private readonly conditions: Conditions,
+    private readonly conditions: OptimalityConditions,
   ) {
     const { G, q, b } = form;
     this.right = session.vector(q.length + b.length);

@@ -67,10 +67,12 @@ export function balanceColumns({ P, q, A }: Program): Float64Array {
     lineSizes(rowScales, A.row, A.col, A.data, units);
     for (let i = 0; i < A.rows; i++) rowScales[i] = counts[i] > 1 ? 1 / rowScales[i] : 0;
     lineSizes(sizes, A.col, A.row, A.data, rowScales);
-    const [bend, slope] = [curvatures, q].map((values) => largest(values.map((x, j) => x * units[j])) || 1);
+    const [steepestCurvature, slope] = [curvatures, q].map(
+      (values) => largest(values.map((x, j) => x * units[j])) || 1,
+    );
     worst = 1;
     for (let j = 0; j < A.cols; j++) {
-      const [inRows, inCost] = [sizes[j] * units[j], (curvatures[j] * units[j]) / bend];
+      const [inRows, inCost] = [sizes[j] * units[j], (curvatures[j] * units[j]) / steepestCurvature];
       const size = Math.max(inRows, inCost) || (Math.abs(q[j]) * units[j]) / slope || 1;
       units[j] /= size;
       worst = Math.max(worst, 1 / size);

@@ -1,6 +1,6 @@
 import type { Task } from "../../core/runtime/entry";
 import type { Session } from "../../core/runtime/session";
-import type { Subproblem } from "./subproblem";
+import type { LevelSubproblem } from "./subproblem";
 
 const MOST_STEPS = 20_000;
 
@@ -8,7 +8,7 @@ const MOST_STEPS = 20_000;
  * Solves a subproblem by constraint extrapolation: Boob, Deng and Lan, "Stochastic First-Order Methods for Convex and Nonconvex
  * Functional Constrained Optimization". Each row has a dual step of its own size, so that its units do not matter.
  */
-export function* conex(session: Session, sub: Subproblem, accuracy: number): Task<void> {
+export function* conex(session: Session, sub: LevelSubproblem, accuracy: number): Task<void> {
   const { rows, x, u, s, c, G, J, L, lambda: y, gamma } = sub;
   const mark = session.workspace.usedBytes;
   const [point, average, slope] = [x.clone(), x.clone(), x.clone()];

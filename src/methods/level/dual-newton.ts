@@ -3,7 +3,7 @@ import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { Cholesky } from "../../linalg/dense/cholesky";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
-import type { Subproblem } from "./subproblem";
+import type { LevelSubproblem } from "./subproblem";
 
 /** Maximizes a subproblem's dual function by Newton's method, from its last multipliers. */
 export class DualNewton {
@@ -26,7 +26,7 @@ export class DualNewton {
 
   constructor(
     session: Session,
-    private readonly sub: Subproblem,
+    private readonly sub: LevelSubproblem,
   ) {
     const { rows: n, cols: m } = sub.J;
     this.slopes = DenseMatrix.allocate(session.workspace, n, m);
@@ -86,7 +86,7 @@ export class DualNewton {
         .scale(1 / step);
     }
     slopes.applyTransposed(column, probe).scale(1 / stiffness);
-    column.set(i, column.get(i) + sub.give.get(i) + (1e-10 * norm ** 2) / stiffness + 1e-200);
+    column.set(i, column.get(i) + sub.softness.get(i) + (1e-10 * norm ** 2) / stiffness + 1e-200);
     return column;
   }
 

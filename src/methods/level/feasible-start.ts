@@ -5,7 +5,7 @@ import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { Momentum } from "../shared/momentum";
 import { DualNewton } from "./dual-newton";
-import { Subproblem } from "./subproblem";
+import { LevelSubproblem } from "./subproblem";
 
 const NO_INTERIOR: Halt = {
   status: "stalled",
@@ -28,8 +28,8 @@ const NOT_FINITE: Halt = {
 };
 
 /** The Levenberg-Marquardt method on the squared distances by which x misses a shrunken set of constraints. */
-class Search {
-  private readonly sub: Subproblem;
+class FeasibilitySearch {
+  private readonly sub: LevelSubproblem;
   private readonly newton: DualNewton;
   private readonly ahead: Vector;
 
@@ -37,7 +37,7 @@ class Search {
     private readonly session: Session,
     private readonly problem: Composite,
   ) {
-    this.sub = new Subproblem(session, problem);
+    this.sub = new LevelSubproblem(session, problem);
     this.newton = new DualNewton(session, this.sub);
     this.sub.penaltyShare = 1e-100;
     this.ahead = problem.start.clone();
@@ -148,7 +148,7 @@ class Search {
           total + (Math.max(valueAt(i) - targets[i], isEquality ? -Infinity : 0) / steepness[i]) ** 2,
         0,
       );
-    sub.give.load(steepness.map((size) => size ** 2));
+    sub.softness.load(steepness.map((size) => size ** 2));
     sub.gamma = 1e-2;
     sub.linearize(start);
     const momentum = new Momentum();
@@ -165,7 +165,7 @@ class Search {
       const before = meritOf((i) => sub.values.get(i));
       const after = meritOf((i) => rows[i].smooth.value(u) + rows[i].l1Weight * u.norm1());
       const promised =
-        before - meritOf((i) => targets[i] + sub.c.get(i) + sub.give.get(i) * sub.lambda.get(i));
+        before - meritOf((i) => targets[i] + sub.c.get(i) + sub.softness.get(i) * sub.lambda.get(i));
       isSettled = before <= least && !(promised > 1e-12 * before);
       const gain = (before - after) / promised;
       sub.gamma *= gain > 0.9 ? 0.5 : gain >= 0.5 ? 1 : 4;
@@ -188,7 +188,7 @@ class Search {
 /** Moves the start strictly inside the constraints, if it is not there yet, or says why it cannot. */
 export function* findFeasibleStart(session: Session, problem: Composite): Task<Halt | undefined> {
   const mark = session.workspace.usedBytes;
-  const halt = yield* new Search(session, problem).run();
+  const halt = yield* new FeasibilitySearch(session, problem).run();
   session.workspace.rewind(mark);
   return halt;
 }

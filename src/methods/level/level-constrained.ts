@@ -9,7 +9,7 @@ import {
   checkPositive,
   optional,
 } from "../../core/checks/values";
-import type { Method, Parts } from "../../core/oracles/descriptions";
+import type { CheckedProblem, Method } from "../../core/oracles/descriptions";
 import type { Composite, SmoothOracle } from "../../core/oracles/oracles";
 import type { Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
@@ -21,8 +21,8 @@ import { DualNewton } from "./dual-newton";
 import { findFeasibleStart } from "./feasible-start";
 import { type Estimator, sampled, varianceReduced } from "./gradients";
 import { followPath, pathBytes } from "./path-following";
-import { Stepper } from "./stepper";
-import { Subproblem, type SubproblemSolver } from "./subproblem";
+import { LevelStepSearch } from "./step-search";
+import { LevelSubproblem, type SubproblemSolver } from "./subproblem";
 
 export interface LevelConstrainedOptions {
   /**
@@ -59,7 +59,7 @@ function sharpen(f: SmoothOracle, x: Vector, residual: number): void {
 }
 
 /** Sets the first smoothings, which leave the start strictly feasible. */
-function smoothStart({ smooth, start }: Composite, sub: Subproblem, most: number | undefined): void {
+function smoothStart({ smooth, start }: Composite, sub: LevelSubproblem, most: number | undefined): void {
   const setTo = ({ smoothing, value }: SmoothOracle, excess: (exact: number) => number): void => {
     if (smoothing)
       smoothing.mu = excess(smoothing.exactly(() => value(start))) / (smoothing.spread as number);
@@ -70,7 +70,7 @@ function smoothStart({ smooth, start }: Composite, sub: Subproblem, most: number
 }
 
 /** Whether the last step can be taken 1e30 times over, within the set and the constraints, with the objective still falling in step. */
-function fallsForEver({ smooth, penalty }: Composite, { rows, x, u, s, z }: Subproblem): boolean {
+function fallsForEver({ smooth, penalty }: Composite, { rows, x, u, s, z }: LevelSubproblem): boolean {
   penalty.prox(z, z.combine(1, u, 1e30, s), 1e-100);
   if (
     !(
@@ -85,7 +85,7 @@ function fallsForEver({ smooth, penalty }: Composite, { rows, x, u, s, z }: Subp
 
 function solverOf(
   session: Session,
-  sub: Subproblem,
+  sub: LevelSubproblem,
   { subproblem, inexact }: LevelConstrainedOptions,
 ): SubproblemSolver {
   if (subproblem === "interiorPoint") return (accuracy) => followPath(session, sub, accuracy);
@@ -97,7 +97,7 @@ function solverOf(
 function* steps(session: Session, problem: Composite, options: LevelConstrainedOptions): Steps {
   const { smooth, penalty, start, findings } = problem;
   const { levels = 0.9, lipschitz, batchSize } = options;
-  const sub = new Subproblem(session, problem);
+  const sub = new LevelSubproblem(session, problem);
   const { rows, x, u, G, lambda } = sub;
   const estimator: Estimator | undefined = options.varianceReduction
     ? varianceReduced(session, smooth, x.length, batchSize, options.period)
@@ -106,7 +106,7 @@ function* steps(session: Session, problem: Composite, options: LevelConstrainedO
       : undefined;
   const constants = options.constraintLipschitz as Float64Array | undefined;
   if (constants) sub.L.slice(rows.length - constants.length).load(constants);
-  const stepper = new Stepper(session, problem, sub, solverOf(session, sub, options), {
+  const search = new LevelStepSearch(session, problem, sub, solverOf(session, sub, options), {
     gamma: Boolean(lipschitz ?? estimator),
     L: Boolean(constants),
   });
@@ -130,7 +130,7 @@ function* steps(session: Session, problem: Composite, options: LevelConstrainedO
     if (!estimator && !lipschitz)
       sub.gamma = Math.max(sub.gamma, G.norm() / (longest * widest || Infinity), 1e-100 / firstStep);
     const accuracy = ((left(k) - left(k + 1)) * G.dot(G)) / (20 * sub.stiffness);
-    const halt = yield* stepper.step(value, (i) => left(k) * gaps[i], accuracy);
+    const halt = yield* search.step(value, (i) => left(k) * gaps[i], accuracy);
     if (halt) return halt;
     if (k > 20 && u.norm() > 1.5 * widest && fallsForEver(problem, sub)) return { status: "unbounded" };
     widest = Math.max(widest, u.norm());
@@ -138,7 +138,7 @@ function* steps(session: Session, problem: Composite, options: LevelConstrainedO
     if (isReported) {
       const own =
         smooth.smoothing?.exactly(() => smooth.value(u)) ??
-        (Number.isNaN(stepper.value) ? smooth.value(u) : stepper.value);
+        (Number.isNaN(search.value) ? smooth.value(u) : search.value);
       const objective = own + penalty.value(u);
       const slack = gaps.reduce((total, gap, i) => total + Math.abs(lambda.get(i) * gap) * left(k), 0);
       yield {
@@ -218,7 +218,7 @@ export function levelConstrainedGradient(options?: LevelConstrainedOptions): Met
     bytes: () => 0,
     steps: (session, problem) => steps(session, problem, checked),
   };
-  const specialize = ({ constraints = [], linear }: Parts): Method => {
+  const specialize = ({ constraints = [], linear }: CheckedProblem): Method => {
     if (constraintLipschitz && constraintLipschitz.length !== constraints.length)
       throw new MinimandError(
         "shape-mismatch",
@@ -233,7 +233,7 @@ export function levelConstrainedGradient(options?: LevelConstrainedOptions): Met
       ...method,
       defaults: { tolerance: tolerance || undefined },
       bytes: (n, _, smooth) =>
-        Subproblem.bytes(n, count) +
+        LevelSubproblem.bytes(n, count) +
         (subproblem === "interiorPoint" ? pathBytes(n, count) : 0) +
         DualNewton.bytes(n, count) +
         64 * n +

@@ -2,7 +2,7 @@ import type { Task } from "../../core/runtime/entry";
 import type { Session } from "../../core/runtime/session";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
 import { Qr } from "../../linalg/dense/qr";
-import type { Subproblem } from "./subproblem";
+import type { LevelSubproblem } from "./subproblem";
 
 const KAPPA = 0.25;
 /** The radius of the ball about 0 that keeps the barrier bounded, in the units below. */
@@ -12,7 +12,7 @@ const RADIUS = 4;
  * Algorithm 4, for a subproblem with no penalty or set. The step lies in the span of the gradients, so it works there, in units
  * of the unconstrained step. Newton's equations are solved as least squares, since the paper's Woodbury formula is unstable.
  */
-export function* followPath(session: Session, sub: Subproblem, accuracy: number): Task<void> {
+export function* followPath(session: Session, sub: LevelSubproblem, accuracy: number): Task<void> {
   const { workspace } = session;
   const { rows: n, cols: m } = sub.J;
   const slope = sub.G.norm();
@@ -25,7 +25,7 @@ export function* followPath(session: Session, sub: Subproblem, accuracy: number)
   for (const gradient of gradients) basis.append(gradient);
   const [size, count, length] = [basis.size + 1, m + 2, slope / sub.gamma];
 
-  // Each constraint on u = (t, s) is offset + ⟨normal, u⟩ + bend ‖s‖²/2 ≤ 0. The first is objective ≤ t, and the last is the ball.
+  // Each constraint on u = (t, s) is offset + ⟨normal, u⟩ + curvature ‖s‖²/2 ≤ 0. The first is objective ≤ t, and the last is the ball.
   const normals = DenseMatrix.allocate(workspace, size, count);
   normals.flat.fill(0).set(0, -1);
   for (const [i, gradient] of gradients.entries())
@@ -35,8 +35,8 @@ export function* followPath(session: Session, sub: Subproblem, accuracy: number)
     ...sub.rows.map((_, i) => Math.min(sub.offsets.get(i), -sub.margins.get(i) / 4)),
     -(RADIUS ** 2) / 2,
   ];
-  const bends = [1, ...sub.rows.map((_, i) => sub.L.get(i) * length ** 2), 1];
-  const [u, cost, move, pull] = session.vectors(4, size).map((vector) => vector.fill(0));
+  const curvatures = [1, ...sub.rows.map((_, i) => sub.L.get(i) * length ** 2), 1];
+  const [u, cost, move, barrierGradient] = session.vectors(4, size).map((vector) => vector.fill(0));
   const [right, image] = session.vectors(2, count + size);
   const M = DenseMatrix.allocate(workspace, count + size, size);
   const qr = new Qr(workspace, count + size, size);
@@ -44,22 +44,22 @@ export function* followPath(session: Session, sub: Subproblem, accuracy: number)
   const thetas = (): number[] =>
     offsets.map(
       (offset, i) =>
-        -1 / (offset + normals.at(i).dot(u) + (bends[i] * s.dot(s) + (i > m ? u.get(0) ** 2 : 0)) / 2),
+        -1 / (offset + normals.at(i).dot(u) + (curvatures[i] * s.dot(s) + (i > m ? u.get(0) ** 2 : 0)) / 2),
     );
 
-  /** Sets `move` to H⁻¹g for τ⟨cost, u⟩ + φ, and `pull` to φ's gradient. H is M'M. Returns Newton's decrement. */
+  /** Sets `move` to H⁻¹g for τ⟨cost, u⟩ + φ, and `barrierGradient` to φ's gradient. H is M'M. Returns Newton's decrement. */
   const decrement = (tau: number): number => {
     const theta = thetas();
-    const curvature = theta.reduce((total, value, i) => total + value * bends[i], 0);
+    const curvature = theta.reduce((total, value, i) => total + value * curvatures[i], 0);
     M.flat.fill(0);
-    pull.fill(0);
+    barrierGradient.fill(0);
     right.fill(1);
     qr.size = 0;
     for (let j = 0; j < size; j++) {
       const root = Math.sqrt(j ? curvature : theta[m + 1]);
       for (let i = 0; i < count; i++)
-        M.at(j).set(i, theta[i] * (normals.at(i).get(j) + (j || i > m ? bends[i] * u.get(j) : 0)));
-      pull.set(j, M.at(j).sum());
+        M.at(j).set(i, theta[i] * (normals.at(i).get(j) + (j || i > m ? curvatures[i] * u.get(j) : 0)));
+      barrierGradient.set(j, M.at(j).sum());
       M.at(j).set(count + j, root);
       right.set(count + j, (tau * cost.get(j)) / root);
       if (!qr.append(M.at(j))) return NaN;
@@ -81,7 +81,7 @@ export function* followPath(session: Session, sub: Subproblem, accuracy: number)
   const ratio = 1 + 4 / Math.sqrt(count);
   u.set(0, 1);
   decrement(0);
-  cost.affine(-1, pull);
+  cost.affine(-1, barrierGradient);
   for (let tau = 1 / ratio; decrement(0) > 0.75 * KAPPA && centre(tau, KAPPA / 2); tau /= ratio) yield;
   cost.fill(0).set(0, 1);
   const last = (2 * count) / Math.max(accuracy / (slope * length), 1e-12);

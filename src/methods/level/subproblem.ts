@@ -9,7 +9,7 @@ import type { Vector } from "../../core/runtime/vector";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
 
 /** A nonlinear constraint, or one side of a linear row. */
-export interface Row extends InequalityOracle {
+export interface ConstraintRow extends InequalityOracle {
   /** Its place among the multipliers, and its sign there. */
   readonly place: number;
   readonly sign: number;
@@ -17,13 +17,13 @@ export interface Row extends InequalityOracle {
   readonly isEquality?: boolean;
 }
 
-function linearRows(session: Session, { operator, bounds }: LinearConstraints): Row[] {
+function linearRows(session: Session, { operator, bounds }: LinearConstraints): ConstraintRow[] {
   const unit = session.vector(operator.rows);
   return Array.from({ length: operator.rows }, (_, place) => {
     const [lower, upper] = [bounds.lower.get(place), bounds.upper.get(place)];
     unit.fill(0).set(place, 1);
     const normal = operator.applyTransposed(session.vector(operator.cols), unit);
-    const side = (sign: number, bound: number): Row => ({
+    const side = (sign: number, bound: number): ConstraintRow => ({
       smooth: {
         isConvex: true,
         value: (x) => sign * normal.dot(x),
@@ -46,10 +46,10 @@ function linearRows(session: Session, { operator, bounds }: LinearConstraints): 
 
 /**
  * The step s = u − x that minimizes ⟨G, s⟩ + γ‖s‖²/2 + h(u), where each cᵢ = offsetᵢ + ⟨Jᵢ, s⟩ + Lᵢ‖s‖²/2 + wᵢ(‖u‖₁ − ‖x‖₁) is at most 0.
- * A row with some `give` may be missed instead, at a cost of cᵢ²/(2 giveᵢ).
+ * A row with some `softness` may be missed instead, at a cost of cᵢ²/(2 giveᵢ).
  */
-export class Subproblem {
-  readonly rows: readonly Row[];
+export class LevelSubproblem {
+  readonly rows: readonly ConstraintRow[];
   readonly x: Vector;
   readonly G: Vector;
   gamma = 1;
@@ -63,7 +63,7 @@ export class Subproblem {
   readonly offsets: Vector;
   readonly L: Vector;
   readonly w: Vector;
-  readonly give: Vector;
+  readonly softness: Vector;
   /** The solution so far. */
   readonly lambda: Vector;
   readonly u: Vector;
@@ -91,8 +91,17 @@ export class Subproblem {
     const zeros = (count: number, length: number): Vector[] =>
       session.vectors(count, length).map((vector) => vector.fill(0));
     [this.x, this.G, this.u, this.s, this.z] = zeros(5, start.length);
-    [this.values, this.norms, this.margins, this.offsets, this.L, this.w, this.give, this.lambda, this.c] =
-      zeros(9, this.rows.length);
+    [
+      this.values,
+      this.norms,
+      this.margins,
+      this.offsets,
+      this.L,
+      this.w,
+      this.softness,
+      this.lambda,
+      this.c,
+    ] = zeros(9, this.rows.length);
     this.J = DenseMatrix.allocate(session.workspace, start.length, this.rows.length);
     this.w.load(this.rows.map(({ l1Weight }) => l1Weight));
   }
@@ -129,7 +138,7 @@ export class Subproblem {
     this.prox(this.u, z, 1 / stiffness);
     let dual = this.evaluate();
     for (let i = 0; i < c.length; i++) {
-      const stretch = this.give.get(i) * lambda.get(i);
+      const stretch = this.softness.get(i) * lambda.get(i);
       dual += lambda.get(i) * (c.get(i) - stretch / 2);
       c.set(i, c.get(i) - stretch);
     }

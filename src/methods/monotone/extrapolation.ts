@@ -40,16 +40,16 @@ const ROUGH: Halt = {
     "No step is short enough for the operator. It must be finite and locally Lipschitz, with any kinks in the penalty or the set.",
 };
 
-/** Algorithm 1, on F(x) + pull (x − centre). */
+/** Algorithm 1, on F(x) + proximalWeight (x − centre). */
 export class Extrapolation {
   static readonly vectors: number = 10;
   /** x, and then a member of B(x). */
   readonly point: Vector;
   readonly x: Vector;
   readonly centre: Vector;
-  pull = 0;
+  proximalWeight = 0;
   gamma: number;
-  /** The norm of the vector in (7), with and without the pull. */
+  /** The norm of the vector in (7), with and without the proximal term. */
   residual = Infinity;
   ownResidual = Infinity;
   private readonly witness: Vector;
@@ -71,19 +71,19 @@ export class Extrapolation {
     [this.x, this.witness] = [this.point.slice(0, n).copy(start), this.point.slice(n)];
     [this.centre, this.Fx, this.dx, this.dF, this.w, this.next, this.nextF] = session.vectors(7, n);
     this.restart(0);
-    const force = this.Fx.slice(0, problem.primal).norm() || this.Fx.norm() || 1;
+    const operatorNorm = this.Fx.slice(0, problem.primal).norm() || this.Fx.norm() || 1;
     const length = start.norm() || 1;
     this.gamma =
       options.step ??
       options.maxStep ??
-      NU / (secantOf(problem, start, this.Fx, this.w.copy(this.Fx), 1e-4 * length) || force / length);
-    this.residual = force;
+      NU / (secantOf(problem, start, this.Fx, this.w.copy(this.Fx), 1e-4 * length) || operatorNorm / length);
+    this.residual = operatorNorm;
   }
 
   /** Algorithm 1, or the rounds of Algorithm 2. */
   *steps(): Steps {
     const { options, x, problem } = this;
-    const { hopelessness, primal } = problem;
+    const { infeasibilityDetector, primal } = problem;
     let tau = options.proximalTolerance ?? this.residual / 10;
     if (options.variant === "proximal") this.restart(1 / (options.proximalStep ?? 100 * this.gamma));
     for (let [k, due] = [1, 10]; ; k++) {
@@ -91,11 +91,12 @@ export class Extrapolation {
         const before = problem.stiffness as number;
         problem.rebalance(x);
         this.gamma *= Math.max(before / (problem.stiffness as number), 1);
-        this.restart(this.pull);
+        this.restart(this.proximalWeight);
         due = 1.3 * k;
       }
       const halt =
-        this.step() ?? (hopelessness?.isDue(k) && (yield* hopelessness.check(x.slice(0, primal), k)));
+        this.step() ??
+        (infeasibilityDetector?.isDue(k) && (yield* infeasibilityDetector.check(x.slice(0, primal), k)));
       if (halt) return halt;
       yield {
         point: this.point,
@@ -103,31 +104,31 @@ export class Extrapolation {
         estimate: this.ownResidual,
         supersedes: Boolean(problem.rebalance),
       };
-      if (!this.pull || this.residual > tau) continue;
-      this.restart(this.pull / ZETA);
+      if (!this.proximalWeight || this.residual > tau) continue;
+      this.restart(this.proximalWeight / ZETA);
       tau *= SIGMA;
     }
   }
 
-  /** Drops the momentum, and pulls toward the present point. */
-  private restart(pull: number): void {
-    this.pull = pull;
+  /** Drops the momentum, and regularizes toward the present point. */
+  private restart(proximalWeight: number): void {
+    this.proximalWeight = proximalWeight;
     this.problem.apply(this.Fx, this.centre.copy(this.x));
     this.dx.fill(0);
     this.dF.fill(0);
   }
 
   private step(): Halt | undefined {
-    const { problem, x, Fx, dx, dF, w, next, nextF, witness, pull } = this;
+    const { problem, x, Fx, dx, dF, w, next, nextF, witness, proximalWeight } = this;
     const { inertia: eta = 0, strongMonotonicity = 0, growth = 1.01, maxStep = 1e150 } = this.options;
-    const damping = 1 + (2 * (strongMonotonicity + pull) * this.gamma) / (1 - eta);
+    const damping = 1 + (2 * (strongMonotonicity + proximalWeight) * this.gamma) / (1 - eta);
     w.combine(1, x, eta / damping, dx).add(-this.gamma / damping, dF);
     let gamma = Math.min(growth * this.gamma, maxStep);
     for (let misses = 0; ; misses++, gamma *= DELTA) {
       if (misses > 3000) return ROUGH;
       problem.resolve(next, witness.combine(1, w, -gamma, Fx), gamma);
       problem.apply(nextF, next);
-      if (pull) nextF.add(pull, dx.difference(next, this.centre));
+      if (proximalWeight) nextF.add(proximalWeight, dx.difference(next, this.centre));
       const move = dx.difference(next, x).norm();
       const excess = dF.difference(nextF, Fx).combine(gamma, dF, -eta, dx).norm();
       // Test (6), which a NaN fails. A move that is all rounding says nothing of the step.
@@ -138,7 +139,7 @@ export class Extrapolation {
     witness.difference(witness, next).scale(1 / gamma);
     this.residual = this.ownResidual = w.combine(1, witness, 1, Fx.copy(nextF)).norm();
     x.copy(next);
-    if (pull) this.ownResidual = w.add(-pull, next.add(-1, this.centre)).norm();
+    if (proximalWeight) this.ownResidual = w.add(-proximalWeight, next.add(-1, this.centre)).norm();
     return undefined;
   }
 }

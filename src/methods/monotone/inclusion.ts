@@ -1,7 +1,7 @@
 import type { Limits, Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
-import type { Hopelessness } from "../constrained/infeasibility";
+import type { InfeasibilityDetector } from "../constrained/infeasibility";
 
 /** 0 ∈ F(x) + B(x), as a method sees it. */
 export interface Inclusion {
@@ -18,7 +18,7 @@ export interface Inclusion {
   /** Rescales the multipliers of a point, in place, and F with them, to suit that point. */
   rebalance?(point: Vector): void;
   /** For a problem that can tell when it has no solution. */
-  readonly hopelessness?: Hopelessness;
+  readonly infeasibilityDetector?: InfeasibilityDetector;
 }
 
 /** An algorithm for `solveMonotone`.  */

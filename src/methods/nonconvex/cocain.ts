@@ -22,7 +22,7 @@ import {
   type RadialKernel,
 } from "../../functions/bregman";
 import { Backtracking, type Trial } from "../shared/backtracking";
-import { confine } from "../shared/momentum";
+import { keepInSet } from "../shared/momentum";
 import { Tangent } from "../shared/tangent";
 
 export interface CocainOptions {
@@ -57,7 +57,7 @@ export function* cocainSteps(
   const { smooth, penalty, start } = problem;
   const { inertia = true, restart = true, lipschitz, delta = 0.99 } = options;
   const tangent = new Tangent(session, smooth, start.length);
-  const [y, pull, zero] = [start.clone(), start.clone(), start.clone().fill(0)];
+  const [y, mapping, zero] = [start.clone(), start.clone(), start.clone().fill(0)];
   let [previous, x, next] = [start.clone(), start.clone(), start.clone()];
   const D = (u: Vector, v: Vector): number => distancesBetween(kernel, u, v, zero)[0];
   /** A trial in the geometry of h, where 2D stands for the squared length. */
@@ -75,7 +75,7 @@ export function* cocainSteps(
     const allowed = kappa * D(previous, x) * (1 + 1e-12);
     for (let gamma = Math.sqrt(kappa); gamma > 1e-3; gamma *= 0.9)
       if (D(x, y.extrapolate(x, gamma, previous)) <= allowed || kernel === EUCLIDEAN)
-        return confine(problem, y);
+        return keepInSet(problem, y);
     return y.copy(x);
   };
 
@@ -113,9 +113,9 @@ export function* cocainSteps(
     if (halt) return halt;
     watch?.(search.step);
     value = tangent.trial.value;
-    pull.combine(stiffness, y, -kernel.stiffness(next.norm()), next);
-    yield { point: next, objective: value + penalty.value(next), estimate: pull.norm() / search.step };
-    isCoasting = inertia && !(restart && dotDifferences(pull, zero, next, x) > 0);
+    mapping.combine(stiffness, y, -kernel.stiffness(next.norm()), next);
+    yield { point: next, objective: value + penalty.value(next), estimate: mapping.norm() / search.step };
+    isCoasting = inertia && !(restart && dotDifferences(mapping, zero, next, x) > 0);
     [previous, x, next] = [x, next, previous];
   }
 }

@@ -16,7 +16,7 @@ import type { Composite } from "../../core/oracles/oracles";
 import type { Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import { continuation } from "../shared/continuation";
-import { confine, Momentum, overshoots } from "../shared/momentum";
+import { keepInSet, Momentum, overshoots } from "../shared/momentum";
 import { lipschitzBytes } from "../shared/smoothness";
 import { PRECONDITIONERS, type Preconditioner } from "./preconditioners";
 import { Splitting } from "./splitting";
@@ -57,7 +57,7 @@ function* steps(session: Session, problem: Composite, options: ConvexSplittingOp
   const parts = yield* Splitting.of(session, problem, options);
   const [y, r] = session.vectors(2, start.length);
   let [previous, u, next] = [start.clone(), start.clone(), start.clone()];
-  let [lastForce, force] = session.vectors(2, start.length);
+  let [lastExplicit, explicitGradient] = session.vectors(2, start.length);
   const { lambda } = parts;
   smooth.gradient(r, u);
   const stages =
@@ -66,11 +66,11 @@ function* steps(session: Session, problem: Composite, options: ConvexSplittingOp
   for (const stage of [...stages, lambda]) {
     const momentum = new Momentum();
     parts.lambda = stage;
-    parts.explicit(lastForce, previous.copy(u));
+    parts.explicit(lastExplicit, previous.copy(u));
     for (let n = 0, isSettled = false; !isSettled; n++) {
       const beta = extrapolation === "fista" ? momentum.next() : extrapolation;
-      confine(problem, y.extrapolate(u, beta, previous));
-      if (!parts.explicit(force, u)) return { status: "diverged" };
+      keepInSet(problem, y.extrapolate(u, beta, previous));
+      if (!parts.explicit(explicitGradient, u)) return { status: "diverged" };
       let c = parts.convexifier;
       if (variant === "secondOrder") {
         const weight =
@@ -84,10 +84,15 @@ function* steps(session: Session, problem: Composite, options: ConvexSplittingOp
           : (((typeof omega === "number" ? omega : 1) + 0.5) * parts.lipschitz) / 0.99;
         c = 1.5 * rate;
         if (form === 1) parts.explicit(r, y);
-        r.combine(-1, form === 1 ? r : force, -weight, lastForce.difference(force, lastForce));
+        r.combine(
+          -1,
+          form === 1 ? r : explicitGradient,
+          -weight,
+          lastExplicit.difference(explicitGradient, lastExplicit),
+        );
         r.add(1.5 * rate, u).add(rate / 2, next.difference(form ? y : u, previous));
       } else {
-        r.combine(c, u, -1, force);
+        r.combine(c, u, -1, explicitGradient);
       }
       yield* parts.solve(next.copy(y), r, c);
 
@@ -100,7 +105,13 @@ function* steps(session: Session, problem: Composite, options: ConvexSplittingOp
       };
       if (restartEvery ? (n + 1) % restartEvery === 0 : overshoots(u, y, next)) momentum.restart();
       isSettled = stage > lambda && move <= STAGE_TOLERANCE * next.norm();
-      [previous, u, next, lastForce, force] = [u, next, previous, force, lastForce];
+      [previous, u, next, lastExplicit, explicitGradient] = [
+        u,
+        next,
+        previous,
+        explicitGradient,
+        lastExplicit,
+      ];
     }
   }
   return { status: "stalled" };

@@ -16,7 +16,7 @@ import type { Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import { dotDifferences } from "../../core/runtime/vector";
 import { CONTRADICTED, CORNERED } from "../shared/backtracking";
-import { confine } from "../shared/momentum";
+import { keepInSet } from "../shared/momentum";
 import { computeLipschitz, lipschitzBytes } from "../shared/smoothness";
 import { Tangent } from "../shared/tangent";
 
@@ -120,14 +120,14 @@ export function* ncFistaSteps(
     objective = value;
     yield { point: next, objective, estimate: q * Math.sqrt(tangent.trial.lengthSquared) };
 
-    confine(problem, x.extrapolate(next, (a - 1) / (1 + kappa * state.m * state.lambda), y));
+    keepInSet(problem, x.extrapolate(next, (a - 1) / (1 + kappa * state.m * state.lambda), y));
     if (spectral) {
       smooth.gradient(spare, next);
-      const bend = dotDifferences(spare, tangent.gradient, next, mixed);
+      const sy = dotDifferences(spare, tangent.gradient, next, mixed);
       const step =
         spectral === "short"
-          ? bend / spare.distanceSquared(tangent.gradient)
-          : tangent.trial.lengthSquared / bend;
+          ? sy / spare.distanceSquared(tangent.gradient)
+          : tangent.trial.lengthSquared / sy;
       state.lambda = step > 0 && step < Infinity ? step : 1 / M;
     }
     [y, next, A] = [next, y, A + a];

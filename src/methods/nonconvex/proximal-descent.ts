@@ -6,7 +6,7 @@ import type { Halt, Step, Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import { dotDifferences, type Vector } from "../../core/runtime/vector";
 import { CONTRADICTED, CORNERED } from "../shared/backtracking";
-import { confine } from "../shared/momentum";
+import { keepInSet } from "../shared/momentum";
 import { Tangent } from "../shared/tangent";
 
 export interface DescentSettings {
@@ -120,7 +120,7 @@ export class ProximalDescent {
       if (isDone) return distance > 0 || { status: "stalled" };
       A += a;
       if (m * A > 1e100) return false;
-      confine(problem, x.extrapolate(x, (-a * m) / (1 + m * A), next).add((a * L) / (1 + m * A), d));
+      keepInSet(problem, x.extrapolate(x, (-a * m) / (1 + m * A), next).add((a * L) / (1 + m * A), d));
       [y, next, atY] = [next, y, atNext];
     }
   }

@@ -5,7 +5,7 @@ import type { Vector } from "../../core/runtime/vector";
 import { computeLipschitz, estimateLipschitz, type LipschitzEstimate } from "../shared/smoothness";
 import { matrixSweep, type Preconditioner, richardson, type Sweep } from "./preconditioners";
 
-interface Settings {
+interface SplittingSettings {
   readonly lipschitz?: number;
   readonly preconditioner?: Preconditioner;
   readonly sweeps?: number;
@@ -23,14 +23,14 @@ export class Splitting {
   private constructor(
     session: Session,
     private readonly problem: Composite,
-    private readonly settings: Settings,
+    private readonly settings: SplittingSettings,
   ) {
     this.split = problem.penalty.split?.();
     this.lambda = this.split?.lambda ?? 0;
     this.spare = session.vector(problem.start.length);
   }
 
-  static *of(session: Session, problem: Composite, settings: Settings): Task<Splitting> {
+  static *of(session: Session, problem: Composite, settings: SplittingSettings): Task<Splitting> {
     const { smooth, penalty, start } = problem;
     const { preconditioner = "richardson" } = settings;
     const parts = new Splitting(session, problem, settings);

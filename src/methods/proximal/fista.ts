@@ -3,7 +3,7 @@ import type { Method } from "../../core/oracles/descriptions";
 import type { Composite } from "../../core/oracles/oracles";
 import type { Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
-import { confine, Momentum, overshoots } from "../shared/momentum";
+import { keepInSet, Momentum, overshoots } from "../shared/momentum";
 import { ForwardBackward, type StepOptions } from "./forward-backward";
 
 export interface FistaOptions extends StepOptions {
@@ -17,22 +17,22 @@ export function* fistaSteps(
   { lipschitz, restart = true }: FistaOptions = {},
 ): Steps {
   const { start } = problem;
-  const stepper = new ForwardBackward(session, problem, lipschitz);
+  const search = new ForwardBackward(session, problem, lipschitz);
   const momentum = new Momentum();
   const y = start.clone();
   let [x, next] = [start.clone(), start.clone()];
   while (true) {
-    if (!stepper.linearize(y)) {
+    if (!search.linearize(y)) {
       // Momentum carried y out of the domain of f.
       momentum.restart();
-      if (!stepper.linearize(y.copy(x))) return { status: "diverged" };
+      if (!search.linearize(y.copy(x))) return { status: "diverged" };
     }
-    const step = stepper.step(next, y);
+    const step = search.step(next, y);
     if ("status" in step) return step;
     yield step;
     if (restart && overshoots(x, y, next)) momentum.restart();
     y.extrapolate(next, momentum.next(), x);
-    confine(problem, y);
+    keepInSet(problem, y);
     [x, next] = [next, x];
   }
 }

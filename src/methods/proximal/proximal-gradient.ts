@@ -18,10 +18,10 @@ export function proximalGradient(options?: StepOptions): Method {
     needs: ["gradient", "roughProx"],
     bytes: (n) => 8 * n * (2 + ForwardBackward.vectors),
     *steps(session, problem) {
-      const stepper = new ForwardBackward(session, problem, lipschitz);
+      const search = new ForwardBackward(session, problem, lipschitz);
       let [x, next] = [problem.start.clone(), problem.start.clone()];
-      while (stepper.linearize(x)) {
-        const step = stepper.step(next, x);
+      while (search.linearize(x)) {
+        const step = search.step(next, x);
         if ("status" in step) return step;
         yield step;
         [x, next] = [next, x];

@@ -7,7 +7,7 @@ import { gemm } from "../../linalg/dense/gemm";
 import { svd } from "../../linalg/dense/svd";
 import { orthonormalize } from "../../linalg/dense/thin-products";
 import { largestEigenpair } from "../../linalg/operators/lanczos";
-import { SparseMatrix } from "../../linalg/sparse/sparse-matrix";
+import { CscMatrix } from "../../linalg/sparse/csc-matrix";
 import { continuation } from "../shared/continuation";
 import { Momentum } from "../shared/momentum";
 
@@ -43,7 +43,7 @@ export class SoftImpute implements Solver {
 
   constructor(
     private readonly session: Session,
-    private readonly M: SparseMatrix,
+    private readonly M: CscMatrix,
     private readonly lambda: number,
   ) {
     this.point = session.vector(0);
@@ -99,9 +99,9 @@ export class SoftImpute implements Solver {
   }
 
   /** The sparse matrix with these entries at the observed places. */
-  private withEntries({ ptr }: Vector): SparseMatrix {
+  private withEntries({ ptr }: Vector): CscMatrix {
     const { workspace, rowIndex, starts, rows, cols, entries } = this.M;
-    return new SparseMatrix(workspace, ptr, rowIndex, starts, rows, cols, entries);
+    return new CscMatrix(workspace, ptr, rowIndex, starts, rows, cols, entries);
   }
 
   /** A bound on the spectral norm of that matrix. */

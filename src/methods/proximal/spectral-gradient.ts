@@ -28,8 +28,8 @@ function* steps(session: Session, { smooth, penalty, start }: Composite, memory:
     }
     yield { point: next, objective, estimate: Math.sqrt(distanceSquared) / step };
     if (distanceSquared === 0) return { status: "stalled" };
-    const bend = dotDifferences(nextGradient, gradient, next, x);
-    step = Math.min(bend > 0 ? distanceSquared / bend : 10 * step, 1e6 * step);
+    const sy = dotDifferences(nextGradient, gradient, next, x);
+    step = Math.min(sy > 0 ? distanceSquared / sy : 10 * step, 1e6 * step);
     recent[k % memory] = objective;
     [x, next, gradient, nextGradient] = [next, x, nextGradient, gradient];
   }

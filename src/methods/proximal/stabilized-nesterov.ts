@@ -4,7 +4,7 @@ import type { Composite } from "../../core/oracles/oracles";
 import type { Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import { Backtracking } from "../shared/backtracking";
-import { confine, overshoots } from "../shared/momentum";
+import { keepInSet, overshoots } from "../shared/momentum";
 import { computeLipschitz, lipschitzBytes } from "../shared/smoothness";
 import { Tangent } from "../shared/tangent";
 
@@ -37,7 +37,7 @@ function* steps(session: Session, problem: Composite, options: StabilizedNestero
     return 2;
   };
   for (let k = 2; ; k++) {
-    if (!tangent.moveTo(confine(problem, Z.extrapolate(x, (k - 3) / k, previous)))) {
+    if (!tangent.moveTo(keepInSet(problem, Z.extrapolate(x, (k - 3) / k, previous)))) {
       k = forget();
       if (!tangent.moveTo(Z.copy(x))) return { status: "diverged" };
     }

@@ -11,19 +11,18 @@ import { searchWolfe } from "./wolfe";
 interface Pair {
   readonly s: Vector;
   readonly y: Vector;
-  bend: number;
+  sy: number;
 }
 
 /** d = Hd, for the inverse Hessian H that the pairs, newest first, make from scale × I. */
 function twoLoops(d: Vector, pairs: readonly Pair[], scale: number): Vector {
-  const shares = pairs.map(({ s, y, bend }) => {
-    const share = s.dot(d) / bend;
+  const shares = pairs.map(({ s, y, sy }) => {
+    const share = s.dot(d) / sy;
     d.add(-share, y);
     return share;
   });
   d.scale(scale);
-  for (let k = pairs.length - 1; k >= 0; k--)
-    d.add(shares[k] - pairs[k].y.dot(d) / pairs[k].bend, pairs[k].s);
+  for (let k = pairs.length - 1; k >= 0; k--) d.add(shares[k] - pairs[k].y.dot(d) / pairs[k].sy, pairs[k].s);
   return d;
 }
 
@@ -32,7 +31,7 @@ function* steps(session: Session, { smooth, start }: Composite, memory: number):
   const unused: Pair[] = Array.from({ length: memory }, () => ({
     s: session.vector(n),
     y: session.vector(n),
-    bend: 0,
+    sy: 0,
   }));
   const pairs: Pair[] = [];
   const d = session.vector(n);
@@ -57,12 +56,12 @@ function* steps(session: Session, { smooth, start }: Composite, memory: number):
     }
     yield { point: next, objective: value, estimate: nextGradient.norm() };
 
-    const bend = dotDifferences(nextGradient, gradient, next, x);
-    if (bend > 0) {
+    const sy = dotDifferences(nextGradient, gradient, next, x);
+    if (sy > 0) {
       const pair = (unused.pop() ?? pairs.pop()) as Pair;
       pair.s.difference(next, x);
-      pair.bend = bend;
-      scale = bend / pair.y.difference(nextGradient, gradient).dot(pair.y);
+      pair.sy = sy;
+      scale = sy / pair.y.difference(nextGradient, gradient).dot(pair.y);
       pairs.unshift(pair);
     } else {
       scale *= Math.max(Math.sqrt(next.distanceSquared(x)) / d.norm(), 1);

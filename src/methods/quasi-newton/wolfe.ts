@@ -2,7 +2,7 @@ import type { Halt } from "../../core/runtime/driver";
 import { CONTRADICTED, CORNERED } from "../shared/backtracking";
 
 /** f and its slope at a step along a line. */
-export interface Sample {
+export interface LinePoint {
   readonly step: number;
   readonly value: number;
   readonly slope: number;
@@ -14,12 +14,12 @@ export interface Sample {
  * slope vouches for it, as in Hager and Zhang, "A New Conjugate Gradient Method with Guaranteed Descent and an Efficient Line Search".
  */
 export function searchWolfe(
-  origin: Sample,
+  origin: LinePoint,
   first: number,
   rounding: number,
-  sample: (step: number) => Sample,
+  sample: (step: number) => LinePoint,
 ): Halt | undefined {
-  let [low, high]: [Sample, Sample | undefined] = [origin, undefined];
+  let [low, high]: [LinePoint, LinePoint | undefined] = [origin, undefined];
   for (let round = 0, step = first; round < 60; round++) {
     const here = sample(step);
     const rise = here.value - origin.value;

@@ -26,7 +26,7 @@ export function overshoots(x: Vector, y: Vector, next: Vector): boolean {
 }
 
 /** Brings an extrapolated point back into the set, if f may be evaluated only there. */
-export function confine({ isConfined, set }: Composite, y: Vector): Vector {
+export function keepInSet({ isConfined, set }: Composite, y: Vector): Vector {
   if (isConfined) set?.project?.(y, y);
   return y;
 }

@@ -5,7 +5,7 @@ import type { Composite } from "../../core/oracles/oracles";
 import type { Limits, Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import { lipschitzBytes } from "../shared/smoothness";
-import { Slide, type SlideSettings } from "./iteration";
+import { GradientSlidingIteration, type GradientSlidingSettings } from "./iteration";
 import { constantWeights, fallingWeights } from "./schedules";
 
 export interface GradientSlidingOptions {
@@ -34,31 +34,31 @@ function* steps(
   session: Session,
   problem: Composite,
   options: GradientSlidingOptions,
-  settings: SlideSettings,
+  settings: GradientSlidingSettings,
   { tolerance }: Limits,
 ): Steps {
   const { strongConvexity: mu, accuracy } = options;
-  const slide = yield* Slide.of(session, problem, settings);
-  const { spread } = slide;
-  let objective = slide.objective();
+  const iteration = yield* GradientSlidingIteration.of(session, problem, settings);
+  const { spread } = iteration;
+  let objective = iteration.objective();
   const gap = options.initialGap ?? Math.abs(objective);
   const stages =
     accuracy && mu && spread ? Math.ceil(Math.log2(Math.max((15 * gap) / accuracy, 2))) : Infinity;
 
   for (let stage = 1, share = tolerance; stage <= stages; stage++) {
     const level = Math.abs(objective);
-    slide.restart(
+    iteration.restart(
       stages < Infinity
         ? (4 * gap * 2 ** (-(stages + stage) / 2)) / spread
         : (accuracy ?? (Math.max(share, 1e-12) * level || 1)) / (2 * spread),
     );
-    const length = mu ? Math.ceil(3 * Math.sqrt((2 * slide.L) / mu)) : Infinity;
+    const length = mu ? Math.ceil(3 * Math.sqrt((2 * iteration.L) / mu)) : Infinity;
     for (let k = 1; k <= length; k++) {
-      const estimate = yield* slide.step(k);
+      const estimate = yield* iteration.step(k);
       const last = objective;
-      objective = slide.objective();
-      yield { point: slide.average, objective, estimate };
-      if (slide.hasOutgrownConstants()) break;
+      objective = iteration.objective();
+      yield { point: iteration.average, objective, estimate };
+      if (iteration.hasOutgrownConstants()) break;
       if (accuracy || (mu && !spread) || settings.isEntropic) continue;
       // With nothing given it restarts when it stops gaining, or when the objective has outgrown its smoothing.
       const isSpent = k > 2 && last - objective < (spread ? (0.1 * share * level) / k : 0);

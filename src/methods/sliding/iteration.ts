@@ -6,23 +6,23 @@ import type { Vector } from "../../core/runtime/vector";
 import { normSupport } from "../../functions/calculus/dual-prox";
 import { identityOperator } from "../../linalg/operators/operator";
 import { estimateLipschitz, type LipschitzEstimate } from "../shared/smoothness";
-import type { Schedule } from "./schedules";
+import type { GradientSlidingSchedule } from "./schedules";
 
-export interface SlideSettings {
+export interface GradientSlidingSettings {
   readonly lipschitz?: number;
   readonly innerLipschitz?: number;
-  readonly schedule: Schedule;
+  readonly schedule: GradientSlidingSchedule;
   readonly isEntropic: boolean;
 }
 
 /** The cheap term h. */
-interface Cheap {
+interface CheapTerm {
   gradient(out: Vector, x: Vector): void;
   /** Its curvature, with a penalty smoothed by ρ from now on. */
   curvature(rho: number): number;
 }
 
-function smoothedSupport(session: Session, { operator, project, normSquared }: Support): Cheap {
+function smoothedSupport(session: Session, { operator, project, normSquared }: Support): CheapTerm {
   const y = session.vector(operator.rows);
   let smoothing = 1;
   return {
@@ -39,7 +39,7 @@ function smoothedSupport(session: Session, { operator, project, normSquared }: S
 }
 
 /** Algorithm 1 of Lan and Ouyang, with its inner procedure. */
-export class Slide {
+export class GradientSlidingIteration {
   /** The answer so far. */
   readonly average: Vector;
   /** The Ω of a smoothed penalty, or 0 for a sum. */
@@ -49,32 +49,36 @@ export class Slide {
   private rho = 0;
   private costly!: SmoothOracle;
   private lipschitz!: LipschitzEstimate;
-  private cheap!: Cheap;
+  private cheap!: CheapTerm;
   private readonly x: Vector;
   private readonly scratch: Vector[];
 
   private constructor(
     private readonly session: Session,
     private readonly problem: Composite,
-    private readonly settings: SlideSettings,
+    private readonly settings: GradientSlidingSettings,
   ) {
     [this.average, this.x] = [problem.start.clone(), problem.start.clone()];
     this.scratch = session.vectors(6, this.x.length);
   }
 
-  static *of(session: Session, problem: Composite, settings: SlideSettings): Task<Slide> {
+  static *of(
+    session: Session,
+    problem: Composite,
+    settings: GradientSlidingSettings,
+  ): Task<GradientSlidingIteration> {
     const { smooth, penalty, start } = problem;
     if (settings.isEntropic && problem.set?.axes?.hasOrigin)
       throw new MinimandError(
         "incompatible",
         'the distance "entropy" needs a simplex with a fixed sum, not one with atMost',
       );
-    const slide = new Slide(session, problem, settings);
+    const iteration = new GradientSlidingIteration(session, problem, settings);
     if (penalty.isZero) {
       const [costly, cheap] = smooth.terms as [SmoothOracle, SmoothOracle];
       const M = yield* estimateLipschitz(session, problem, cheap, settings.innerLipschitz);
-      slide.costly = costly;
-      slide.cheap = {
+      iteration.costly = costly;
+      iteration.cheap = {
         gradient(out, x) {
           cheap.gradient(out, x);
           M.observe(x, out);
@@ -84,14 +88,14 @@ export class Slide {
     } else {
       const support =
         penalty.dual?.support ?? normSupport(session, penalty, identityOperator(start.length), 1);
-      [slide.costly, slide.cheap, slide.spread] = [
+      [iteration.costly, iteration.cheap, iteration.spread] = [
         smooth,
         smoothedSupport(session, support),
         support.spread || Number.MIN_VALUE,
       ];
     }
-    slide.lipschitz = yield* estimateLipschitz(session, problem, slide.costly, settings.lipschitz);
-    return slide;
+    iteration.lipschitz = yield* estimateLipschitz(session, problem, iteration.costly, settings.lipschitz);
+    return iteration;
   }
 
   /** With no smoothing. */

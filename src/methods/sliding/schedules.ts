@@ -1,7 +1,7 @@
 // The parameters of accelerated gradient sliding, for the Euclidean distance or any other of modulus 1.
 
 /** The parameters of outer step k. */
-export interface Outer {
+export interface OuterParameters {
   /** The number of inner steps. */
   readonly T: number;
   readonly lambda: number;
@@ -11,10 +11,10 @@ export interface Outer {
 }
 
 /** For a costly term of curvature L and a cheap one of curvature M, which is at least L. */
-export type Schedule = (k: number, L: number, M: number) => Outer;
+export type GradientSlidingSchedule = (k: number, L: number, M: number) => OuterParameters;
 
 /** Corollary 2.2 of Lan and Ouyang. */
-export const constantWeights: Schedule = (k, L, M) => {
+export const constantWeights: GradientSlidingSchedule = (k, L, M) => {
   if (k === 1) {
     const T = Math.ceil(Math.sqrt((8 * M) / (7 * L)));
     return {
@@ -36,10 +36,10 @@ export const constantWeights: Schedule = (k, L, M) => {
 };
 
 /** Their Corollary 2.1. */
-export const fallingWeights: Schedule = (k, L, M) => {
+export const fallingWeights: GradientSlidingSchedule = (k, L, M) => {
   const [T, gamma] = [Math.ceil(Math.sqrt(M / L)), 2 / (k + 1)];
   const lambda = k === 1 ? 1 : (gamma * (T + 1) * (T + 2)) / (T * (T + 3));
-  const inner: Outer["inner"] = (t) =>
+  const inner: OuterParameters["inner"] = (t) =>
     k === 1
       ? { alpha: 2 / (t + 1), p: (t - 1) / 2, q: (6 * M) / t }
       : { alpha: 2 / (t + 2), p: t / 2, q: (6 * M) / (k * (t + 1)) };

@@ -46,7 +46,7 @@ function coefficients(
 
 function* steps(
   session: Session,
-  stepper: Thresholder,
+  search: Thresholder,
   start: Vector,
   { tolerance }: Limits,
   options: DryFrictionOptions,
@@ -58,16 +58,16 @@ function* steps(
       `tolerance is ${tolerance}, but a friction of ${friction} stops all progress at that level; the tolerance must be larger`,
     );
   }
-  const { gradient, count } = stepper;
+  const { gradient, count } = search;
   const [lastGradient, error] = session.vectors(2, start.length);
   const buffer = new Float64Array(perturbation ? start.length : 0);
-  const epsilon = friction * residualScale(stepper.problem, error, gradient);
+  const epsilon = friction * residualScale(search.problem, error, gradient);
   let [previous, x, next] = [start.clone(), start, start.clone()];
 
-  for (let k = 0; stepper.linearize(x); k++) {
+  for (let k = 0; search.linearize(x); k++) {
     if (k === 0) lastGradient.copy(gradient);
     if (perturbation) receive(error, "perturbation", buffer, (out) => perturbation(k, out));
-    const halt = stepper.advance(next, x, (L) => {
+    const halt = search.advance(next, x, (L) => {
       const { m, b, s } = coefficients(L, friction, options);
       next
         .extrapolate(x, m, previous)
@@ -77,7 +77,7 @@ function* steps(
       count.threshold(next, next, x, s, epsilon);
     });
     if (halt) return halt;
-    yield stepper.report(next);
+    yield search.report(next);
     lastGradient.copy(gradient);
     [previous, x, next] = [x, next, previous];
   }

@@ -8,7 +8,7 @@ import { overshoots } from "../shared/momentum";
 import type { Thresholder } from "./thresholder";
 
 /** The extrapolation weights to try at iteration k, boldest first. */
-export interface Weights {
+export interface ExtrapolationWeights {
   /** Step 3a: allowed if the support has stayed, and stays, the same. */
   readonly bold?: number;
   /** Step 3b-1: allowed if the support stays the same. */
@@ -17,16 +17,16 @@ export interface Weights {
   readonly safe: number;
 }
 
-export interface Schedule {
+export interface ExtrapolationSchedule {
   /** L/L_f, above 1. */
   readonly margin: number;
-  weights(k: number): Weights;
+  weights(k: number): ExtrapolationWeights;
   /** Called when the momentum points uphill. */
   restart?(k: number): void;
 }
 
 /** The largest weights of steps 3b-1 and 3b-2, for r = μₖ/μₖ₋₁. */
-export function fallbackWeights(margin: number, r: number): Weights {
+export function fallbackWeights(margin: number, r: number): ExtrapolationWeights {
   return {
     cautious: Math.sqrt((r * (margin - 1)) / (4 * margin)),
     safe: Math.sqrt((r * (margin - 1)) / (8 * margin - 4)),
@@ -37,17 +37,17 @@ export const EXTRAPOLATED_VECTORS = 4;
 
 export function* extrapolatedSteps(
   session: Session,
-  stepper: Thresholder,
+  search: Thresholder,
   start: Vector,
-  schedule: Schedule,
+  schedule: ExtrapolationSchedule,
 ): Steps {
-  const { set, isConfined } = stepper.problem;
+  const { set, isConfined } = search.problem;
   const y = session.vector(start.length);
   let [previous, x, next] = [start.clone(), start.clone(), start.clone()];
   let isSame = true;
   const threshold = (lipschitz: number): void => {
     const step = 1 / (schedule.margin * lipschitz);
-    isSame = stepper.count.threshold(next, next.combine(1, y, -step, stepper.gradient), x, step);
+    isSame = search.count.threshold(next, next.combine(1, y, -step, search.gradient), x, step);
   };
 
   for (let k = 1; ; k++) {
@@ -58,22 +58,22 @@ export function* extrapolatedSteps(
       if (beta === undefined) continue;
       y.extrapolate(x, beta, previous);
       if (isConfined) set?.project?.(y, y);
-      if (!stepper.linearize(y)) {
+      if (!search.linearize(y)) {
         if (beta === 0) return { status: "diverged" };
         continue;
       }
-      const halt = stepper.advance(next, y, threshold);
+      const halt = search.advance(next, y, threshold);
       if (halt) return halt;
       if (isSame || rank >= 2) break;
     }
     if (schedule.restart && overshoots(x, y, next)) schedule.restart(k);
-    yield stepper.report(next);
+    yield search.report(next);
     [previous, x, next] = [x, next, previous];
   }
 }
 
 /** Algorithm 3.1, with the experiments' scaling of the fallback weights. */
-export function fastSchedule(margin: number, alpha: number, restarts: boolean): Schedule {
+export function fastSchedule(margin: number, alpha: number, restarts: boolean): ExtrapolationSchedule {
   let origin = 0;
   return {
     margin,

@@ -21,7 +21,7 @@ export function fastIht(options?: FastIhtOptions): Method {
   const margin = checkAbove("margin", checked.margin ?? DEFAULT_MARGIN, 1);
   const alpha = checkAbove("alpha", checked.alpha ?? 4, 3);
   const restart = checkBoolean("restart", checked.restart ?? true);
-  return thresholdingMethod("fastIht", checked, (session, stepper, start) =>
-    extrapolatedSteps(session, stepper, start, fastSchedule(margin, alpha, restart)),
+  return thresholdingMethod("fastIht", checked, (session, search, start) =>
+    extrapolatedSteps(session, search, start, fastSchedule(margin, alpha, restart)),
   );
 }

@@ -20,7 +20,7 @@ export interface IhtOptions extends ThresholdingOptions {
 export function iht(options?: IhtOptions): Method {
   const checked = readThresholdingOptions("iht", options, ["margin"]);
   const margin = checkAbove("margin", checked.margin ?? DEFAULT_MARGIN, 1);
-  return thresholdingMethod("iht", checked, (session, stepper, start) =>
-    extrapolatedSteps(session, stepper, start, { margin, weights: () => ({ safe: 0 }) }),
+  return thresholdingMethod("iht", checked, (session, search, start) =>
+    extrapolatedSteps(session, search, start, { margin, weights: () => ({ safe: 0 }) }),
   );
 }

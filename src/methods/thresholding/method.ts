@@ -41,20 +41,20 @@ export function readThresholdingOptions<O extends ThresholdingOptions>(
 }
 
 /** Moves x through the stages of continuation. */
-function* warmUp(session: Session, stepper: Thresholder, x: Vector): Generator<Step, void, undefined> {
-  const { count, gradient } = stepper;
-  const smoothing = stepper.problem.smooth.linearModel?.loss.smoothing;
+function* warmUp(session: Session, search: Thresholder, x: Vector): Generator<Step, void, undefined> {
+  const { count, gradient } = search;
+  const smoothing = search.problem.smooth.linearModel?.loss.smoothing;
   const wasRelaxed = smoothing?.isRelaxed;
   if (smoothing && wasRelaxed === false) smoothing.isRelaxed = true;
-  stepper.linearize(x);
+  search.linearize(x);
   const rough = 1e-3 * gradient.normInf();
-  const critical = count.criticalMultiplier(gradient, 1 / stepper.lipschitz);
+  const critical = count.criticalMultiplier(gradient, 1 / search.lipschitz);
   // The last stage is below the target: a step of 1/L understates what an entry gains, most of all under smoothing.
   for (const multiplier of continuation(critical, smoothing ? 1 / 8 : 1, 0.5)) {
     count.multiplier = multiplier;
     const mark = session.workspace.usedBytes;
     let iterations = 0;
-    for (const step of extrapolatedSteps(session, stepper, x, fastSchedule(DEFAULT_MARGIN, 4, true))) {
+    for (const step of extrapolatedSteps(session, search, x, fastSchedule(DEFAULT_MARGIN, 4, true))) {
       if (!step) continue;
       x.copy(step.point);
       yield { ...step, isProvisional: true };
@@ -66,10 +66,10 @@ function* warmUp(session: Session, stepper: Thresholder, x: Vector): Generator<S
   if (smoothing && wasRelaxed === false) smoothing.isRelaxed = false;
 }
 
-function warnIfStuck(session: Session, stepper: Thresholder, origin: Vector): void {
-  stepper.linearize(origin);
-  const critical = stepper.count.criticalMultiplier(stepper.gradient, 1 / stepper.lipschitz);
-  if (critical === 0 || critical > 1 || stepper.problem.isRough) return;
+function warnIfStuck(session: Session, search: Thresholder, origin: Vector): void {
+  search.linearize(origin);
+  const critical = search.count.criticalMultiplier(search.gradient, 1 / search.lipschitz);
+  if (critical === 0 || critical > 1 || search.problem.isRough) return;
   session.warn(
     `At this lambda a thresholding step frees no entry from 0, which is a local minimizer but may be a poor one. It would at ${brief(critical)} times lambda; l0Regression searches the supports more widely.`,
   );
@@ -78,7 +78,7 @@ function warnIfStuck(session: Session, stepper: Thresholder, origin: Vector): vo
 export function thresholdingMethod(
   name: string,
   options: ThresholdingOptions,
-  steps: (session: Session, stepper: Thresholder, start: Vector, limits: Limits) => Steps,
+  steps: (session: Session, search: Thresholder, start: Vector, limits: Limits) => Steps,
 ): Method {
   return {
     kind: "method",
@@ -87,10 +87,10 @@ export function thresholdingMethod(
     bytes: (n) => lipschitzBytes(n) + 8 * n * (1 + Thresholder.vectors + EXTRAPOLATED_VECTORS),
     *steps(session, problem, limits) {
       const start = problem.start.clone();
-      const stepper = yield* new Thresholder(session, problem).measure(options.lipschitz);
-      if (options.continuation ?? !problem.isWarm) yield* warmUp(session, stepper, start);
-      if (start.normInf() === 0) warnIfStuck(session, stepper, start);
-      return yield* steps(session, stepper, start, limits);
+      const search = yield* new Thresholder(session, problem).measure(options.lipschitz);
+      if (options.continuation ?? !problem.isWarm) yield* warmUp(session, search, start);
+      if (start.normInf() === 0) warnIfStuck(session, search, start);
+      return yield* steps(session, search, start, limits);
     },
   };
 }

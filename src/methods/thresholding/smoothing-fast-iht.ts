@@ -3,7 +3,7 @@ import { checkBoolean, checkChoice, checkNumber, checkPositive, optional } from 
 import type { Method } from "../../core/oracles/descriptions";
 import type { Composite, Smoothing } from "../../core/oracles/oracles";
 import { Momentum } from "../shared/momentum";
-import { extrapolatedSteps, fallbackWeights, type Weights } from "./extrapolated";
+import { type ExtrapolationWeights, extrapolatedSteps, fallbackWeights } from "./extrapolated";
 import { checkAbove, readThresholdingOptions, type ThresholdingOptions, thresholdingMethod } from "./method";
 
 const RULES = ["recursive", "capped", "summable", "none"] as const;
@@ -79,13 +79,13 @@ export function smoothingFastIht(options?: SmoothingFastIhtOptions): Method {
   const method = thresholdingMethod(
     "smoothingFastIht",
     checked,
-    function* (session, stepper, start, { tolerance }) {
-      const smoothing = smoothingOf(stepper.problem);
+    function* (session, search, start, { tolerance }) {
+      const smoothing = smoothingOf(search.problem);
       const first = smoothing.mu;
       const last = final ?? tolerance * smoothing.unit;
       const advice = `The smoothing reaches its final value only after about ${brief((first / last) ** (1 / sigma))} iterations. Raise maxIterations, sigma or finalSmoothing.`;
       const momentum = new Momentum();
-      const weights = (k: number): Weights => {
+      const weights = (k: number): ExtrapolationWeights => {
         if (rule === "none") return { safe: 0 };
         const r = decay(k) / decay(k - 1);
         const { cautious, safe } = fallbackWeights(margin, r);
@@ -98,7 +98,7 @@ export function smoothingFastIht(options?: SmoothingFastIhtOptions): Method {
         return { bold, cautious: twoCase ? undefined : cautious, safe };
       };
 
-      const steps = extrapolatedSteps(session, stepper, start, { margin, weights });
+      const steps = extrapolatedSteps(session, search, start, { margin, weights });
       for (let k = 1; ; k++) {
         const { done, value: step } = steps.next();
         if (done) return step;

@@ -1,7 +1,7 @@
 // Weighted graphs, as lists of edges.
 
 import { MinimandError } from "../../core/checks/errors";
-import { type MatrixInput, readDense, readMatrix } from "../../linalg/input/matrix-input";
+import { type MatrixInput, readDense, readMatrixSource } from "../../linalg/input/matrix-input";
 import { checkSquare } from "../../linalg/input/symmetric";
 import type { Planes } from "./image";
 
@@ -14,7 +14,7 @@ export interface Graph {
 
 /** Each edge has the mean of its two entries. */
 export function readGraph(name: string, given: MatrixInput): Graph {
-  const source = checkSquare(readMatrix(name, given));
+  const source = checkSquare(readMatrixSource(name, given));
   const list: number[] = [];
   const add = (i: number, j: number, weight: number): void => {
     if (weight < 0)

@@ -4,7 +4,7 @@ import { readVector, type VectorInput } from "../../core/checks/arrays";
 import { checkInteger, checkKeys } from "../../core/checks/values";
 import { robustDeviation } from "../../functions/losses/robust";
 import { type MatrixInput, readDense } from "../../linalg/input/matrix-input";
-import type { Grid } from "../../linalg/operators/images";
+import type { PixelGrid } from "../../linalg/operators/images";
 
 /** Row by row, with the channels of each pixel together, as in a canvas. A grey image has no `channels`. */
 export interface Image {
@@ -17,7 +17,7 @@ export interface Image {
 /** Any matrix is a grey image. */
 export type ImageInput = MatrixInput | { rows: number; cols: number; channels: number; data: VectorInput };
 
-export interface Planes extends Grid {
+export interface Planes extends PixelGrid {
   readonly data: Float64Array;
   /** An image of the same shape, as the caller gave it. */
   restore(data: Float64Array): Image;

@@ -160,13 +160,13 @@ function* fitSpectrum(
       const law = weights[k] && Math.exp(level + x[0] - x[1] * logFrequencies[k]) / gain ** 2;
       const signal = law * (a[k] ** 2 + b[k] ** 2);
       const ratio = power[k] / (signal + noise);
-      const pull = ((weights[k] / total) * (1 - ratio)) / (signal + noise);
+      const derivative = ((weights[k] / total) * (1 - ratio)) / (signal + noise);
       value += (weights[k] / total) * (ratio - Math.log(ratio) - 1);
-      slope[0] += pull * signal;
-      slope[1] -= signal && pull * signal * logFrequencies[k];
-      slope[2] += pull * noise;
-      a[k] *= 2 * pull * law;
-      b[k] *= 2 * pull * law;
+      slope[0] += derivative * signal;
+      slope[1] -= signal && derivative * signal * logFrequencies[k];
+      slope[2] += derivative * noise;
+      a[k] *= 2 * derivative * law;
+      b[k] *= 2 * derivative * law;
     }
     const inRings = re.applyTransposed(slopes, responseRe).toArray();
     im.applyTransposed(slopes, responseIm);

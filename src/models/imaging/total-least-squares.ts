@@ -1,7 +1,7 @@
 // Gur, Sabach and Shtern's regularized structured total least squares: ½‖K(u) z − b‖² + penalty(z) + stiffness ‖u‖²/2, where K(u) is the given
 // kernel with each ring scaled by 1 + uᵢ. The paper's own K(u) leaves the given kernel out, and its image step has two misprints.
 
-import type { Parts } from "../../core/oracles/descriptions";
+import type { CheckedProblem } from "../../core/oracles/descriptions";
 import type { SmoothOracle } from "../../core/oracles/oracles";
 import type { Session } from "../../core/runtime/session";
 import { linearModelOracle } from "../../functions/losses/linear-model";
@@ -22,7 +22,7 @@ export function totalLeastSquares(
   session: Session,
   image: Planes,
   kernel: Matrix,
-  parts: Pick<Parts, "penalty" | "set">,
+  parts: Pick<CheckedProblem, "penalty" | "set">,
   { stiffness, ridge }: { stiffness: number; ridge: number },
 ): BlockProblem & { kernel(): Matrix } {
   const { workspace } = session;

@@ -4,10 +4,10 @@ import type { SolveOptions } from "../../core/checks/options";
 import { checkInteger, optional } from "../../core/checks/values";
 import type { Outcome } from "../../core/runtime/driver";
 import { type Job, type Solving, solving } from "../../core/runtime/entry";
-import { Ledger, report, worseOf } from "../../core/runtime/report";
+import { FitReporter, report, worseOf } from "../../core/runtime/report";
 import type { Result } from "../../core/runtime/result";
 import { type Assets, readAssets } from "./market";
-import { METHOD, Optimizer } from "./optimizer";
+import { PORTFOLIO_METHOD, PortfolioSolver } from "./optimizer";
 import type { Portfolio } from "./portfolio";
 
 export interface FrontierProblem extends Assets, SolveOptions {
@@ -35,11 +35,11 @@ function plan(problem: FrontierProblem, given?: SolveOptions): Job<Frontier> {
     );
   return {
     options,
-    bytes: Optimizer.bytes(assets),
+    bytes: PortfolioSolver.bytes(assets),
     *run(session) {
-      const optimizer = new Optimizer(session, assets);
+      const optimizer = new PortfolioSolver(session, assets);
       const { returnRange } = optimizer.market;
-      const ledger = new Ledger(session, METHOD);
+      const reporter = new FitReporter(session, PORTFOLIO_METHOD);
       const portfolios: Portfolio[] = [];
       let worst: Outcome | undefined;
       const count = listed?.length ?? points ?? 50;
@@ -54,7 +54,11 @@ function plan(problem: FrontierProblem, given?: SolveOptions): Job<Frontier> {
         const outcome = yield* optimizer.pursue({
           targetReturn: listed ? listed[k] : k === 0 ? undefined : first + ((last - first) * k) / (count - 1),
         });
-        portfolios.push({ ...optimizer.holdings(), returnRange: [...returnRange], ...ledger.entry(outcome) });
+        portfolios.push({
+          ...optimizer.holdings(),
+          returnRange: [...returnRange],
+          ...reporter.entry(outcome),
+        });
         worst = worseOf(worst, outcome);
       }
       const status = portfolios.length < count ? session.interruption() : undefined;
@@ -62,7 +66,7 @@ function plan(problem: FrontierProblem, given?: SolveOptions): Job<Frontier> {
         expectedReturns: Float64Array.from(portfolios, ({ expectedReturn }) => expectedReturn),
         variances: Float64Array.from(portfolios, ({ variance }) => variance),
         portfolios,
-        ...report(session, { ...(worst as Outcome), ...(status && { status }) }, METHOD),
+        ...report(session, { ...(worst as Outcome), ...(status && { status }) }, PORTFOLIO_METHOD),
       };
     },
   };

@@ -6,7 +6,7 @@ import type { Session } from "../../core/runtime/session";
 import { linearModelOracle } from "../../functions/losses/linear-model";
 import { logRows } from "../../functions/losses/row-losses";
 import { loadMatrix, matrixBytes } from "../../linalg/input/load";
-import { type MatrixInput, type MatrixSource, readMatrix } from "../../linalg/input/matrix-input";
+import { type MatrixInput, type MatrixSource, readMatrixSource } from "../../linalg/input/matrix-input";
 import { spectralGradient } from "../../methods/proximal/spectral-gradient";
 import { planWeights, type Weights, type WeightsOptions } from "../programs/simplex-model";
 
@@ -58,7 +58,7 @@ export const logOptimalPortfolio: Solving<[grossReturns: MatrixInput, options?: 
   /* @__PURE__ */ solving((grossReturns, options) =>
     planWeights(
       "logOptimalPortfolio",
-      negativeGrowth(readMatrix("grossReturns", grossReturns)),
+      negativeGrowth(readMatrixSource("grossReturns", grossReturns)),
       spectralGradient(),
       options,
     ),

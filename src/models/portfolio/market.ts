@@ -17,7 +17,12 @@ import type { Vector } from "../../core/runtime/vector";
 import { Cholesky } from "../../linalg/dense/cholesky";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
 import { denseBytes } from "../../linalg/input/load";
-import { type MatrixInput, type MatrixSource, perRow, readMatrix } from "../../linalg/input/matrix-input";
+import {
+  type MatrixInput,
+  type MatrixSource,
+  perRow,
+  readMatrixSource,
+} from "../../linalg/input/matrix-input";
 import { checkSquare, loadSymmetric } from "../../linalg/input/symmetric";
 import { lanczosBytes, largestEigenpair } from "../../linalg/operators/lanczos";
 import { budgetOracle } from "../../sets/capped-simplex";
@@ -54,7 +59,7 @@ export function readAssets<P extends Assets>(
     },
     fields,
   );
-  const covariance = checkSquare(readMatrix("covariance", options.covariance));
+  const covariance = checkSquare(readMatrixSource("covariance", options.covariance));
   const { lower = 0, upper } = options;
   return [
     options,

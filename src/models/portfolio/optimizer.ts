@@ -18,7 +18,7 @@ import { BudgetQp } from "../../methods/active-set/budget-qp";
 import { budgetOracle } from "../../sets/capped-simplex";
 import { type CheckedAssets, Market } from "./market";
 
-export const METHOD = "activeSet";
+export const PORTFOLIO_METHOD = "activeSet";
 
 /** With neither, the goal is the least variance. */
 export interface Goal {
@@ -42,7 +42,7 @@ function nearBounds(session: Session, { lower, upper }: Bounds): Box {
 }
 
 /** A solve at one τ, kept as an end of the bracket around a target. */
-interface End {
+interface BracketEnd {
   tau: number;
   /** Its excess return less the target's. */
   miss: number;
@@ -53,7 +53,7 @@ interface End {
  * Every efficient portfolio minimizes ½ variance − τ × return for some τ, and its return is piecewise linear in τ. So a
  * target return is found by Newton's method on τ, which is exact once it reaches the right piece.
  */
-export class Optimizer implements Solver {
+export class PortfolioSolver implements Solver {
   readonly market: Market;
   /** The weights, and then τ. */
   readonly point: Vector;
@@ -195,8 +195,8 @@ export class Optimizer implements Solver {
 
   private *approachTarget(): Steps {
     const { qp, market } = this;
-    const low: End = { tau: -Infinity, miss: 0, x: this.scratch[2] };
-    const high: End = { tau: Infinity, miss: 0, x: this.scratch[3] };
+    const low: BracketEnd = { tau: -Infinity, miss: 0, x: this.scratch[2] };
+    const high: BracketEnd = { tau: Infinity, miss: 0, x: this.scratch[3] };
     let reach = (market.largestVariance || 1) / market.excess.normInf() / 16;
     for (let tau = this.point.get(qp.x.length), round = 1; Number.isFinite(tau); round++) {
       if (!(yield* qp.solve(tau))) {

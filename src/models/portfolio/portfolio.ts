@@ -5,7 +5,7 @@ import { type Job, type Solving, solving } from "../../core/runtime/entry";
 import { report } from "../../core/runtime/report";
 import type { Result } from "../../core/runtime/result";
 import { type Assets, readAssets } from "./market";
-import { type Holdings, METHOD, Optimizer } from "./optimizer";
+import { type Holdings, PORTFOLIO_METHOD, PortfolioSolver } from "./optimizer";
 
 export interface PortfolioProblem extends Assets, SolveOptions {
   /** The expected return to meet exactly. */
@@ -30,9 +30,9 @@ function plan(problem: PortfolioProblem, given?: SolveOptions): Job<Portfolio> {
     );
   return {
     options,
-    bytes: Optimizer.bytes(assets),
+    bytes: PortfolioSolver.bytes(assets),
     *run(session) {
-      const optimizer = new Optimizer(session, assets);
+      const optimizer = new PortfolioSolver(session, assets);
       const outcome = yield* optimizer.pursue({ targetReturn, riskAversion });
       if (outcome.status === "converged" && optimizer.isDominated()) {
         session.warn(
@@ -42,7 +42,7 @@ function plan(problem: PortfolioProblem, given?: SolveOptions): Job<Portfolio> {
       return {
         ...optimizer.holdings(),
         returnRange: optimizer.market.returnRange,
-        ...report(session, outcome, METHOD),
+        ...report(session, outcome, PORTFOLIO_METHOD),
       };
     },
   };

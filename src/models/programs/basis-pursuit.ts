@@ -8,7 +8,7 @@ import type { Result } from "../../core/runtime/result";
 import { leastSquares, readTargets } from "../../functions/losses/linear-model";
 import { l1Norm } from "../../functions/penalties/penalties";
 import { entriesIn, loadMatrix, matrixBytes } from "../../linalg/input/load";
-import { type MatrixInput, readMatrix } from "../../linalg/input/matrix-input";
+import { type MatrixInput, readMatrixSource } from "../../linalg/input/matrix-input";
 import { InverseScaleSpace } from "../../methods/active-set/inverse-scale-space";
 import type { BilevelMethod } from "../../methods/bilevel/italex";
 import { planBilevel } from "../../solve/bilevel/minimize-bilevel";
@@ -36,7 +36,7 @@ function plan(A: MatrixInput, b: VectorInput, given?: BasisPursuitOptions): Job<
       },
     };
   }
-  const source = readMatrix("A", A);
+  const source = readMatrixSource("A", A);
   const targets = readTargets("b", b, source);
   return {
     options,

@@ -1,7 +1,7 @@
 import { MinimandError } from "../../core/checks/errors";
 import { type Solving, solving } from "../../core/runtime/entry";
 import { describeLogDet } from "../../functions/losses/log-det";
-import { type MatrixInput, readMatrix } from "../../linalg/input/matrix-input";
+import { type MatrixInput, readMatrixSource } from "../../linalg/input/matrix-input";
 import { newtonFrankWolfe } from "../../methods/frank-wolfe/newton";
 import { planWeights, type Weights, type WeightsOptions } from "./simplex-model";
 
@@ -12,7 +12,7 @@ import { planWeights, type Weights, type WeightsOptions } from "./simplex-model"
  */
 export const dOptimalDesign: Solving<[points: MatrixInput, options?: WeightsOptions], Weights> =
   /* @__PURE__ */ solving((points, options) => {
-    const source = readMatrix("points", points);
+    const source = readMatrixSource("points", points);
     const { rows, cols } = source;
     const smooth = describeLogDet(source, (session, oracle) => {
       if (session.workspace.withScratch(() => oracle.value(session.vector(rows).fill(1 / rows))) < Infinity)

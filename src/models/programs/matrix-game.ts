@@ -14,7 +14,7 @@ import {
   transposeEntries,
 } from "../../linalg/input/entries";
 import { loadMatrix, matrixBytes } from "../../linalg/input/load";
-import { type MatrixInput, readMatrix } from "../../linalg/input/matrix-input";
+import { type MatrixInput, readMatrixSource } from "../../linalg/input/matrix-input";
 import { solveProgram } from "../../methods/interior-point/solve-program";
 import type { Program } from "../../methods/interior-point/standard-form";
 import { primalDualExtrapolation } from "../../methods/monotone/extrapolation";
@@ -99,7 +99,7 @@ function judge(payoffs: Entries, x: Float64Array, y: Float64Array): { gap: numbe
 
 function plan(A: MatrixInput, given?: GameOptions): Job<Game> {
   const options = readOptions("matrixGame", given, ["method"]);
-  const source = readMatrix("A", A);
+  const source = readMatrixSource("A", A);
   const { rows, cols } = source;
   const method = checkKind(
     "method",

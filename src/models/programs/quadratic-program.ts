@@ -16,7 +16,7 @@ import {
   transposeEntries,
 } from "../../linalg/input/entries";
 import { loadMatrix, matrixBytes } from "../../linalg/input/load";
-import { type MatrixInput, perColumn, perRow, readMatrix } from "../../linalg/input/matrix-input";
+import { type MatrixInput, perColumn, perRow, readMatrixSource } from "../../linalg/input/matrix-input";
 import { checkSquare, loadSymmetric } from "../../linalg/input/symmetric";
 import { readOperator } from "../../linalg/operators/operator";
 import { solveProgram } from "../../methods/interior-point/solve-program";
@@ -55,12 +55,12 @@ export interface ProgramResult extends Result {
 const ENDLESS = 1e20;
 
 function residualsOf({ P, q, A, lower, upper }: Program, x: Float64Array, y: Float64Array): Residuals {
-  const force = addProduct(addProduct(q.slice(), P, x), transposeEntries(A), y);
+  const gradient = addProduct(addProduct(q.slice(), P, x), transposeEntries(A), y);
   const levels = addProduct(new Float64Array(A.rows), A, x);
   const norm = (values: Float64Array): number => Math.sqrt(values.reduce((total, v) => total + v * v, 0));
   return {
     primal: norm(levels.map((level, i) => Math.max(lower[i] - level, level - upper[i], 0))),
-    dual: norm(force),
+    dual: norm(gradient),
   };
 }
 
@@ -99,8 +99,8 @@ function plan(problem: QuadraticProgram, given?: ProgramOptions): Job<ProgramRes
       "the interior-point method takes no x0; drop it, or pass method: asPal()",
     );
   const P =
-    fields.P === 0 ? undefined : optional("P", fields.P, (name, P) => checkSquare(readMatrix(name, P)));
-  const A = optional("A", fields.A, readMatrix);
+    fields.P === 0 ? undefined : optional("P", fields.P, (name, P) => checkSquare(readMatrixSource(name, P)));
+  const A = optional("A", fields.A, readMatrixSource);
   const shaped = P ?? A;
   const q =
     shaped && fields.q === undefined

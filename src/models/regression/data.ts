@@ -3,7 +3,7 @@
 import { type Bounds, readBounds, readNonnegative } from "../../core/checks/arrays";
 import { MinimandError } from "../../core/checks/errors";
 import { checkBoolean, optional } from "../../core/checks/values";
-import { type MatrixSource, perColumn, perRow, readMatrix } from "../../linalg/input/matrix-input";
+import { type MatrixSource, perColumn, perRow, readMatrixSource } from "../../linalg/input/matrix-input";
 import type { Response, ResponseReader } from "./responses";
 import type { DesignOptions } from "./types";
 
@@ -26,13 +26,13 @@ export interface RegressionData {
   readonly bounds?: Bounds;
 }
 
-export function readData(
+export function readRegressionData(
   matrix: unknown,
   y: unknown,
   options: DesignOptions & { delta?: number },
   readResponse: ResponseReader,
 ): RegressionData {
-  const X = readMatrix("X", matrix);
+  const X = readMatrixSource("X", matrix);
   const weights = optional("weights", options.weights, (name, list) =>
     readNonnegative(name, list, perRow(X)),
   );

@@ -18,7 +18,7 @@ function checkNotTiny(name: string, values: Vector): void {
  * The data in the workspace, standardized in place, with the way back to the caller's units. The solvers remove
  * any mean implicitly, so sparse columns keep theirs, and a dense one may keep up to two deviations of it.
  */
-export class Design {
+export class DesignMatrix {
   readonly matrix: Columns;
   /** Of the standardized columns, about their means if there is an intercept. */
   readonly norms: Vector;

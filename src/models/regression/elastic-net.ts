@@ -3,7 +3,7 @@ import type { VectorInput } from "../../core/checks/arrays";
 import { readOptions } from "../../core/checks/options";
 import { type Solving, solvingOn } from "../../core/runtime/runner";
 import type { MatrixInput } from "../../linalg/input/matrix-input";
-import { readData } from "./data";
+import { readRegressionData } from "./data";
 import { FIT_OPTIONS, l1Regularizer, planFit } from "./fit";
 import { squaredResponse } from "./responses";
 import type { ElasticNetOptions, RegressionFit } from "./types";
@@ -20,5 +20,5 @@ export const elasticNet: Solving<
 > = /* @__PURE__ */ solvingOn(LEAN_KIT, (X, y, given) => {
   const options = readOptions("elasticNet", given, [...FIT_OPTIONS, "l1Ratio"]);
   const { l1Ratio = 0.5 } = options;
-  return planFit(readData(X, y, options, squaredResponse), l1Regularizer(l1Ratio), options);
+  return planFit(readRegressionData(X, y, options, squaredResponse), l1Regularizer(l1Ratio), options);
 });

@@ -5,7 +5,7 @@ import { checkChoice } from "../../core/checks/values";
 import { foldedConcaveTerms, groupTerms, readGamma } from "../../functions/penalties/coordinate-penalties";
 import { checkBoundsHoldZero, readGroups } from "../../functions/penalties/groups";
 import { perColumn } from "../../linalg/input/matrix-input";
-import { type RegressionData, readData } from "./data";
+import { type RegressionData, readRegressionData } from "./data";
 import { l1Regularizer } from "./fit";
 import type { Regularizer } from "./fitter";
 import { huberResponse, logisticResponse, poissonResponse, squaredResponse } from "./responses";
@@ -75,7 +75,7 @@ export function readFamily(
     poisson: poissonResponse,
     huber: huberResponse,
   };
-  const data = readData(X, y, options, readers[loss]);
+  const data = readRegressionData(X, y, options, readers[loss]);
   if (penalty === "group") return [data, groupRegularizer(groups, data)];
   if (penalty === "scad" || penalty === "mcp") return [data, foldedRegularizer(penalty, gamma)];
   return [data, l1Regularizer(penalty === "l1" ? undefined : (l1Ratio ?? 0.5))];

@@ -3,7 +3,7 @@ import { checkNonnegative, checkShare, optional } from "../../core/checks/values
 import type { Job } from "../../core/runtime/entry";
 import { elasticNetTerms } from "../../functions/penalties/coordinate-penalties";
 import { DESIGN_OPTIONS, type RegressionData } from "./data";
-import { Design } from "./design";
+import { DesignMatrix } from "./design";
 import { Fitter, type Regularizer } from "./fitter";
 import { GRID_OPTIONS } from "./grid";
 import type { LassoOptions, RegressionFit } from "./types";
@@ -41,7 +41,7 @@ export function planFit(
       *run(session) {
         const { fitter, validation, outcome } = yield* validate(
           session,
-          new Design(session, data),
+          new DesignMatrix(session, data),
           regularizer,
           search,
         );
@@ -60,7 +60,12 @@ export function planFit(
     options,
     bytes,
     *run(session) {
-      const fitter = yield* new Fitter(session, new Design(session, data), regularizer, data.weights).start();
+      const fitter = yield* new Fitter(
+        session,
+        new DesignMatrix(session, data),
+        regularizer,
+        data.weights,
+      ).start();
       fitter.prepareFor(1);
       const outcome = yield* fitter.fitAt(lambda);
       const { lambdaMax } = fitter;

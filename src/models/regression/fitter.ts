@@ -10,10 +10,10 @@ import { COORDINATE_LIMITS, CoordinateSolver, FOLDED_RATIO } from "../../methods
 import { continuation } from "../../methods/shared/continuation";
 import { PathPredictor } from "../../methods/shared/path-predictor";
 import type { RegressionData } from "./data";
-import { Design } from "./design";
+import { DesignMatrix } from "./design";
 import type { RegressionFit } from "./types";
 
-export const METHOD = "coordinateDescent";
+export const REGRESSION_METHOD = "coordinateDescent";
 
 export interface Regularizer {
   /** What a fit records about its penalty. */
@@ -36,7 +36,7 @@ export class Fitter {
   static bytes(data: RegressionData): number {
     const { rows, cols } = data.X;
     return (
-      Design.bytes(data) +
+      DesignMatrix.bytes(data) +
       CoordinateSolver.bytes(rows, cols) +
       8 * (3 * rows + (11 + PathPredictor.vectors) * cols)
     );
@@ -44,7 +44,7 @@ export class Fitter {
 
   constructor(
     private readonly session: Session,
-    private readonly design: Design,
+    private readonly design: DesignMatrix,
     private readonly regularizer: Regularizer,
     weights: Float64Array | undefined,
   ) {
@@ -146,6 +146,6 @@ export class Fitter {
 
   /** The fit just made, as the answer of the whole call. */
   answer(lambda: number, outcome: Outcome): RegressionFit {
-    return { ...this.model(lambda), ...report(this.session, outcome, METHOD) };
+    return { ...this.model(lambda), ...report(this.session, outcome, REGRESSION_METHOD) };
   }
 }

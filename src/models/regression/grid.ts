@@ -13,9 +13,9 @@ import type { GridOptions } from "./types";
 export const GRID_OPTIONS: readonly (keyof GridOptions)[] = ["lambdas", "lambdaCount", "lambdaMinRatio"];
 
 /** Gives the values of λ, once the largest that is of use is known. */
-export type Grid = (first: number) => Float64Array;
+export type LambdaGrid = (first: number) => Float64Array;
 
-export function readGrid(options: GridOptions, { rows, cols }: MatrixSource): Grid {
+export function readGrid(options: GridOptions, { rows, cols }: MatrixSource): LambdaGrid {
   const lambdas = optional("lambdas", options.lambdas, (name, list) => readNonnegative(name, list));
   const count = optional("lambdaCount", options.lambdaCount, (name, n) => checkInteger(name, n, 1, 100_000));
   const ratio = optional("lambdaMinRatio", options.lambdaMinRatio, (name, x) =>

@@ -3,7 +3,7 @@ import type { VectorInput } from "../../core/checks/arrays";
 import { readOptions } from "../../core/checks/options";
 import { type Solving, solvingOn } from "../../core/runtime/runner";
 import type { MatrixInput } from "../../linalg/input/matrix-input";
-import { readData } from "./data";
+import { readRegressionData } from "./data";
 import { FIT_OPTIONS, l1Regularizer, planFit } from "./fit";
 import { squaredResponse } from "./responses";
 import type { LassoOptions, RegressionFit } from "./types";
@@ -21,5 +21,5 @@ import type { LassoOptions, RegressionFit } from "./types";
 export const lasso: Solving<[X: MatrixInput, y: VectorInput, options?: LassoOptions], RegressionFit> =
   /* @__PURE__ */ solvingOn(LEAN_KIT, (X, y, given) => {
     const options = readOptions("lasso", given, FIT_OPTIONS);
-    return planFit(readData(X, y, options, squaredResponse), l1Regularizer(), options);
+    return planFit(readRegressionData(X, y, options, squaredResponse), l1Regularizer(), options);
   });

@@ -6,7 +6,7 @@ import { report } from "../../core/runtime/report";
 import { readTargets } from "../../functions/losses/linear-model";
 import { squaredRows } from "../../functions/losses/row-losses";
 import { loadMatrix, matrixBytes } from "../../linalg/input/load";
-import { type MatrixInput, readMatrix } from "../../linalg/input/matrix-input";
+import { type MatrixInput, readMatrixSource } from "../../linalg/input/matrix-input";
 import { solverOnRawColumns } from "../../methods/coordinate/coordinate-descent";
 import { COORDINATE_LIMITS, CoordinateSolver } from "../../methods/coordinate/solver";
 import { uniformBox } from "../../sets/box";
@@ -29,7 +29,7 @@ function inNorm(solver: Solver): Solver {
 
 function plan(A: MatrixInput, b: VectorInput, given?: SolveOptions): Job<MinimizeResult> {
   const options = readOptions("nnls", given, []);
-  const source = readMatrix("A", A);
+  const source = readMatrixSource("A", A);
   const targets = readTargets("b", b, source);
   const { rows, cols } = source;
   return {

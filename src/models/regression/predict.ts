@@ -3,7 +3,7 @@ import { MinimandError } from "../../core/checks/errors";
 import { checkChoice, checkFinite, wrongType } from "../../core/checks/values";
 import { withSession } from "../../core/runtime/entry";
 import { loadMatrix, matrixBytes } from "../../linalg/input/load";
-import { type MatrixInput, readMatrix } from "../../linalg/input/matrix-input";
+import { type MatrixInput, readMatrixSource } from "../../linalg/input/matrix-input";
 import type { Label, LinearModel } from "./types";
 
 export function readModel(name: string, fit: LinearModel): LinearModel {
@@ -34,7 +34,7 @@ export function readModel(name: string, fit: LinearModel): LinearModel {
 }
 
 function linearPredictor({ coef, intercept }: LinearModel, matrix: MatrixInput): Float64Array {
-  const X = readMatrix("X", matrix);
+  const X = readMatrixSource("X", matrix);
   if (X.cols !== coef.length)
     throw new MinimandError(
       "shape-mismatch",

@@ -1,11 +1,11 @@
 import { readOptions } from "../../core/checks/options";
 import { type Job, type Solving, solving } from "../../core/runtime/entry";
-import { Ledger, report } from "../../core/runtime/report";
+import { FitReporter, report } from "../../core/runtime/report";
 import type { MatrixInput } from "../../linalg/input/matrix-input";
 import { DESIGN_OPTIONS } from "./data";
-import { Design } from "./design";
+import { DesignMatrix } from "./design";
 import { FAMILY_OPTIONS, readFamily } from "./family";
-import { Fitter, METHOD } from "./fitter";
+import { Fitter, REGRESSION_METHOD } from "./fitter";
 import { GRID_OPTIONS, readGrid, walkPath } from "./grid";
 import type { Label, PathOptions, RegressionFit, RegularizationPath } from "./types";
 
@@ -21,20 +21,25 @@ function plan(X: MatrixInput, y: ArrayLike<Label>, given?: PathOptions): Job<Reg
     options,
     bytes: Fitter.bytes(data),
     *run(session) {
-      const fitter = yield* new Fitter(session, new Design(session, data), regularizer, data.weights).start();
+      const fitter = yield* new Fitter(
+        session,
+        new DesignMatrix(session, data),
+        regularizer,
+        data.weights,
+      ).start();
       const lambdas = grid(fitter.firstLambda);
       fitter.prepareFor(lambdas.length);
       const reached: RegressionFit[] = [];
-      const ledger = new Ledger(session, METHOD);
+      const reporter = new FitReporter(session, REGRESSION_METHOD);
       const worst = yield* walkPath(fitter, lambdas, (k, outcome) => {
-        reached[k] = { ...fitter.model(lambdas[k]), ...ledger.entry(outcome) };
+        reached[k] = { ...fitter.model(lambdas[k]), ...reporter.entry(outcome) };
       });
       const fits = reached.filter(Boolean);
       return {
         lambdas: Float64Array.from(fits, (fit) => fit.lambda),
         fits,
         lambdaMax: fitter.lambdaMax,
-        ...report(session, worst, METHOD),
+        ...report(session, worst, REGRESSION_METHOD),
       };
     },
   };

@@ -1,7 +1,7 @@
 import { converge, type Limits } from "../../core/runtime/driver";
 import type { Task } from "../../core/runtime/entry";
 import type { Session } from "../../core/runtime/session";
-import type { Design } from "../regression/design";
+import type { DesignMatrix } from "../regression/design";
 import { compare, type FoldScores, holdOut } from "../regression/validation/scores";
 import { Refitter } from "./refitter";
 import { SubsetSearch } from "./search";
@@ -20,7 +20,7 @@ export interface SizeValidation {
 /** Each size starts from the last one's support. */
 function* scoreFold(
   session: Session,
-  design: Design,
+  design: DesignMatrix,
   rows: number[],
   sizes: Float64Array,
   limits: Limits,
@@ -44,7 +44,7 @@ function* scoreFold(
 /** Scores sizes up to 10, and doubles that limit while the best is near it. */
 export function* chooseSize(
   session: Session,
-  design: Design,
+  design: DesignMatrix,
   folds: number[][],
   limits: Limits,
 ): Task<SizeValidation> {

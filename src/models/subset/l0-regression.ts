@@ -13,8 +13,8 @@ import { unlessReceding } from "../../methods/coordinate/recession";
 import { lipschitzBytes } from "../../methods/shared/smoothness";
 import { fastIht } from "../../methods/thresholding/fast-iht";
 import { smoothingFastIht } from "../../methods/thresholding/smoothing-fast-iht";
-import { DESIGN_OPTIONS, readData } from "../regression/data";
-import { Design } from "../regression/design";
+import { DESIGN_OPTIONS, readRegressionData } from "../regression/data";
+import { DesignMatrix } from "../regression/design";
 import { Fitter } from "../regression/fitter";
 import {
   absoluteResponse,
@@ -87,7 +87,7 @@ function plan(X: MatrixInput, y: ArrayLike<Label>, given?: L0Options): Job<L0Fit
     absolute: absoluteResponse,
     censored: censoredResponse,
   };
-  const data = { ...readData(X, y, options, readers[loss]), standardize: true };
+  const data = { ...readRegressionData(X, y, options, readers[loss]), standardize: true };
   if (data.bounds) checkBoundsHoldZero(data.bounds, "l0Regression");
   const hasKinks = loss === "absolute" || loss === "censored";
   const method = readMethod(options.method, loss, hasKinks);
@@ -109,7 +109,7 @@ function plan(X: MatrixInput, y: ArrayLike<Label>, given?: L0Options): Job<L0Fit
     bytes:
       Fitter.bytes(data) + lipschitzBytes(cols + 1) + 8 * (8 * rows + 20 * (cols + 1) + likelySupport ** 2),
     *run(session) {
-      const design = new Design(session, data);
+      const design = new DesignMatrix(session, data);
       const limits = limitsOf(session, {
         tolerance: hasKinks ? 1e-6 : undefined,
         maxIterations: 10_000,

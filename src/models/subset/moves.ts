@@ -6,7 +6,7 @@ import { measureColumns } from "../../linalg/input/moments";
 import type { Refitter } from "./refitter";
 
 /** A change of support: a column leaves, or one enters, or both. */
-export interface Move {
+export interface SupportChange {
   readonly leaves?: number;
   readonly enters?: number;
   /** The predicted change in the mean loss, after refitting. */
@@ -24,7 +24,11 @@ const SHORTLIST = 3;
  * With H the support's Hessian and G = H⁻¹, removing column i costs wᵢ²/2Gᵢᵢ. Adding column j gains gⱼ²/2dⱼ,
  * where the pivot dⱼ is what its curvature has left after projecting out the support.
  */
-export function* listMoves(session: Session, refitter: Refitter, support: readonly number[]): Task<Move[]> {
+export function* listMoves(
+  session: Session,
+  refitter: Refitter,
+  support: readonly number[],
+): Task<SupportChange[]> {
   const { kernels, workspace } = session;
   const { solver, loss, design, lower, upper } = refitter;
   const { fit, point } = solver;
@@ -77,7 +81,7 @@ export function* listMoves(session: Session, refitter: Refitter, support: readon
     yield;
   }
 
-  const moves: Move[] = [];
+  const moves: SupportChange[] = [];
   const listEntrants = (leaves: number | undefined, cost: number, a: number, b: number): void => {
     if (leaves !== undefined) moves.push({ leaves, change: cost / rows });
     kernels.entryGains(

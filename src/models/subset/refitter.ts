@@ -5,7 +5,7 @@ import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { elasticNetTerms } from "../../functions/penalties/coordinate-penalties";
 import { CoordinateSolver } from "../../methods/coordinate/solver";
-import type { Design } from "../regression/design";
+import type { DesignMatrix } from "../regression/design";
 
 /** The smoothing at which supports are compared, as a share of the targets' spread. */
 const SEARCH_SMOOTHING = 0.01;
@@ -23,7 +23,7 @@ export class Refitter {
 
   constructor(
     session: Session,
-    readonly design: Design,
+    readonly design: DesignMatrix,
     weights: Float64Array | undefined,
   ) {
     const { matrix, bounds, data } = design;

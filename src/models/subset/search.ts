@@ -4,7 +4,7 @@ import type { Task } from "../../core/runtime/entry";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { firstGuess } from "./first-guess";
-import { listMoves, type Move } from "./moves";
+import { listMoves, type SupportChange } from "./moves";
 import type { Refitter } from "./refitter";
 
 /** A price for each column, or a limit on their number. The other is 0, or Infinity. */
@@ -125,7 +125,7 @@ export class SubsetSearch implements Solver {
   }
 
   /** The support after a move, if the move is still possible and within the budget. */
-  private after({ leaves, enters }: Move): number[] | undefined {
+  private after({ leaves, enters }: SupportChange): number[] | undefined {
     const { support } = this;
     if (leaves !== undefined && !support.includes(leaves)) return undefined;
     if (enters !== undefined && support.includes(enters)) return undefined;
@@ -137,7 +137,7 @@ export class SubsetSearch implements Solver {
     const { refitter } = this;
     const { loss, design, solver } = refitter;
     const longShots = loss.isSquared && !design.bounds ? 0 : LONG_SHOTS;
-    const net = (move: Move): number =>
+    const net = (move: SupportChange): number =>
       move.change + this.priceOf(this.after(move) ?? []) - this.priceOf(this.support);
     while (!this.localOptima.has(this.support.join())) {
       refitter.restrict(this.support, this.w);

@@ -10,7 +10,7 @@ import type { Result } from "../../core/runtime/result";
 import type { Session } from "../../core/runtime/session";
 import { describeLinearModel, linearModelOracle, readTargets } from "../../functions/losses/linear-model";
 import { squaredRows } from "../../functions/losses/row-losses";
-import { type MatrixInput, readMatrix } from "../../linalg/input/matrix-input";
+import { type MatrixInput, readMatrixSource } from "../../linalg/input/matrix-input";
 import { Differences } from "../../linalg/operators/differences";
 import { TrendBarrier } from "../../methods/interior-point/trend-barrier";
 import { readPositions, trendBall } from "../../sets/unbounded";
@@ -90,7 +90,7 @@ function plan(given: VectorInput | readonly (number | null)[], givenOptions: Tre
   if (stray && budget === undefined)
     throw new MinimandError("incompatible", `${stray} needs budget in place of lambda`);
 
-  const design = optional("design", options.design, readMatrix);
+  const design = optional("design", options.design, readMatrixSource);
   const n = design?.cols ?? checkList("y", given).length;
   if (n <= order)
     throw new MinimandError(

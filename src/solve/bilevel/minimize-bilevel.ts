@@ -2,7 +2,7 @@ import type { VectorInput } from "../../core/checks/arrays";
 import { brief, MinimandError } from "../../core/checks/errors";
 import { readOptions, type SolveOptions } from "../../core/checks/options";
 import { checkFinite, checkKeys, checkKind, optional } from "../../core/checks/values";
-import type { Parts, Penalty, Smooth } from "../../core/oracles/descriptions";
+import type { CheckedProblem, Penalty, Smooth } from "../../core/oracles/descriptions";
 import type { Composite } from "../../core/oracles/oracles";
 import { converge, limitsOf, type Outcome, type Solver } from "../../core/runtime/driver";
 import { type Job, type Solving, solving, type Task } from "../../core/runtime/entry";
@@ -48,7 +48,12 @@ export interface BilevelResult extends Result {
 }
 
 /** Minimizes the inner problem, but no further than a target. It leaves the point in `start`. */
-function* solveInner(session: Session, parts: Parts, inner: Composite, target = -Infinity): Task<Outcome> {
+function* solveInner(
+  session: Session,
+  parts: CheckedProblem,
+  inner: Composite,
+  target = -Infinity,
+): Task<Outcome> {
   const method = chooseMethod(parts);
   const limits = { ...limitsOf(session, method.defaults), tolerance: parts.smooth.tolerance ?? 1e-10 };
   const certifier = new Certifier(session, inner, limits.tolerance);

@@ -1,7 +1,7 @@
 // What `minimizeBlocks` and the factorization models share: binding a block, and certifying a point.
 
 import { checkKind } from "../../core/checks/values";
-import type { Parts } from "../../core/oracles/descriptions";
+import type { CheckedProblem } from "../../core/oracles/descriptions";
 import type { Composite, SmoothOracle } from "../../core/oracles/oracles";
 import {
   type Assessment,
@@ -29,7 +29,7 @@ export function blockBytes(size: number, method: BlockMethod): number {
 /** A block that lives in `x`, whose values it brings into the set. */
 export function bindBlock(
   session: Session,
-  parts: Parts,
+  parts: CheckedProblem,
   x: Vector,
   x0: Float64Array | undefined,
 ): Composite {
@@ -42,7 +42,7 @@ export function bindOwnBlock(
   session: Session,
   oracle: SmoothOracle,
   x: Vector,
-  parts: Pick<Parts, "penalty" | "set"> = {},
+  parts: Pick<CheckedProblem, "penalty" | "set"> = {},
 ): Composite {
   return bindBlock(
     session,
@@ -59,14 +59,14 @@ export function* solveBlocks(
   method: BlockMethod,
   limits: Limits,
 ): Task<Outcome> {
-  const { point, blocks, emphasis = { share: 1 } } = problem;
+  const { point, blocks, continuation = { share: 1 } } = problem;
   const [answer, saved] = [point.clone(), point.clone()];
   const certifiers: Certifier[] = [];
   const certify = (candidate: Vector): Assessment => {
-    const { share } = emphasis;
+    const { share } = continuation;
     saved.copy(point);
     point.copy(candidate);
-    emphasis.share = 1;
+    continuation.share = 1;
     const assessments = blocks.map((block, i) => {
       block.focus();
       certifiers[i] ??= new Certifier(session, block, limits.tolerance);
@@ -79,7 +79,7 @@ export function* solveBlocks(
       .reduce((a, b) => (relativeError(b) > relativeError(a) ? b : a));
     const objective = objectiveOf(problem, blocks[blocks.length - 1]);
     point.copy(saved);
-    emphasis.share = share;
+    continuation.share = share;
     return { ...worst, kind: "stationarity", objective };
   };
   const outcome = yield* converge(
@@ -93,6 +93,6 @@ export function* solveBlocks(
     limits,
   );
   point.copy(answer);
-  emphasis.share = 1;
+  continuation.share = 1;
   return outcome;
 }

@@ -11,7 +11,7 @@ import {
   checkPositive,
   optional,
 } from "../../core/checks/values";
-import type { FeasibleSet, Parts, Penalty } from "../../core/oracles/descriptions";
+import type { CheckedProblem, FeasibleSet, Penalty } from "../../core/oracles/descriptions";
 import { limitsOf } from "../../core/runtime/driver";
 import { type Job, type Solving, solving } from "../../core/runtime/entry";
 import { report } from "../../core/runtime/report";
@@ -131,12 +131,12 @@ function plan(given: BlocksProblem, givenOptions?: BlocksOptions): Job<BlocksRes
   );
   const method = checkBlockMethod("method", options.method ?? titan());
   const fullWeight = optional("weight", problem.weight, checkPositive);
-  const emphasis = fullWeight ? { share: 1 } : undefined;
-  const weight = (): number => (fullWeight ?? 1) * (emphasis?.share ?? 1);
+  const continuation = fullWeight ? { share: 1 } : undefined;
+  const weight = (): number => (fullWeight ?? 1) * (continuation?.share ?? 1);
   let slices: Vector[] = [];
   const all = (i?: number, own?: Float64Array): Float64Array[] =>
     slices.map((x, k) => (k === i && own ? own : x.toArray()));
-  const parts = inputs.map(({ gradient, penalty, set }, i): Parts => {
+  const parts = inputs.map(({ gradient, penalty, set }, i): CheckedProblem => {
     const smooth = smoothFunction({
       value: (v) => value(all(i, v), weight()),
       gradient: gradient && ((v, out) => gradient(all(i, v), out, weight())),
@@ -173,7 +173,7 @@ function plan(given: BlocksProblem, givenOptions?: BlocksOptions): Job<BlocksRes
       const limits = limitsOf(session, {
         tolerance: parts.find(({ smooth }) => smooth.tolerance)?.smooth.tolerance,
       });
-      const outcome = yield* solveBlocks(session, { point, blocks, emphasis }, method, limits);
+      const outcome = yield* solveBlocks(session, { point, blocks, continuation }, method, limits);
       if (
         (outcome.status === "stalled" || (outcome.status === "converged" && outcome.iterations === 0)) &&
         point.normInf() === 0 &&

@@ -3,7 +3,7 @@
 import { isList } from "../../core/checks/arrays";
 import { MinimandError } from "../../core/checks/errors";
 import { checkFinite, checkKeys, optional, wrongType } from "../../core/checks/values";
-import type { Inequality, Parts, Penalty, Smooth } from "../../core/oracles/descriptions";
+import type { CheckedProblem, Inequality, Penalty, Smooth } from "../../core/oracles/descriptions";
 import type {
   Inequalities,
   InequalityOracle,
@@ -83,7 +83,7 @@ const SIGN_KEEPERS = [
   "squaredL2Norm",
 ];
 
-export function checkConstraintPairing({ penalty, set, constraints }: Parts): void {
+export function checkConstraintPairing({ penalty, set, constraints }: CheckedProblem): void {
   const own = constraints?.find((constraint) => constraint.penalty)?.penalty;
   const other =
     penalty && !SIGN_KEEPERS.includes(penalty.name)

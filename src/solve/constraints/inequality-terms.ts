@@ -3,24 +3,24 @@ import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { GradientScale } from "../minimize/gradient-scale";
 
-export interface Terms {
+export interface ConstraintTerms {
   /** The weight of ‖x‖₁ in the Lagrangian. */
   readonly l1Weight: number;
-  /** The strongest of the constraints' forces. */
-  readonly force: number;
-  /** Each constraint's force, times its slack as a share of its size. */
+  /** The norm of the largest of the constraints' terms in the Lagrangian's gradient. */
+  readonly largestTerm: number;
+  /** The norm of each constraint's term, times its slack as a share of its size. */
   readonly slack: number;
-  readonly doubt: number;
+  readonly gradientError: number;
   /** The worst violation as a share of its constraint's size, and the sum of the squares of all of them. */
   readonly infeasibility: number;
   readonly squaredViolation: number;
 }
 
-export const NO_TERMS: Terms = {
+export const NO_TERMS: ConstraintTerms = {
   l1Weight: 0,
-  force: 0,
+  largestTerm: 0,
   slack: 0,
-  doubt: 0,
+  gradientError: 0,
   infeasibility: 0,
   squaredViolation: 0,
 };
@@ -44,7 +44,7 @@ export class InequalityTerms {
   }
 
   /** Adds each smooth part's gradient, times its multiplier. */
-  addTo(gradient: Vector, x: Vector, multipliers: Vector): Terms {
+  addTo(gradient: Vector, x: Vector, multipliers: Vector): ConstraintTerms {
     const { slope, spare } = this;
     const terms = { ...NO_TERMS };
     this.firstSize ||= x.norm();
@@ -66,9 +66,9 @@ export class InequalityTerms {
       gradient.add(lambda, slope);
       const slack = upper - l1 - value + (smoothing ? smoothing.mu * (smoothing.spread as number) : 0);
       terms.l1Weight += lambda * l1Weight;
-      terms.force = Math.max(terms.force, lambda * steepness);
+      terms.largestTerm = Math.max(terms.largestTerm, lambda * steepness);
       terms.slack += (lambda * steepness * Math.abs(slack)) / size;
-      terms.doubt += lambda * (this.scales[i]?.measure(x, value, slope).doubt ?? 0);
+      terms.gradientError += lambda * (this.scales[i]?.measure(x, value, slope).gradientError ?? 0);
     }
     return terms;
   }

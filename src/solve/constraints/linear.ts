@@ -3,7 +3,7 @@
 import { type BoundsInput, readBounds } from "../../core/checks/arrays";
 import { MinimandError } from "../../core/checks/errors";
 import { checkKeys } from "../../core/checks/values";
-import type { Parts } from "../../core/oracles/descriptions";
+import type { CheckedProblem } from "../../core/oracles/descriptions";
 import type { Box, LinearConstraints, LinearOperator } from "../../core/oracles/oracles";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
@@ -13,7 +13,7 @@ export interface LinearInput extends BoundsInput {
   A: OperatorInput;
 }
 
-type Linear = NonNullable<Parts["linear"]>;
+type Linear = NonNullable<CheckedProblem["linear"]>;
 
 export function readLinear(name: string, given: LinearInput): Linear {
   const { A: matrix, lower, upper } = checkKeys(name, given, ["A", "lower", "upper"], "field");

@@ -5,8 +5,8 @@ import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { initialStep } from "../../methods/shared/backtracking";
 import { residualScale } from "../../methods/thresholding/scale";
-import { InequalityTerms, NO_TERMS, type Terms } from "../constraints/inequality-terms";
-import { FLOOR, GradientScale, type Measure } from "./gradient-scale";
+import { type ConstraintTerms, InequalityTerms, NO_TERMS } from "../constraints/inequality-terms";
+import { FLOOR, GradientScale, type GradientSize } from "./gradient-scale";
 
 /**
  * Certifies a point of a composite problem from the oracles alone, whichever method found it: by a duality gap or a
@@ -65,19 +65,19 @@ export class Certifier {
         scale: Math.max(objective, FLOOR ** 2 * this.scale.valueAtOrigin),
       };
 
-    const { slope, doubt } = this.scale.measure(x, value, gradient);
+    const { slope, gradientError } = this.scale.measure(x, value, gradient);
     // A smoothed loss bounds the true one from below only once it is lowered by its smoothing.
     const bias =
       smoothing && !penalty.count
         ? objective - penalty.value(x) - value + smoothing.mu * (smoothing.spread as number)
         : 0;
     const chord = penalty.isZero && !isConstrained ? this.frankWolfeGap(x, value) : undefined;
-    if (!chord) return this.stationarity(x, objective, bias, { slope, doubt });
+    if (!chord) return this.stationarity(x, objective, bias, { slope, gradientError });
 
     const gap = chord.gap + bias;
     const known = objective - (findings.lowerBound ?? -Infinity);
     const isBoundBetter = known >= 0 && known < gap && smooth.isConvex;
-    const error = (isBoundBetter ? known : gap) + doubt * chord.reach;
+    const error = (isBoundBetter ? known : gap) + gradientError * chord.reach;
     const natural = slope * chord.reach;
     return {
       objective,
@@ -86,7 +86,7 @@ export class Certifier {
       scale:
         smooth.gapScale ??
         Math.min(Math.max(Math.abs(objective), (smoothing ? 0.1 : this.gapFloor) * natural), natural),
-      obstacle: this.scale.obstacle(doubt * chord.reach, error),
+      obstacle: this.scale.obstacle(gradientError * chord.reach, error),
     };
   }
 
@@ -134,19 +134,19 @@ export class Certifier {
     return multipliers;
   }
 
-  /** Adds the constraints' forces to the gradient. */
-  private addForces(x: Vector): Terms {
+  /** Adds the constraints' gradients, times their multipliers. */
+  private addConstraintGradients(x: Vector): ConstraintTerms {
     const { linear } = this.problem;
     const { gradient, image } = this;
     const multipliers = this.multipliersAt(x);
     const [own, rows] = [gradient.norm(), linear?.operator.rows ?? 0];
     linear?.observe(x, gradient);
     const terms = this.inequalityTerms?.addTo(gradient, x, multipliers.slice(rows)) ?? NO_TERMS;
-    if (!linear) return { ...terms, force: Math.max(own, Math.min(terms.force, 10 * own)) };
+    if (!linear) return { ...terms, largestTerm: Math.max(own, Math.min(terms.largestTerm, 10 * own)) };
     gradient.add(1, linear.operator.applyTransposed(image, multipliers.slice(0, rows)));
     return {
       ...terms,
-      force: Math.max(own, Math.min(terms.force, 10 * own), image.norm()),
+      largestTerm: Math.max(own, Math.min(terms.largestTerm, 10 * own), image.norm()),
       infeasibility: Math.max(
         terms.infeasibility,
         linear.infeasibility(x, multipliers.slice(0, rows), this.tolerance),
@@ -156,7 +156,7 @@ export class Certifier {
   }
 
   /** The stationarity residual. A KKT residual adds any infeasibility, and any slack in a maximum, each over its own scale. */
-  private stationarity(x: Vector, objective: number, bias: number, measure: Measure): Assessment {
+  private stationarity(x: Vector, objective: number, bias: number, measure: GradientSize): Assessment {
     const { smooth, penalty } = this.problem;
     const { gradient, multipliers: isConstrained } = this;
     // The start counts only for the rounding that it leaves, or a far one would make every point look near.
@@ -164,11 +164,11 @@ export class Certifier {
     let scale = this.countScale ?? (measure.slope || (penalty.l1Weight ?? 0));
     const step = (size || 1e-100) / (scale || 1);
     const naturalStep = initialStep(x, objective, gradient);
-    const terms = isConstrained ? this.addForces(x) : NO_TERMS;
-    const doubt = measure.doubt + terms.doubt;
-    // Under a loose tolerance the forces at x set the scale, and not those at 0.
+    const terms = isConstrained ? this.addConstraintGradients(x) : NO_TERMS;
+    const gradientError = measure.gradientError + terms.gradientError;
+    // Under a loose tolerance the size of the gradient's terms at x sets the scale, and not the gradient at 0.
     if (isConstrained)
-      scale = Math.max(terms.force, Math.min(Math.max(1e-9 / this.tolerance, 1e-4), 1) * scale) || 1;
+      scale = Math.max(terms.largestTerm, Math.min(Math.max(1e-9 / this.tolerance, 1e-4), 1) * scale) || 1;
     const { residual, slack } = penalty.dual?.assess(x, gradient, step) ?? {
       // At 0 there is no length to go by. A prox that is centred elsewhere would round the tiny step away, and forge a zero.
       residual: Math.max(
@@ -180,14 +180,14 @@ export class Certifier {
     const level = Math.max(Math.abs(objective), FLOOR * (smooth.smoothing ? 10 : FLOOR) * scale * size);
     this.residuals = { primal: Math.sqrt(terms.squaredViolation), dual: residual };
     const error =
-      residual + doubt + terms.slack + scale * (terms.infeasibility + ((slack + bias) / level || 0));
+      residual + gradientError + terms.slack + scale * (terms.infeasibility + ((slack + bias) / level || 0));
     const isKkt = isConstrained ?? penalty.dual ?? (smooth.smoothing && !penalty.count);
     return {
       objective,
       kind: isKkt ? "kkt" : "stationarity",
       error,
       scale,
-      obstacle: this.scale.obstacle(doubt, error),
+      obstacle: this.scale.obstacle(gradientError, error),
     };
   }
 

@@ -1,5 +1,5 @@
 import { MinimandError } from "../../core/checks/errors";
-import type { Method, Parts } from "../../core/oracles/descriptions";
+import type { CheckedProblem, Method } from "../../core/oracles/descriptions";
 
 import { asPal } from "../../methods/constrained/as-pal";
 import { coordinateDescent } from "../../methods/coordinate/coordinate-descent";
@@ -41,7 +41,7 @@ const FAMILIES: readonly (readonly [create: () => Method, siblings: string])[] =
 ];
 
 /** The best method for the problem, or the chosen one. A bad choice is refused, with the methods that would serve. */
-export function chooseMethod(problem: Parts, chosen?: Method): Method {
+export function chooseMethod(problem: CheckedProblem, chosen?: Method): Method {
   const fitted = (method: Method): Method => method.specialize?.(problem) ?? method;
   const refusal = chosen && objection(chosen, problem);
   if (chosen && !refusal) return fitted(chosen);

@@ -8,11 +8,11 @@ const PROBE = 1e-6;
 /** No scale falls below this share of its natural size, so that rounding cannot put a tolerance out of reach. */
 export const FLOOR = 1e-3;
 
-export interface Measure {
+export interface GradientSize {
   /** The size against which the gradient is judged. */
   readonly slope: number;
   /** How wrong the gradient may be. */
-  readonly doubt: number;
+  readonly gradientError: number;
 }
 
 /**
@@ -49,12 +49,12 @@ export class GradientScale {
       [this.valueAtOrigin, this.slopeAtOrigin] = [value, this.image.norm()];
   }
 
-  measure(x: Vector, value: number, gradient: Vector): Measure {
+  measure(x: Vector, value: number, gradient: Vector): GradientSize {
     const { smooth, isConfined } = this.problem;
     const { point, jitter } = this;
     const norm = gradient.norm();
     const atOrigin = smooth.slopeAtOrigin?.() ?? this.slopeAtOrigin;
-    if (atOrigin > 0) return { slope: Math.max(atOrigin, norm), doubt: 0 };
+    if (atOrigin > 0) return { slope: Math.max(atOrigin, norm), gradientError: 0 };
 
     point.product(jitter, x).add(1, this.startJitter);
     if (point.normInf() === 0 && norm <= 1e-9 * Math.abs(value)) point.copy(jitter);
@@ -62,15 +62,15 @@ export class GradientScale {
     this.steepest = Math.max(this.steepest || (smooth.gradientError ? 100 : 1) * FLOOR * change, norm);
     const slope = Math.min(this.steepest, Math.max(norm, change));
     if (smooth.gradientError || !isConfined)
-      return { slope, doubt: smooth.gradientError?.(x, gradient) ?? 0 };
+      return { slope, gradientError: smooth.gradientError?.(x, gradient) ?? 0 };
     point.affine(x.normInf() || this.startNorm || 1, jitter);
-    return { slope, doubt: this.probe(x, value, gradient).mismatch };
+    return { slope, gradientError: this.probe(x, value, gradient).mismatch };
   }
 
-  /** What to tell the caller if `doubt` is why `error` cannot fall. */
-  obstacle(doubt: number, error: number): string | undefined {
-    if (!this.problem.smooth.gradientError) return doubt > 0 ? CONTRADICTED.reason : undefined;
-    return doubt > error / 4
+  /** What to tell the caller if `gradientError` is why `error` cannot fall. */
+  obstacle(gradientError: number, error: number): string | undefined {
+    if (!this.problem.smooth.gradientError) return gradientError > 0 ? CONTRADICTED.reason : undefined;
+    return gradientError > error / 4
       ? "Finite differences are no more accurate than this. Supply a gradient, or loosen tolerance."
       : undefined;
   }

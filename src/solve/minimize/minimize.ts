@@ -2,7 +2,7 @@ import type { VectorInput } from "../../core/checks/arrays";
 import { MinimandError } from "../../core/checks/errors";
 import { readOptions, type SolveOptions } from "../../core/checks/options";
 import { checkKind, optional } from "../../core/checks/values";
-import type { Method, Parts } from "../../core/oracles/descriptions";
+import type { CheckedProblem, Method } from "../../core/oracles/descriptions";
 import type { AtomList, Composite } from "../../core/oracles/oracles";
 import { converge, limitsLeft, limitsOf, type Solver, unstarted } from "../../core/runtime/driver";
 import { type Job, type Solving, solving } from "../../core/runtime/entry";
@@ -50,7 +50,7 @@ const PROBLEM_VECTORS = 16;
 
 /** The multipliers of the constraints as the caller wrote them. */
 function givenMultipliers(
-  { linear, constraints }: Parts,
+  { linear, constraints }: CheckedProblem,
   composite: Composite,
   multipliers: Vector,
 ): Float64Array {
@@ -61,7 +61,7 @@ function givenMultipliers(
 
 /** For options whose names have been checked. Models that are one such problem build on it. */
 export function planMinimize(
-  problem: Parts,
+  problem: CheckedProblem,
   options: MinimizeOptions,
   preferred?: Method,
 ): Job<MinimizeResult> {
@@ -90,7 +90,7 @@ export function planMinimize(
     Math.max(smooth.tolerance ?? 0, penalty?.isInexact ? 1e-6 : 0, method.defaults?.tolerance ?? 0) ||
     undefined;
   const isRescaled = !chosen && !activeSet && canRescale(problem, n);
-  function* solve(session: Session, parts: Parts, start: Float64Array | undefined, most = Infinity) {
+  function* solve(session: Session, parts: CheckedProblem, start: Float64Array | undefined, most = Infinity) {
     const composite = bindProblem(session, parts, n as number, { x0: start, activeSet });
     const { start: point, findings } = composite;
     const given = (isRescaled ? limitsLeft : limitsOf)(session, { ...method.defaults, tolerance });

@@ -1,11 +1,12 @@
-import type { Method, Need, Parts } from "../../core/oracles/descriptions";
+import type { CheckedProblem, Method, Need } from "../../core/oracles/descriptions";
 import { isConvexSet } from "../../functions/bind";
 
 /** What about a problem stands in the way, if anything. */
-type Obstacle = (problem: Parts) => string | false | undefined;
+type Obstacle = (problem: CheckedProblem) => string | false | undefined;
 
 const anyPenalty: Obstacle = ({ penalty }) => penalty && `the problem has the penalty ${penalty.name}`;
-const otherSet = ({ set }: Parts): string => (set ? `the set is ${set.name}` : "the problem has no set");
+const otherSet = ({ set }: CheckedProblem): string =>
+  set ? `the set is ${set.name}` : "the problem has no set";
 
 const nonconvexSet: Obstacle = ({ set }) => set && !isConvexSet(set) && `${set.name} is not convex`;
 const noProjection: Obstacle = ({ set, penalty }) =>
@@ -160,7 +161,7 @@ export function objection(
     takesLinear,
     takesConstraints,
   }: Pick<Method, "name" | "needs" | "takesLinear" | "takesConstraints">,
-  problem: Parts,
+  problem: CheckedProblem,
 ): string | undefined {
   if (problem.constraints && !takesConstraints) return `${name} cannot take nonlinear constraints`;
   if (problem.linear && !takesLinear) return `${name} cannot take linear constraints`;

@@ -3,7 +3,7 @@
 import { readVector } from "../../core/checks/arrays";
 import { MinimandError } from "../../core/checks/errors";
 import { checkKeys, checkKind, optional } from "../../core/checks/values";
-import type { FeasibleSet, Parts, Penalty, Smooth } from "../../core/oracles/descriptions";
+import type { CheckedProblem, FeasibleSet, Penalty, Smooth } from "../../core/oracles/descriptions";
 import type { Box, Composite, PenaltyOracle, SetOracle, SmoothOracle } from "../../core/oracles/oracles";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
@@ -52,7 +52,7 @@ function checkPairing(penalty: Penalty, set: FeasibleSet): void {
   );
 }
 
-export function readProblem(given: Problem): Parts {
+export function readProblem(given: Problem): CheckedProblem {
   const problem = checkKeys(
     "the problem",
     given,
@@ -111,7 +111,7 @@ function withinBounds(smooth: SmoothOracle, box: Box): SmoothOracle {
   };
 }
 
-export function bindProblem(session: Session, problem: Parts, n: number, given: Start): Composite {
+export function bindProblem(session: Session, problem: CheckedProblem, n: number, given: Start): Composite {
   const set = problem.set && bindSet(session, problem.set, n);
   const isConfined = problem.smooth.isCallback ?? false;
   const bindSmooth = (f: Smooth): SmoothOracle => {

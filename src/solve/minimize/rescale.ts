@@ -1,7 +1,7 @@
 // A curve's parameters may differ in size by millions. One step length and one certificate cannot serve them all, so they get units of their own.
 
 import type { Bounds } from "../../core/checks/arrays";
-import type { Parts, Smooth } from "../../core/oracles/descriptions";
+import type { CheckedProblem, Smooth } from "../../core/oracles/descriptions";
 import type { Outcome } from "../../core/runtime/driver";
 import type { Task } from "../../core/runtime/entry";
 import type { Session } from "../../core/runtime/session";
@@ -15,7 +15,10 @@ const MOST_VARIABLES = 200;
 const SPREAD = 64;
 const ROUNDS = 8;
 
-export function canRescale({ smooth, penalty, set, linear, constraints }: Parts, n: number): boolean {
+export function canRescale(
+  { smooth, penalty, set, linear, constraints }: CheckedProblem,
+  n: number,
+): boolean {
   return (
     Boolean(smooth.inUnits) &&
     !(penalty ?? linear ?? constraints) &&
@@ -63,10 +66,10 @@ function unitsAt(
 /** Solves in the units of the start, and again in those of the answer until they agree. `solve` gets a cap on its iterations, if it is to have one. */
 export function* solveInUnits<Answer extends { x: Float64Array; outcome: Outcome }>(
   session: Session,
-  problem: Parts,
+  problem: CheckedProblem,
   n: number,
   x0: Float64Array | undefined,
-  solve: (problem: Parts, x0: Float64Array | undefined, most: number) => Task<Answer>,
+  solve: (problem: CheckedProblem, x0: Float64Array | undefined, most: number) => Task<Answer>,
 ): Task<Answer> {
   const { smooth, set, start } = bindProblem(session, problem, n, { x0 });
   const everywhere = (value: number): Float64Array => new Float64Array(n).fill(value);

@@ -7,7 +7,7 @@ import { combineAtoms } from "../../core/oracles/atom-list";
 import type { AtomList, SetOracle } from "../../core/oracles/oracles";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
-import { type MatrixInput, perRow, readMatrix } from "../../linalg/input/matrix-input";
+import { type MatrixInput, perRow, readMatrixSource } from "../../linalg/input/matrix-input";
 
 export interface ActiveSetInput {
   /** One a row. */
@@ -22,7 +22,7 @@ export interface Start {
 
 export function readActiveSet(name: string, given: ActiveSetInput): AtomList {
   const fields = checkKeys(name, given, ["atoms", "weights"], "field");
-  const source = readMatrix(`${name}.atoms`, fields.atoms);
+  const source = readMatrixSource(`${name}.atoms`, fields.atoms);
   const weights = readNonnegative(`${name}.weights`, fields.weights, perRow(source));
   const total = weights.reduce((sum, weight) => sum + weight);
   if (Math.abs(total - 1) > 1e-6)

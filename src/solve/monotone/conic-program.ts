@@ -3,7 +3,7 @@ import { checkKeys } from "../../core/checks/values";
 import type { Smooth } from "../../core/oracles/descriptions";
 import type { Vector } from "../../core/runtime/vector";
 import { linearFunction, sumOf } from "../../functions/calculus/smooth-calculus";
-import { Hopelessness } from "../../methods/constrained/infeasibility";
+import { InfeasibilityDetector } from "../../methods/constrained/infeasibility";
 import type { Problem } from "../minimize/problem";
 import { type ConeConstraint, type ConicConstraint, measureCones, readCones } from "./cones";
 import { WithMultipliers } from "./multipliers";
@@ -48,7 +48,7 @@ export function conicProgram(definition: ConicProgram): MonotoneProblem {
       refuseY0(starts);
       const n = side.sizeWith(starts.x0);
       const { size, bytes } = measureCones(cones, n);
-      return { size: n + size, bytes: bytes + side.bytes(n) + 8 * n * (12 + Hopelessness.vectors) };
+      return { size: n + size, bytes: bytes + side.bytes(n) + 8 * n * (12 + InfeasibilityDetector.vectors) };
     },
     bind(session, { x0 }) {
       const problem = side.bind(session, x0);
@@ -66,7 +66,7 @@ export function conicProgram(definition: ConicProgram): MonotoneProblem {
       );
 
       return Object.assign(inclusion, {
-        hopelessness: new Hopelessness(session, problem, inclusion),
+        infeasibilityDetector: new InfeasibilityDetector(session, problem, inclusion),
         answer(point: Vector) {
           const x = point.slice(0, n);
           return {

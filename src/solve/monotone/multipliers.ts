@@ -16,7 +16,7 @@ export interface PlacedCone {
 const PROBES = 6;
 
 /** One constraint, whose multipliers start at `first`. */
-class Block {
+class ConstraintBlock {
   readonly map: ConeMap;
   readonly dual: SetOracle;
   /** Turns each row into a distance. The rows of a cone that is no box share one number. */
@@ -80,10 +80,10 @@ export class WithMultipliers implements Inclusion, Violations {
   readonly start: Vector;
   readonly primal: number;
   stiffness = 1;
-  hopelessness: Inclusion["hopelessness"];
+  infeasibilityDetector: Inclusion["infeasibilityDetector"];
   readonly rebalance: Inclusion["rebalance"];
-  private readonly blocks: Block[];
-  private readonly pull: Vector;
+  private readonly blocks: ConstraintBlock[];
+  private readonly term: Vector;
 
   constructor(
     private readonly session: Session,
@@ -94,18 +94,18 @@ export class WithMultipliers implements Inclusion, Violations {
     this.primal = size;
     this.blocks = placed.map((one) => {
       size += one.cone.size;
-      return new Block(session, one, size - one.cone.size);
+      return new ConstraintBlock(session, one, size - one.cone.size);
     });
     this.start = session.vector(size).fill(0);
     this.start.slice(0, this.primal).copy(base.start);
-    this.pull = session.vector(this.primal);
+    this.term = session.vector(this.primal);
     this.measure(base.start);
     if (placed.length > 0) this.stiffness = this.wantedStiffness(this.start);
     if (placed.length > 0) this.rebalance = (point) => this.retune(point);
   }
 
   apply(out: Vector, point: Vector): Vector {
-    const { base, primal, pull, stiffness } = this;
+    const { base, primal, term, stiffness } = this;
     base.apply(out.slice(0, primal), point.slice(0, primal));
     for (const block of this.blocks) {
       const { map, flatness, spare } = block;
@@ -114,7 +114,7 @@ export class WithMultipliers implements Inclusion, Violations {
         .unknownsOf(out)
         .add(
           stiffness,
-          map.applyTransposed(block.unknownsOf(pull), x, spare.product(flatness, block.multipliersOf(point))),
+          map.applyTransposed(block.unknownsOf(term), x, spare.product(flatness, block.multipliersOf(point))),
         );
       block.multipliersOf(out).product(flatness, map.value(spare, x)).scale(-stiffness);
     }
@@ -135,7 +135,7 @@ export class WithMultipliers implements Inclusion, Violations {
       const squared = spare.dot(spare);
       block
         .unknownsOf(gradient)
-        .add(1, map.applyTransposed(block.unknownsOf(this.pull), x, spare.product(spare, flatness)));
+        .add(1, map.applyTransposed(block.unknownsOf(this.term), x, spare.product(spare, flatness)));
       return total + squared;
     }, 0);
   }
@@ -157,7 +157,7 @@ export class WithMultipliers implements Inclusion, Violations {
     });
   }
 
-  /** The larger of F's curvature in x and the force per unit of length, which is the constraints' own once they have any. */
+  /** The larger of F's curvature in x and the norm of F per unit of length, which is the constraints' own once they have any. */
   private wantedStiffness(point: Vector): number {
     const { session, primal } = this;
     return session.workspace.withScratch(() => {
@@ -168,8 +168,8 @@ export class WithMultipliers implements Inclusion, Violations {
       this.resolve(near, near.combine(1e-4 * length, near, 1, point), 1e-100);
       const change = this.apply(nearF, near).slice(0, primal).distanceSquared(this.apply(F, point));
       const curvature = Math.sqrt(change / near.distanceSquared(point));
-      const force = this.stiffness * point.slice(primal).norm() || F.slice(0, primal).norm();
-      return Math.max(curvature < Infinity ? curvature : 0, force / length) || 1 / length;
+      const operatorNorm = this.stiffness * point.slice(primal).norm() || F.slice(0, primal).norm();
+      return Math.max(curvature < Infinity ? curvature : 0, operatorNorm / length) || 1 / length;
     });
   }
 

@@ -4,7 +4,7 @@ import { readVector, type VectorInput } from "../../core/checks/arrays";
 import { finiteCallback, receive } from "../../core/checks/callback";
 import { MinimandError } from "../../core/checks/errors";
 import { checkFunction, checkInteger, checkKeys, optional } from "../../core/checks/values";
-import type { Parts, Smooth } from "../../core/oracles/descriptions";
+import type { CheckedProblem, Smooth } from "../../core/oracles/descriptions";
 import type { Composite } from "../../core/oracles/oracles";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
@@ -80,7 +80,7 @@ function readField(given: MonotoneOperator): {
 
 /** One group of unknowns, with its own convex function, penalty and set. */
 export class Side {
-  private readonly parts: Parts;
+  private readonly parts: CheckedProblem;
   private readonly dimension: number | undefined;
 
   constructor(

@@ -28,7 +28,7 @@ const ADRIFT =
 
 /**
  * Certifies x by the norm of F(x) plus a member of B(x), against how much F would change if each unknown moved by its own size. So neither a far
- * start nor a force that the set absorbs makes the rest look small. Constraints are held against the size of x.
+ * start nor a gradient that the set absorbs makes the rest look small. Constraints are held against the size of x.
  */
 function certifierOf(session: Session, problem: Inclusion): (point: Vector) => Assessment {
   const { start, primal } = problem;

@@ -14,7 +14,7 @@ import { clusters } from "../../../bench/problems/clusters";
 import { generator } from "../../../bench/problems/random";
 import { withSession } from "../../../src/core/runtime/entry";
 import * as m from "../../../src/index";
-import { readMatrix } from "../../../src/linalg/input/matrix-input";
+import { readMatrixSource } from "../../../src/linalg/input/matrix-input";
 import { BlockGeometry } from "../../../src/methods/block/geometry";
 import { Factors } from "../../../src/models/factorization/nmf/factors";
 import { penalizedProblem } from "../../../src/models/factorization/nmf/orthogonal-penalty";
@@ -125,7 +125,11 @@ describe("on orthogonal NMF", () => {
   test("the exact gaps match their definitions, and stay below the kernel's distance", () => {
     const random = generator(2);
     withSession({}, 0, (session) => {
-      const { blocks, point } = penalizedProblem(session, new Factors(session, readMatrix("X", X), 3), 50);
+      const { blocks, point } = penalizedProblem(
+        session,
+        new Factors(session, readMatrixSource("X", X), 3),
+        50,
+      );
       for (const size of [0.01, 1, 30]) {
         point.load(range(point.length).map(() => size * random.uniform()));
         for (const block of blocks) {

@@ -33,7 +33,7 @@ export class FaceGradients {
     // Preconditioned by the diagonal, and zero off the face.
     metric.quotient(metric, move.combine(1, terms.curvature, 1, stiffness).shift(Number.MIN_VALUE));
     const hessian = (out: Vector, d: Vector): void =>
-      penalty.addBend(model.hessianProduct(out, d), d, stiffness, w, terms);
+      penalty.addHessianProduct(model.hessianProduct(out, d), d, stiffness, w, terms);
     const enough = (goal * goal * model.design.rows) / model.totalWeight;
     let iterations = 0;
     for (const energy of conjugateGradient(move, hessian, slopes, scratch, metric)) {

@@ -16,7 +16,7 @@ const MAX_SWEEPS = 1000;
 const CACHE_BYTES = 2 ** 25;
 
 /**
- * Minimizes a quadratic model by sweeps, and buys faster tools as it goes: the Gram matrix, then Newton steps
+ * Minimizes a quadratic model by sweeps, and turns to faster tools once the sweeps have taken as much work as those would: the Gram matrix, then Newton steps
  * on the face. Each is bought once sweeping has cost as much as its price, so an easy problem never pays for
  * it and a hard one pays at most double, over its models together. Work is counted in multiplications, never in time, so that results repeat.
  */
@@ -110,7 +110,7 @@ export class InnerSolver {
     if (!this.isOnPath) this.newtonCredit = 0;
   }
 
-  /** Call with the sum of the ridge terms. A factor with a little too much gives steps that are safe and nearly whole, so a dear one is kept. */
+  /** Call with the sum of the ridge terms. A factor with a little too much gives steps that are safe and nearly whole, so a costly one is kept. */
   setRidge(ridge: number): void {
     const isDear = this.model.set.size ** 3 / 6 > 10 * TRIFLE;
     if (ridge <= this.ridge && ridge >= (isDear ? 0.6 : 1) * this.ridge) return;

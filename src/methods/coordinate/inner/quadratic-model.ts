@@ -1,4 +1,4 @@
-import type { CoordinatePenalty, Terms } from "../../../core/oracles/coordinates";
+import type { CoordinatePenalty, CoordinateTerms } from "../../../core/oracles/coordinates";
 import type { Columns } from "../../../core/oracles/oracles";
 import type { Session } from "../../../core/runtime/session";
 import type { Indices, Vector } from "../../../core/runtime/vector";
@@ -7,7 +7,12 @@ import { measureColumns } from "../../../linalg/input/moments";
 import type { WorkingSet } from "../working-set";
 
 /** Clips `candidate` to the face of w: its signs and bounds, or for groups the bounds alone. */
-export function confine(candidate: Vector, w: Vector, { order }: CoordinatePenalty, terms: Terms): Vector {
+export function clipToFace(
+  candidate: Vector,
+  w: Vector,
+  { order }: CoordinatePenalty,
+  terms: CoordinateTerms,
+): Vector {
   if (order) return candidate.clip(candidate, terms.lower, terms.upper);
   w.workspace.kernels.confineToFace(candidate.ptr, w.ptr, w.length, terms.ptr, terms.stride);
   return candidate;
@@ -146,7 +151,7 @@ export class QuadraticModel {
   /** Clips `candidate` to the present face, and moves there if that is lower. Returns whether it moved. */
   tryMove(candidate: Vector): boolean {
     const { w, size, terms } = this.set;
-    confine(candidate, w, this.penalty, terms);
+    clipToFace(candidate, w, this.penalty, terms);
     const d = this.scratch.slice(0, size).difference(candidate, w);
     const [slopes, change] = this.gram
       ? [this.gradient(), this.gram.apply(this.scratch.slice(size, 2 * size), d)]

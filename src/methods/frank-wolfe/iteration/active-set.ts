@@ -4,7 +4,7 @@ import type { Vector } from "../../../core/runtime/vector";
 import { type Atoms, DenseAtoms } from "./atoms";
 
 /** A move of weight to one atom, from another, or both. The rest of the atoms make up for a missing side. */
-export interface Move {
+export interface WeightTransfer {
   /** A slot, or −1 for none. */
   readonly toward: number;
   readonly away: number;
@@ -87,7 +87,7 @@ export class ActiveSet {
   }
 
   /** out = the direction of the move from x. */
-  direction(out: Vector, x: Vector, { toward, away }: Move): Vector {
+  direction(out: Vector, x: Vector, { toward, away }: WeightTransfer): Vector {
     out.affine(Number(away >= 0) - Number(toward >= 0), x);
     if (toward >= 0) this.atoms.addTo(out, toward, 1);
     if (away >= 0) this.atoms.addTo(out, away, -1);
@@ -95,7 +95,7 @@ export class ActiveSet {
   }
 
   /** Updates the weights for a step, and x too if the atoms can rebuild it. */
-  shift(x: Vector, { toward, away, maxStep }: Move, step: number): void {
+  shift(x: Vector, { toward, away, maxStep }: WeightTransfer, step: number): void {
     const weights = this.weights.slice(0, this.count);
     const [gain, loss] = [toward >= 0 ? step : 0, away >= 0 ? step : 0];
     this.session.kernels.shiftWeights(weights.ptr, this.count, toward, gain, away, loss, step >= maxStep);

@@ -9,10 +9,10 @@ import { atomBytes, atomsOf } from "./atoms";
 import { Line, type LineOracle } from "./line";
 import { QuadraticLine } from "./quadratic-line";
 import type { StepRule } from "./step-rules";
-import { VARIANTS, type Variant } from "./variants";
+import { type FrankWolfeVariant, VARIANTS } from "./variants";
 
-export interface WalkSettings {
-  readonly variant: Variant;
+export interface IterationSettings {
+  readonly variant: FrankWolfeVariant;
   readonly rule: StepRule;
   /** Searches the set only when no active atom promises enough. */
   readonly lazy?: boolean;
@@ -23,7 +23,7 @@ export interface WalkSettings {
 }
 
 /** The Frank-Wolfe loop of every method in this family, at the top level and inside others. */
-export class Walker {
+export class FrankWolfeIteration {
   readonly active: ActiveSet;
   readonly line: Line;
   private iteration = 0;
@@ -44,7 +44,7 @@ export class Walker {
     smooth: LineOracle,
     private readonly set: SetOracle,
     n: number,
-    private readonly settings: WalkSettings,
+    private readonly settings: IterationSettings,
   ) {
     this.active = new ActiveSet(session, atomsOf(session, n, set, settings.capacity));
     const recurring = set.axes && !settings.isFleeting ? this.active.atoms.capacity : 0;

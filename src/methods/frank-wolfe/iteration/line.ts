@@ -1,7 +1,7 @@
 import type { Box, SmoothOracle } from "../../../core/oracles/oracles";
 import type { Session } from "../../../core/runtime/session";
 import type { Vector } from "../../../core/runtime/vector";
-import type { ActiveSet, Move } from "./active-set";
+import type { ActiveSet, WeightTransfer } from "./active-set";
 
 /** All that a walk asks of its function. */
 export type LineOracle = Pick<SmoothOracle, "gradient" | "quadratic">;
@@ -45,7 +45,7 @@ export class Line {
   /** The step that minimizes f along the ray, where there is a formula for it. */
   exactStep?(): number;
 
-  aim(active: ActiveSet, move: Move): void {
+  aim(active: ActiveSet, move: WeightTransfer): void {
     active.direction(this.direction, this.x, move);
     this.maxStep = move.maxStep;
     this.slope = this.gradient.dot(this.direction);

@@ -2,7 +2,7 @@ import type { Box } from "../../../core/oracles/oracles";
 import type { Session } from "../../../core/runtime/session";
 import type { Vector } from "../../../core/runtime/vector";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
-import type { ActiveSet, Move } from "./active-set";
+import type { ActiveSet, WeightTransfer } from "./active-set";
 import { Line, type LineOracle } from "./line";
 
 const CACHE_BYTES = 2 ** 26;
@@ -16,7 +16,7 @@ const REFRESH = 500;
  */
 export class QuadraticLine extends Line {
   /** The Hessian times the direction. */
-  private readonly bend: Vector;
+  private readonly hessianProduct: Vector;
   private curvature = 0;
   private age = 0;
   private readonly cache: DenseMatrix | undefined;
@@ -37,7 +37,7 @@ export class QuadraticLine extends Line {
     );
     if (smooth.quadratic === "costly" && columns > 0)
       this.cache = DenseMatrix.allocate(workspace, n, columns);
-    this.bend = session.vector(n);
+    this.hessianProduct = session.vector(n);
   }
 
   override forget(): void {
@@ -67,14 +67,14 @@ export class QuadraticLine extends Line {
     return out;
   }
 
-  override aim(active: ActiveSet, move: Move): void {
+  override aim(active: ActiveSet, move: WeightTransfer): void {
     super.aim(active, move);
-    const { bend, gradient } = this;
+    const { hessianProduct, gradient } = this;
     const { toward, away } = move;
-    if (toward < 0) bend.difference(gradient, this.gradientAt(active, away));
-    else if (away < 0) bend.difference(this.gradientAt(active, toward), gradient);
-    else bend.copy(this.gradientAt(active, toward)).add(-1, this.gradientAt(active, away));
-    this.curvature = bend.dot(this.direction);
+    if (toward < 0) hessianProduct.difference(gradient, this.gradientAt(active, away));
+    else if (away < 0) hessianProduct.difference(this.gradientAt(active, toward), gradient);
+    else hessianProduct.copy(this.gradientAt(active, toward)).add(-1, this.gradientAt(active, away));
+    this.curvature = hessianProduct.dot(this.direction);
   }
 
   override exactStep(): number {
@@ -94,7 +94,7 @@ export class QuadraticLine extends Line {
     x.add(t, this.direction);
     if (bounds) x.clip(x, bounds.lower, bounds.upper);
     this.value = this.valueAt(t);
-    this.gradient.add(t, this.bend);
+    this.gradient.add(t, this.hessianProduct);
     // A long away step magnifies the rounding in the gradient.
     this.age += 1 + t * t;
     if (this.age < REFRESH) return;

@@ -1,9 +1,9 @@
 // How each Frank-Wolfe variant chooses its next move.
 
-import type { ActiveSet, Move } from "./active-set";
+import type { ActiveSet, WeightTransfer } from "./active-set";
 
 /** What a variant knows. The active set's scores are current, unless the variant is "plain". */
-export interface Outlook {
+export interface StepCandidates {
   readonly active: ActiveSet;
   /** ⟨gradient, x⟩ */
   readonly level: number;
@@ -15,29 +15,29 @@ export interface Outlook {
   toward(): number;
 }
 
-const plain = ({ toward }: Outlook): Move => ({ toward: toward(), away: -1, maxStep: 1 });
+const plain = ({ toward }: StepCandidates): WeightTransfer => ({ toward: toward(), away: -1, maxStep: 1 });
 
-export type Variant = "plain" | "away" | "pairwise" | "blended";
+export type FrankWolfeVariant = "plain" | "away" | "pairwise" | "blended";
 
-export const VARIANTS: Record<Variant, (outlook: Outlook) => Move> = {
+export const VARIANTS: Record<FrankWolfeVariant, (candidates: StepCandidates) => WeightTransfer> = {
   plain,
-  away(outlook: Outlook): Move {
-    const { active, level, gap, away } = outlook;
+  away(candidates: StepCandidates): WeightTransfer {
+    const { active, level, gap, away } = candidates;
     const weight = active.weights.get(away);
     const isSteeper = active.scores.get(away) - level > gap;
-    return isSteeper && weight < 1 ? { toward: -1, away, maxStep: weight / (1 - weight) } : plain(outlook);
+    return isSteeper && weight < 1 ? { toward: -1, away, maxStep: weight / (1 - weight) } : plain(candidates);
   },
-  pairwise: ({ active, away, toward }: Outlook): Move => ({
+  pairwise: ({ active, away, toward }: StepCandidates): WeightTransfer => ({
     toward: toward(),
     away,
     maxStep: active.weights.get(away),
   }),
-  blended(outlook: Outlook): Move {
-    const { active, gap, away } = outlook;
+  blended(candidates: StepCandidates): WeightTransfer {
+    const { active, gap, away } = candidates;
     const best = active.findBest();
     const isSteeper = active.scores.get(away) - active.scores.get(best) >= gap;
-    return isSteeper ? { toward: best, away, maxStep: active.weights.get(away) } : plain(outlook);
+    return isSteeper ? { toward: best, away, maxStep: active.weights.get(away) } : plain(candidates);
   },
 };
 
-export const VARIANT_NAMES: readonly Variant[] = ["plain", "away", "pairwise", "blended"];
+export const VARIANT_NAMES: readonly FrankWolfeVariant[] = ["plain", "away", "pairwise", "blended"];

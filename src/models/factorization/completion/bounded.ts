@@ -11,7 +11,7 @@ import { gemm } from "../../../linalg/dense/gemm";
 import { mapSingularValues, type Svd, svd } from "../../../linalg/dense/svd";
 import { forEachEntry } from "../../../linalg/input/load";
 import { identityOperator } from "../../../linalg/operators/operator";
-import type { SparseMatrix } from "../../../linalg/sparse/sparse-matrix";
+import type { CscMatrix } from "../../../linalg/sparse/csc-matrix";
 import type { SoftImpute } from "../../../methods/proximal/soft-impute";
 import { planMinimize } from "../../../solve/minimize/minimize";
 
@@ -29,9 +29,11 @@ export interface DenseSettings {
 export const denseCompletionBytes = (rows: number, cols: number): number => 700 * rows * cols;
 
 /** The misfit, plus the concave part that the logarithm adds to λ‖X‖\*. X is stored by columns. */
-function objectiveOf(session: Session, M: SparseMatrix, { lambda, scale }: DenseSettings): Smooth {
+function objectiveOf(session: Session, M: CscMatrix, { lambda, scale }: DenseSettings): Smooth {
   const { rows, cols } = M;
-  const [isSeen, seen, bend, spare] = session.vectors(4, rows * cols).map((vector) => vector.fill(0));
+  const [isSeen, seen, concaveGradient, spare] = session
+    .vectors(4, rows * cols)
+    .map((vector) => vector.fill(0));
   forEachEntry(session, M, (i, j, value) => {
     isSeen.set(j * rows + i, 1);
     seen.set(j * rows + i, value);
@@ -40,11 +42,15 @@ function objectiveOf(session: Session, M: SparseMatrix, { lambda, scale }: Dense
     session.counts.gradient++;
     let value = out.product(isSeen, x).add(-1, seen).dot(out) / 2;
     if (!scale) return value;
-    mapSingularValues(DenseMatrix.over(bend, rows, cols), DenseMatrix.over(x, rows, cols), (spectrum) => {
-      for (const sigma of spectrum.view()) value += lambda * (scale * Math.log1p(sigma / scale) - sigma);
-      spectrum.load(spectrum.view().map((sigma) => (lambda * sigma) / (scale + sigma)));
-    });
-    out.add(-1, bend);
+    mapSingularValues(
+      DenseMatrix.over(concaveGradient, rows, cols),
+      DenseMatrix.over(x, rows, cols),
+      (spectrum) => {
+        for (const sigma of spectrum.view()) value += lambda * (scale * Math.log1p(sigma / scale) - sigma);
+        spectrum.load(spectrum.view().map((sigma) => (lambda * sigma) / (scale + sigma)));
+      },
+    );
+    out.add(-1, concaveGradient);
     return value;
   };
   return {
@@ -58,7 +64,7 @@ function objectiveOf(session: Session, M: SparseMatrix, { lambda, scale }: Dense
       value: (x) => gradient(spare, x),
       isConvex: !scale,
       gap: scale ? undefined : (x, share) => (1 - share) ** 2 * gradient(spare, x),
-      // The force on a hole is at most λ, however large the entries are.
+      // The gradient at a hole is at most λ, however large the entries are.
       slopeAtOrigin: () => Math.min(lambda, seen.norm()),
     }),
   };
@@ -89,7 +95,7 @@ export function* convexStart(session: Session, solver: SoftImpute): Task<Float64
 /** Completion on the whole matrix, as in Sujanani and Monteiro's experiments. Bounds on its entries are linear constraints. */
 export function* completeDensely(
   session: Session,
-  M: SparseMatrix,
+  M: CscMatrix,
   settings: DenseSettings,
 ): Task<Svd & { result: Result }> {
   const { rows, cols } = M;

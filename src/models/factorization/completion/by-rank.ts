@@ -8,7 +8,7 @@ import { type Svd, svd } from "../../../linalg/dense/svd";
 import { orthonormalize } from "../../../linalg/dense/thin-products";
 import { entriesIn, forEachEntry } from "../../../linalg/input/load";
 import { largestEigenpair } from "../../../linalg/operators/lanczos";
-import type { SparseMatrix } from "../../../linalg/sparse/sparse-matrix";
+import type { CscMatrix } from "../../../linalg/sparse/csc-matrix";
 import { type BlockMethod, type BlockProblem, sweepBlocks } from "../../../methods/block/blocks";
 import { extrapolatedAlternation } from "../../../methods/block/extrapolated";
 import { titan } from "../../../methods/block/titan";
@@ -47,7 +47,7 @@ class RankFitter {
 
   constructor(
     private readonly session: Session,
-    private readonly M: SparseMatrix,
+    private readonly M: CscMatrix,
     { rank, offsets }: RankSettings,
   ) {
     this.model = new RatingModel(session, M.rows, M.cols, rank, offsets);
@@ -133,7 +133,7 @@ class RankFitter {
 }
 
 /** ‖M‖, above which a ridge weight leaves no factors. */
-function* spectralNorm(session: Session, M: SparseMatrix): Task<number> {
+function* spectralNorm(session: Session, M: CscMatrix): Task<number> {
   const [image, vector] = [session.vector(M.rows), session.vector(M.cols)];
   const { value } = yield* largestEigenpair(
     session,
@@ -185,7 +185,7 @@ function normalizedProduct(session: Session, [U, V]: DenseMatrix[]): Svd {
 }
 
 /** It changes the entries of M. */
-export function* completeByRank(session: Session, M: SparseMatrix, settings: RankSettings): Task<RankFit> {
+export function* completeByRank(session: Session, M: CscMatrix, settings: RankSettings): Task<RankFit> {
   const { rank, sparsity } = settings;
   const entries = entriesIn(session, M);
   const mean = settings.offsets ? entries.sum() / M.entries : 0;

@@ -22,7 +22,7 @@ import type { Svd } from "../../../linalg/dense/svd";
 import { matrixBytes } from "../../../linalg/input/load";
 import type { Matrix, SparseSource } from "../../../linalg/input/matrix-input";
 import { lanczosBytes } from "../../../linalg/operators/lanczos";
-import type { SparseMatrix } from "../../../linalg/sparse/sparse-matrix";
+import type { CscMatrix } from "../../../linalg/sparse/csc-matrix";
 import type { BlockMethod } from "../../../methods/block/blocks";
 import { SoftImpute } from "../../../methods/proximal/soft-impute";
 import { checkBlockMethod } from "../../../solve/blocks/block-solver";
@@ -73,7 +73,7 @@ export interface Completion extends Result {
 type Fit = Omit<Completion, "observed">;
 interface Plan {
   readonly bytes: number;
-  solve(session: Session, M: SparseMatrix): Task<Fit>;
+  solve(session: Session, M: CscMatrix): Task<Fit>;
 }
 
 function describeFactors({

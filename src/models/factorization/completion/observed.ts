@@ -8,15 +8,15 @@ import { entriesIn, forEachEntry, loadMatrix } from "../../../linalg/input/load"
 import {
   checkDenseSize,
   type MatrixInput,
-  readMatrix,
+  readMatrixSource,
   type SparseSource,
 } from "../../../linalg/input/matrix-input";
-import type { SparseMatrix } from "../../../linalg/sparse/sparse-matrix";
+import type { CscMatrix } from "../../../linalg/sparse/csc-matrix";
 
 export type ObservedInput = MatrixInput | readonly (readonly (number | null | undefined)[])[];
 
 function withoutHoles(observed: ObservedInput): SparseSource {
-  const source = readMatrix("observed", observed);
+  const source = readMatrixSource("observed", observed);
   if (source.sparse) return source;
   const { name, rows, cols } = checkDenseSize(source);
   const row = new Float64Array(cols);
@@ -42,8 +42,8 @@ export function readObserved(observed: ObservedInput): SparseSource {
 }
 
 /** An entry that is observed more than once is averaged. */
-export function loadObserved(session: Session, source: SparseSource): SparseMatrix {
-  const M = loadMatrix(session, source) as SparseMatrix;
+export function loadObserved(session: Session, source: SparseSource): CscMatrix {
+  const M = loadMatrix(session, source) as CscMatrix;
   const values = checkMagnitude("observed", entriesIn(session, M), 1e60);
   if (M.entries === source.entries) return M;
   let [repeated, first] = [0, ""];
@@ -70,10 +70,10 @@ export function loadObserved(session: Session, source: SparseSource): SparseMatr
 /** A copy of the entries that `keeps` accepts. It is asked twice about each, in the same order. */
 export function selectEntries(
   session: Session,
-  M: SparseMatrix,
+  M: CscMatrix,
   entries: number,
   keeps: (e: number) => boolean,
-): SparseMatrix {
+): CscMatrix {
   const forEach: SparseSource["forEach"] = (visit) => {
     let e = 0;
     forEachEntry(session, M, (i, j, value) => keeps(e++) && visit(i, j, value));
@@ -85,11 +85,11 @@ export function selectEntries(
     sparse: true,
     entries,
     forEach,
-  }) as SparseMatrix;
+  }) as CscMatrix;
 }
 
 /** The columns observed in each row, as in a CSR matrix. */
-export function patternOf(session: Session, M: SparseMatrix): { indptr: Int32Array; indices: Int32Array } {
+export function patternOf(session: Session, M: CscMatrix): { indptr: Int32Array; indices: Int32Array } {
   const [indptr, indices] = [new Int32Array(M.rows + 2), new Int32Array(M.entries)];
   forEachEntry(session, M, (i) => indptr[i + 2]++);
   for (let i = 2; i <= M.rows; i++) indptr[i + 1] += indptr[i];

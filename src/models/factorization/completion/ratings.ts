@@ -8,7 +8,7 @@ import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
 import { symmetricEigen } from "../../../linalg/dense/eigen";
 import { gemm } from "../../../linalg/dense/gemm";
 import { entriesIn, transposeOf } from "../../../linalg/input/load";
-import type { SparseMatrix } from "../../../linalg/sparse/sparse-matrix";
+import type { CscMatrix } from "../../../linalg/sparse/csc-matrix";
 import type { Block, BlockProblem } from "../../../methods/block/blocks";
 import { bindOwnBlock } from "../../../solve/blocks/block-solver";
 
@@ -49,8 +49,8 @@ export class RatingModel {
   }
 
   /** The blocks for these entries, whose columns are those of the matrix. */
-  problemOn(M: SparseMatrix, penalty?: Penalty): BlockProblem {
-    const blocks = [transposeOf(this.session, M) as SparseMatrix, M].map((entries, side): Block => {
+  problemOn(M: CscMatrix, penalty?: Penalty): BlockProblem {
+    const blocks = [transposeOf(this.session, M) as CscMatrix, M].map((entries, side): Block => {
       const misfit = new SideMisfit(this.session, this, side, entries);
       const { focus, lipschitz, modulus, minimize } = misfit;
       return {
@@ -81,7 +81,7 @@ export class SideMisfit implements SmoothOracle {
     private readonly session: Session,
     private readonly model: RatingModel,
     side: number,
-    private readonly entries: SparseMatrix,
+    private readonly entries: CscMatrix,
   ) {
     [this.own, this.other] = [model.sides[side], model.sides[1 - side]];
     this.design = DenseMatrix.allocate(session.workspace, model.width, this.other.cols);
@@ -178,14 +178,14 @@ export class SideMisfit implements SmoothOracle {
   private ridgeAt(v: Vector, gradient?: Vector): number {
     const { ridges, width } = this.model;
     return this.session.workspace.withScratch(() => {
-      const pull = this.session.vector(v.length);
+      const ridgeGradient = this.session.vector(v.length);
       // The weights repeat, so each copy doubles them.
-      pull.slice(0, width).copy(ridges);
+      ridgeGradient.slice(0, width).copy(ridges);
       for (let done = width; done < v.length; done *= 2)
-        pull.slice(done, Math.min(2 * done, v.length)).copy(pull);
-      pull.product(pull, v);
-      gradient?.add(1, pull);
-      return pull.dot(v) / 2;
+        ridgeGradient.slice(done, Math.min(2 * done, v.length)).copy(ridgeGradient);
+      ridgeGradient.product(ridgeGradient, v);
+      gradient?.add(1, ridgeGradient);
+      return ridgeGradient.dot(v) / 2;
     });
   }
 }

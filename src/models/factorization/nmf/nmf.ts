@@ -9,7 +9,12 @@ import type { Result } from "../../../core/runtime/result";
 import type { Session } from "../../../core/runtime/session";
 import { l1Norm } from "../../../functions/penalties/penalties";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
-import { type Matrix, type MatrixInput, readDense, readMatrix } from "../../../linalg/input/matrix-input";
+import {
+  type Matrix,
+  type MatrixInput,
+  readDense,
+  readMatrixSource,
+} from "../../../linalg/input/matrix-input";
 import type { Block, BlockMethod } from "../../../methods/block/blocks";
 import { extrapolatedAlternation } from "../../../methods/block/extrapolated";
 import { box } from "../../../sets/box";
@@ -119,7 +124,7 @@ function readFactor(name: string, given: MatrixInput): Matrix {
 
 function plan(X: MatrixInput, given: NmfOptions): Job<Nmf> {
   const options = readOptions("nmf", given, ["rank", "lambda", "nonzeros", "start", "H", "method"]);
-  const source = readMatrix("X", X);
+  const source = readMatrixSource("X", X);
   const { rows, cols } = source;
   const { start = "nndsvd" } = options;
   if (options.H !== undefined && (options.start ?? options.nonzeros) !== undefined)

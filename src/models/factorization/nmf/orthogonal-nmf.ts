@@ -5,7 +5,7 @@ import { type Job, type Solving, solving, type Task } from "../../../core/runtim
 import { report } from "../../../core/runtime/report";
 import type { Session } from "../../../core/runtime/session";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
-import { type Matrix, type MatrixInput, readMatrix } from "../../../linalg/input/matrix-input";
+import { type Matrix, type MatrixInput, readMatrixSource } from "../../../linalg/input/matrix-input";
 import type { BlockMethod } from "../../../methods/block/blocks";
 import { bregmanPalm } from "../../../methods/block/bregman-palm";
 import { blockBytes, checkBlockMethod, solveBlocks } from "../../../solve/blocks/block-solver";
@@ -60,7 +60,7 @@ function* solvePenalized(
 
 function plan(X: MatrixInput, given: OrthogonalNmfOptions): Job<OrthogonalNmf> {
   const options = readOptions("orthogonalNmf", given, ["rank", "lambda", "method", "start"]);
-  const source = readMatrix("X", X);
+  const source = readMatrixSource("X", X);
   const rank = checkInteger("rank", options.rank, 1, source.rows);
   const lambda = optional("lambda", options.lambda, checkPositive);
   const method = optional("method", options.method ?? (lambda ? bregmanPalm() : undefined), checkBlockMethod);

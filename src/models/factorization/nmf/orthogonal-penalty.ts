@@ -18,8 +18,8 @@ export function departureOf(out: DenseMatrix, W: DenseMatrix): DenseMatrix {
 /** The kernel is ‖W‖²‖H‖²/2 + β‖W‖⁴/4. The paper's β = 1 suits only its own units; β = 6λ makes both constants 1. */
 export function penalizedProblem(session: Session, factors: Factors, weight: number): BlockProblem {
   const { W, Ht, inW, inH, point } = factors;
-  const emphasis = { share: 1 };
-  const lambda = (): number => weight * emphasis.share;
+  const continuation = { share: 1 };
+  const lambda = (): number => weight * continuation.share;
   const [E, K, M] = [0, 1, 2].map(() => DenseMatrix.allocate(session.workspace, W.cols, W.cols));
   const move = inW.shaped(W.flat.clone());
   const penaltyAt = (v: Vector): number => (lambda() * departureOf(E, inW.shaped(v)).flat.dot(E.flat)) / 2;
@@ -45,7 +45,7 @@ export function penalizedProblem(session: Session, factors: Factors, weight: num
     other.flat.dot(other.flat) + 1e-9 * (typical || 1);
   return {
     point,
-    emphasis,
+    continuation,
     blocks: [
       {
         ...bindOwnBlock(session, ofH, Ht.flat, { set }),
@@ -68,9 +68,9 @@ export function penalizedProblem(session: Session, factors: Factors, weight: num
         }),
         rise(v) {
           move.flat.difference(v, W.flat);
-          const bend = gemm(M, "A'B", move, move).flat.dot(departureOf(E, W).flat);
+          const curvature = gemm(M, "A'B", move, move).flat.dot(departureOf(E, W).flat);
           M.flat.add(2, E.symmetrize(gemm(K, "A'B", move, W)).flat);
-          return inW.rise(v) + lambda() * (bend + M.flat.dot(M.flat) / 2);
+          return inW.rise(v) + lambda() * (curvature + M.flat.dot(M.flat) / 2);
         },
       },
     ],

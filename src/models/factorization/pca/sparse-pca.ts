@@ -17,7 +17,7 @@ import { l1Norm } from "../../../functions/penalties/penalties";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
 import { GEMM_BYTES } from "../../../linalg/dense/gemm";
 import { Qr } from "../../../linalg/dense/qr";
-import { type Matrix, type MatrixInput, readMatrix } from "../../../linalg/input/matrix-input";
+import { type Matrix, type MatrixInput, readMatrixSource } from "../../../linalg/input/matrix-input";
 import { Covariance } from "../../../linalg/operators/covariance";
 import { lanczosBytes, largestEigenpair } from "../../../linalg/operators/lanczos";
 import { riemannianFrankWolfe } from "../../../methods/frank-wolfe/riemannian";
@@ -155,7 +155,7 @@ function plan(X: MatrixInput, given?: SparsePcaOptions): Job<SparsePca> {
     "over",
     "gamma",
   ]);
-  const source = readMatrix("X", X);
+  const source = readMatrixSource("X", X);
   const { rows, cols } = source;
   if (rows < 2) throw new MinimandError("invalid-data", "X has one row, and so no variance");
   const count = checkInteger("components", options.components ?? 1, 1, cols);

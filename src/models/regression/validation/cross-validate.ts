@@ -3,9 +3,9 @@ import { type Job, type Solving, solving } from "../../../core/runtime/entry";
 import { report } from "../../../core/runtime/report";
 import type { MatrixInput } from "../../../linalg/input/matrix-input";
 import { DESIGN_OPTIONS } from "../data";
-import { Design } from "../design";
+import { DesignMatrix } from "../design";
 import { FAMILY_OPTIONS, readFamily } from "../family";
-import { Fitter, METHOD } from "../fitter";
+import { Fitter, REGRESSION_METHOD } from "../fitter";
 import type { CrossValidation, CrossValidationOptions, Label } from "../types";
 import { FOLD_OPTIONS, readSearch, validate } from "./validate";
 
@@ -23,14 +23,14 @@ function plan(X: MatrixInput, y: ArrayLike<Label>, given?: CrossValidationOption
     *run(session) {
       const { fitter, validation, outcome } = yield* validate(
         session,
-        new Design(session, data),
+        new DesignMatrix(session, data),
         regularizer,
         search,
       );
       return {
         ...validation,
         fit: fitter.answer(validation.bestLambda, outcome),
-        ...report(session, outcome, METHOD),
+        ...report(session, outcome, REGRESSION_METHOD),
       };
     },
   };

@@ -3,7 +3,7 @@
 import type { Session } from "../../../core/runtime/session";
 import type { Vector } from "../../../core/runtime/vector";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
-import type { Design } from "../design";
+import type { DesignMatrix } from "../design";
 
 /** A copy of the held-out rows of dense data, as they are now standardized. */
 export interface HeldOutRows {
@@ -28,7 +28,7 @@ export interface HoldOut {
 
 const totalOf = (weights: Float64Array): number => weights.reduce((sum, weight) => sum + weight);
 
-export function holdOut(session: Session, design: Design, rows: readonly number[]): HoldOut {
+export function holdOut(session: Session, design: DesignMatrix, rows: readonly number[]): HoldOut {
   const { matrix, data } = design;
   const training = data.weights?.slice() ?? new Float64Array(matrix.rows).fill(1);
   const weights = Float64Array.from(rows, (i) => training[i]);

@@ -6,7 +6,7 @@ import {
   type ProductSource,
   productsOfRows,
 } from "../../../methods/coordinate/known-products";
-import type { Design } from "../design";
+import type { DesignMatrix } from "../design";
 import type { HeldOutRows } from "./scores";
 
 /**
@@ -23,7 +23,7 @@ export class SharedProducts {
 
   constructor(
     private readonly session: Session,
-    private readonly design: Design,
+    private readonly design: DesignMatrix,
   ) {
     const { matrix, data, scales } = design;
     const scaled = productsOfRows(session, matrix, design.lossWith(data.weights).weights, data.hasIntercept);

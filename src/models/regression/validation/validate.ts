@@ -6,9 +6,9 @@ import type { Task } from "../../../core/runtime/entry";
 import { worseOf } from "../../../core/runtime/report";
 import type { Session } from "../../../core/runtime/session";
 import type { RegressionData } from "../data";
-import type { Design } from "../design";
+import type { DesignMatrix } from "../design";
 import { Fitter, type Regularizer } from "../fitter";
-import { GRID_OPTIONS, type Grid, readGrid, walkPath } from "../grid";
+import { GRID_OPTIONS, type LambdaGrid, readGrid, walkPath } from "../grid";
 import type { FoldOptions, Validation } from "../types";
 import { endsBehind, worthScoring } from "./early-stopping";
 import { type Folds, readFolds } from "./folds";
@@ -20,14 +20,14 @@ export const FOLD_OPTIONS: readonly (keyof FoldOptions)[] = /* @__PURE__ */ (() 
   "folds",
 ])();
 
-export interface Search {
-  readonly grid: Grid;
+export interface ValidationSettings {
+  readonly grid: LambdaGrid;
   readonly folds: Folds;
   /** Whether values of λ that the first folds rule out may be skipped. The grid must then descend. */
   readonly mayCut?: boolean;
 }
 
-export function readSearch(options: FoldOptions, data: RegressionData): Search {
+export function readSearch(options: FoldOptions, data: RegressionData): ValidationSettings {
   return { grid: readGrid(options, data.X), folds: readFolds(options, data) };
 }
 
@@ -37,7 +37,7 @@ interface PathScores extends FoldScores {
 
 function* scoreFold(
   session: Session,
-  design: Design,
+  design: DesignMatrix,
   regularizer: Regularizer,
   lambdas: Float64Array,
   rows: number[],
@@ -111,9 +111,9 @@ export interface Validated {
 
 export function* validate(
   session: Session,
-  design: Design,
+  design: DesignMatrix,
   regularizer: Regularizer,
-  search: Search,
+  search: ValidationSettings,
 ): Task<Validated> {
   const { workspace } = session;
   const fitAll = (): Task<Fitter> => new Fitter(session, design, regularizer, design.data.weights).start();

@@ -4,7 +4,7 @@ import type { Columns } from "../../core/oracles/oracles";
 import type { Indices, Vector } from "../../core/runtime/vector";
 
 /** Compressed sparse columns in a workspace, with no entry repeated. */
-export class SparseMatrix implements Columns {
+export class CscMatrix implements Columns {
   constructor(
     readonly workspace: Workspace,
     readonly values: Pointer,
@@ -16,11 +16,11 @@ export class SparseMatrix implements Columns {
   ) {}
 
   /** The matrix of this one's absolute values, which shares its pattern. */
-  magnitudes(): SparseMatrix {
+  magnitudes(): CscMatrix {
     const { workspace, values, rowIndex, starts, rows, cols, entries } = this;
     const sizes = workspace.allocate(8 * entries);
     workspace.kernels.copySign(sizes, values, 0, entries);
-    return new SparseMatrix(workspace, sizes, rowIndex, starts, rows, cols, entries);
+    return new CscMatrix(workspace, sizes, rowIndex, starts, rows, cols, entries);
   }
 
   column(out: Vector, j: number): Vector {

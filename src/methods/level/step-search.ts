@@ -4,7 +4,7 @@ import type { Task } from "../../core/runtime/entry";
 import type { Session } from "../../core/runtime/session";
 import { dotDifferences, type Vector } from "../../core/runtime/vector";
 import { CONTRADICTED, contradicts, curvatureOf, type Trial } from "../shared/backtracking";
-import type { Subproblem, SubproblemSolver } from "./subproblem";
+import type { LevelSubproblem, SubproblemSolver } from "./subproblem";
 
 const HEMMED_IN: Halt = {
   status: "stalled",
@@ -13,7 +13,7 @@ const HEMMED_IN: Halt = {
 };
 
 /** The shared step (3.1), with a search for each curvature that is not fixed. */
-export class Stepper {
+export class LevelStepSearch {
   /** The smooth part of the objective at the new point. It is NaN where γ is fixed, which needs no value. */
   value = NaN;
   private readonly otherGradient: Vector;
@@ -23,7 +23,7 @@ export class Stepper {
   constructor(
     session: Session,
     private readonly problem: Composite,
-    private readonly sub: Subproblem,
+    private readonly sub: LevelSubproblem,
     private readonly solve: SubproblemSolver,
     private readonly fixed: { gamma: boolean; L: boolean },
   ) {
@@ -42,18 +42,18 @@ export class Stepper {
         );
       yield* this.solve(accuracy);
       sub.repair();
-      const bends = sub.rows.map((_, i) => this.checkRow(i));
-      if (bends.includes("contradicted")) return CONTRADICTED;
-      if (bends.includes("refused")) continue;
-      const bend = this.fixed.gamma ? sub.gamma : this.checkObjective(value);
-      if (bend === "contradicted") return CONTRADICTED;
-      if (bend === "refused") continue;
+      const curvatures = sub.rows.map((_, i) => this.checkRow(i));
+      if (curvatures.includes("contradicted")) return CONTRADICTED;
+      if (curvatures.includes("refused")) continue;
+      const curvature = this.fixed.gamma ? sub.gamma : this.checkObjective(value);
+      if (curvature === "contradicted") return CONTRADICTED;
+      if (curvature === "refused") continue;
       // A curvature falls no faster than this, so that one flat step does not cost a refusal.
       const relaxed = (now: number, seen: number): number =>
         Math.min(now, Math.max(1.2 * seen, (seen < 1e-3 * now ? 0.5 : 0.9) * now));
-      sub.gamma = relaxed(sub.gamma, bend);
+      sub.gamma = relaxed(sub.gamma, curvature);
       if (!this.fixed.L)
-        for (const [i, seen] of bends.entries()) sub.L.set(i, relaxed(sub.L.get(i), seen as number));
+        for (const [i, seen] of curvatures.entries()) sub.L.set(i, relaxed(sub.L.get(i), seen as number));
       return undefined;
     }
     return HEMMED_IN;
@@ -88,13 +88,13 @@ export class Stepper {
     // Curvature that moves the value by less than its rounding over a step as long as x is no curvature.
     const floor = sub.margins.get(i) / (normSquared + trial.lengthSquared) || 0;
     const apparent = (2 * Math.abs(trial.value - before - trial.slope)) / trial.lengthSquared;
-    const bend =
+    const curvature =
       isLinear || !matters ? 0 : curvatureOf(trial, before, normSquared, 1 / Math.max(L, apparent));
-    if (bend > (1 + 1e-9) * L + floor && !(this.fixed.L && after <= upper)) {
-      sub.L.set(i, Math.min(Math.max(2 * L, 1.2 * bend), 100 * L || Infinity));
+    if (curvature > (1 + 1e-9) * L + floor && !(this.fixed.L && after <= upper)) {
+      sub.L.set(i, Math.min(Math.max(2 * L, 1.2 * curvature), 100 * L || Infinity));
       return "refused";
     }
-    if (after <= upper) return matters ? bend : L / 2;
+    if (after <= upper) return matters ? curvature : L / 2;
     if (after - level > 1e8 * sub.margins.get(i) + L * trial.lengthSquared) return "contradicted";
     this.noise[i] *= 4;
     return "refused";
@@ -104,12 +104,12 @@ export class Stepper {
     const { sub } = this;
     const trial = this.trialOf(this.problem.smooth, sub.G);
     const normSquared = sub.x.dot(sub.x);
-    const bend = curvatureOf(trial, value, normSquared, 1 / sub.gamma);
+    const curvature = curvatureOf(trial, value, normSquared, 1 / sub.gamma);
     this.value = trial.value;
-    if (bend <= (1 + 1e-9) * sub.gamma)
-      return contradicts(trial, value, normSquared, 1 / sub.stiffness) ? "contradicted" : bend;
-    sub.gamma = Number.isFinite(bend)
-      ? Math.min(Math.max(2 * sub.gamma, 1.2 * bend), 100 * sub.stiffness)
+    if (curvature <= (1 + 1e-9) * sub.gamma)
+      return contradicts(trial, value, normSquared, 1 / sub.stiffness) ? "contradicted" : curvature;
+    sub.gamma = Number.isFinite(curvature)
+      ? Math.min(Math.max(2 * sub.gamma, 1.2 * curvature), 100 * sub.stiffness)
       : 4 * sub.stiffness;
     return "refused";
   }

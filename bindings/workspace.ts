@@ -64,6 +64,15 @@ export class Workspace {
     }
   }
 
+  /** The same as far as the limit and the host allow, for bytes that may not all be needed. */
+  expect(bytes: number): void {
+    try {
+      this.reserve(Math.min(bytes, this.freeBytes));
+    } catch (error) {
+      if (!(error instanceof OutOfMemory)) throw error;
+    }
+  }
+
   /** A block aligned to 16 bytes. It holds whatever an earlier solve left there. */
   allocate(bytes: number): Pointer {
     const padded = Math.ceil(bytes / 16) * 16;

@@ -27,10 +27,6 @@ export function isConvexSet(set: FeasibleSet): boolean {
   return !set.isManifold && !set.isNonconvex;
 }
 
-export function penaltyBytes(penalty: Penalty, n: number): number {
-  return 96 * n + (penalty.bytes?.(n) ?? 0);
-}
-
 export function bindPenalty(session: Session, penalty: Penalty, n: number, set?: SetOracle): PenaltyOracle {
   return penalty.bind(session, checkDimension(penalty, n), set);
 }

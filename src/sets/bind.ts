@@ -7,10 +7,6 @@ import { findRoot } from "../core/root";
 import type { Session } from "../core/runtime/session";
 import type { Vector } from "../core/runtime/vector";
 
-export function setBytes(set: FeasibleSet | undefined, n: number): number {
-  return set ? 48 * n + (set.bytes?.(n) ?? 0) : 0;
-}
-
 export function bindSet(session: Session, set: FeasibleSet, n: number): SetOracle {
   if ((set.dimension ?? n) !== n)
     throw new MinimandError(

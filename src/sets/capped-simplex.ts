@@ -67,7 +67,6 @@ export function kSparsePolytope(k: number, radius = 1): FeasibleSet {
     name: "kSparsePolytope",
     hasProjection: true,
     hasVertices: true,
-    bytes: (n) => 16 * n,
     bind(session, n) {
       // The sizes of a point on the boundary lie on a capped simplex.
       const sizes = budgetOracle(session, uniformBox(session, n, 0, radius), Math.min(k, n) * radius);

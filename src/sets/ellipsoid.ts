@@ -6,7 +6,6 @@ import type { Session } from "../core/runtime/session";
 import type { Vector } from "../core/runtime/vector";
 import { DenseMatrix } from "../linalg/dense/dense-matrix";
 import { symmetricEigen } from "../linalg/dense/eigen";
-import { matrixBytes } from "../linalg/input/load";
 import { type MatrixInput, perRow, readMatrixSource } from "../linalg/input/matrix-input";
 import { checkSquare, loadSymmetric } from "../linalg/input/symmetric";
 
@@ -59,7 +58,7 @@ export function ellipsoid(Q: MatrixInput, center?: VectorInput): FeasibleSet {
     dimension: source.rows,
     hasProjection: true,
     hasVertices: true,
-    bytes: (n) => matrixBytes(source) + 16 * n * (n + 1),
+    footprint: [source, { floats: 2 * source.cols * source.cols }],
     bind: (session) =>
       ellipsoidOracle(session, "Q", loadSymmetric(session, source), session.vectorOf(middle)),
   };

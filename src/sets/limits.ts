@@ -4,7 +4,6 @@ import { checkInteger } from "../core/checks/values";
 import type { FeasibleSet } from "../core/oracles/descriptions";
 import { DenseMatrix } from "../linalg/dense/dense-matrix";
 import { mapSingularValues } from "../linalg/dense/svd";
-import { spectralBytes } from "./spectral";
 
 /** The points with at most k nonzeros. The answer is a stationary point; for least squares, `l0Regression` searches further. */
 export function sparsityLimit(k: number): FeasibleSet {
@@ -46,7 +45,6 @@ export function rankLimit(rows: number, cols: number, rank: number): FeasibleSet
     dimension,
     hasProjection: true,
     isNonconvex: true,
-    bytes: () => spectralBytes(rows, cols),
     bind: () => ({
       center: (out) => out.fill(0),
       project: (out, z) =>

@@ -7,7 +7,7 @@ import type { FeasibleSet } from "../core/oracles/descriptions";
 import type { SetOracle } from "../core/oracles/oracles";
 import type { Session } from "../core/runtime/session";
 import { Qr } from "../linalg/dense/qr";
-import { denseBytes, loadMatrix, transposeOf } from "../linalg/input/load";
+import { loadMatrix, transposeOf } from "../linalg/input/load";
 import { type MatrixInput, perRow, readMatrixSource } from "../linalg/input/matrix-input";
 
 type Projection = NonNullable<SetOracle["project"]>;
@@ -55,7 +55,7 @@ export function affineSet(A: MatrixInput, b: VectorInput): FeasibleSet {
       out.add(1, nearest);
     };
   });
-  return { ...set, bytes: () => 2 * denseBytes(source) + Qr.bytes(cols, Math.min(rows, cols)) };
+  return { ...set, footprint: [source, { floats: 4 * rows * cols }] };
 }
 
 /** ⟨a, x⟩ ≤ b */

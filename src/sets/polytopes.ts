@@ -2,7 +2,7 @@
 
 import type { FeasibleSet } from "../core/oracles/descriptions";
 import { DenseMatrix } from "../linalg/dense/dense-matrix";
-import { denseBytes, loadAsDense } from "../linalg/input/load";
+import { loadAsDense } from "../linalg/input/load";
 import { type MatrixInput, readMatrixSource } from "../linalg/input/matrix-input";
 import { squareSide } from "./bind";
 import { uniformBox } from "./box";
@@ -16,7 +16,7 @@ export function convexHull(points: MatrixInput): FeasibleSet {
     name: "convexHull",
     dimension: cols,
     hasVertices: true,
-    bytes: () => denseBytes(source) + 8 * count * (cols + 1),
+    footprint: [source, { floats: 2 * cols * count }],
     bind(session, n) {
       const byRows = loadAsDense(session, source);
       const byColumns = byRows.transpose(DenseMatrix.allocate(session.workspace, n, count));

@@ -4,7 +4,7 @@ import { checkInteger, checkKind } from "../core/checks/values";
 import type { FeasibleSet } from "../core/oracles/descriptions";
 import type { SetOracle } from "../core/oracles/oracles";
 import type { Vector } from "../core/runtime/vector";
-import { bindSet, setBytes } from "./bind";
+import { bindSet } from "./bind";
 import { uniformBox } from "./box";
 
 /**
@@ -37,7 +37,7 @@ export function productSet(
     hasProjection,
     hasVertices,
     isNonconvex: blocks.some(({ set }) => set.isManifold || set.isNonconvex),
-    bytes: () => blocks.reduce((total, { set, length }) => total + setBytes(set, length) + 256, 0),
+    footprint: blocks.map(({ set }) => set.footprint),
     bind(session) {
       const parts = blocks.map(({ set, length, of }) => ({ of, oracle: bindSet(session, set, length) }));
       const bounds = uniformBox(session, dimension, -Infinity, Infinity);

@@ -9,16 +9,11 @@ import type { Session } from "../core/runtime/session";
 import type { Vector } from "../core/runtime/vector";
 import { DenseMatrix } from "../linalg/dense/dense-matrix";
 import { symmetricEigen } from "../linalg/dense/eigen";
-import { GEMM_BYTES } from "../linalg/dense/gemm";
 import { recompose, svd } from "../linalg/dense/svd";
-import { lanczosBytes, largestEigenpair, largestSingularPair } from "../linalg/operators/lanczos";
+import { largestEigenpair, largestSingularPair } from "../linalg/operators/lanczos";
 import { searchByProjection, squareSide } from "./bind";
 import { uniformBox } from "./box";
 import { budgetOracle } from "./capped-simplex";
-
-export function spectralBytes(rows: number, cols: number): number {
-  return 48 * rows * cols + lanczosBytes(Math.min(rows, cols)) + GEMM_BYTES;
-}
 
 export function nuclearBallOracle(session: Session, rows: number, cols: number, radius: number): SetOracle {
   const { workspace, kernels } = session;
@@ -53,7 +48,6 @@ export function nuclearBall(rows: number, cols: number, radius = 1): FeasibleSet
     dimension,
     hasProjection: true,
     hasVertices: true,
-    bytes: () => spectralBytes(rows, cols),
     bind: (session) => nuclearBallOracle(session, rows, cols, radius),
   };
 }
@@ -96,8 +90,6 @@ class Symmetric {
   }
 }
 
-const squareBytes = (n: number): number => spectralBytes(Math.ceil(Math.sqrt(n)), Math.ceil(Math.sqrt(n)));
-
 /** The symmetric positive semidefinite matrices with this trace, which is 1 by default. */
 export function spectraplex(trace = 1): FeasibleSet {
   checkPositive("trace", trace);
@@ -106,7 +98,6 @@ export function spectraplex(trace = 1): FeasibleSet {
     name: "spectraplex",
     hasProjection: true,
     hasVertices: true,
-    bytes: squareBytes,
     bind(session, n) {
       const matrices = new Symmetric(session, squareSide("spectraplex", n));
       return {
@@ -134,7 +125,6 @@ export function fantope(rank: number): FeasibleSet {
     name: "fantope",
     hasProjection: true,
     hasVertices: true,
-    bytes: squareBytes,
     bind(session, n) {
       const side = squareSide("fantope", n);
       checkInteger("rank", rank, 1, side);
@@ -177,7 +167,6 @@ export function psdCone(options?: PsdConeOptions): FeasibleSet {
     name: "psdCone",
     hasProjection: true,
     hasVerticesWithin: true,
-    bytes: squareBytes,
     bind(session, n) {
       const matrices = new Symmetric(session, squareSide("psdCone", n));
       const { side } = matrices;

@@ -50,7 +50,6 @@ export function sphere(): FeasibleSet {
     name: "sphere",
     hasProjection: true,
     isManifold: true,
-    bytes: (n) => 112 * n + 2 ** 15,
     bind: (session, n) => ({
       manifold: sphereManifold(session, n),
       project: (out, z) => shrinkOntoSphere(out, z, 0),

@@ -5,7 +5,6 @@ import type { FeasibleSet } from "../core/oracles/descriptions";
 import type { Manifold } from "../core/oracles/oracles";
 import type { Session } from "../core/runtime/session";
 import type { Vector } from "../core/runtime/vector";
-import { GEMM_BYTES } from "../linalg/dense/gemm";
 import { TallProducts } from "../linalg/dense/tall-products";
 import { TangentProx } from "./tangent-prox";
 
@@ -58,7 +57,6 @@ export function stiefel(rows: number, cols: number): FeasibleSet {
     dimension: rows * cols,
     hasProjection: true,
     isManifold: true,
-    bytes: (n) => 160 * n + GEMM_BYTES,
     bind(session) {
       const tall = new TallProducts(session, rows, cols);
       return {

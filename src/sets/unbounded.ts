@@ -7,17 +7,18 @@ import { checkInteger, checkKeys, checkPositive, optional } from "../core/checks
 import type { FeasibleSet } from "../core/oracles/descriptions";
 import type { SetOracle, Split } from "../core/oracles/oracles";
 import { withSession } from "../core/runtime/entry";
+import type { Footprint } from "../core/runtime/footprint";
 import type { Session } from "../core/runtime/session";
 import type { Vector } from "../core/runtime/vector";
 import { DenseMatrix } from "../linalg/dense/dense-matrix";
-import { GEMM_BYTES, gemm } from "../linalg/dense/gemm";
+import { gemm } from "../linalg/dense/gemm";
 import { Qr } from "../linalg/dense/qr";
 import { pseudoInverse } from "../linalg/dense/svd";
-import { denseBytes, loadAsDense } from "../linalg/input/load";
+import { loadAsDense } from "../linalg/input/load";
 import { type MatrixInput, type MatrixSource, readMatrixSource } from "../linalg/input/matrix-input";
 import { Differences } from "../linalg/operators/differences";
 import { l1BallOracle } from "./balls";
-import { nuclearBallOracle, spectralBytes } from "./spectral";
+import { nuclearBallOracle } from "./spectral";
 
 function splitOracle(split: Split): SetOracle {
   return { split, center: (out) => out.fill(0) };
@@ -81,7 +82,6 @@ export function trendBall(order: number, radius: number, options?: { positions?:
     dimension: positions?.length,
     isSplit: true,
     hasAxes: true,
-    bytes: Differences.bytes,
     bind(session, n) {
       if (n <= order)
         throw new MinimandError(
@@ -92,9 +92,6 @@ export function trendBall(order: number, radius: number, options?: { positions?:
     },
   };
 }
-
-const inverseBytes = (source: MatrixSource): number =>
-  denseBytes(source) + 56 * source.rows * source.cols + GEMM_BYTES;
 
 function loadWithInverse(
   session: Session,
@@ -118,7 +115,7 @@ export function generalizedL1Ball(H: MatrixInput, radius: number): FeasibleSet {
     dimension: cols,
     isSplit: true,
     hasAxes: true,
-    bytes: () => inverseBytes(source) + Qr.bytes(cols, cols),
+    footprint: [svdFootprint(source), { floats: 2 * cols * cols }],
     bind(session) {
       const { matrix, inverse, singularValues } = loadWithInverse(session, source);
       if (singularValues.length < rows) {
@@ -195,7 +192,7 @@ export function generalizedNuclearBall(
   const [height, width] = [P?.rows ?? rows, Q?.cols ?? cols];
   const isIsometry = (source?: MatrixSource): boolean =>
     !source ||
-    withSession({}, inverseBytes(source), (session) =>
+    withSession({}, svdFootprint(source), (session) =>
       loadWithInverse(session, source).singularValues.every((value) => Math.abs(value - 1) < 1e-12),
     );
   const hasProjection = isIsometry(P) && isIsometry(Q);
@@ -205,10 +202,7 @@ export function generalizedNuclearBall(
     dimension,
     hasProjection,
     isSplit: true,
-    bytes: () =>
-      (P ? inverseBytes(P) : 0) +
-      (Q ? inverseBytes(Q) : 0) +
-      2 * spectralBytes(Math.max(rows, height), Math.max(cols, width)),
+    footprint: [P && svdFootprint(P), Q && svdFootprint(Q), Math.max(rows, height) * Math.max(cols, width)],
     bind(session) {
       const [left, right] = [P, Q].map((source) => source && loadWithInverse(session, source));
       const [leftAdjoint, rightAdjoint] = [left, right].map((side) => side?.inverse.transpose());
@@ -235,4 +229,8 @@ export function generalizedNuclearBall(
       return { ...splitOracle(split), project: hasProjection ? project : undefined };
     },
   };
+}
+
+function svdFootprint(source: MatrixSource): Footprint {
+  return [source, { floats: 8 * source.rows * source.cols }];
 }

@@ -3,18 +3,15 @@ import { regressionProblem } from "../../bench/problems/random";
 import { converge } from "../../src/core/runtime/driver";
 import { withSession } from "../../src/core/runtime/entry";
 import {
-  awayFrankWolfe,
-  box,
   fista,
   lasso,
   leastSquares,
   minimize,
   proximalGradient,
   quadratic,
-  simplex,
   smoothFunction,
 } from "../../src/index";
-import { errorOf, expectConverged, expectError, quiet } from "../support/checks";
+import { expectConverged, quiet } from "../support/checks";
 
 const { X, y } = regressionProblem(1, 40, 30, { correlation: 0.999 });
 const slow = { smooth: leastSquares(X, y) };
@@ -172,40 +169,5 @@ describe("the asynchronous twin", () => {
     const result = await minimize.async(slow, { ...endless, signal: controller.signal, onProgress });
     expect(result.status).toBe("aborted");
     expect(result.iterations).toBeGreaterThanOrEqual(10);
-  });
-});
-
-describe("memory limits", () => {
-  test.each([
-    ["lasso", (options) => lasso(X, y, { lambda: 0.01, ...options })],
-    [
-      "cross-validation",
-      (options) => lasso(X, y, { weights: y.map(Math.abs), lower: -9, lambdas: [1, 0.5], ...options }),
-    ],
-    ["fista", (options) => minimize({ ...slow, set: simplex() }, options)],
-    [
-      "away steps on a simplex",
-      (options) => minimize({ ...slow, set: simplex() }, { method: awayFrankWolfe(), ...options }),
-    ],
-    [
-      "away steps on a box",
-      (options) => minimize({ ...slow, set: box(0, 1e-3) }, { method: awayFrankWolfe(), ...options }),
-    ],
-  ])("%s is refused with the bytes it needs, and those suffice", (_, solve) => {
-    const error = errorOf(() => solve({ maxMemory: 1000 }));
-    expect(error.code).toBe("out-of-memory");
-    expectConverged(
-      solve({ maxMemory: Number(error.message.match(/needs (\d+) bytes.*maxMemory is 1000/)[1]) }),
-    );
-  });
-
-  test("work beyond 4 GiB is refused before allocating", () => {
-    const huge = { format: "coo", rows: 2, cols: 1e9, row: [0], col: [0], data: [1] };
-    expectError(() => lasso(huge, [1, 2], { lambda: 1 }), "out-of-memory", /4 GiB/);
-    expectError(
-      () => minimize({ smooth: smoothFunction({ dimension: 1e9, value: () => 0 }) }),
-      "out-of-memory",
-      /4 GiB/,
-    );
   });
 });

@@ -4,6 +4,7 @@
 import type { Bounds } from "../checks/arrays";
 import type { Halt, Limits, Steps } from "../runtime/driver";
 import type { Task } from "../runtime/entry";
+import type { Footprint } from "../runtime/footprint";
 import type { Session } from "../runtime/session";
 import type { Box, Composite, LinearOperator, PenaltyOracle, SetOracle, SmoothOracle } from "./oracles";
 
@@ -38,8 +39,7 @@ export interface Smooth extends Origin {
   readonly isSaddle?: boolean;
   /** Whether they come from a maximum of smooth functions. */
   readonly isMaximum?: boolean;
-  /** Present if its oracle has `sample`: the further workspace that this needs. */
-  readonly sampleBytes?: number;
+  readonly hasSamples?: boolean;
   /** Whether it is infinite somewhere, at 0 for one. */
   readonly hasDomain?: boolean;
   /** Whether it runs the caller's code. */
@@ -48,8 +48,7 @@ export interface Smooth extends Origin {
   inUnits?(units: Float64Array): Smooth;
   /** The least default tolerance, if the gradient is inexact or smoothed. */
   readonly tolerance?: number;
-  /** The workspace that `bind` needs. */
-  bytes(dimension: number): number;
+  readonly footprint?: Footprint;
   /** It should not be evaluated outside `bounds`. */
   bind(session: Session, dimension: number, bounds?: Box): SmoothOracle;
 }
@@ -79,8 +78,7 @@ export interface Penalty extends Origin {
   readonly hasCoordinates?: boolean;
   /** Whether its oracle has `count`. */
   readonly isCount?: boolean;
-  /** The workspace that it needs, if more than a few vectors. */
-  bytes?(dimension: number): number;
+  readonly footprint?: Footprint;
   bind(session: Session, dimension: number, set?: SetOracle): PenaltyOracle;
 }
 
@@ -103,8 +101,7 @@ export interface FeasibleSet {
   readonly isManifold?: boolean;
   /** Set for a nonconvex set that is no manifold. */
   readonly isNonconvex?: boolean;
-  /** The workspace that it needs, if more than a few vectors. */
-  bytes?(dimension: number): number;
+  readonly footprint?: Footprint;
   bind(session: Session, dimension: number): SetOracle;
 }
 
@@ -117,7 +114,7 @@ export interface Operator {
 
 /** @internal */
 export interface Operator {
-  readonly bytes: number;
+  readonly footprint?: Footprint;
   bind(session: Session): LinearOperator;
 }
 
@@ -184,7 +181,7 @@ export interface Method {
   /** Moves the start to where the method can begin, or says why it cannot. It sees to interruptions itself. */
   prepare?(session: Session, problem: Composite): Task<Halt | undefined>;
   readonly defaults?: Partial<Limits>;
-  /** The workspace that `steps` needs. */
-  bytes(dimension: number, set: FeasibleSet | undefined, smooth: Smooth): number;
+  /** What it keeps beyond a few dozen vectors. */
+  footprint?(dimension: number, problem: CheckedProblem): Footprint;
   steps(session: Session, problem: Composite, limits: Limits): Steps;
 }

@@ -2,13 +2,18 @@
 
 import { FULL_KIT } from "../../../bindings/full-kit";
 import type { SolveOptions } from "../checks/options";
+import type { Footprint } from "./footprint";
 import { type Job, type Solving, solvingOn, withSessionOn } from "./runner";
 import type { Session } from "./session";
 
 export { finish, type Job, type Solving, type Task } from "./runner";
 
-export function withSession<T>(options: SolveOptions, bytes: number, work: (session: Session) => T): T {
-  return withSessionOn(FULL_KIT, options, bytes, work);
+export function withSession<T>(
+  options: SolveOptions,
+  footprint: Footprint,
+  work: (session: Session) => T,
+): T {
+  return withSessionOn(FULL_KIT, options, footprint, work);
 }
 
 export function solving<Arguments extends unknown[], Answer>(

@@ -1,9 +1,10 @@
 // Turns a description of some work into a public function and its asynchronous twin.
 
 import type { KernelModule } from "../../../bindings/engine";
-import { ADDRESSABLE_BYTES, OutOfMemory } from "../../../bindings/workspace";
-import { MinimandError } from "../checks/errors";
+import { OutOfMemory } from "../../../bindings/workspace";
 import type { SolveOptions } from "../checks/options";
+import type { Footprint } from "./footprint";
+import { checkFootprint, outOfMemory } from "./footprint";
 import { Pacer } from "./pacer";
 import { Session } from "./session";
 
@@ -12,8 +13,8 @@ export type Task<T> = Generator<undefined, T, undefined>;
 
 export interface Job<T> {
   readonly options: SolveOptions;
-  /** An upper bound on the workspace needed. Caches may take more, but only where there is room. */
-  readonly bytes: number;
+  /** Caches are left out: they take only room that is free. */
+  readonly footprint: Footprint;
   run(session: Session): Task<T>;
 }
 
@@ -24,46 +25,29 @@ export interface Solving<Arguments extends unknown[], Answer> {
   async(...args: Arguments): Promise<Answer>;
 }
 
-/** Room for alignment and for the few small arrays that no job counts. */
-const SLACK_BYTES = 4096;
-
-function explain(error: unknown, { maxMemory = Infinity }: SolveOptions): unknown {
-  if (!(error instanceof OutOfMemory)) return error;
-  const limit =
-    error.bytes > ADDRESSABLE_BYTES
-      ? "WebAssembly can address only 4 GiB"
-      : error.bytes > maxMemory
-        ? `maxMemory is ${maxMemory}`
-        : "the runtime would not provide them";
-  return new MinimandError(
-    "out-of-memory",
-    `this problem needs ${error.bytes} bytes of working memory, but ${limit}`,
-  );
+function explain(error: unknown, { maxMemory }: SolveOptions, footprint: Footprint): unknown {
+  return error instanceof OutOfMemory ? outOfMemory(error.bytes, footprint, maxMemory) : error;
 }
 
-function open(kit: KernelModule, options: SolveOptions, bytes: number): Session {
+function open(kit: KernelModule, options: SolveOptions, footprint: Footprint): Session {
+  const { likely } = checkFootprint(footprint, options.maxMemory);
   const session = new Session(kit, options);
-  try {
-    session.workspace.reserve(Math.ceil(bytes) + SLACK_BYTES);
-    return session;
-  } catch (error) {
-    session.workspace.release();
-    throw explain(error, options);
-  }
+  session.workspace.expect(likely);
+  return session;
 }
 
 /** Runs `work` with a session, and returns its workspace whatever happens. */
 export function withSessionOn<T>(
   kit: KernelModule,
   options: SolveOptions,
-  bytes: number,
+  footprint: Footprint,
   work: (session: Session) => T,
 ): T {
-  const session = open(kit, options, bytes);
+  const session = open(kit, options, footprint);
   try {
     return work(session);
   } catch (error) {
-    throw explain(error, options);
+    throw explain(error, options, footprint);
   } finally {
     session.workspace.release();
   }
@@ -75,12 +59,12 @@ export function finish<T>(task: Task<T>): T {
 }
 
 function runNow<T>(kit: KernelModule, job: Job<T>): T {
-  return withSessionOn(kit, job.options, job.bytes, (session) => finish(job.run(session)));
+  return withSessionOn(kit, job.options, job.footprint, (session) => finish(job.run(session)));
 }
 
 async function runPaced<T>(kit: KernelModule, job: Job<T>): Promise<T> {
   const pacer = new Pacer();
-  const session = open(kit, job.options, job.bytes);
+  const session = open(kit, job.options, job.footprint);
   const { workspace } = session;
   try {
     const task = job.run(session);
@@ -93,7 +77,7 @@ async function runPaced<T>(kit: KernelModule, job: Job<T>): Promise<T> {
       workspace.resume();
     }
   } catch (error) {
-    throw explain(error, job.options);
+    throw explain(error, job.options, job.footprint);
   } finally {
     workspace.release();
   }

@@ -21,10 +21,6 @@ export class DualProx implements DualForm {
   private readonly ahead: Vector;
   private readonly image: Vector;
 
-  static bytes(rows: number, cols: number): number {
-    return 32 * (rows + cols);
-  }
-
   constructor(
     private readonly session: Session,
     readonly support: Support,

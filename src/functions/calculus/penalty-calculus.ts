@@ -6,9 +6,9 @@ import { checkInteger } from "../../core/checks/values";
 import type { FeasibleSet, Operator, Penalty } from "../../core/oracles/descriptions";
 import type { Vector } from "../../core/runtime/vector";
 import { squaredNormBound } from "../../linalg/operators/operator";
-import { bindSet, setBytes } from "../../sets/bind";
-import { bindPenalty, checkDimension, checkPenalty, isConvexSet, penaltyBytes } from "../bind";
-import { DualProx, normSupport, supportOracle } from "./dual-prox";
+import { bindSet } from "../../sets/bind";
+import { bindPenalty, checkDimension, checkPenalty, isConvexSet } from "../bind";
+import { normSupport, supportOracle } from "./dual-prox";
 
 /** Refuses the penalties that only their own methods can handle. */
 export function exactPenalty(owner: string, h: Penalty): Penalty {
@@ -31,7 +31,7 @@ export function movedPenalty(name: string, h: Penalty, factor: number, shift?: F
     moved: { base: h, shift },
     isNorm: h.isNorm && !shift,
     isNonconvex: h.isNonconvex,
-    bytes: (n) => penaltyBytes(h, n),
+    footprint: h,
     bind(session, n, set) {
       const oracle = bindPenalty(session, h, n, set);
       const [by, point] = [shift ? session.vectorOf(shift) : session.vector(n).fill(0), session.vector(n)];
@@ -61,7 +61,7 @@ export function composedPenalty(h: Penalty, operator: Operator): Penalty {
     dimension: operator.cols,
     sets: "convex",
     isInexact: true,
-    bytes: (n) => operator.bytes + penaltyBytes(h, rows) + DualProx.bytes(rows, n),
+    footprint: [operator, h],
     bind(session, _, set) {
       const A = operator.bind(session);
       return supportOracle(
@@ -83,7 +83,7 @@ function indicatorOf(set: FeasibleSet): Penalty {
     dimension: set.dimension,
     sets: [],
     isNonconvex: !isConvexSet(set),
-    bytes: (n) => setBytes(set, n),
+    footprint: set,
     bind(session, n) {
       const oracle = bindSet(session, set, n);
       // Most values are asked at the last projection, and so need no other.
@@ -125,8 +125,7 @@ export function separableSum(
     sets: [],
     isNorm: blocks.every(({ penalty }) => penalty.isNorm),
     isNonconvex: blocks.some(({ penalty }) => penalty.isNonconvex),
-    bytes: () =>
-      blocks.reduce((total, { penalty, length }) => total + penaltyBytes(penalty, length) + 256, 0),
+    footprint: blocks.map(({ penalty }) => penalty.footprint),
     bind(session) {
       const parts = blocks.map(({ penalty, length, of }) => ({ of, oracle: penalty.bind(session, length) }));
       return {
@@ -151,7 +150,7 @@ function supportFunction(set: FeasibleSet): Penalty {
     name: "conjugate",
     dimension: set.dimension,
     sets: [],
-    bytes: (n) => setBytes(set, n),
+    footprint: set,
     bind(session, n) {
       const oracle = bindSet(session, set, n);
       const [point, direction] = session.vectors(2, n);
@@ -183,7 +182,7 @@ export function conjugate(h: Penalty | FeasibleSet): Penalty {
     dimension: h.dimension,
     sets: [],
     hasConjugate: true,
-    bytes: (n) => penaltyBytes(h, n),
+    footprint: h,
     bind(session, n) {
       const oracle = h.bind(session, n);
       const point = session.vector(n);

@@ -7,8 +7,8 @@ import type { PenaltyOracle, SmoothOracle } from "../../core/oracles/oracles";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { squaredNormBound } from "../../linalg/operators/operator";
-import { bindSet, setBytes } from "../../sets/bind";
-import { bindPenalty, checkDimension, checkSmooth, isConvexSet, penaltyBytes } from "../bind";
+import { bindSet } from "../../sets/bind";
+import { bindPenalty, checkDimension, checkSmooth, isConvexSet } from "../bind";
 import { createSmoothing } from "../losses/smoothed-losses";
 import { exactPenalty } from "./penalty-calculus";
 
@@ -20,7 +20,6 @@ export const ZERO_ORACLE: SmoothOracle = {
 export const ZERO_FUNCTION: Smooth = {
   kind: "smooth",
   name: "zero",
-  bytes: () => 0,
   bind: () => ZERO_ORACLE,
 };
 
@@ -30,7 +29,6 @@ export function linearFunction(cost: Float64Array): Smooth {
     kind: "smooth",
     name: "cost",
     dimension: cost.length,
-    bytes: (n) => 8 * n,
     bind(session) {
       const c = session.vectorOf(cost);
       const gradient = (out: Vector, x: Vector): number => {
@@ -43,7 +41,7 @@ export function linearFunction(cost: Float64Array): Smooth {
 }
 
 /** What a function made of these inherits. */
-function derived(name: string, parts: readonly Smooth[], vectors: number): Omit<Smooth, "bind"> {
+function derived(name: string, parts: readonly Smooth[]): Omit<Smooth, "bind"> {
   if (parts.length === 0) throw new MinimandError("empty-input", `${name} needs at least one function`);
   const kinked = parts.find((part, k) => checkSmooth(`argument ${k + 1} of ${name}`, part).hasKinks);
   if (kinked)
@@ -57,7 +55,7 @@ function derived(name: string, parts: readonly Smooth[], vectors: number): Omit<
     isCallback: parts.some((part) => part.isCallback),
     hasDomain: parts.some((part) => part.hasDomain),
     tolerance: Math.max(...parts.map((part) => part.tolerance ?? 0)) || undefined,
-    bytes: (n) => parts.reduce((total, part) => total + part.bytes(n), 8 * vectors * n),
+    footprint: parts,
   };
 }
 
@@ -88,7 +86,7 @@ function addOracles(f: SmoothOracle, g: SmoothOracle, spare: Vector): SmoothOrac
 /** The sum of smooth functions. `acceleratedGradientSliding` and `convexSplitting` treat the first apart from the rest. */
 export function sumOf(...terms: Smooth[]): Smooth {
   return {
-    ...derived("sumOf", terms, terms.length),
+    ...derived("sumOf", terms),
     isSum: terms.length > 1,
     hasHessian: terms[0].hasHessian && !terms[0].isSum,
     bind: (session, n, bounds) =>
@@ -104,7 +102,7 @@ export function sumOf(...terms: Smooth[]): Smooth {
  */
 export function maximumOf(...functions: Smooth[]): Smooth {
   return {
-    ...derived("maximumOf", functions, 1),
+    ...derived("maximumOf", functions),
     hasKinks: true,
     isMaximum: true,
     tolerance: 1e-3,
@@ -151,7 +149,7 @@ export function maximumOf(...functions: Smooth[]): Smooth {
 /** x ↦ factor × f(x − shift) */
 export function movedSmooth(name: string, f: Smooth, factor: number, shift?: Float64Array): Smooth {
   return {
-    ...derived(name, [f], 5),
+    ...derived(name, [f]),
     moved: { base: f, shift },
     dimension: shift ? checkDimension(f, shift.length) : f.dimension,
     bind(session, n, bounds) {
@@ -187,9 +185,9 @@ export function movedSmooth(name: string, f: Smooth, factor: number, shift?: Flo
 export function composedSmooth(f: Smooth, operator: Operator): Smooth {
   const rows = checkDimension(f, operator.rows);
   return {
-    ...derived("composed", [f], 0),
+    ...derived("composed", [f]),
     dimension: operator.cols,
-    bytes: () => f.bytes(rows) + operator.bytes + 16 * rows,
+    footprint: [operator, f],
     bind(session) {
       const [A, oracle] = [operator.bind(session), f.bind(session, rows)];
       const [image, slopes] = session.vectors(2, rows);
@@ -240,7 +238,7 @@ export function moreauEnvelope(h: Penalty | FeasibleSet, mu = 1): Smooth {
     kind: "smooth",
     name: "moreauEnvelope",
     dimension: h.dimension,
-    bytes: (n) => 16 * n + (h.kind === "set" ? setBytes(h, n) : penaltyBytes(h, n)),
+    footprint: h,
     bind(session, n) {
       const oracle = proxOf(session, h, n);
       const nearest = session.vector(n);

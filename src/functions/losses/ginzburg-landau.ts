@@ -12,7 +12,6 @@ export function storedQuadratic(K: Columns, q: Vector, level: number): Smooth {
     name: "quadratic",
     dimension: q.length,
     hasHessian: true,
-    bytes: () => 0,
     bind(session) {
       const oracle = quadraticOracle(session, K, q);
       return {
@@ -29,7 +28,6 @@ export function doubleWell(weight: number): Smooth {
   return {
     kind: "smooth",
     name: "doubleWell",
-    bytes: (n) => 8 * n,
     bind(session, n) {
       const excess = session.vector(n);
       const value = (u: Vector): number => (weight * excess.product(u, u).shift(-1).dot(excess)) / 4;

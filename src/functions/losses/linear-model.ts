@@ -6,7 +6,7 @@ import { checkPositive } from "../../core/checks/values";
 import type { Smooth } from "../../core/oracles/descriptions";
 import type { LinearOperator, RowLoss, SmoothOracle } from "../../core/oracles/oracles";
 import type { Session } from "../../core/runtime/session";
-import { loadMatrix, matrixBytes } from "../../linalg/input/load";
+import { loadMatrix } from "../../linalg/input/load";
 import {
   type MatrixInput,
   type MatrixSource,
@@ -83,8 +83,8 @@ export function describeLinearModel(
     dimension: source.cols,
     rows: source.rows,
     isQuadratic: lossOf === squaredRows,
-    sampleBytes: matrixBytes(source) + 32 * source.rows + 8 * source.cols,
-    bytes: () => matrixBytes(source) + 40 * source.rows,
+    hasSamples: true,
+    footprint: source,
     bind(session) {
       const [matrix, y] = [loadMatrix(session, source), session.vectorOf(targets)];
       const oracle = linearModelOracle(session, matrix, lossOf(y));

@@ -4,9 +4,9 @@ import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { Cholesky } from "../../linalg/dense/cholesky";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
-import { GEMM_BYTES, gemm } from "../../linalg/dense/gemm";
+import { gemm } from "../../linalg/dense/gemm";
 import { Qr } from "../../linalg/dense/qr";
-import { denseBytes, loadAsDense } from "../../linalg/input/load";
+import { loadAsDense } from "../../linalg/input/load";
 import { type MatrixInput, type MatrixSource, readMatrixSource } from "../../linalg/input/matrix-input";
 
 /** A pivot below this share of its diagonal entry is rounding, and the matrix counts as singular. */
@@ -96,11 +96,7 @@ export function describeLogDet(
     name: "negativeLogDet",
     dimension: rows,
     hasDomain: true,
-    bytes: () =>
-      denseBytes(source) +
-      8 * ((3 * cols + 2) * rows + (cols + 2) * cols) +
-      Cholesky.bytes(cols) +
-      GEMM_BYTES,
+    footprint: [source, { floats: 4 * cols * (source.rows + cols) }],
     bind(session) {
       const oracle = logDetOracle(session, loadAsDense(session, source));
       check?.(session, oracle);

@@ -3,7 +3,6 @@ import type { Smooth } from "../../core/oracles/descriptions";
 import type { Columns, SmoothOracle } from "../../core/oracles/oracles";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
-import { matrixBytes } from "../../linalg/input/load";
 import { type MatrixInput, readMatrixSource } from "../../linalg/input/matrix-input";
 import { checkSquare, loadSymmetric } from "../../linalg/input/symmetric";
 import { readTargets } from "./linear-model";
@@ -42,7 +41,7 @@ export function quadratic(P: MatrixInput, q?: VectorInput): Smooth {
     dimension: source.cols,
     isQuadratic: true,
     hasHessian: true,
-    bytes: (n) => matrixBytes(source) + 32 * n,
+    footprint: source,
     bind: (session, n) =>
       quadraticOracle(
         session,

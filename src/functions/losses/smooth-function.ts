@@ -69,7 +69,7 @@ export function smoothFunction(definition: SmoothFunction): Smooth {
     dimension: optional("dimension", given.dimension, (name, n) => checkInteger(name, n, 1)),
     isCallback: true,
     tolerance: gradient ? undefined : 1e-7,
-    sampleBytes: sampleGradient && 0,
+    hasSamples: sampleGradient !== undefined,
     inUnits(units) {
       const grown = (u: Float64Array): Float64Array => u.map((entry, i) => entry * units[i]);
       return smoothFunction({
@@ -82,7 +82,6 @@ export function smoothFunction(definition: SmoothFunction): Smooth {
           }),
       });
     },
-    bytes: () => 0,
     bind(session, n, box) {
       const countedValue: ValueOf = (x) => {
         session.counts.value++;

@@ -5,9 +5,9 @@ import type { FeasibleSet, Smooth } from "../../core/oracles/descriptions";
 import type { RowLoss, SetOracle } from "../../core/oracles/oracles";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
-import { loadMatrix, matrixBytes } from "../../linalg/input/load";
+import { loadMatrix } from "../../linalg/input/load";
 import { type MatrixInput, readMatrixSource } from "../../linalg/input/matrix-input";
-import { bindSet, diameterOf, setBytes } from "../../sets/bind";
+import { bindSet, diameterOf } from "../../sets/bind";
 import { linearModelOracle, readTargets } from "./linear-model";
 import { smoothedRows } from "./smoothed-losses";
 
@@ -51,7 +51,7 @@ export function worstCaseLoss(A: MatrixInput, b: VectorInput, set: FeasibleSet):
     hasKinks: true,
     isSaddle: true,
     tolerance: 1e-3,
-    bytes: () => matrixBytes(source) + setBytes(set, rows) + 56 * rows,
+    footprint: [source, set],
     bind: (session) =>
       linearModelOracle(
         session,

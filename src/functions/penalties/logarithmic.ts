@@ -8,7 +8,6 @@ import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
 import { mapSingularValues, singularValues } from "../../linalg/dense/svd";
-import { spectralBytes } from "../../sets/spectral";
 
 function logSumOracle({ kernels }: Session, lambda: number, scale: number): PenaltyOracle {
   return {
@@ -65,7 +64,6 @@ export function spectralLogSum(lambda: number, rows: number, cols: number, scale
       };
     }),
     dimension: checkInteger("rows", rows, 1) * checkInteger("cols", cols, 1),
-    bytes: () => spectralBytes(rows, cols),
   };
 }
 

@@ -7,7 +7,6 @@ import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
 import { mapSingularValues, singularValues } from "../../linalg/dense/svd";
-import { spectralBytes } from "../../sets/spectral";
 
 /** A norm with no weight. */
 interface Norm {
@@ -97,7 +96,6 @@ export function nuclearNorm(lambda: number, rows: number, cols: number): Penalty
     })),
     dimension: checkInteger("rows", rows, 1) * checkInteger("cols", cols, 1),
     parameters: [rows, cols],
-    bytes: () => spectralBytes(rows, cols),
   };
 }
 

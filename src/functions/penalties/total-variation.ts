@@ -4,7 +4,7 @@ import type { Penalty } from "../../core/oracles/descriptions";
 import type { Box, Support } from "../../core/oracles/oracles";
 import type { Session } from "../../core/runtime/session";
 import { gridDifferences, type PixelGrid } from "../../linalg/operators/images";
-import { DualProx, supportOracle } from "../calculus/dual-prox";
+import { supportOracle } from "../calculus/dual-prox";
 
 export function imageSupport(session: Session, grid: PixelGrid, lambda: number): Support {
   const { kernels } = session;
@@ -90,7 +90,6 @@ export function totalVariation(
       checkInteger("rows", rows, 1) * checkInteger("cols", cols, 1) * checkInteger("channels", channels, 1),
     sets: "convex",
     isInexact: true,
-    bytes: (n) => DualProx.bytes(2 * n, n),
     bind: (session, _, set) =>
       supportOracle(session, imageSupport(session, { rows, cols, channels }, lambda), set),
   };

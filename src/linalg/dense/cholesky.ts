@@ -16,10 +16,6 @@ export class Cholesky {
     this.rotations = Vector.allocate(workspace, 2 * capacity);
   }
 
-  static bytes(capacity: number): number {
-    return 4 * capacity * (capacity + 5) + 32;
-  }
-
   /** Factors a symmetric matrix plus `shift` times the identity. Returns false if a pivot is at most `floor` times its diagonal entry. */
   factor(matrix: DenseMatrix, floor = 0, shift = 0): boolean {
     this.size = 0;

@@ -3,9 +3,6 @@ import type { DenseMatrix } from "./dense-matrix";
 /** Block sizes that keep the packed left factor in the second-level cache. */
 const [BLOCK_ROWS, BLOCK_COLS, BLOCK_DEPTH] = [128, 512, 256];
 
-/** The most scratch that a product borrows. */
-export const GEMM_BYTES: number = 8 * BLOCK_DEPTH * (BLOCK_ROWS + BLOCK_COLS);
-
 /** Which factors are transposed. */
 export type Form = "AB" | "A'B" | "AB'";
 

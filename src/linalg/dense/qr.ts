@@ -16,10 +16,6 @@ export class Qr {
   private readonly correction: Vector;
   private readonly image: Vector;
 
-  static bytes(rows: number, capacity: number): number {
-    return 8 * ((rows + capacity + 2) * capacity + rows) + 80;
-  }
-
   constructor(
     workspace: Workspace,
     rows: number,

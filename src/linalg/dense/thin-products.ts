@@ -1,8 +1,7 @@
 import type { Columns } from "../../core/oracles/oracles";
 import type { Task } from "../../core/runtime/entry";
 import type { Session } from "../../core/runtime/session";
-import { matrixBytes, transposeOf } from "../input/load";
-import type { MatrixSource } from "../input/matrix-input";
+import { transposeOf } from "../input/load";
 import { DenseMatrix } from "./dense-matrix";
 import { gemm } from "./gemm";
 import { Qr } from "./qr";
@@ -11,10 +10,6 @@ import { type Svd, svd } from "./svd";
 /** Products of a dense or sparse matrix X, or of its transpose, with matrices of a few columns. */
 export class ThinProducts {
   private readonly transposed: Columns | undefined;
-
-  static bytes(source: MatrixSource, width: number): number {
-    return (source.sparse ? 2 : 1) * matrixBytes(source) + 8 * width * (source.rows + source.cols);
-  }
 
   constructor(
     private readonly session: Session,

@@ -14,12 +14,6 @@ function blockRows({ rows, cols }: DenseSource): number {
   return Math.min(rows, 32 * Math.ceil(2048 / cols), 16 * Math.ceil(rows / 128));
 }
 
-/** The workspace that `loadMatrix` needs. */
-export function matrixBytes(source: MatrixSource): number {
-  const { rows, cols } = source;
-  return source.sparse ? 12 * source.entries + 4 * (rows + cols) : 8 * (rows + blockRows(source)) * cols;
-}
-
 /** `moments` is as for `copyInRows`. */
 function loadDense({ workspace, kernels }: Session, source: DenseSource, moments?: Vector): DenseMatrix {
   const { name, rows, cols } = source;
@@ -177,9 +171,4 @@ export function loadAsDense(session: Session, source: MatrixSource): DenseMatrix
   return source.sparse
     ? DenseMatrix.copyOf(session.workspace, loadSparse(session, source))
     : loadDense(session, source);
-}
-
-/** The workspace that `loadAsDense` needs. */
-export function denseBytes(source: MatrixSource): number {
-  return matrixBytes(source) + (source.sparse ? 8 * source.rows * source.cols : 0);
 }

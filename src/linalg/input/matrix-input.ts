@@ -10,6 +10,7 @@ import {
 } from "../../core/checks/arrays";
 import { MinimandError, show } from "../../core/checks/errors";
 import { checkChoice, checkInteger, notFinite, wrongType } from "../../core/checks/values";
+import { checkFootprint } from "../../core/runtime/footprint";
 
 /** A dense matrix, row by row. */
 export interface Matrix {
@@ -88,13 +89,9 @@ export function perColumn({ name, cols }: Shape): Length {
 }
 
 /** For a matrix whose every entry is to be read or stored outside the workspace. */
-export function checkDenseSize(shape: Shape, maxMemory = Infinity): Shape {
-  const [bytes, limit] = [8 * shape.rows * shape.cols, Math.min(maxMemory, 2 ** 32)];
-  if (bytes <= limit) return shape;
-  throw new MinimandError(
-    "out-of-memory",
-    `${shape.name} is ${shape.rows} by ${shape.cols}, and needs ${bytes} bytes, but the limit is ${limit}`,
-  );
+export function checkDenseSize(shape: Shape, maxMemory?: number): Shape {
+  checkFootprint(shape.rows * shape.cols, maxMemory);
+  return shape;
 }
 
 type Fields = Record<string, unknown>;

@@ -16,15 +16,6 @@ function mirror(i: number, n: number): number {
   return phase < n ? phase : 2 * n - 1 - phase;
 }
 
-export function convolutionBytes(grid: PixelGrid, kernel: Matrix): number {
-  return (
-    (kernel.data.length < MANY_TAPS ? 40 : 80) *
-      (grid.rows + 2 * kernel.rows + 2) *
-      (grid.cols + kernel.cols + 2) +
-    16 * kernel.data.length
-  );
-}
-
 export interface Filter extends LinearOperator {
   /** Changes the weights, but not which of them are 0. */
   reweigh(weights: Float64Array): void;
@@ -184,4 +175,9 @@ export class Convolver {
 
 export function convolution(session: Session, grid: PixelGrid, kernel: Matrix): Filter {
   return new Convolver(session, grid, kernel).filter(kernel.data);
+}
+
+/** The length of a convolution's arrays, which have a margin. */
+export function paddedPixels(grid: PixelGrid, kernel: Matrix): number {
+  return grid.channels * (grid.rows + 2 * kernel.rows + 2) * (grid.cols + kernel.cols + 2);
 }

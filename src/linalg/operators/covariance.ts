@@ -3,7 +3,7 @@ import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { DenseMatrix } from "../dense/dense-matrix";
 import { gemm } from "../dense/gemm";
-import { loadMatrix, matrixBytes } from "../input/load";
+import { loadMatrix } from "../input/load";
 import type { MatrixSource } from "../input/matrix-input";
 import { measureColumns } from "../input/moments";
 
@@ -15,11 +15,6 @@ export class Covariance {
   /** What to divide each column by, for this to be their covariance with the divisor n − 1. */
   readonly scale: Float64Array;
   readonly apply: (out: Vector, x: Vector) => Vector;
-
-  static bytes(source: MatrixSource): number {
-    const { rows, cols, sparse } = source;
-    return matrixBytes(source) + 8 * (rows + 4 * cols + (!sparse && cols <= rows ? cols * cols : 0));
-  }
 
   constructor(session: Session, source: MatrixSource, standardize: boolean) {
     const X = loadMatrix(session, source);

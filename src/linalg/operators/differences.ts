@@ -14,10 +14,6 @@ export class Differences {
   readonly spans: Vector | undefined;
   private readonly buffers: Vector[];
 
-  static bytes(n: number): number {
-    return 48 * n + Qr.bytes(n, 3);
-  }
-
   constructor(
     private readonly session: Session,
     readonly cols: number,

@@ -22,10 +22,6 @@ export class Fourier {
   private readonly turns: Map<number, Vector>;
   private spare: Complex;
 
-  static bytes(rows: number, cols: number): number {
-    return 16 * (rows * cols + rows + cols);
-  }
-
   /** Both sizes come from `fourierSize`. */
   constructor(
     private readonly session: Session,

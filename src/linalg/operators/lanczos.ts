@@ -16,11 +16,6 @@ function basisSize(n: number): number {
   return Math.min(n, Math.max(8, Math.min(96, Math.floor(2 ** 21 / n))));
 }
 
-/** The scratch that `largestEigenpair` borrows. */
-export function lanczosBytes(n: number): number {
-  return Qr.bytes(n, basisSize(n)) + 8 * (n + basisSize(n) ** 2) + 32;
-}
-
 /**
  * The largest eigenvalue of a symmetric map, with its unit eigenvector in `out`, by the Lanczos process from a
  * random start, with full reorthogonalization and restarts. `residual` is ‖Sv − λv‖, which is at most

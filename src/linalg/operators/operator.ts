@@ -7,7 +7,7 @@ import type { Operator } from "../../core/oracles/descriptions";
 import type { LinearOperator } from "../../core/oracles/oracles";
 import { finish } from "../../core/runtime/entry";
 import type { Session } from "../../core/runtime/session";
-import { loadMatrix, matrixBytes } from "../input/load";
+import { loadMatrix } from "../input/load";
 import { type MatrixInput, readMatrixSource } from "../input/matrix-input";
 import { eigenvalueBound } from "./lanczos";
 
@@ -55,7 +55,7 @@ export function linearOperator(definition: CustomOperator): Operator {
     kind: "operator",
     rows,
     cols,
-    bytes: 16 * (rows + cols),
+    footprint: rows + cols,
     bind: (session) => checkAdjoint(session, { rows, cols, apply, applyTransposed }),
   };
 }
@@ -68,7 +68,7 @@ export function readOperator(name: string, given: OperatorInput): Operator {
     kind: "operator",
     rows,
     cols,
-    bytes: matrixBytes(source),
+    footprint: source,
     bind: (session) => loadMatrix(session, source),
   };
 }

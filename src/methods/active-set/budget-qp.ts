@@ -26,10 +26,6 @@ export class BudgetQp {
   private readonly balance: Vector;
   private readonly scratch: Vector;
 
-  static bytes(n: number): number {
-    return Cholesky.bytes(n) + 48 * n;
-  }
-
   /** `x` must be feasible, and receives each answer. `largest` is the largest diagonal entry of S. */
   constructor(
     private readonly session: Session,

@@ -1,8 +1,10 @@
 import type { Columns } from "../../core/oracles/oracles";
 import type { Assessment, Solver, Steps } from "../../core/runtime/driver";
+import type { Footprint } from "../../core/runtime/footprint";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { Qr } from "../../linalg/dense/qr";
+import type { MatrixSource } from "../../linalg/input/matrix-input";
 import { measureColumns } from "../../linalg/input/moments";
 
 /** Correlations and coefficients below this share of their natural size are rounding. */
@@ -29,13 +31,16 @@ export class InverseScaleSpace implements Solver {
   private readonly atoms: Atom[] = [];
   private qr: Qr;
 
-  private static capacity(rows: number, cols: number): number {
-    return Math.min(rows, cols, Math.max(Math.floor(2 ** 20 / rows), 16));
+  /** Its QR factors, which grow with the support. */
+  static footprint({ rows, cols }: MatrixSource): Footprint {
+    return {
+      floats: 2 * rows * InverseScaleSpace.capacity(rows, cols),
+      atMost: 6 * rows * Math.min(rows, cols),
+    };
   }
 
-  /** The factor takes more as the support grows. */
-  static bytes(rows: number, cols: number): number {
-    return Qr.bytes(rows, InverseScaleSpace.capacity(rows, cols)) + 40 * rows + 80 * cols;
+  private static capacity(rows: number, cols: number): number {
+    return Math.min(rows, cols, Math.max(Math.floor(2 ** 20 / rows), 16));
   }
 
   constructor(

@@ -64,8 +64,6 @@ export interface BlockMethod {
 /** @internal */
 export interface BlockMethod {
   readonly order?: Order;
-  /** Its workspace, in copies of the point. */
-  readonly vectors: number;
   rule(session: Session, problem: BlockProblem, limits: Limits): Rule;
 }
 

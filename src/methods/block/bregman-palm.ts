@@ -93,7 +93,6 @@ export function bregmanPalm(options?: BregmanPalmOptions): BlockMethod {
     kind: "block method",
     name: "bregmanPalm",
     order: optional("order", checked.order, checkOrder),
-    vectors: BlockGeometry.vectors + 1,
     rule: (session, problem) => ruleOf(session, problem, checked),
   };
 }

@@ -9,7 +9,6 @@ export function extrapolatedAlternation(name: string): BlockMethod {
   return {
     kind: "block method",
     name,
-    vectors: 2,
     rule(_, { blocks }) {
       const lasts = blocks.map(({ start }) => start.clone());
       const spares = blocks.map(({ start }) => start.clone());

@@ -7,7 +7,6 @@ import type { Block, BlockKernel } from "./blocks";
 
 /** Steps in a block's own kernel, which is ‖v‖²/2 unless it has another. */
 export class BlockGeometry {
-  static readonly vectors: number = Tangent.vectors + 2;
   readonly tangent: Tangent;
   kernel!: BlockKernel;
   private readonly mirror: Vector;

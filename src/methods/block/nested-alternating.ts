@@ -66,7 +66,6 @@ export function nestedAlternating(options?: NestedOptions): BlockMethod {
     kind: "block method",
     name: "nestedAlternating",
     order: optional("order", checked.order, checkOrder),
-    vectors: 6,
     rule(session, _, limits) {
       let [sweeps, spent, count] = [0, 0, 0];
       return {

@@ -34,7 +34,6 @@ const DIVERGED: Halt = { status: "diverged" };
 
 /** One block's updates. */
 export class Surrogate {
-  static readonly vectors: number = BlockGeometry.vectors + 6;
   /** The constant of the last update: L, or for the other surrogates ρ. */
   last = NaN;
   /** The block before its last update, and then the move d since. */

@@ -77,7 +77,6 @@ export function titan(options?: TitanOptions): BlockMethod {
     kind: "block method",
     name: "titan",
     order: optional("order", checked.order, checkOrder),
-    vectors: Surrogate.vectors + (surrogate === "proximal" ? 6 : 0),
     rule(session, { blocks }) {
       const surrogates = blocks.map((block) => new Surrogate(session, block, settings));
       const momentum = new Momentum();

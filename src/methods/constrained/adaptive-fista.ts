@@ -13,7 +13,6 @@ const BETA = 1.25;
 
 /** One run of ADAP-FISTA on smooth + h, which trusts a modulus μ of strong convexity until its iterates disprove it. */
 export class AdaptiveFista {
-  static readonly vectors: number = 7 + Tangent.vectors;
   readonly start: Vector;
   y: Vector;
   /** The gradient of the smooth part at y, and its value there. */
@@ -118,7 +117,6 @@ export function adaptiveFista(options?: AdaptiveFistaOptions): Method {
     kind: "method",
     name: "adaptiveFista",
     needs: ["gradient", "prox", "convexProx"],
-    bytes: (n) => 8 * n * AdaptiveFista.vectors,
     steps: (session, problem) => steps(session, problem, checked),
   };
 }

@@ -31,8 +31,6 @@ const QUICK = 75;
 
 /** The inner problem is the paper's divided by λ, so its u and L are too. */
 export class AsPal {
-  static readonly vectors: number =
-    1 + AdaptiveFista.vectors + AugmentedLagrangian.vectors + InfeasibilityDetector.vectors;
   readonly lagrangian: AugmentedLagrangian;
   readonly inner: AdaptiveFista;
   /** A subgradient of the Lagrangian at the inner iterate. */
@@ -200,7 +198,6 @@ export function asPal(options?: AsPalOptions): Method {
     needs: ["linear", "gradient", "prox", "convexProx"],
     takesLinear: true,
     defaults: { patience: 20_000, maxIterations: 300_000 },
-    bytes: (n) => 8 * n * AsPal.vectors,
     steps: (session, problem, { tolerance }: Limits) =>
       new AsPal(session, problem, checked, tolerance).steps(),
   };

@@ -28,7 +28,6 @@ export interface Violations {
  * have come no nearer to the constraints or are running away, and it spends no more steps than the method has.
  */
 export class InfeasibilityDetector {
-  static readonly vectors: number = 11;
   private readonly anchor: Vector;
   private readonly slope: Vector;
   private readonly probe: Vector;

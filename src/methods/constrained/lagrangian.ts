@@ -7,7 +7,6 @@ import type { Vector } from "../../core/runtime/vector";
  * held at 0 and no λ, it is a quadratic penalty.
  */
 export class AugmentedLagrangian implements SmoothOracle {
-  static readonly vectors: number = 2;
   c = 1;
   lambda = Infinity;
   readonly p: Vector;

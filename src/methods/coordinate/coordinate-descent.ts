@@ -80,7 +80,6 @@ export function coordinateDescent(options?: Record<string, never>): Method {
     name: "coordinateDescent",
     needs: ["gradient", "coordinates"],
     defaults: COORDINATE_LIMITS,
-    bytes: (n, _, { rows = 0 }) => CoordinateSolver.bytes(rows, n) + 8 * (14 * n + 2 * rows),
     steps,
   };
 }

@@ -4,7 +4,6 @@ import type { Vector } from "../../core/runtime/vector";
 
 /** A linear model's predictions eta = X w + intercept, with the loss and its derivatives there. */
 export class Predictions {
-  static readonly vectors = 3;
   readonly eta: Vector;
   readonly slopes: Vector;
   /** Not written for the squared loss, whose curvatures are its weights. */
@@ -18,7 +17,7 @@ export class Predictions {
     readonly loss: RowLoss,
     readonly hasIntercept: boolean,
   ) {
-    [this.eta, this.slopes, this.curvatures] = session.vectors(Predictions.vectors, matrix.rows);
+    [this.eta, this.slopes, this.curvatures] = session.vectors(3, matrix.rows);
     if (hasIntercept) this.intercept = loss.constantFit;
   }
 

@@ -35,12 +35,6 @@ export class CoordinateSolver implements Solver {
   private hasMoved = true;
   private assessment: Assessment | undefined;
 
-  static bytes(rows: number, cols: number): number {
-    return (
-      8 * ((Predictions.vectors + 9) * rows + (WorkingSet.vectors + InnerSolver.vectors + 13) * cols) + 1024
-    );
-  }
-
   constructor(
     private readonly session: Session,
     readonly problem: LinearProblem,

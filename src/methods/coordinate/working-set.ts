@@ -7,7 +7,6 @@ import type { Indices, Vector } from "../../core/runtime/vector";
  * Columns keep their order, so that whatever is cached about them stays valid when more join.
  */
 export class WorkingSet {
-  static readonly vectors = 11;
   readonly terms: CoordinateTerms;
   columns: Indices;
   w: Vector;

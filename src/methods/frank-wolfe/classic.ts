@@ -6,10 +6,10 @@ import type { AtomList, Composite, SetOracle } from "../../core/oracles/oracles"
 import type { Limits, Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import { ActiveSet } from "./iteration/active-set";
-import { atomsOf } from "./iteration/atoms";
+import { atomsFootprint, atomsOf } from "./iteration/atoms";
 import { FrankWolfeIteration } from "./iteration/iteration";
 import { type CustomStep, checkStepRule, createStepRule, type StepRuleName } from "./iteration/step-rules";
-import type { FrankWolfeVariant } from "./iteration/variants";
+import type { Variant } from "./iteration/variants";
 
 export interface FrankWolfeOptions {
   /** Default `"exact"` for a quadratic, and otherwise `"adaptive"`. */
@@ -26,7 +26,7 @@ export interface FrankWolfeOptions {
 function* steps(
   session: Session,
   problem: Composite,
-  variant: FrankWolfeVariant,
+  variant: Variant,
   { step, lipschitz, lazy }: FrankWolfeOptions,
 ): Steps {
   const { smooth, start, isWarm } = problem;
@@ -69,7 +69,7 @@ export function describeStart(
 
 function describe(
   name: string,
-  variant: FrankWolfeVariant,
+  variant: Variant,
   given: FrankWolfeOptions | undefined,
   defaults?: Partial<Limits>,
 ): Method {
@@ -80,9 +80,9 @@ function describe(
   return {
     kind: "method",
     name,
+    footprint: atomsFootprint,
     needs: ["gradient", "vertex"],
     defaults,
-    bytes: (n, set) => FrankWolfeIteration.bytes(n, set?.hasAxes),
     steps: (session, problem) => steps(session, problem, variant, options),
   };
 }

@@ -5,7 +5,7 @@ import type { Session } from "../../core/runtime/session";
 import { dotDifferences, type Vector } from "../../core/runtime/vector";
 import { FrankWolfeIteration } from "./iteration/iteration";
 import { createStepRule } from "./iteration/step-rules";
-import type { FrankWolfeVariant } from "./iteration/variants";
+import type { Variant } from "./iteration/variants";
 
 const MAX_INNER_STEPS = 50_000;
 
@@ -25,14 +25,10 @@ export class NewtonModel {
   private readonly iteration: FrankWolfeIteration;
   private hessian!: (out: Vector, u: Vector) => Vector;
 
-  static bytes(n: number, hasAxes?: boolean): number {
-    return 32 * n + FrankWolfeIteration.bytes(n, hasAxes);
-  }
-
   constructor(
     private readonly session: Session,
     private readonly problem: Composite,
-    variant: FrankWolfeVariant,
+    variant: Variant,
   ) {
     const { start, set, activeSet, isWarm } = problem;
     const [x, gradient, trial, scratch] = session.vectors(4, start.length);

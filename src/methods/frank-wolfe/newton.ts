@@ -2,7 +2,8 @@ import { brief, MinimandError } from "../../core/checks/errors";
 import { checkChoice, checkKeys, checkNumber, checkPositive, optional } from "../../core/checks/values";
 import type { Method } from "../../core/oracles/descriptions";
 import type { Steps } from "../../core/runtime/driver";
-import { type FrankWolfeVariant, VARIANT_NAMES } from "./iteration/variants";
+import { atomsFootprint } from "./iteration/atoms";
+import { VARIANT_NAMES, type Variant } from "./iteration/variants";
 import { NewtonModel } from "./newton-model";
 
 export interface NewtonFrankWolfeOptions {
@@ -12,7 +13,7 @@ export interface NewtonFrankWolfeOptions {
    */
   variant?: "lineSearch" | "certified";
   /** The inner loop. Default `"blended"`; the paper's `"plain"` is impractical when the answer is on a face. */
-  inner?: FrankWolfeVariant;
+  inner?: Variant;
   /** For `"certified"`: the M with |φ‴| ≤ M φ″^(3/2) along every line. Default 2, as for `negativeLogLoss` and `negativeLogDet`. */
   concordance?: number;
   /** For `"certified"`: the radius of the region of full steps, below ½. Default 0.05. */
@@ -128,9 +129,9 @@ export function newtonFrankWolfe(options?: NewtonFrankWolfeOptions): Method {
   return {
     kind: "method",
     name: "newtonFrankWolfe",
+    footprint: atomsFootprint,
     needs: ["gradient", "vertex"],
     defaults: { maxIterations: 1000, patience: 10 },
-    bytes: (n, set) => NewtonModel.bytes(n, set?.hasAxes),
     steps: (session, problem) => steps(new NewtonModel(session, problem, inner)),
   };
 }

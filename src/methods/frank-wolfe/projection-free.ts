@@ -9,7 +9,8 @@ import type { Task } from "../../core/runtime/entry";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { diameterOf, searchByProjection } from "../../sets/bind";
-import { LipschitzEstimate, lipschitzBytes } from "../shared/smoothness";
+import { LipschitzEstimate } from "../shared/smoothness";
+import { atomsFootprint } from "./iteration/atoms";
 import { Projector } from "./projector";
 
 export interface ProjectionFreeOptions {
@@ -168,9 +169,9 @@ export function projectionFreeAccelerated(options?: ProjectionFreeOptions): Meth
   return {
     kind: "method",
     name: "projectionFreeAccelerated",
+    footprint: atomsFootprint,
     needs: ["gradient", "vertexWithin"],
     defaults: { tolerance: 1e-3, maxIterations: 10_000 },
-    bytes: (n, set) => Projector.bytes(n, set?.hasAxes) + lipschitzBytes(n) + 120 * n,
     steps: (session, problem) => steps(session, problem, checked),
   };
 }

@@ -5,7 +5,7 @@ import type { Vector } from "../../core/runtime/vector";
 import { FrankWolfeIteration } from "./iteration/iteration";
 import type { LineOracle } from "./iteration/line";
 import { createStepRule } from "./iteration/step-rules";
-import type { FrankWolfeVariant } from "./iteration/variants";
+import type { Variant } from "./iteration/variants";
 
 /** Far more than the theory needs at any sane tolerance. It guards against one that rounding puts out of reach. */
 const MAX_STEPS = 100_000;
@@ -20,11 +20,7 @@ export class Projector {
   readonly iteration: FrankWolfeIteration;
   private weight = 0;
 
-  static bytes(n: number, hasAxes?: boolean): number {
-    return 24 * n + FrankWolfeIteration.bytes(n, hasAxes);
-  }
-
-  constructor(session: Session, set: SetOracle, n: number, variant: FrankWolfeVariant, metric?: Vector) {
+  constructor(session: Session, set: SetOracle, n: number, variant: Variant, metric?: Vector) {
     const [slope, center, offset] = session.vectors(3, n);
     const gradient: SmoothOracle["gradient"] = (out, u) => {
       out.affine(this.weight, offset.difference(u, center));

@@ -12,7 +12,7 @@ import type { Composite } from "../../core/oracles/oracles";
 import type { Halt, Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
-import { LipschitzEstimate, lipschitzBytes } from "../shared/smoothness";
+import { LipschitzEstimate } from "../shared/smoothness";
 import { Geometry, type Subproblem } from "./geometry";
 
 export interface RiemannianOptions {
@@ -143,7 +143,6 @@ export function riemannianFrankWolfe(options?: RiemannianOptions): Method {
         ? ["gradient", "geometry", "tangentProx"]
         : ["gradient", "geometry"],
     defaults: { tolerance: 1e-6 },
-    bytes: (n) => lipschitzBytes(n) + 160 * n,
     steps: (session, problem) => steps(session, problem, checked),
   };
 }

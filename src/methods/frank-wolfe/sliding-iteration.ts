@@ -5,7 +5,7 @@ import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { diameterOf } from "../../sets/bind";
 import { LipschitzEstimate } from "../shared/smoothness";
-import type { FrankWolfeVariant } from "./iteration/variants";
+import type { Variant } from "./iteration/variants";
 import { Projector } from "./projector";
 import { type ConditionalSlidingSchedule, type Constants, smoothingAt } from "./sliding-schedules";
 
@@ -15,7 +15,7 @@ interface ConditionalSlidingSettings {
   readonly lipschitz?: number;
   readonly diameter?: number;
   readonly metric?: Float64Array;
-  readonly inner?: FrankWolfeVariant;
+  readonly inner?: Variant;
 }
 
 const PILOT_SAMPLES = 32;

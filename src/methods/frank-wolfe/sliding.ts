@@ -11,9 +11,8 @@ import {
 } from "../../core/checks/values";
 import type { Method } from "../../core/oracles/descriptions";
 import type { Limits, Steps } from "../../core/runtime/driver";
-import { lipschitzBytes } from "../shared/smoothness";
-import { type FrankWolfeVariant, VARIANT_NAMES } from "./iteration/variants";
-import { Projector } from "./projector";
+import { atomsFootprint } from "./iteration/atoms";
+import { VARIANT_NAMES, type Variant } from "./iteration/variants";
 import { ConditionalSlidingIteration } from "./sliding-iteration";
 import { anytime, fixedHorizon, phaseLength } from "./sliding-schedules";
 
@@ -42,7 +41,7 @@ export interface SlidingOptions {
   /** Positive weights for the squared norm of the inner problem: the diagonal case of the paper's Bregman form. */
   metric?: VectorInput;
   /** The inner loop. Default `"away"` on a simplex or an l1 ball, and otherwise the paper's `"plain"`. */
-  inner?: FrankWolfeVariant;
+  inner?: Variant;
 }
 
 function* steps(
@@ -129,13 +128,9 @@ export function conditionalGradientSliding(options?: SlidingOptions): Method {
   return {
     kind: "method",
     name: "conditionalGradientSliding",
+    footprint: atomsFootprint,
     needs: stochastic ? ["saddle", "vertex", "samples"] : ["saddle", "vertex"],
     defaults: { tolerance: stochastic ? 1e-3 : 1e-4 },
-    bytes: (n, set, smooth) =>
-      Projector.bytes(n, set?.hasAxes) +
-      lipschitzBytes(n) +
-      64 * n +
-      (stochastic ? (smooth.sampleBytes ?? 0) : 0),
     steps(session, problem, limits) {
       const n = problem.start.length;
       if (metric) checkList("metric", metric, { length: n, because: `the problem has dimension ${n}` });

@@ -7,8 +7,9 @@ import type { Halt, Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import { dotDifferences, type Vector } from "../../core/runtime/vector";
 import { Backtracking, initialStep } from "../shared/backtracking";
-import { computeLipschitz, lipschitzBytes } from "../shared/smoothness";
+import { computeLipschitz } from "../shared/smoothness";
 import { correctiveSteps } from "./corrective";
+import { atomsFootprint } from "./iteration/atoms";
 import { FrankWolfeIteration } from "./iteration/iteration";
 import {
   type CustomStep,
@@ -147,12 +148,9 @@ export function unboundedFrankWolfe(options?: UnboundedFrankWolfeOptions): Metho
   const withVariant = (variant: "plain" | "away" | "corrective"): Method => ({
     kind: "method",
     name: "unboundedFrankWolfe",
+    footprint: atomsFootprint,
     needs: variant === "corrective" ? ["gradient", "split", "leastSquares"] : ["gradient", "split"],
     defaults: variant === "corrective" ? { patience: 20 } : { tolerance: 1e-4, patience: 10_000 },
-    bytes: (n, set, { rows = 0 }) =>
-      variant === "corrective"
-        ? 160 * (n + rows)
-        : FrankWolfeIteration.bytes(n, set?.hasAxes) + lipschitzBytes(n) + 56 * n,
     steps(session, problem) {
       const split = problem.set?.split as Split;
       return variant === "corrective"

@@ -1,7 +1,9 @@
 import { MinimandError } from "../../core/checks/errors";
 import { converge, limitsOf, type Outcome } from "../../core/runtime/driver";
 import type { Task } from "../../core/runtime/entry";
+import type { Footprint } from "../../core/runtime/footprint";
 import type { Session } from "../../core/runtime/session";
+import type { MatrixSource } from "../../linalg/input/matrix-input";
 import { INTERIOR_LIMITS, InteriorPoint } from "./interior-point";
 import { isSemidefinite, planKkt } from "./kkt-system";
 import { type Program, type StandardForm, standardForm } from "./standard-form";
@@ -83,4 +85,18 @@ function* solveForm(
     outcome,
     size: solver.size,
   };
+}
+
+/** A matrix of a program is copied into its standard form, its sizes, its KKT system and that system's factor. */
+export function programFootprint(source?: MatrixSource): Footprint {
+  if (!source) return 0;
+  const { rows, cols } = source;
+  return [
+    source,
+    {
+      floats: source.sparse
+        ? 32 * source.entries
+        : 16 * rows * cols + 2 * (rows + cols) * Math.min(rows, cols),
+    },
+  ];
 }

@@ -32,10 +32,6 @@ export class TrendBarrier implements Solver {
   private readonly scratch: Vector[];
   private readonly nullObjective: number;
 
-  static bytes(n: number): number {
-    return 8 * 29 * n;
-  }
-
   constructor(
     private readonly session: Session,
     private readonly problem: TrendProblem,

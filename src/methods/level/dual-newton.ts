@@ -20,10 +20,6 @@ export class DualNewton {
   private readonly target: Vector;
   private readonly isMade: boolean[] = [];
 
-  static bytes(n: number, rows: number): number {
-    return 8 * (n * (rows + 2) + rows * (rows + 4)) + Cholesky.bytes(rows);
-  }
-
   constructor(
     session: Session,
     private readonly sub: LevelSubproblem,

@@ -15,12 +15,12 @@ import type { Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { initialStep } from "../shared/backtracking";
-import { estimateLipschitz, lipschitzBytes } from "../shared/smoothness";
+import { estimateLipschitz } from "../shared/smoothness";
 import { conex } from "./conex";
 import { DualNewton } from "./dual-newton";
 import { findFeasibleStart } from "./feasible-start";
 import { type Estimator, sampled, varianceReduced } from "./gradients";
-import { followPath, pathBytes } from "./path-following";
+import { followPath } from "./path-following";
 import { LevelStepSearch } from "./step-search";
 import { LevelSubproblem, type SubproblemSolver } from "./subproblem";
 
@@ -214,17 +214,19 @@ export function levelConstrainedGradient(options?: LevelConstrainedOptions): Met
     ) as Method["needs"],
     takesLinear: true,
     takesConstraints: true,
+    footprint(n, { constraints = [], linear }) {
+      const rows = constraints.length + 2 * (linear?.A.rows ?? 0);
+      return { floats: rows * (4 * n + (subproblem === "interiorPoint" ? 12 : 3) * rows) };
+    },
     prepare: findFeasibleStart,
-    bytes: () => 0,
     steps: (session, problem) => steps(session, problem, checked),
   };
-  const specialize = ({ constraints = [], linear }: CheckedProblem): Method => {
+  const specialize = ({ constraints = [] }: CheckedProblem): Method => {
     if (constraintLipschitz && constraintLipschitz.length !== constraints.length)
       throw new MinimandError(
         "shape-mismatch",
         `constraintLipschitz has length ${constraintLipschitz.length}, but there are ${constraints.length} constraints`,
       );
-    const count = constraints.length + 2 * (linear?.A.rows ?? 0);
     const tolerance = Math.max(
       isRough ? 1e-3 : checked.inexact || subproblem === "interiorPoint" ? 1e-6 : 0,
       ...constraints.map(({ smooth }) => smooth?.tolerance ?? 0),
@@ -232,12 +234,6 @@ export function levelConstrainedGradient(options?: LevelConstrainedOptions): Met
     return {
       ...method,
       defaults: { tolerance: tolerance || undefined },
-      bytes: (n, _, smooth) =>
-        LevelSubproblem.bytes(n, count) +
-        (subproblem === "interiorPoint" ? pathBytes(n, count) : 0) +
-        DualNewton.bytes(n, count) +
-        64 * n +
-        (stochastic || varianceReduction ? lipschitzBytes(n) + (smooth.sampleBytes ?? 0) : 0),
     };
   };
   return { ...method, specialize };

@@ -95,7 +95,3 @@ export function* followPath(session: Session, sub: LevelSubproblem, accuracy: nu
   workspace.rewind(mark);
   sub.evaluate();
 }
-
-export function pathBytes(n: number, rows: number): number {
-  return Qr.bytes(n, rows + 1) + 3 * Qr.bytes(2 * rows + 4, rows + 2) + 1024;
-}

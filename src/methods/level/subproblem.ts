@@ -73,10 +73,6 @@ export class LevelSubproblem {
   readonly z: Vector;
   private readonly inequalities: Inequalities;
 
-  static bytes(n: number, rows: number): number {
-    return 8 * (n * (2 * rows + 5) + 12 * rows) + 64 * rows;
-  }
-
   constructor(
     session: Session,
     readonly problem: Composite,

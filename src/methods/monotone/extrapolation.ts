@@ -42,7 +42,6 @@ const ROUGH: Halt = {
 
 /** Algorithm 1, on F(x) + proximalWeight (x − centre). */
 export class Extrapolation {
-  static readonly vectors: number = 10;
   /** x, and then a member of B(x). */
   readonly point: Vector;
   readonly x: Vector;
@@ -173,7 +172,6 @@ export function primalDualExtrapolation(options?: ExtrapolationOptions): Monoton
     kind: "monotone method",
     name: "primalDualExtrapolation",
     defaults: { maxIterations: 1_000_000, patience: 50_000 },
-    vectors: Extrapolation.vectors,
     steps: (session, problem) => new Extrapolation(session, problem, checked).steps(),
   };
 }

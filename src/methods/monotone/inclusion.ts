@@ -30,7 +30,6 @@ export interface MonotoneMethod {
 /** @internal */
 export interface MonotoneMethod {
   readonly defaults: Partial<Limits>;
-  readonly vectors: number;
   /** Each point that it yields holds x, and then a member of B(x). */
   steps(session: Session, problem: Inclusion): Steps;
 }

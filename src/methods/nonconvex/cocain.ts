@@ -148,7 +148,6 @@ export function cocain(options?: CocainOptions): Method {
     kind: "method",
     name: "cocain",
     needs: name === "euclidean" ? ["gradient", "prox"] : ["gradient", "prox", "radialProx"],
-    bytes: (n) => 8 * n * (6 + Tangent.vectors),
     steps: (session, problem) => cocainSteps(session, problem, checked, kernel),
   };
 }

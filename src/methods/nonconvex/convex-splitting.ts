@@ -17,7 +17,6 @@ import type { Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import { continuation } from "../shared/continuation";
 import { keepInSet, Momentum, overshoots } from "../shared/momentum";
-import { lipschitzBytes } from "../shared/smoothness";
 import { PRECONDITIONERS, type Preconditioner } from "./preconditioners";
 import { Splitting } from "./splitting";
 
@@ -174,7 +173,6 @@ export function convexSplitting(options?: ConvexSplittingOptions): Method {
       "splitProx",
       ...(preconditioner === "richardson" ? [] : (["storedHessian"] as const)),
     ],
-    bytes: (n) => 8 * 26 * n + lipschitzBytes(n),
     steps: (session, problem) => steps(session, problem, checked),
   };
 }

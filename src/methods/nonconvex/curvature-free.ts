@@ -91,7 +91,6 @@ export function curvatureFreeDescent(options?: CurvatureFreeOptions): Method {
     name: "curvatureFreeDescent",
     needs: ["maximum", "prox", "convexProx"],
     takesLinear: true,
-    bytes: (n) => 8 * n * (ProximalDescent.vectors + 1 + AugmentedLagrangian.vectors),
     steps: (session, problem, limits) =>
       problem.linear || problem.smooth.smoothing
         ? wrapped(session, problem, settings, limits)

@@ -17,7 +17,7 @@ import type { Session } from "../../core/runtime/session";
 import { dotDifferences } from "../../core/runtime/vector";
 import { CONTRADICTED, CORNERED } from "../shared/backtracking";
 import { keepInSet } from "../shared/momentum";
-import { computeLipschitz, lipschitzBytes } from "../shared/smoothness";
+import { computeLipschitz } from "../shared/smoothness";
 import { Tangent } from "../shared/tangent";
 
 export interface NcFistaOptions {
@@ -165,7 +165,6 @@ export function ncFista(options?: NcFistaOptions): Method {
     kind: "method",
     name: "ncFista",
     needs: ["gradient", "prox", "convexProx"],
-    bytes: (n) => 8 * n * (6 + Tangent.vectors) + (variant === "fixed" ? lipschitzBytes(n) : 0),
     steps: (session, problem) => ncFistaSteps(session, problem, checked),
   };
 }

@@ -19,7 +19,6 @@ const THETA = 4;
 
 /** Proximal point steps, each by an accelerated method that gives up as soon as it sees that ψ is not convex enough. */
 export class ProximalDescent {
-  static readonly vectors: number = 9 + Tangent.vectors;
   readonly z: Vector;
   m = 0;
   /** The curvature of f. */

@@ -50,7 +50,6 @@ export function fista(options?: FistaOptions): Method {
     kind: "method",
     name: "fista",
     needs: ["gradient", "roughProx"],
-    bytes: (n) => 8 * n * (3 + ForwardBackward.vectors),
     steps: (session, problem) => fistaSteps(session, problem, { lipschitz, restart }),
   };
 }

@@ -12,7 +12,6 @@ export interface StepOptions {
 
 /** The step next = prox(y − t ∇f(y)) that proximal methods share, with its search for t. */
 export class ForwardBackward {
-  static readonly vectors: number = Tangent.vectors;
   private readonly tangent: Tangent;
   private search: Backtracking | undefined;
 

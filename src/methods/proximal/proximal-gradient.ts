@@ -16,7 +16,6 @@ export function proximalGradient(options?: StepOptions): Method {
     kind: "method",
     name: "proximalGradient",
     needs: ["gradient", "roughProx"],
-    bytes: (n) => 8 * n * (2 + ForwardBackward.vectors),
     *steps(session, problem) {
       const search = new ForwardBackward(session, problem, lipschitz);
       let [x, next] = [problem.start.clone(), problem.start.clone()];

@@ -51,7 +51,6 @@ export function spectralGradient(options?: { memory?: number }): Method {
     kind: "method",
     name: "spectralGradient",
     needs: ["gradient", "prox"],
-    bytes: (n) => 32 * n,
     steps: (session, problem) => steps(session, problem, memory),
   };
 }

@@ -5,7 +5,7 @@ import type { Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import { Backtracking } from "../shared/backtracking";
 import { keepInSet, overshoots } from "../shared/momentum";
-import { computeLipschitz, lipschitzBytes } from "../shared/smoothness";
+import { computeLipschitz } from "../shared/smoothness";
 import { Tangent } from "../shared/tangent";
 
 export interface StabilizedNesterovOptions {
@@ -81,7 +81,6 @@ export function stabilizedNesterov(options?: StabilizedNesterovOptions): Method 
     kind: "method",
     name: "stabilizedNesterov",
     needs: ["gradient", "prox", "convexProx"],
-    bytes: (n) => 8 * n * (6 + Tangent.vectors) + lipschitzBytes(n),
     steps: (session, problem) => steps(session, problem, checked),
   };
 }

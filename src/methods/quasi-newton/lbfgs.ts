@@ -81,7 +81,7 @@ export function lbfgs(options?: { memory?: number }): Method {
     name: "lbfgs",
     needs: ["gradient", "nothingElse"],
     defaults: { patience: 200 },
-    bytes: (n) => 8 * n * (2 * memory + 5),
+    footprint: (n) => ({ floats: 2 * memory * n }),
     steps: (session, problem) => steps(session, problem, memory),
   };
 }

@@ -10,14 +10,13 @@ const MEMORY = 5;
  * of Coordinate Descent".
  */
 export class Anderson {
-  static readonly vectors: number = MEMORY + 1;
   private readonly storage: Vector;
   private readonly factor: Cholesky;
   private readonly mix: Vector;
   private count = 0;
 
   constructor(session: Session, capacity: number) {
-    this.storage = session.vector(Anderson.vectors * capacity);
+    this.storage = session.vector((MEMORY + 1) * capacity);
     this.factor = new Cholesky(session.workspace, MEMORY);
     this.mix = session.vector(MEMORY);
   }

@@ -9,7 +9,6 @@ const DEPTH = 4;
  * the next is smaller, so the degree falls where the path has corners.
  */
 export class PathPredictor {
-  static readonly vectors: number = DEPTH + 1;
   /** Where the solutions were found, latest first. */
   private places: number[] = [];
   /** The divided differences of order 0, 1, … at those places. */
@@ -17,7 +16,7 @@ export class PathPredictor {
   private spare: Vector;
 
   constructor(session: Session, dimension: number) {
-    [this.spare, ...this.differences] = session.vectors(PathPredictor.vectors, dimension);
+    [this.spare, ...this.differences] = session.vectors(DEPTH + 1, dimension);
   }
 
   forget(): void {

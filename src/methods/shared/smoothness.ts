@@ -2,13 +2,8 @@ import type { Composite, SmoothOracle } from "../../core/oracles/oracles";
 import type { Task } from "../../core/runtime/entry";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
-import { eigenvalueBound, lanczosBytes } from "../../linalg/operators/lanczos";
+import { eigenvalueBound } from "../../linalg/operators/lanczos";
 import { initialStep } from "./backtracking";
-
-/** The scratch that `computeLipschitz` or a `LipschitzEstimate` needs. */
-export function lipschitzBytes(n: number): number {
-  return lanczosBytes(n) + 40 * n;
-}
 
 /**
  * The Lipschitz constant of the gradient, where the function has a bound on its Hessian; along a subspace, if

@@ -5,7 +5,6 @@ import { curvatureOf, initialStep, type Trial } from "./backtracking";
 
 /** The tangent of f at a point, and how f compares with it elsewhere. */
 export class Tangent {
-  static readonly vectors: number = 3;
   value = NaN;
   readonly gradient: Vector;
   /** The last one made. */
@@ -19,7 +18,7 @@ export class Tangent {
     private readonly smooth: SmoothOracle,
     n: number,
   ) {
-    [this.gradient, this.otherGradient, this.move] = session.vectors(Tangent.vectors, n);
+    [this.gradient, this.otherGradient, this.move] = session.vectors(3, n);
   }
 
   /** Returns false if the point is outside the domain of f. It must not change while the tangent is in use. */

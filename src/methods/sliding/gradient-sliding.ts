@@ -4,7 +4,6 @@ import type { Method } from "../../core/oracles/descriptions";
 import type { Composite } from "../../core/oracles/oracles";
 import type { Limits, Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
-import { lipschitzBytes } from "../shared/smoothness";
 import { GradientSlidingIteration, type GradientSlidingSettings } from "./iteration";
 import { constantWeights, fallingWeights } from "./schedules";
 
@@ -101,7 +100,6 @@ export function acceleratedGradientSliding(options?: GradientSlidingOptions): Me
     kind: "method",
     name: "acceleratedGradientSliding",
     needs: ["gradient", "roughProx", "convexProx", "twoTerms", ...(isEntropic ? (["simplex"] as const) : [])],
-    bytes: (n) => 8 * 18 * n + lipschitzBytes(n),
     steps: (session, problem, limits) => steps(session, problem, checked, settings, limits),
   };
   return {

@@ -33,8 +33,6 @@ export function fallbackWeights(margin: number, r: number): ExtrapolationWeights
   };
 }
 
-export const EXTRAPOLATED_VECTORS = 4;
-
 export function* extrapolatedSteps(
   session: Session,
   search: Thresholder,

@@ -7,8 +7,7 @@ import type { Limits, Step, Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { continuation } from "../shared/continuation";
-import { lipschitzBytes } from "../shared/smoothness";
-import { EXTRAPOLATED_VECTORS, extrapolatedSteps, fastSchedule } from "./extrapolated";
+import { extrapolatedSteps, fastSchedule } from "./extrapolated";
 import { Thresholder } from "./thresholder";
 
 export interface ThresholdingOptions {
@@ -84,7 +83,6 @@ export function thresholdingMethod(
     kind: "method",
     name,
     needs: ["gradient", "count"],
-    bytes: (n) => lipschitzBytes(n) + 8 * n * (1 + Thresholder.vectors + EXTRAPOLATED_VECTORS),
     *steps(session, problem, limits) {
       const start = problem.start.clone();
       const search = yield* new Thresholder(session, problem).measure(options.lipschitz);

@@ -11,7 +11,6 @@ export function thresholdedPower(): Method {
     kind: "method",
     name: "thresholdedPower",
     needs: ["gradient", "prox"],
-    bytes: (n) => 24 * n,
     *steps(session, { smooth, penalty, start }) {
       const gradient = session.vector(start.length);
       let [x, next] = [start.clone(), start.clone()];

@@ -14,7 +14,6 @@ type Proposal = (lipschitz: number) => void;
  * That is given, or computed for a loss with bounded curvature, or else raised whenever a step disproves it.
  */
 export class Thresholder {
-  static readonly vectors = 3;
   readonly count: CountPenalty;
   readonly gradient: Vector;
   /** f at the base point, and after the last move. */
@@ -29,10 +28,7 @@ export class Thresholder {
     readonly problem: Composite,
   ) {
     this.count = problem.penalty.count as CountPenalty;
-    [this.gradient, this.nextGradient, this.move] = session.vectors(
-      Thresholder.vectors,
-      problem.start.length,
-    );
+    [this.gradient, this.nextGradient, this.move] = session.vectors(3, problem.start.length);
   }
 
   *measure(given?: number): Task<this> {

@@ -11,18 +11,16 @@ import { linearModelOracle } from "../../functions/losses/linear-model";
 import { squaredRows } from "../../functions/losses/row-losses";
 import { elasticNetPenalty } from "../../functions/penalties/penalties";
 import { totalVariation } from "../../functions/penalties/total-variation";
-import { GEMM_BYTES } from "../../linalg/dense/gemm";
 import { type Matrix, type MatrixInput, readDense } from "../../linalg/input/matrix-input";
-import { convolution, convolutionBytes } from "../../linalg/operators/convolution";
-import { lanczosBytes } from "../../linalg/operators/lanczos";
+import { convolution, paddedPixels } from "../../linalg/operators/convolution";
 import type { BlockMethod } from "../../methods/block/blocks";
 import { nestedAlternating } from "../../methods/block/nested-alternating";
 import { box } from "../../sets/box";
-import { blockBytes, checkBlockMethod, solveBlocks } from "../../solve/blocks/block-solver";
+import { checkBlockMethod, solveBlocks } from "../../solve/blocks/block-solver";
 import { planMinimize } from "../../solve/minimize/minimize";
 import type { Restoration } from "./denoise-tv";
 import { estimateNoise, type ImageInput, type Planes, readImage } from "./image";
-import { refineKernel, refinementBytes, tileSide } from "./refine-kernel";
+import { refineKernel, refinementFootprint, tileSide } from "./refine-kernel";
 import { ringsOf } from "./rings";
 import { totalLeastSquares } from "./total-least-squares";
 
@@ -89,7 +87,7 @@ function planTotalVariation(
     kind: "smooth",
     name: "deblur",
     dimension: data.length,
-    bytes: (n) => convolutionBytes(image, kernel) + 40 * n,
+    footprint: paddedPixels(image, kernel),
     bind: (session) =>
       linearModelOracle(session, convolution(session, image, kernel), squaredRows(session.vectorOf(data))),
   };
@@ -108,7 +106,7 @@ function planTotalVariation(
   );
   return {
     options: job.options,
-    bytes: Math.max(job.bytes, kernelError ? refinementBytes(image, kernel) : 0),
+    footprint: [job.footprint, kernelError ? refinementFootprint(image, kernel) : 0],
     *run(session) {
       if (kernelError) kernel = yield* refineKernel(session, image, kernel, kernelError);
       const { x, ...result } = yield* job.run(session);
@@ -143,12 +141,7 @@ function planElasticNet(
   const n = image.data.length;
   return {
     options,
-    bytes:
-      2 * convolutionBytes(image, kernel) +
-      blockBytes(n, method) +
-      lanczosBytes(n) +
-      GEMM_BYTES +
-      8 * n * (ringsOf(kernel).length + 24),
+    footprint: [paddedPixels(image, kernel), { floats: ringsOf(kernel).length * n }],
     *run(session) {
       const problem = totalLeastSquares(
         session,

@@ -62,7 +62,7 @@ function plan(given: ImageInput, givenOptions?: DenoiseOptions): Job<Restoration
   const n = image.data.length;
   return {
     options,
-    bytes: DualProx.bytes(2 * n, n),
+    footprint: n,
     *run(session) {
       const limits = limitsOf(session, { tolerance: 1e-4, patience: 100 });
       const solver = denoiser(session, image, lambda, limits);

@@ -11,7 +11,7 @@ import type { Vector } from "../../core/runtime/vector";
 import { linearModelOracle } from "../../functions/losses/linear-model";
 import { intensityRows } from "../../functions/losses/row-losses";
 import { l1Norm } from "../../functions/penalties/penalties";
-import { lanczosBytes, largestEigenpair } from "../../linalg/operators/lanczos";
+import { largestEigenpair } from "../../linalg/operators/lanczos";
 import { type OperatorInput, readOperator } from "../../linalg/operators/operator";
 import { cocain } from "../../methods/nonconvex/cocain";
 import { planMinimize } from "../../solve/minimize/minimize";
@@ -72,7 +72,7 @@ function plan(
     );
   return {
     options,
-    bytes: operator.bytes + lanczosBytes(cols) + 72 * rows + 400 * cols,
+    footprint: operator,
     *run(session) {
       const [A, targets] = [operator.bind(session), session.vectorOf(b)];
       if (!lambda && rows < 2 * cols - 1)
@@ -83,7 +83,6 @@ function plan(
       const smooth: Smooth = {
         kind: "smooth",
         name: "phaseRetrieval",
-        bytes: () => 0,
         bind: () => linearModelOracle(session, A, intensityRows(targets)),
       };
       const { x, ...result } = yield* planMinimize(

@@ -6,6 +6,7 @@
 import type { SmoothOracle } from "../../core/oracles/oracles";
 import { limitsOf, subsolve } from "../../core/runtime/driver";
 import type { Task } from "../../core/runtime/entry";
+import type { Footprint } from "../../core/runtime/footprint";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
@@ -24,10 +25,6 @@ const PRIOR = 1e-3;
 export function tileSide({ rows, cols }: Planes, kernel: Matrix): number {
   const wanted = Math.max(64, 4 * Math.max(kernel.rows, kernel.cols));
   return 2 ** Math.min(Math.ceil(Math.log2(wanted)), Math.floor(Math.log2(Math.min(rows, cols))));
-}
-
-export function refinementBytes(image: Planes, kernel: Matrix): number {
-  return 16 * tileSide(image, kernel) ** 2 * (3 * (kernel.rows + kernel.cols) + 16) + 2 ** 16;
 }
 
 /** Welch's estimate, from half-overlapping tiles under a Hann window, two at a time. That shares power between opposite frequencies, which is all the model can tell. */
@@ -197,4 +194,8 @@ function* fitSpectrum(
   const value = oracle.value(x);
   workspace.rewind(mark);
   return { kernel: { ...kernel, data }, value };
+}
+
+export function refinementFootprint(image: Planes, kernel: Matrix): Footprint {
+  return { floats: 2 * tileSide(image, kernel) ** 2 * (3 * (kernel.rows + kernel.cols) + 16) };
 }

@@ -122,7 +122,7 @@ function plan(problem: SegmentProblem, givenOptions?: SegmentOptions): Job<Segme
   const count = given.seeds.length;
   return {
     options,
-    bytes: 24 * edges + 500 * nodes,
+    footprint: [nodes, { floats: 3 * edges }],
     *run(session) {
       const degrees = new Float64Array(nodes);
       graph.forEach((i, j, weight) => {

@@ -6,7 +6,7 @@ import type { Outcome } from "../../core/runtime/driver";
 import { type Job, type Solving, solving } from "../../core/runtime/entry";
 import { FitReporter, report, worseOf } from "../../core/runtime/report";
 import type { Result } from "../../core/runtime/result";
-import { type Assets, readAssets } from "./market";
+import { type Assets, marketFootprint, readAssets } from "./market";
 import { PORTFOLIO_METHOD, PortfolioSolver } from "./optimizer";
 import type { Portfolio } from "./portfolio";
 
@@ -35,7 +35,7 @@ function plan(problem: FrontierProblem, given?: SolveOptions): Job<Frontier> {
     );
   return {
     options,
-    bytes: PortfolioSolver.bytes(assets),
+    footprint: marketFootprint(assets),
     *run(session) {
       const optimizer = new PortfolioSolver(session, assets);
       const { returnRange } = optimizer.market;

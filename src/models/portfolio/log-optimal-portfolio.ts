@@ -5,7 +5,7 @@ import { type Solving, solving } from "../../core/runtime/entry";
 import type { Session } from "../../core/runtime/session";
 import { linearModelOracle } from "../../functions/losses/linear-model";
 import { logRows } from "../../functions/losses/row-losses";
-import { loadMatrix, matrixBytes } from "../../linalg/input/load";
+import { loadMatrix } from "../../linalg/input/load";
 import { type MatrixInput, type MatrixSource, readMatrixSource } from "../../linalg/input/matrix-input";
 import { spectralGradient } from "../../methods/proximal/spectral-gradient";
 import { planWeights, type Weights, type WeightsOptions } from "../programs/simplex-model";
@@ -39,7 +39,7 @@ function negativeGrowth(source: MatrixSource): Smooth {
     name: "logOptimalPortfolio",
     dimension: source.cols,
     hasDomain: true,
-    bytes: () => matrixBytes(source) + 56 * source.rows,
+    footprint: source,
     bind(session) {
       const returns = checkGross(session, loadMatrix(session, source));
       const shares = session.vector(source.rows).fill(1 / source.rows);

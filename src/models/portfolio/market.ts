@@ -12,11 +12,11 @@ import { readOptions, SOLVE_OPTIONS, type SolveOptions } from "../../core/checks
 import { checkKeys } from "../../core/checks/values";
 import type { Box } from "../../core/oracles/oracles";
 import { finish } from "../../core/runtime/entry";
+import type { Footprint } from "../../core/runtime/footprint";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { Cholesky } from "../../linalg/dense/cholesky";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
-import { denseBytes } from "../../linalg/input/load";
 import {
   type MatrixInput,
   type MatrixSource,
@@ -24,7 +24,7 @@ import {
   readMatrixSource,
 } from "../../linalg/input/matrix-input";
 import { checkSquare, loadSymmetric } from "../../linalg/input/symmetric";
-import { lanczosBytes, largestEigenpair } from "../../linalg/operators/lanczos";
+import { largestEigenpair } from "../../linalg/operators/lanczos";
 import { budgetOracle } from "../../sets/capped-simplex";
 
 /** The weights add up to 1. */
@@ -87,11 +87,6 @@ export class Market {
   readonly conflict: string | undefined;
   readonly returnRange: [number, number];
   readonly budget: ReturnType<typeof budgetOracle>;
-
-  static bytes({ covariance }: CheckedAssets): number {
-    const n = covariance.rows;
-    return denseBytes(covariance) + Math.max(Cholesky.bytes(n), lanczosBytes(n)) + 80 * n;
-  }
 
   constructor(session: Session, assets: CheckedAssets) {
     const { mean, bounds } = assets;
@@ -158,4 +153,9 @@ export class Market {
       `covariance is indefinite: it has the eigenvalue ${brief(-value)}, so some portfolio would have a negative variance`,
     );
   }
+}
+
+/** The covariance, made dense, and a Cholesky factor. */
+export function marketFootprint({ covariance }: CheckedAssets): Footprint {
+  return [covariance, { floats: 3 * covariance.rows ** 2 }];
 }

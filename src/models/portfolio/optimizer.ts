@@ -63,10 +63,6 @@ export class PortfolioSolver implements Solver {
   private readonly limits: Limits;
   private goal: Goal = {};
 
-  static bytes(assets: CheckedAssets): number {
-    return Market.bytes(assets) + BudgetQp.bytes(assets.mean.length) + 64 * assets.mean.length;
-  }
-
   constructor(
     private readonly session: Session,
     assets: CheckedAssets,

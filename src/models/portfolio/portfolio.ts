@@ -4,7 +4,7 @@ import { checkFinite, checkPositive, optional } from "../../core/checks/values";
 import { type Job, type Solving, solving } from "../../core/runtime/entry";
 import { report } from "../../core/runtime/report";
 import type { Result } from "../../core/runtime/result";
-import { type Assets, readAssets } from "./market";
+import { type Assets, marketFootprint, readAssets } from "./market";
 import { type Holdings, PORTFOLIO_METHOD, PortfolioSolver } from "./optimizer";
 
 export interface PortfolioProblem extends Assets, SolveOptions {
@@ -30,7 +30,7 @@ function plan(problem: PortfolioProblem, given?: SolveOptions): Job<Portfolio> {
     );
   return {
     options,
-    bytes: PortfolioSolver.bytes(assets),
+    footprint: marketFootprint(assets),
     *run(session) {
       const optimizer = new PortfolioSolver(session, assets);
       const outcome = yield* optimizer.pursue({ targetReturn, riskAversion });

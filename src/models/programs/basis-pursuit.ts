@@ -7,7 +7,7 @@ import { report } from "../../core/runtime/report";
 import type { Result } from "../../core/runtime/result";
 import { leastSquares, readTargets } from "../../functions/losses/linear-model";
 import { l1Norm } from "../../functions/penalties/penalties";
-import { entriesIn, loadMatrix, matrixBytes } from "../../linalg/input/load";
+import { entriesIn, loadMatrix } from "../../linalg/input/load";
 import { type MatrixInput, readMatrixSource } from "../../linalg/input/matrix-input";
 import { InverseScaleSpace } from "../../methods/active-set/inverse-scale-space";
 import type { BilevelMethod } from "../../methods/bilevel/italex";
@@ -40,7 +40,7 @@ function plan(A: MatrixInput, b: VectorInput, given?: BasisPursuitOptions): Job<
   const targets = readTargets("b", b, source);
   return {
     options,
-    bytes: matrixBytes(source) + InverseScaleSpace.bytes(source.rows, source.cols),
+    footprint: [source, InverseScaleSpace.footprint(source)],
     *run(session) {
       const [matrix, right] = [loadMatrix(session, source), session.vectorOf(targets)];
       checkMagnitude("A", entriesIn(session, matrix), 1e60);

@@ -13,9 +13,9 @@ import {
   entriesOf,
   transposeEntries,
 } from "../../linalg/input/entries";
-import { loadMatrix, matrixBytes } from "../../linalg/input/load";
+import { loadMatrix } from "../../linalg/input/load";
 import { type MatrixInput, readMatrixSource } from "../../linalg/input/matrix-input";
-import { solveProgram } from "../../methods/interior-point/solve-program";
+import { programFootprint, solveProgram } from "../../methods/interior-point/solve-program";
 import type { Program } from "../../methods/interior-point/standard-form";
 import { primalDualExtrapolation } from "../../methods/monotone/extrapolation";
 import type { MonotoneMethod } from "../../methods/monotone/inclusion";
@@ -109,7 +109,7 @@ function plan(A: MatrixInput, given?: GameOptions): Job<Game> {
   );
   return {
     options,
-    bytes: matrixBytes(source),
+    footprint: programFootprint(source),
     *run(session) {
       const { payoffs, shift, unit } = normalize(entriesOf(session, () => loadMatrix(session, source)));
       // A KKT residual allows a gap a few times as large.

@@ -15,11 +15,11 @@ import {
   entriesOf,
   transposeEntries,
 } from "../../linalg/input/entries";
-import { loadMatrix, matrixBytes } from "../../linalg/input/load";
+import { loadMatrix } from "../../linalg/input/load";
 import { type MatrixInput, perColumn, perRow, readMatrixSource } from "../../linalg/input/matrix-input";
 import { checkSquare, loadSymmetric } from "../../linalg/input/symmetric";
 import { readOperator } from "../../linalg/operators/operator";
-import { solveProgram } from "../../methods/interior-point/solve-program";
+import { programFootprint, solveProgram } from "../../methods/interior-point/solve-program";
 import { balanceColumns, type Program } from "../../methods/interior-point/standard-form";
 import { planMinimize } from "../../solve/minimize/minimize";
 
@@ -120,7 +120,7 @@ function plan(problem: QuadraticProgram, given?: ProgramOptions): Job<ProgramRes
   return {
     options,
     // The factor takes more, once its size is known.
-    bytes: (P ? matrixBytes(P) : 0) + (A ? matrixBytes(A) : 0) + 24 * n,
+    footprint: [n, programFootprint(P), programFootprint(A)],
     *run(session) {
       const program: Program = {
         P: P ? entriesOf(session, () => loadSymmetric(session, P)) : collectEntries(n, n, 0),

@@ -3,7 +3,7 @@ import type { Box, Columns, RowLoss } from "../../core/oracles/oracles";
 import type { Session } from "../../core/runtime/session";
 import { Vector } from "../../core/runtime/vector";
 
-import { isNearlyCentred, loadMatrix, loadMeasured, matrixBytes } from "../../linalg/input/load";
+import { isNearlyCentred, loadMatrix, loadMeasured } from "../../linalg/input/load";
 import { measureColumns } from "../../linalg/input/moments";
 import type { RegressionData } from "./data";
 import type { LinearModel } from "./types";
@@ -35,10 +35,6 @@ export class DesignMatrix {
   private readonly squares: Vector;
   /** Whether those two describe the columns as they are, with equal weights. */
   private isMeasured: boolean;
-
-  static bytes({ X }: RegressionData): number {
-    return matrixBytes(X) + 8 * (3 * X.rows + 8 * X.cols);
-  }
 
   constructor(
     private readonly session: Session,

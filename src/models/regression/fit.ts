@@ -30,14 +30,13 @@ export function planFit(
   regularizer: Regularizer,
   options: LassoOptions,
 ): Job<RegressionFit> {
-  const bytes = Fitter.bytes(data);
   const lambda = optional("lambda", options.lambda, checkNonnegative);
   if (lambda === undefined) {
     const mayCut = GRID_OPTIONS.every((name) => options[name] === undefined);
     const search = { ...readSearch(options, data), mayCut };
     return {
       options,
-      bytes,
+      footprint: data.X,
       *run(session) {
         const { fitter, validation, outcome } = yield* validate(
           session,
@@ -58,7 +57,7 @@ export function planFit(
     );
   return {
     options,
-    bytes,
+    footprint: data.X,
     *run(session) {
       const fitter = yield* new Fitter(
         session,

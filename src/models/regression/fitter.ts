@@ -9,8 +9,7 @@ import { unlessReceding } from "../../methods/coordinate/recession";
 import { COORDINATE_LIMITS, CoordinateSolver, FOLDED_RATIO } from "../../methods/coordinate/solver";
 import { continuation } from "../../methods/shared/continuation";
 import { PathPredictor } from "../../methods/shared/path-predictor";
-import type { RegressionData } from "./data";
-import { DesignMatrix } from "./design";
+import type { DesignMatrix } from "./design";
 import type { RegressionFit } from "./types";
 
 export const REGRESSION_METHOD = "coordinateDescent";
@@ -32,15 +31,6 @@ export class Fitter {
   private criticalLambda = 0;
   private lastLambda = 0;
   private predictor: PathPredictor | undefined;
-
-  static bytes(data: RegressionData): number {
-    const { rows, cols } = data.X;
-    return (
-      DesignMatrix.bytes(data) +
-      CoordinateSolver.bytes(rows, cols) +
-      8 * (3 * rows + (11 + PathPredictor.vectors) * cols)
-    );
-  }
 
   constructor(
     private readonly session: Session,

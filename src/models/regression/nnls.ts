@@ -5,10 +5,10 @@ import { type Job, type Solving, solving } from "../../core/runtime/entry";
 import { report } from "../../core/runtime/report";
 import { readTargets } from "../../functions/losses/linear-model";
 import { squaredRows } from "../../functions/losses/row-losses";
-import { loadMatrix, matrixBytes } from "../../linalg/input/load";
+import { loadMatrix } from "../../linalg/input/load";
 import { type MatrixInput, readMatrixSource } from "../../linalg/input/matrix-input";
 import { solverOnRawColumns } from "../../methods/coordinate/coordinate-descent";
-import { COORDINATE_LIMITS, CoordinateSolver } from "../../methods/coordinate/solver";
+import { COORDINATE_LIMITS } from "../../methods/coordinate/solver";
 import { uniformBox } from "../../sets/box";
 import type { MinimizeResult } from "../../solve/minimize/minimize";
 
@@ -31,10 +31,10 @@ function plan(A: MatrixInput, b: VectorInput, given?: SolveOptions): Job<Minimiz
   const options = readOptions("nnls", given, []);
   const source = readMatrixSource("A", A);
   const targets = readTargets("b", b, source);
-  const { rows, cols } = source;
+  const { cols } = source;
   return {
     options,
-    bytes: matrixBytes(source) + CoordinateSolver.bytes(rows, cols) + 8 * (rows + 13 * cols),
+    footprint: source,
     *run(session) {
       const limits = limitsOf(session, COORDINATE_LIMITS);
       const loss = squaredRows(session.vectorOf(targets));

@@ -2,7 +2,7 @@ import { readVector } from "../../core/checks/arrays";
 import { MinimandError } from "../../core/checks/errors";
 import { checkChoice, checkFinite, wrongType } from "../../core/checks/values";
 import { withSession } from "../../core/runtime/entry";
-import { loadMatrix, matrixBytes } from "../../linalg/input/load";
+import { loadMatrix } from "../../linalg/input/load";
 import { type MatrixInput, readMatrixSource } from "../../linalg/input/matrix-input";
 import type { Label, LinearModel } from "./types";
 
@@ -40,7 +40,7 @@ function linearPredictor({ coef, intercept }: LinearModel, matrix: MatrixInput):
       "shape-mismatch",
       `X has ${X.cols} columns, but the model has ${coef.length} coefficients`,
     );
-  return withSession({}, matrixBytes(X) + 8 * (X.rows + X.cols), (session) =>
+  return withSession({}, X, (session) =>
     loadMatrix(session, X).apply(session.vector(X.rows), session.vectorOf(coef)).shift(intercept).toArray(),
   );
 }

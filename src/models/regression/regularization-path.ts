@@ -19,7 +19,7 @@ function plan(X: MatrixInput, y: ArrayLike<Label>, given?: PathOptions): Job<Reg
   const grid = readGrid(options, data.X);
   return {
     options,
-    bytes: Fitter.bytes(data),
+    footprint: data.X,
     *run(session) {
       const fitter = yield* new Fitter(
         session,

@@ -10,12 +10,10 @@ import type { Result } from "../../core/runtime/result";
 import { checkBoundsHoldZero } from "../../functions/penalties/groups";
 import type { MatrixInput } from "../../linalg/input/matrix-input";
 import { unlessReceding } from "../../methods/coordinate/recession";
-import { lipschitzBytes } from "../../methods/shared/smoothness";
 import { fastIht } from "../../methods/thresholding/fast-iht";
 import { smoothingFastIht } from "../../methods/thresholding/smoothing-fast-iht";
 import { DESIGN_OPTIONS, readRegressionData } from "../regression/data";
 import { DesignMatrix } from "../regression/design";
-import { Fitter } from "../regression/fitter";
 import {
   absoluteResponse,
   censoredResponse,
@@ -106,8 +104,7 @@ function plan(X: MatrixInput, y: ArrayLike<Label>, given?: L0Options): Job<L0Fit
   const likelySupport = Math.min(nonzeros ?? 100, rows, cols);
   return {
     options,
-    bytes:
-      Fitter.bytes(data) + lipschitzBytes(cols + 1) + 8 * (8 * rows + 20 * (cols + 1) + likelySupport ** 2),
+    footprint: [data.X, { floats: likelySupport * likelySupport }],
     *run(session) {
       const design = new DesignMatrix(session, data);
       const limits = limitsOf(session, {

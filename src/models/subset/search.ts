@@ -34,7 +34,6 @@ const MOST_RESTARTS = 24;
  * show that a support is the best.
  */
 export class SubsetSearch implements Solver {
-  static readonly vectors = 2;
   readonly mustStep = true;
   readonly point: Vector;
   settings!: SearchSettings;
@@ -49,7 +48,7 @@ export class SubsetSearch implements Solver {
     private readonly session: Session,
     private readonly refitter: Refitter,
   ) {
-    [this.point, this.w] = session.vectors(SubsetSearch.vectors, refitter.design.matrix.cols);
+    [this.point, this.w] = session.vectors(2, refitter.design.matrix.cols);
     this.point.fill(0);
   }
 

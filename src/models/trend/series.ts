@@ -37,10 +37,6 @@ export class Detrended {
   readonly polynomials: Qr;
   readonly trend: Vector;
 
-  static bytes(n: number): number {
-    return 32 * n + Qr.bytes(n, 3);
-  }
-
   constructor(session: Session, series: Float64Array, D: Differences) {
     const n = series.length;
     const all = D.polynomials();

@@ -115,7 +115,7 @@ function plan(given: VectorInput | readonly (number | null)[], givenOptions: Tre
   const y = readSeries(given, order);
   return {
     options,
-    bytes: Differences.bytes(n) + Detrended.bytes(n) + (budget ? 900 * n : TrendBarrier.bytes(n)),
+    footprint: budget ? 3 * n : n,
     *run(session) {
       const D = new Differences(session, n, order, positions);
       const series = new Detrended(session, y, D);
@@ -133,7 +133,6 @@ function plan(given: VectorInput | readonly (number | null)[], givenOptions: Tre
         dimension: n,
         rows: n,
         isQuadratic: true,
-        bytes: () => 0,
         bind: () => oracle,
       };
       const trend = fromAtoms(yield* withinBudget(smooth).run(session));

@@ -10,10 +10,9 @@ import { report } from "../../core/runtime/report";
 import type { Result } from "../../core/runtime/result";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
-import { checkDimension, checkPenalty, penaltyBytes } from "../../functions/bind";
+import { checkDimension, checkPenalty } from "../../functions/bind";
 import { levelSetsOf } from "../../functions/penalties/level-sets";
 import { type BilevelMethod, italex } from "../../methods/bilevel/italex";
-import { lipschitzBytes } from "../../methods/shared/smoothness";
 import { Certifier } from "../minimize/certifier";
 import { chooseMethod } from "../minimize/choose-method";
 import { planMinimize } from "../minimize/minimize";
@@ -123,15 +122,11 @@ export function planBilevel(given: BilevelProblem, options: BilevelOptions): Job
   const wanted = optional("target", options.target, checkFinite);
   const x0 = optional("x0", options.x0, (name, point) => readPoint(name, point, parts.smooth));
   const n = parts.smooth.dimension ?? x0?.length ?? outer.dimension ?? parts.set?.dimension;
-  const { bytes } = planMinimize(parts, { x0: x0 ?? (n ? new Float64Array(n) : undefined) });
+  const { footprint } = planMinimize(parts, { x0: x0 ?? (n ? new Float64Array(n) : undefined) });
   const size = checkDimension(outer, n as number);
   return {
     options,
-    bytes:
-      bytes +
-      2 * (outer.kind === "smooth" ? outer.bytes(size) + 8 * size * size : penaltyBytes(outer, size)) +
-      lipschitzBytes(size) +
-      240 * size,
+    footprint: [footprint, size, outer, outer.kind === "smooth" ? { floats: 3 * size * size } : 0],
     *run(session) {
       const inner = bindProblem(session, parts, size, { x0 });
       const [levels, omega] = [bindLevels(session, size), outer.bind(session, size)];

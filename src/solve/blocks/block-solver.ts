@@ -21,11 +21,6 @@ export function checkBlockMethod(name: string, method: BlockMethod): BlockMethod
   return checkKind(name, method, "block method", "titan()");
 }
 
-/** The workspace for a point of this size, beside the blocks' own functions. */
-export function blockBytes(size: number, method: BlockMethod): number {
-  return 8 * size * (method.vectors + Certifier.vectors + 8);
-}
-
 /** A block that lives in `x`, whose values it brings into the set. */
 export function bindBlock(
   session: Session,
@@ -46,7 +41,7 @@ export function bindOwnBlock(
 ): Composite {
   return bindBlock(
     session,
-    { ...parts, smooth: { kind: "smooth", name: "block", bytes: () => 0, bind: () => oracle } },
+    { ...parts, smooth: { kind: "smooth", name: "block", bind: () => oracle } },
     x,
     x.toArray(),
   );

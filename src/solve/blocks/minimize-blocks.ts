@@ -18,14 +18,12 @@ import { report } from "../../core/runtime/report";
 import type { Result } from "../../core/runtime/result";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
-import { penaltyBytes } from "../../functions/bind";
 import { smoothFunction } from "../../functions/losses/smooth-function";
 import type { Block, BlockKernel, BlockMethod } from "../../methods/block/blocks";
 import { titan } from "../../methods/block/titan";
-import { setBytes } from "../../sets/bind";
 import { objection } from "../minimize/needs";
 import { readProblem } from "../minimize/problem";
-import { bindBlock, blockBytes, checkBlockMethod, solveBlocks } from "./block-solver";
+import { bindBlock, checkBlockMethod, solveBlocks } from "./block-solver";
 
 /** Each callback gets all the blocks, and last the problem's `weight`. Those with an `out` fill it. */
 export interface BlockInput {
@@ -149,11 +147,7 @@ function plan(given: BlocksProblem, givenOptions?: BlocksOptions): Job<BlocksRes
   const size = inputs.reduce((total, { dimension }) => total + dimension, 0);
   return {
     options,
-    bytes: inputs.reduce(
-      (total, { dimension, set, penalty }) =>
-        total + setBytes(set, dimension) + (penalty ? penaltyBytes(penalty, dimension) : 0) + 512,
-      blockBytes(size, method),
-    ),
+    footprint: [size, inputs.map(({ set, penalty }) => [set?.footprint, penalty?.footprint])],
     *run(session: Session) {
       const point = session.vector(size).fill(0);
       let end = 0;

@@ -13,7 +13,7 @@ import type {
 } from "../../core/oracles/oracles";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
-import { bindPenalty, checkDimension, checkPenalty, checkSmooth, penaltyBytes } from "../../functions/bind";
+import { bindPenalty, checkDimension, checkPenalty, checkSmooth } from "../../functions/bind";
 import { movedSmooth, ZERO_ORACLE } from "../../functions/calculus/smooth-calculus";
 import { l1Norm } from "../../functions/penalties/penalties";
 
@@ -94,14 +94,6 @@ export function checkConstraintPairing({ penalty, set, constraints }: CheckedPro
       "incompatible",
       `${own.name} in a constraint has no exact prox together with ${other.name}`,
     );
-}
-
-export function inequalityBytes(constraints: readonly Inequality[], n: number): number {
-  return constraints.reduce(
-    (total, { smooth, penalty }) =>
-      total + (smooth?.bytes(n) ?? 0) + (penalty ? 2 * penaltyBytes(penalty, n) : 0) + 96 * n + 512,
-    0,
-  );
 }
 
 /** f plus the concave part that SCAD or MCP adds to its l1 norm. */

@@ -26,10 +26,6 @@ export function readLinear(name: string, given: LinearInput): Linear {
 
 const PROBES = 4;
 
-export function linearBytes({ A }: Linear): number {
-  return A.bytes + 8 * (18 * A.rows + (PROBES + 3) * A.cols);
-}
-
 /**
  * Each row is judged against the size of its own terms at x. At a bound of 0 those may all vanish, so such a row also gets a
  * hundredth of how far its multiplier, or the gradient of f if that is less, would move it, but no further than it has been.

@@ -13,7 +13,6 @@ import { FLOOR, GradientScale, type GradientSize } from "./gradient-scale";
  * Frank-Wolfe gap where one exists, and otherwise by a stationarity residual.
  */
 export class Certifier {
-  static readonly vectors: number = 3 + GradientScale.vectors;
   private readonly gradient: Vector;
   private readonly point: Vector;
   private readonly image: Vector;

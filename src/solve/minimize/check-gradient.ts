@@ -21,7 +21,7 @@ export interface GradientCheck {
 export function checkGradient(smooth: Smooth, x: VectorInput): GradientCheck {
   const at = readPoint("x", x, checkSmooth("smooth", smooth));
   const n = at.length;
-  return withSession({}, smooth.bytes(n) + 16 * n, (session) => {
+  return withSession({}, [n, smooth], (session) => {
     const oracle = smooth.bind(session, n);
     const [point, out] = session.vectors(2, n);
     const f = (y: Float64Array): number => oracle.value(point.load(y));

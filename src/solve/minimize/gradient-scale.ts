@@ -21,7 +21,6 @@ export interface GradientSize {
  * own size and the start's; otherwise a steep start would make everything look small.
  */
 export class GradientScale {
-  static readonly vectors = 4;
   readonly valueAtOrigin: number = 0;
   readonly startNorm: number;
   private readonly slopeAtOrigin: number = 0;
@@ -36,10 +35,7 @@ export class GradientScale {
     private readonly problem: Composite,
   ) {
     const { smooth, start, isConfined } = problem;
-    [this.point, this.image, this.jitter, this.startJitter] = session.vectors(
-      GradientScale.vectors,
-      start.length,
-    );
+    [this.point, this.image, this.jitter, this.startJitter] = session.vectors(4, start.length);
     this.startNorm = start.norm();
     session.randomize(this.jitter);
     session.randomize(this.startJitter).product(this.startJitter, start);

@@ -12,12 +12,9 @@ import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { describeStart } from "../../methods/frank-wolfe/classic";
 import type { ApproximateSolution } from "../../methods/frank-wolfe/projection-free";
-import { setBytes } from "../../sets/bind";
-import { inequalityBytes } from "../constraints/inequalities";
-import { linearBytes } from "../constraints/linear";
 import { Certifier } from "./certifier";
 import { chooseMethod } from "./choose-method";
-import { bindProblem, type Problem, readPoint, readProblem } from "./problem";
+import { bindProblem, footprintOf, type Problem, readPoint, readProblem } from "./problem";
 import { canRescale, solveInUnits } from "./rescale";
 import { type ActiveSetInput, readActiveSet } from "./warm-start";
 
@@ -44,9 +41,6 @@ export interface MinimizeResult extends Result {
   /** From `projectionFreeAccelerated` on an unbounded set. */
   approximateSolution?: ApproximateSolution;
 }
-
-/** The start, a penalty's tables, and scratch for checking the start. */
-const PROBLEM_VECTORS = 16;
 
 /** The multipliers of the constraints as the caller wrote them. */
 function givenMultipliers(
@@ -122,14 +116,7 @@ export function planMinimize(
   }
   return {
     options,
-    bytes:
-      smooth.bytes(n) +
-      setBytes(set, n) +
-      (penalty?.bytes?.(n) ?? 0) +
-      (linear ? linearBytes(linear) : 0) +
-      inequalityBytes(constraints ?? [], n) +
-      method.bytes(n, set, smooth) +
-      8 * n * ((isRescaled ? 2 : 1) * PROBLEM_VECTORS + Certifier.vectors),
+    footprint: [n, footprintOf(problem), method.footprint?.(n, problem)],
     *run(session) {
       const { outcome, ...answer } = yield* isRescaled
         ? solveInUnits(session, problem, n, x0, (parts, start, most) => solve(session, parts, start, most))

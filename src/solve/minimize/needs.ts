@@ -36,10 +36,7 @@ const NEEDS: Record<Need, readonly [what: string, obstacle: Obstacle]> = {
     ({ smooth }) =>
       smooth.isMaximum ? "maximumOf is no loss" : !smooth.hasKinks && `${smooth.name} has none`,
   ],
-  samples: [
-    "sampled gradients",
-    ({ smooth }) => smooth.sampleBytes === undefined && `this ${smooth.name} has none`,
-  ],
+  samples: ["sampled gradients", ({ smooth }) => !smooth.hasSamples && `this ${smooth.name} has none`],
   leastSquares: [
     "least squares on a polytope",
     (problem) =>

@@ -17,7 +17,7 @@ function mapPoint(
   apply: (session: Session, out: Vector, x: Vector) => void,
 ): Float64Array {
   const x = readVector(name, given);
-  return withSession({}, 16 * x.length, (session) => {
+  return withSession({}, x.length, (session) => {
     const out = session.vector(x.length);
     apply(session, out, session.vectorOf(x));
     return out.toArray();

@@ -5,6 +5,7 @@ import { MinimandError } from "../../core/checks/errors";
 import { checkKeys, checkKind, optional } from "../../core/checks/values";
 import type { CheckedProblem, FeasibleSet, Penalty, Smooth } from "../../core/oracles/descriptions";
 import type { Box, Composite, PenaltyOracle, SetOracle, SmoothOracle } from "../../core/oracles/oracles";
+import type { Footprint } from "../../core/runtime/footprint";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { bindPenalty, checkPenalty, checkSmooth, isConvexSet } from "../../functions/bind";
@@ -144,4 +145,8 @@ export function bindProblem(session: Session, problem: CheckedProblem, n: number
     isConfined,
     findings: {},
   };
+}
+
+export function footprintOf({ smooth, penalty, set, linear, constraints = [] }: CheckedProblem): Footprint {
+  return [smooth, penalty, set, linear?.A, constraints.map((row) => [row.smooth, row.penalty])];
 }

@@ -5,19 +5,14 @@ import { receive } from "../../core/checks/callback";
 import { MinimandError } from "../../core/checks/errors";
 import { checkChoice, checkFunction, checkInteger, checkKeys, wrongType } from "../../core/checks/values";
 import type { FeasibleSet } from "../../core/oracles/descriptions";
+import type { Footprint } from "../../core/runtime/footprint";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { type OperatorInput, readOperator } from "../../linalg/operators/operator";
-import { setBytes } from "../../sets/bind";
 import { box } from "../../sets/box";
 import { secondOrderCone } from "../../sets/linear";
 import { psdCone } from "../../sets/spectral";
-import {
-  bindInequality,
-  type ConstraintInput,
-  inequalityBytes,
-  readConstraint,
-} from "../constraints/inequalities";
+import { bindInequality, type ConstraintInput, readConstraint } from "../constraints/inequalities";
 
 /** A second-order cone holds (t, u) with ‖u‖ ≤ t. A semidefinite one holds a whole matrix, row by row, whose symmetric part counts. */
 export type Cone = "zero" | "nonnegative" | "secondOrder" | "semidefinite";
@@ -45,7 +40,7 @@ export interface ConeConstraint {
   /** The number of unknowns, if it fixes that. */
   readonly dimension?: number;
   readonly dual: FeasibleSet;
-  bytes(n: number): number;
+  readonly footprint?: Footprint;
   bind(session: Session, n: number): ConeMap;
 }
 
@@ -80,7 +75,7 @@ function readConic(name: string, given: ConicConstraint): ConeConstraint {
       size: A.rows,
       dimension: A.cols,
       dual: dualOf(name, fields.cone),
-      bytes: () => A.bytes + 8 * A.rows,
+      footprint: A,
       bind,
     };
   }
@@ -104,7 +99,7 @@ function readConic(name: string, given: ConicConstraint): ConeConstraint {
           ),
       };
     };
-    return { size, dual: dualOf(name, fields.cone), bytes: () => 0, bind };
+    return { size, dual: dualOf(name, fields.cone), bind };
   }
   const row = readConstraint(name, given as ConstraintInput);
   if (row.penalty || row.smooth?.hasKinks)
@@ -124,7 +119,7 @@ function readConic(name: string, given: ConicConstraint): ConeConstraint {
     size: 1,
     dimension: row.smooth?.dimension,
     dual: box(0),
-    bytes: (n) => inequalityBytes([row], n),
+    footprint: row.smooth,
     bind,
   };
 }
@@ -134,12 +129,7 @@ export function readCones(name: string, given: readonly ConicConstraint[] = []):
   return Array.from(given, (entry, k) => readConic(`${name}[${k}]`, entry));
 }
 
-export function measureCones(cones: readonly ConeConstraint[], n: number): { size: number; bytes: number } {
-  return cones.reduce(
-    ({ size, bytes }, cone) => ({
-      size: size + cone.size,
-      bytes: bytes + cone.bytes(n) + setBytes(cone.dual, cone.size) + 32 * cone.size + 256,
-    }),
-    { size: 0, bytes: 0 },
-  );
+/** The number of multipliers. */
+export function totalSize(cones: readonly ConeConstraint[]): number {
+  return cones.reduce((total, { size }) => total + size, 0);
 }

@@ -5,7 +5,7 @@ import type { Vector } from "../../core/runtime/vector";
 import { linearFunction, sumOf } from "../../functions/calculus/smooth-calculus";
 import { InfeasibilityDetector } from "../../methods/constrained/infeasibility";
 import type { Problem } from "../minimize/problem";
-import { type ConeConstraint, type ConicConstraint, measureCones, readCones } from "./cones";
+import { type ConeConstraint, type ConicConstraint, readCones, totalSize } from "./cones";
 import { WithMultipliers } from "./multipliers";
 import { type MonotoneProblem, refuseY0, Side } from "./problem";
 
@@ -44,11 +44,10 @@ export function conicProgram(definition: ConicProgram): MonotoneProblem {
   const { side, cones } = readSide("conicProgram", "x", definition);
   return {
     kind: "monotone",
-    measure(starts) {
+    footprint: [side.footprint, cones.map((cone) => cone.footprint)],
+    size(starts) {
       refuseY0(starts);
-      const n = side.sizeWith(starts.x0);
-      const { size, bytes } = measureCones(cones, n);
-      return { size: n + size, bytes: bytes + side.bytes(n) + 8 * n * (12 + InfeasibilityDetector.vectors) };
+      return side.sizeWith(starts.x0) + totalSize(cones);
     },
     bind(session, { x0 }) {
       const problem = side.bind(session, x0);

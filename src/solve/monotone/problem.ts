@@ -6,14 +6,14 @@ import { MinimandError } from "../../core/checks/errors";
 import { checkFunction, checkInteger, checkKeys, optional } from "../../core/checks/values";
 import type { CheckedProblem, Smooth } from "../../core/oracles/descriptions";
 import type { Composite } from "../../core/oracles/oracles";
+import type { Footprint } from "../../core/runtime/footprint";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
-import { isConvexSet, penaltyBytes } from "../../functions/bind";
+import { isConvexSet } from "../../functions/bind";
 import { ZERO_FUNCTION } from "../../functions/calculus/smooth-calculus";
 import { type OperatorInput, readOperator } from "../../linalg/operators/operator";
 import type { Inclusion } from "../../methods/monotone/inclusion";
-import { setBytes } from "../../sets/bind";
-import { bindProblem, type Problem, readProblem } from "../minimize/problem";
+import { bindProblem, footprintOf, type Problem, readProblem } from "../minimize/problem";
 
 export interface MonotoneAnswer {
   x: Float64Array;
@@ -37,8 +37,9 @@ export interface MonotoneProblem {
 
 /** @internal */
 export interface MonotoneProblem {
-  /** The number of unknowns, with any multipliers, and the workspace that `bind` needs. */
-  measure(starts: Starts): { size: number; bytes: number };
+  /** The number of unknowns, with any multipliers. */
+  size(starts: Starts): number;
+  readonly footprint: Footprint;
   bind(session: Session, starts: Starts): Inclusion & { answer(point: Vector): MonotoneAnswer };
 }
 
@@ -48,13 +49,12 @@ export type MonotoneOperator =
 
 function readField(given: MonotoneOperator): {
   dimension?: number;
-  bytes: number;
+  footprint?: Footprint;
   bind(session: Session, n: number): Inclusion["apply"];
 } {
   if (typeof given !== "object" || given === null) {
     const call = checkFunction("operator", given);
     return {
-      bytes: 0,
       bind(_, n) {
         const buffer = new Float64Array(n);
         return (out, x) => receive(out, "operator", buffer, (target) => call(x.toArray(), target));
@@ -70,7 +70,7 @@ function readField(given: MonotoneOperator): {
       : readVector("operator.b", given.b, { length: A.rows, because: `operator.A has ${A.rows} rows` });
   return {
     dimension: A.cols,
-    bytes: A.bytes + 8 * A.rows,
+    footprint: A,
     bind(session) {
       const [matrix, offset] = [A.bind(session), session.vectorOf(b)];
       return (out, x) => matrix.apply(out, x).add(1, offset);
@@ -131,9 +131,8 @@ export class Side {
     return dimension;
   }
 
-  bytes(n: number): number {
-    const { smooth, penalty, set } = this.parts;
-    return smooth.bytes(n) + setBytes(set, n) + (penalty ? penaltyBytes(penalty, n) : 0) + 64 * n;
+  get footprint(): Footprint {
+    return footprintOf(this.parts);
   }
 
   bind(session: Session, x0?: Float64Array): Composite {
@@ -162,10 +161,10 @@ function describe(given: VariationalInequality, resolvent?: MonotoneInclusion["r
   const side = new Side("x", given, field.dimension);
   return {
     kind: "monotone",
-    measure(starts) {
+    footprint: [field.footprint, side.footprint],
+    size(starts) {
       refuseY0(starts);
-      const size = side.sizeWith(starts.x0);
-      return { size, bytes: field.bytes + side.bytes(size) };
+      return side.sizeWith(starts.x0);
     },
     bind(session, { x0 }) {
       const { start, penalty } = side.bind(session, x0);

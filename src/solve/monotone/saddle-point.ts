@@ -3,7 +3,7 @@ import type { Operator } from "../../core/oracles/descriptions";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { type OperatorInput, readOperator } from "../../linalg/operators/operator";
-import { measureCones } from "./cones";
+import { totalSize } from "./cones";
 import { type ConicProgram, readSide } from "./conic-program";
 import { WithMultipliers } from "./multipliers";
 import type { MonotoneProblem } from "./problem";
@@ -69,14 +69,8 @@ export function saddlePoint(definition: SaddlePoint): MonotoneProblem {
   const [x, y] = [readSide("x", "x", given.x, K?.rows), readSide("y", "y", given.y, K?.cols)];
   return {
     kind: "monotone",
-    measure({ x0, y0 }) {
-      const [n, m] = [x.side.sizeWith(x0), y.side.sizeWith(y0)];
-      const [ofX, ofY] = [measureCones(x.cones, n), measureCones(y.cones, m)];
-      return {
-        size: n + m + ofX.size + ofY.size,
-        bytes: (K?.bytes ?? 0) + ofX.bytes + ofY.bytes + x.side.bytes(n) + y.side.bytes(m) + 112 * (n + m),
-      };
-    },
+    footprint: [K, [x, y].map(({ side, cones }) => [side.footprint, cones.map((cone) => cone.footprint)])],
+    size: ({ x0, y0 }) => x.side.sizeWith(x0) + y.side.sizeWith(y0) + totalSize([...x.cones, ...y.cones]),
     bind(session, { x0, y0 }) {
       const [first, second] = [x.side.bind(session, x0), y.side.bind(session, y0)];
       const oracle = K ? bilinear(session, K) : called(coupling as Coupling);

@@ -65,10 +65,10 @@ function planMonotone(problem: MonotoneProblem, options: MonotoneOptions): Job<M
     "primalDualExtrapolation()",
   );
   const starts = { x0: optional("x0", options.x0, readVector), y0: optional("y0", options.y0, readVector) };
-  const { size, bytes } = problem.measure(starts);
+  const size = problem.size(starts);
   return {
     options,
-    bytes: bytes + 8 * size * (method.vectors + 9),
+    footprint: [size, problem.footprint],
     *run(session) {
       const inclusion = problem.bind(session, starts);
       const point = session.vector(2 * size).fill(0);

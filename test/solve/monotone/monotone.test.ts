@@ -47,7 +47,7 @@ function follow(problem, options, isDone) {
         centre: run.centre.toArray(),
         v: step.objective,
         gamma: run.gamma,
-        pull: run.pull,
+        pull: run.proximalWeight,
         calls: session.counts.gradient,
       });
       if (isDone(records.at(-1))) break;

@@ -5,12 +5,12 @@ import type { Vector } from "../../../core/runtime/vector";
 import { conjugateGradient } from "../../../linalg/operators/conjugate-gradient";
 import type { QuadraticModel } from "./quadratic-model";
 
+const VECTORS = 7;
 /**
  * A Newton step on the present face by conjugate gradients: the stand-in for `FaceNewton` where the support is too large
  * to factor, as in a ridge fit with far more columns than rows, or where the penalty curves, as a group norm does.
  */
 export class FaceGradients {
-  static readonly vectors = 7;
   private readonly storage: Vector;
 
   constructor(
@@ -18,16 +18,15 @@ export class FaceGradients {
     private readonly model: QuadraticModel,
     private readonly penalty: CoordinatePenalty,
   ) {
-    this.storage = session.vector(FaceGradients.vectors * model.design.cols);
+    this.storage = session.vector(VECTORS * model.design.cols);
   }
 
   /** Runs at most `limit` iterations, each as costly as a sweep, then searches along the clipped result. */
   *solve(limit: number, goal: number): Task<void> {
     const { model, penalty } = this;
     const { w, size, terms } = model.set;
-    const [slopes, metric, stiffness, move, ...scratch] = Array.from(
-      { length: FaceGradients.vectors },
-      (_, k) => this.storage.slice(k * size, (k + 1) * size),
+    const [slopes, metric, stiffness, move, ...scratch] = Array.from({ length: VECTORS }, (_, k) =>
+      this.storage.slice(k * size, (k + 1) * size),
     );
     penalty.face(slopes, metric, stiffness, w, model.gradient(), terms);
     // Preconditioned by the diagonal, and zero off the face.

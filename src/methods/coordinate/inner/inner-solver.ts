@@ -21,7 +21,6 @@ const CACHE_BYTES = 2 ** 25;
  * it and a hard one pays at most double, over its models together. Work is counted in multiplications, never in time, so that results repeat.
  */
 export class InnerSolver {
-  static readonly vectors: number = Anderson.vectors + FaceGradients.vectors;
   work = 0;
   /** Whether more fits will follow, at values of λ close by. */
   isOnPath = false;

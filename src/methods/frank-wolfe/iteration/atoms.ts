@@ -1,7 +1,9 @@
 // Storage for the atoms of an active set: points of the feasible set, in numbered slots.
 
 import { ORIGIN } from "../../../../bindings/twins/shared";
+import type { CheckedProblem } from "../../../core/oracles/descriptions";
 import type { Axes, SetOracle } from "../../../core/oracles/oracles";
+import type { Footprint } from "../../../core/runtime/footprint";
 import type { Session } from "../../../core/runtime/session";
 import type { Indices, Vector } from "../../../core/runtime/vector";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
@@ -196,6 +198,6 @@ export function atomsOf(session: Session, n: number, set: SetOracle, capacity?: 
   return set.axes ? new AxisAtoms(session, n, set.axes) : new DenseAtoms(session, n, set, capacity);
 }
 
-export function atomBytes(n: number, hasAxes = false): number {
-  return hasAxes ? 40 * n : 16 * n + (8 * n + 20) * DenseAtoms.capacity(n);
+export function atomsFootprint(n: number, { set }: CheckedProblem): Footprint {
+  return { floats: set?.hasAxes ? 0 : (n + 3) * DenseAtoms.capacity(n) };
 }

@@ -5,14 +5,14 @@ import type { Session } from "../../../core/runtime/session";
 import type { Vector } from "../../../core/runtime/vector";
 import { CORNERED } from "../../shared/backtracking";
 import { ActiveSet } from "./active-set";
-import { atomBytes, atomsOf } from "./atoms";
+import { atomsOf } from "./atoms";
 import { Line, type LineOracle } from "./line";
 import { QuadraticLine } from "./quadratic-line";
 import type { StepRule } from "./step-rules";
-import { type FrankWolfeVariant, VARIANTS } from "./variants";
+import { VARIANTS, type Variant } from "./variants";
 
 export interface IterationSettings {
-  readonly variant: FrankWolfeVariant;
+  readonly variant: Variant;
   readonly rule: StepRule;
   /** Searches the set only when no active atom promises enough. */
   readonly lazy?: boolean;
@@ -34,10 +34,6 @@ export class FrankWolfeIteration {
   private standIn = -1;
   /** Twice the progress that a lazy step must promise. */
   private threshold = Infinity;
-
-  static bytes(n: number, hasAxes?: boolean): number {
-    return 8 * n * (Line.vectors + 1) + atomBytes(n, hasAxes);
-  }
 
   constructor(
     private readonly session: Session,

@@ -8,7 +8,6 @@ export type LineOracle = Pick<SmoothOracle, "gradient" | "quadratic">;
 
 /** f along the ray x + t × direction, for 0 ≤ t ≤ maxStep. It owns the iterate x and its gradient. */
 export class Line {
-  static readonly vectors = 5;
   x: Vector;
   gradient: Vector;
   value = NaN;
@@ -27,10 +26,7 @@ export class Line {
     readonly smooth: LineOracle,
     protected readonly bounds?: Box,
   ) {
-    [this.x, this.gradient, this.direction, this.trial, this.trialGradient] = session.vectors(
-      Line.vectors,
-      n,
-    );
+    [this.x, this.gradient, this.direction, this.trial, this.trialGradient] = session.vectors(5, n);
   }
 
   /** Takes the value and gradient at x, and returns whether they are finite. */

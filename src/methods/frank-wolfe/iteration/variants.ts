@@ -17,9 +17,9 @@ export interface StepCandidates {
 
 const plain = ({ toward }: StepCandidates): WeightTransfer => ({ toward: toward(), away: -1, maxStep: 1 });
 
-export type FrankWolfeVariant = "plain" | "away" | "pairwise" | "blended";
+export type Variant = "plain" | "away" | "pairwise" | "blended";
 
-export const VARIANTS: Record<FrankWolfeVariant, (candidates: StepCandidates) => WeightTransfer> = {
+export const VARIANTS: Record<Variant, (candidates: StepCandidates) => WeightTransfer> = {
   plain,
   away(candidates: StepCandidates): WeightTransfer {
     const { active, level, gap, away } = candidates;
@@ -40,4 +40,4 @@ export const VARIANTS: Record<FrankWolfeVariant, (candidates: StepCandidates) =>
   },
 };
 
-export const VARIANT_NAMES: readonly FrankWolfeVariant[] = ["plain", "away", "pairwise", "blended"];
+export const VARIANT_NAMES: readonly Variant[] = ["plain", "away", "pairwise", "blended"];

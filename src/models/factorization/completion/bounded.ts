@@ -26,8 +26,6 @@ export interface DenseSettings {
   readonly x0?: Float64Array;
 }
 
-export const denseCompletionBytes = (rows: number, cols: number): number => 700 * rows * cols;
-
 /** The misfit, plus the concave part that the logarithm adds to λ‖X‖\*. X is stored by columns. */
 function objectiveOf(session: Session, M: CscMatrix, { lambda, scale }: DenseSettings): Smooth {
   const { rows, cols } = M;
@@ -58,7 +56,6 @@ function objectiveOf(session: Session, M: CscMatrix, { lambda, scale }: DenseSet
     name: "completeMatrix",
     dimension: rows * cols,
     tolerance: 1e-4,
-    bytes: () => 0,
     bind: () => ({
       gradient,
       value: (x) => gradient(spare, x),
@@ -101,7 +98,7 @@ export function* completeDensely(
   const { rows, cols } = M;
   const { lambda, bounds, method, x0 } = settings;
   const n = rows * cols;
-  const A: Operator = { kind: "operator", rows: n, cols: n, bytes: 0, bind: () => identityOperator(n) };
+  const A: Operator = { kind: "operator", rows: n, cols: n, bind: () => identityOperator(n) };
   const problem = {
     smooth: objectiveOf(session, M, settings),
     penalty: nuclearNorm(lambda, cols, rows),

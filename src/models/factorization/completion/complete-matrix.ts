@@ -13,21 +13,19 @@ import {
 import type { Method } from "../../../core/oracles/descriptions";
 import { converge, limitsOf } from "../../../core/runtime/driver";
 import { type Job, type Solving, solving, type Task } from "../../../core/runtime/entry";
+import type { Footprint } from "../../../core/runtime/footprint";
 import { report } from "../../../core/runtime/report";
 import type { Result } from "../../../core/runtime/result";
 import type { Session } from "../../../core/runtime/session";
 import type { DenseMatrix } from "../../../linalg/dense/dense-matrix";
-import { GEMM_BYTES } from "../../../linalg/dense/gemm";
 import type { Svd } from "../../../linalg/dense/svd";
-import { matrixBytes } from "../../../linalg/input/load";
 import type { Matrix, SparseSource } from "../../../linalg/input/matrix-input";
-import { lanczosBytes } from "../../../linalg/operators/lanczos";
 import type { CscMatrix } from "../../../linalg/sparse/csc-matrix";
 import type { BlockMethod } from "../../../methods/block/blocks";
 import { SoftImpute } from "../../../methods/proximal/soft-impute";
 import { checkBlockMethod } from "../../../solve/blocks/block-solver";
 import { warnIfLopsided } from "../nmf/balance";
-import { completeDensely, convexStart, denseCompletionBytes } from "./bounded";
+import { completeDensely, convexStart } from "./bounded";
 import { completeByRank } from "./by-rank";
 import { loadObserved, type ObservedInput, patternOf, readObserved } from "./observed";
 
@@ -72,7 +70,7 @@ export interface Completion extends Result {
 
 type Fit = Omit<Completion, "observed">;
 interface Plan {
-  readonly bytes: number;
+  readonly footprint: Footprint;
   solve(session: Session, M: CscMatrix): Task<Fit>;
 }
 
@@ -95,7 +93,7 @@ function refuse(options: CompletionOptions, names: readonly (keyof CompletionOpt
   if (stray) throw new MinimandError("incompatible", `${stray} needs ${need}`);
 }
 
-function planByRank({ rows, cols, entries }: SparseSource, options: CompletionOptions): Plan {
+function planByRank({ rows, cols }: SparseSource, options: CompletionOptions): Plan {
   const isSparse = optional("penalty", options.penalty, (name, penalty) =>
     checkChoice(`with a rank, ${name}`, penalty, ["exponential"]),
   );
@@ -110,11 +108,7 @@ function planByRank({ rows, cols, entries }: SparseSource, options: CompletionOp
     method: optional("method", options.method as BlockMethod | undefined, checkBlockMethod),
   };
   return {
-    bytes:
-      24 * entries +
-      lanczosBytes(cols) +
-      GEMM_BYTES +
-      (isSparse || options.method ? 400 : 200) * (settings.rank + 1) * (rows + cols),
+    footprint: [(settings.rank + 1) * (rows + cols)],
     *solve(session, M) {
       const { left, values, right, outcome, method, rowOffsets, colOffsets, mean, ...weights } =
         yield* completeByRank(session, M, settings);
@@ -128,7 +122,7 @@ function planByRank({ rows, cols, entries }: SparseSource, options: CompletionOp
   };
 }
 
-function planByLambda({ rows, cols, entries }: SparseSource, options: CompletionOptions): Plan {
+function planByLambda({ rows, cols }: SparseSource, options: CompletionOptions): Plan {
   if (options.lambda === undefined)
     throw new MinimandError("invalid-type", "completeMatrix needs a rank or a lambda, such as { rank: 10 }");
   const lambda = checkPositive("lambda", options.lambda);
@@ -144,11 +138,12 @@ function planByLambda({ rows, cols, entries }: SparseSource, options: Completion
   const isDense = isLog ?? bounds ?? method;
   return {
     // The factors take more as the rank grows.
-    bytes:
-      32 * entries +
-      lanczosBytes(cols) +
-      600 * (rows + cols) +
-      (isDense ? denseCompletionBytes(rows, cols) : 0),
+    // The rank is not known yet. Room is made for one of a few dozen.
+    footprint: [
+      rows + cols,
+      isDense ? 2 * rows * cols : 0,
+      { floats: 600 * (rows + cols), atMost: 20 * Math.min(rows, cols) * (rows + cols) },
+    ],
     *solve(session, M) {
       const solver = new SoftImpute(session, M, lambda);
       const { lambdaMax } = solver;
@@ -192,10 +187,10 @@ function plan(observed: ObservedInput, given: CompletionOptions): Job<Completion
   );
   readBounds({ lower, upper }, { length: 1, because: "" });
   optional("scale", options.scale, checkPositive);
-  const { bytes, solve } = (options.rank === undefined ? planByLambda : planByRank)(source, options);
+  const { footprint, solve } = (options.rank === undefined ? planByLambda : planByRank)(source, options);
   return {
     options,
-    bytes: matrixBytes(source) + bytes,
+    footprint: [source, { floats: 6 * source.entries }, footprint],
     *run(session) {
       const M = loadObserved(session, source);
       warnIfLopsided(session, source.name, M);

@@ -3,11 +3,12 @@
 import { MinimandError } from "../../../core/checks/errors";
 import { checkMagnitude } from "../../../core/checks/magnitude";
 import type { Columns, SmoothOracle } from "../../../core/oracles/oracles";
+import type { Footprint } from "../../../core/runtime/footprint";
 import type { Session } from "../../../core/runtime/session";
 import type { Vector } from "../../../core/runtime/vector";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
 import { symmetricEigen } from "../../../linalg/dense/eigen";
-import { GEMM_BYTES, gemm } from "../../../linalg/dense/gemm";
+import { gemm } from "../../../linalg/dense/gemm";
 import { ThinProducts } from "../../../linalg/dense/thin-products";
 import { entriesIn, forEachEntry, loadMatrix } from "../../../linalg/input/load";
 import type { Matrix, MatrixSource } from "../../../linalg/input/matrix-input";
@@ -112,15 +113,6 @@ export class Factors {
   readonly inW: FactorMisfit;
   readonly inH: FactorMisfit;
 
-  /** With room for a start. */
-  static bytes(source: MatrixSource, rank: number): number {
-    return (
-      ThinProducts.bytes(source, rank + 8) +
-      GEMM_BYTES +
-      8 * (rank + 8) * (6 * (source.rows + source.cols) + 12 * rank)
-    );
-  }
-
   constructor(
     private readonly session: Session,
     source: MatrixSource,
@@ -155,4 +147,10 @@ export class Factors {
       error: Math.sqrt(squared),
     };
   }
+}
+
+/** The matrix with its transpose, and factors as wide as those of the randomized SVD that starts them. */
+export function factorFootprint(source: MatrixSource, rank: number): Footprint {
+  const sides = source.rows + source.cols;
+  return [source, source.sparse ? source : 0, rank * sides, { floats: 12 * (rank + 8) ** 2 }];
 }

@@ -19,8 +19,8 @@ import type { Block, BlockMethod } from "../../../methods/block/blocks";
 import { extrapolatedAlternation } from "../../../methods/block/extrapolated";
 import { box } from "../../../sets/box";
 import { sparsityLimit } from "../../../sets/limits";
-import { bindOwnBlock, blockBytes, checkBlockMethod, solveBlocks } from "../../../solve/blocks/block-solver";
-import { type FactorMisfit, Factors } from "./factors";
+import { bindOwnBlock, checkBlockMethod, solveBlocks } from "../../../solve/blocks/block-solver";
+import { type FactorMisfit, Factors, factorFootprint } from "./factors";
 import { nndsvdStart, randomStart } from "./starts";
 
 export interface NmfOptions extends SolveOptions {
@@ -149,10 +149,9 @@ function plan(X: MatrixInput, given: NmfOptions): Job<Nmf> {
   const lambda = checkNonnegative("lambda", options.lambda ?? 0);
   const nonzeros = optional("nonzeros", options.nonzeros, (name, count) => checkInteger(name, count, 1));
   const method = checkBlockMethod("method", options.method ?? extrapolatedAlternation("hals"));
-  const size = rank * (rows + cols);
   return {
     options,
-    bytes: Factors.bytes(source, rank) + blockBytes(size, method) + (lambda ? 96 : 24) * size,
+    footprint: factorFootprint(source, rank),
     *run(session) {
       const factors = new Factors(session, source, rank);
       if (H) factors.Ht.flat.load(H.data);

@@ -8,9 +8,9 @@ import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
 import { type Matrix, type MatrixInput, readMatrixSource } from "../../../linalg/input/matrix-input";
 import type { BlockMethod } from "../../../methods/block/blocks";
 import { bregmanPalm } from "../../../methods/block/bregman-palm";
-import { blockBytes, checkBlockMethod, solveBlocks } from "../../../solve/blocks/block-solver";
+import { checkBlockMethod, solveBlocks } from "../../../solve/blocks/block-solver";
 import { Clustering } from "./clustering";
-import { Factors } from "./factors";
+import { Factors, factorFootprint } from "./factors";
 import type { Nmf } from "./nmf";
 import { departureOf, penalizedProblem } from "./orthogonal-penalty";
 import { nndsvdStart, randomStart, successiveProjection } from "./starts";
@@ -65,10 +65,9 @@ function plan(X: MatrixInput, given: OrthogonalNmfOptions): Job<OrthogonalNmf> {
   const lambda = optional("lambda", options.lambda, checkPositive);
   const method = optional("method", options.method ?? (lambda ? bregmanPalm() : undefined), checkBlockMethod);
   const start = checkChoice("start", options.start ?? "projection", ["projection", "nndsvd", "random"]);
-  const size = rank * (source.rows + source.cols);
   return {
     options,
-    bytes: Factors.bytes(source, rank) + (method ? blockBytes(size, method) : 0) + 64 * size,
+    footprint: factorFootprint(source, rank),
     *run(session) {
       const factors = new Factors(session, source, rank);
       const { W, Ht } = factors;

@@ -21,7 +21,7 @@ function differenceOfHalves(half: number): Operator {
     return out;
   };
   const shape = { rows: half, cols: 2 * half };
-  return { kind: "operator", ...shape, bytes: 0, bind: () => ({ ...shape, apply, applyTransposed }) };
+  return { kind: "operator", ...shape, bind: () => ({ ...shape, apply, applyTransposed }) };
 }
 
 /** −⟨C, Π⟩, plus the concave part that MCP adds to λ‖Φ‖₁. The paper prints the first sign wrongly. */
@@ -45,12 +45,9 @@ function objectiveOf(session: Session, C: Covariance, lambda: number, gamma: num
     kind: "smooth",
     name: "sparsePca",
     dimension: 2 * half,
-    bytes: () => 0,
     bind: () => ({ gradient, value: (x) => gradient(spare, x) }),
   };
 }
-
-export const fantopeBytes = (size: number): number => 1400 * size * size;
 
 /**
  * Sparse PCA as in Sujanani and Monteiro's experiments: Π stays in the Fantope, its copy Φ takes the penalty, and a linear constraint joins

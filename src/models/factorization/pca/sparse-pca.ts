@@ -15,17 +15,16 @@ import type { Session } from "../../../core/runtime/session";
 import type { Vector } from "../../../core/runtime/vector";
 import { l1Norm } from "../../../functions/penalties/penalties";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
-import { GEMM_BYTES } from "../../../linalg/dense/gemm";
 import { Qr } from "../../../linalg/dense/qr";
 import { type Matrix, type MatrixInput, readMatrixSource } from "../../../linalg/input/matrix-input";
 import { Covariance } from "../../../linalg/operators/covariance";
-import { lanczosBytes, largestEigenpair } from "../../../linalg/operators/lanczos";
+import { largestEigenpair } from "../../../linalg/operators/lanczos";
 import { riemannianFrankWolfe } from "../../../methods/frank-wolfe/riemannian";
 import { thresholdedPower } from "../../../methods/thresholding/thresholded-power";
 import { sphere } from "../../../sets/sphere";
 import { stiefel } from "../../../sets/stiefel";
 import { planMinimize } from "../../../solve/minimize/minimize";
-import { fantopeBytes, solveOnFantope } from "./fantope";
+import { solveOnFantope } from "./fantope";
 
 export interface SparsePcaOptions extends SolveOptions {
   /** Default 1. */
@@ -100,7 +99,6 @@ function negativeVariance(session: Session, C: Covariance, count: number): Smoot
     kind: "smooth",
     name: "sparsePca",
     dimension: C.size * count,
-    bytes: () => 0,
     bind: () => ({ value: countedValue, gradient, hessianBound }),
   };
 }
@@ -170,13 +168,7 @@ function plan(X: MatrixInput, given?: SparsePcaOptions): Job<SparsePca> {
     throw new MinimandError("incompatible", 'gamma needs over: "fantope"');
   return {
     options,
-    bytes:
-      Covariance.bytes(source) +
-      Qr.bytes(cols, count) +
-      lanczosBytes(cols * count) +
-      GEMM_BYTES +
-      (isFantope ? fantopeBytes(cols) : 800 * cols * count) +
-      2 ** 15,
+    footprint: [source, source, isFantope ? 4 * cols * cols : 2 * cols * count],
     *run(session) {
       const C = new Covariance(session, source, standardize);
       const { axes, largest } = yield* principalAxes(session, C, count);

@@ -5,7 +5,7 @@ import type { MatrixInput } from "../../../linalg/input/matrix-input";
 import { DESIGN_OPTIONS } from "../data";
 import { DesignMatrix } from "../design";
 import { FAMILY_OPTIONS, readFamily } from "../family";
-import { Fitter, REGRESSION_METHOD } from "../fitter";
+import { REGRESSION_METHOD } from "../fitter";
 import type { CrossValidation, CrossValidationOptions, Label } from "../types";
 import { FOLD_OPTIONS, readSearch, validate } from "./validate";
 
@@ -19,7 +19,7 @@ function plan(X: MatrixInput, y: ArrayLike<Label>, given?: CrossValidationOption
   const search = readSearch(options, data);
   return {
     options,
-    bytes: Fitter.bytes(data),
+    footprint: data.X,
     *run(session) {
       const { fitter, validation, outcome } = yield* validate(
         session,

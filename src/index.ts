@@ -193,6 +193,7 @@ export {
 export type { ConstraintInput } from "./solve/constraints/inequalities";
 export type { LinearInput } from "./solve/constraints/linear";
 export { checkGradient, type GradientCheck } from "./solve/minimize/check-gradient";
+export { type CustomMethod, customMethod, type MethodOracles } from "./solve/minimize/custom-method";
 export { type MinimizeOptions, type MinimizeResult, minimize } from "./solve/minimize/minimize";
 export { findVertex, project, prox } from "./solve/minimize/operators";
 export type { Problem } from "./solve/minimize/problem";

@@ -4,6 +4,7 @@ import { MinimandError } from "../core/checks/errors";
 import { checkKind } from "../core/checks/values";
 import type { FeasibleSet, Penalty, Smooth } from "../core/oracles/descriptions";
 import type { PenaltyOracle, SetOracle } from "../core/oracles/oracles";
+import type { PenaltyTraits } from "../core/oracles/traits";
 import type { Session } from "../core/runtime/session";
 
 export function checkSmooth(name: string, smooth: Smooth | undefined): Smooth {
@@ -23,10 +24,18 @@ export function checkDimension({ name, dimension }: Smooth | Penalty, n: number)
   return n;
 }
 
+/** Whether the penalty has an exact or an iterative prox on the set. */
+export function hasProxOn({ proxOn = [] }: PenaltyTraits, set: FeasibleSet): boolean {
+  return proxOn === "convex"
+    ? Boolean(set.traits.hasProjection) && isConvexSet(set)
+    : proxOn.some((kind) => set.traits[kind]);
+}
+
 export function isConvexSet(set: FeasibleSet): boolean {
-  return !set.isManifold && !set.isNonconvex;
+  return !set.traits.isManifold && !set.traits.isNonconvex;
 }
 
 export function bindPenalty(session: Session, penalty: Penalty, n: number, set?: SetOracle): PenaltyOracle {
-  return penalty.bind(session, checkDimension(penalty, n), set);
+  const { l1Weight, ridgeWeight } = penalty.traits;
+  return { ...penalty.bind(session, checkDimension(penalty, n), set), l1Weight, ridgeWeight };
 }

@@ -3,6 +3,7 @@
 import { checkNonnegative, checkNumber } from "../core/checks/values";
 import type { FeasibleSet } from "../core/oracles/descriptions";
 import type { SetOracle } from "../core/oracles/oracles";
+import type { SetTraits } from "../core/oracles/traits";
 import { findRoot } from "../core/root";
 import type { Session } from "../core/runtime/session";
 import type { Vector } from "../core/runtime/vector";
@@ -21,31 +22,41 @@ export function l1BallOracle({ kernels }: Session, n: number, radius: number): S
   };
 }
 
-function ball(name: string, radius: number, bind: FeasibleSet["bind"]): FeasibleSet {
+function ball(name: string, radius: number, bind: FeasibleSet["bind"], traits?: SetTraits): FeasibleSet {
   checkNonnegative("radius", radius);
-  return { kind: "set", name, hasProjection: true, hasVertices: true, bind };
+  return {
+    kind: "set",
+    name,
+    traits: { hasProjection: true, hasVertices: true, isSignSymmetric: true, ...traits },
+    bind,
+  };
 }
 
 /** ‖x‖₁ ≤ radius, which is 1 by default. */
 export function l1Ball(radius = 1): FeasibleSet {
-  return { ...ball("l1Ball", radius, (session, n) => l1BallOracle(session, n, radius)), hasAxes: radius > 0 };
+  return ball("l1Ball", radius, (session, n) => l1BallOracle(session, n, radius), { hasAxes: radius > 0 });
 }
 
 /** ‖x‖₂ ≤ radius, which is 1 by default. */
 export function l2Ball(radius = 1): FeasibleSet {
-  return ball("l2Ball", radius, () => ({
-    diameter: 2 * radius,
-    project(out, z) {
-      if (out.copy(z).norm() <= radius) return;
-      out.normalize();
-      out.scale(radius);
-    },
-    findVertex(out, direction) {
-      out.copy(direction).normalize();
-      out.scale(-radius);
-    },
-    center: (out) => out.fill(0),
-  }));
+  return ball(
+    "l2Ball",
+    radius,
+    () => ({
+      diameter: 2 * radius,
+      project(out, z) {
+        if (out.copy(z).norm() <= radius) return;
+        out.normalize();
+        out.scale(radius);
+      },
+      findVertex(out, direction) {
+        out.copy(direction).normalize();
+        out.scale(-radius);
+      },
+      center: (out) => out.fill(0),
+    }),
+    { isEuclideanBall: true },
+  );
 }
 
 function lpBallOracle(session: Session, n: number, p: number, radius: number): SetOracle {

@@ -13,7 +13,7 @@ export function bindSet(session: Session, set: FeasibleSet, n: number): SetOracl
       "shape-mismatch",
       `${set.name} has dimension ${set.dimension}, but the problem has dimension ${n}`,
     );
-  return set.bind(session, n);
+  return { ...set.bind(session, n), isBox: set.traits.isBox };
 }
 
 /** The side of the square matrices whose entries number n. */

@@ -12,7 +12,6 @@ function boxOracle({ kernels }: Session, bounds: Box, isBounded: boolean): SetOr
   const { lower, upper } = bounds;
   return {
     bounds,
-    isBox: true,
     diameter: isBounded ? Math.sqrt(upper.distanceSquared(lower)) : undefined,
     project: (out, z) => out.clip(z, lower, upper),
     findVertex: isBounded
@@ -40,8 +39,7 @@ export function box(
   return {
     kind: "set",
     name: "box",
-    hasProjection: true,
-    hasVertices: isBounded,
+    traits: { isBox: true, hasProjection: true, hasVertices: isBounded },
     bind(session, n) {
       const bounds = readBounds(sides, { length: n, because: `the problem has dimension ${n}` });
       return boxOracle(

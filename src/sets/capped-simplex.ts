@@ -39,8 +39,7 @@ export function cappedSimplex(cap: number | VectorInput, total = 1): FeasibleSet
     kind: "set",
     name: "cappedSimplex",
     dimension: typeof caps === "number" ? undefined : caps.length,
-    hasProjection: true,
-    hasVertices: true,
+    traits: { isNonnegative: true, hasProjection: true, hasVertices: true },
     bind(session, n) {
       const bounds = uniformBox(session, n, 0, typeof caps === "number" ? caps : 0);
       if (typeof caps !== "number") bounds.upper.load(caps);
@@ -65,8 +64,7 @@ export function kSparsePolytope(k: number, radius = 1): FeasibleSet {
   return {
     kind: "set",
     name: "kSparsePolytope",
-    hasProjection: true,
-    hasVertices: true,
+    traits: { isSignSymmetric: true, hasProjection: true, hasVertices: true },
     bind(session, n) {
       // The sizes of a point on the boundary lie on a capped simplex.
       const sizes = budgetOracle(session, uniformBox(session, n, 0, radius), Math.min(k, n) * radius);

@@ -65,10 +65,12 @@ export function customSet(definition: CustomSet): FeasibleSet {
     kind: "set",
     name: "customSet",
     dimension: point?.length,
-    hasProjection: project !== undefined,
-    hasVertices: findVertex !== undefined && !projectOnSubspace,
-    hasVerticesWithin: findVertexWithin !== undefined,
-    isSplit: projectOnSubspace !== undefined,
+    traits: {
+      hasProjection: project !== undefined,
+      hasVertices: findVertex !== undefined && !projectOnSubspace,
+      hasVerticesWithin: findVertexWithin !== undefined,
+      isSplit: projectOnSubspace !== undefined,
+    },
     bind(session, n) {
       const center: SetOracle["center"] = (out) =>
         point ? out.load(point) : (project ?? findVertex)?.(out, out.fill(0));
@@ -110,7 +112,7 @@ export function customManifold(definition: CustomManifold): FeasibleSet {
     kind: "set",
     name: "customManifold",
     dimension: point.length,
-    isManifold: true,
+    traits: { isManifold: true },
     bind: () => ({
       center: (out) => out.load(point),
       manifold: {

@@ -56,8 +56,7 @@ export function ellipsoid(Q: MatrixInput, center?: VectorInput): FeasibleSet {
     kind: "set",
     name: "ellipsoid",
     dimension: source.rows,
-    hasProjection: true,
-    hasVertices: true,
+    traits: { hasProjection: true, hasVertices: true },
     footprint: [source, { floats: 2 * source.cols * source.cols }],
     bind: (session) =>
       ellipsoidOracle(session, "Q", loadSymmetric(session, source), session.vectorOf(middle)),

@@ -11,8 +11,7 @@ export function sparsityLimit(k: number): FeasibleSet {
   return {
     kind: "set",
     name: "sparsityLimit",
-    hasProjection: true,
-    isNonconvex: true,
+    traits: { hasProjection: true, isNonconvex: true },
     bind(session, n) {
       const { kernels } = session;
       const [[sizes, kept], places] = [session.vectors(2, n), session.indices(n)];
@@ -43,8 +42,7 @@ export function rankLimit(rows: number, cols: number, rank: number): FeasibleSet
     kind: "set",
     name: "rankLimit",
     dimension,
-    hasProjection: true,
-    isNonconvex: true,
+    traits: { hasProjection: true, isNonconvex: true },
     bind: () => ({
       center: (out) => out.fill(0),
       project: (out, z) =>

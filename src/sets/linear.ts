@@ -21,7 +21,7 @@ function projected(
     kind: "set",
     name,
     dimension,
-    hasProjection: true,
+    traits: { hasProjection: true },
     bind(session) {
       const project = projectionOf(session);
       return { project, center: (out) => project(out, out.fill(0)) };
@@ -72,7 +72,7 @@ export function halfspace(a: VectorInput, b: number): FeasibleSet {
 
 /** The points whose first entry is at least the Euclidean norm of the rest. */
 export function secondOrderCone(): FeasibleSet {
-  return projected("secondOrderCone", undefined, () => (out, z) => {
+  const cone = projected("secondOrderCone", undefined, () => (out, z) => {
     const rest = out.copy(z).slice(1);
     const [height, radius] = [out.get(0), rest.norm()];
     if (radius <= height) return;
@@ -80,4 +80,5 @@ export function secondOrderCone(): FeasibleSet {
     rest.scale(mean && mean / radius);
     out.set(0, mean);
   });
+  return { ...cone, traits: { ...cone.traits, isCone: true } };
 }

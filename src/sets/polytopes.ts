@@ -15,7 +15,7 @@ export function convexHull(points: MatrixInput): FeasibleSet {
     kind: "set",
     name: "convexHull",
     dimension: cols,
-    hasVertices: true,
+    traits: { hasVertices: true },
     footprint: [source, { floats: 2 * cols * count }],
     bind(session, n) {
       const byRows = loadAsDense(session, source);
@@ -42,7 +42,7 @@ export function birkhoffPolytope(): FeasibleSet {
   return {
     kind: "set",
     name: "birkhoffPolytope",
-    hasVertices: true,
+    traits: { hasVertices: true },
     bind(session, n) {
       const side = squareSide("birkhoffPolytope", n);
       const scratch = session.vector(5 * side);

@@ -23,8 +23,8 @@ export function productSet(
     dimension += length;
     return { set, length, of: (x: Vector): Vector => x.slice(start, start + length) };
   });
-  const hasProjection = blocks.every(({ set }) => set.hasProjection);
-  const hasVertices = blocks.every(({ set }) => set.hasVertices);
+  const hasProjection = blocks.every(({ set }) => set.traits.hasProjection);
+  const hasVertices = blocks.every(({ set }) => set.traits.hasVertices);
   if (!hasProjection && !hasVertices)
     throw new MinimandError(
       "incompatible",
@@ -34,9 +34,11 @@ export function productSet(
     kind: "set",
     name: "productSet",
     dimension,
-    hasProjection,
-    hasVertices,
-    isNonconvex: blocks.some(({ set }) => set.isManifold || set.isNonconvex),
+    traits: {
+      hasProjection,
+      hasVertices,
+      isNonconvex: blocks.some(({ set }) => set.traits.isManifold || set.traits.isNonconvex),
+    },
     footprint: blocks.map(({ set }) => set.footprint),
     bind(session) {
       const parts = blocks.map(({ set, length, of }) => ({ of, oracle: bindSet(session, set, length) }));

@@ -37,9 +37,7 @@ export function simplex(radius = 1, options?: { atMost?: boolean }): FeasibleSet
   return {
     kind: "set",
     name: "simplex",
-    hasProjection: true,
-    hasVertices: true,
-    hasAxes: true,
+    traits: { isSimplex: true, isNonnegative: true, hasProjection: true, hasVertices: true, hasAxes: true },
     bind: (session, n) => simplexOracle(session, n, radius, atMost),
   };
 }

@@ -46,8 +46,7 @@ export function nuclearBall(rows: number, cols: number, radius = 1): FeasibleSet
     kind: "set",
     name: "nuclearBall",
     dimension,
-    hasProjection: true,
-    hasVertices: true,
+    traits: { hasProjection: true, hasVertices: true },
     bind: (session) => nuclearBallOracle(session, rows, cols, radius),
   };
 }
@@ -96,8 +95,7 @@ export function spectraplex(trace = 1): FeasibleSet {
   return {
     kind: "set",
     name: "spectraplex",
-    hasProjection: true,
-    hasVertices: true,
+    traits: { hasProjection: true, hasVertices: true },
     bind(session, n) {
       const matrices = new Symmetric(session, squareSide("spectraplex", n));
       return {
@@ -123,8 +121,7 @@ export function fantope(rank: number): FeasibleSet {
   return {
     kind: "set",
     name: "fantope",
-    hasProjection: true,
-    hasVertices: true,
+    traits: { hasProjection: true, hasVertices: true },
     bind(session, n) {
       const side = squareSide("fantope", n);
       checkInteger("rank", rank, 1, side);
@@ -165,8 +162,7 @@ export function psdCone(options?: PsdConeOptions): FeasibleSet {
   return {
     kind: "set",
     name: "psdCone",
-    hasProjection: true,
-    hasVerticesWithin: true,
+    traits: { hasProjection: true, hasVerticesWithin: true, isCone: true },
     bind(session, n) {
       const matrices = new Symmetric(session, squareSide("psdCone", n));
       const { side } = matrices;

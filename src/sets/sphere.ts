@@ -48,8 +48,7 @@ export function sphere(): FeasibleSet {
   return {
     kind: "set",
     name: "sphere",
-    hasProjection: true,
-    isManifold: true,
+    traits: { hasProjection: true, isManifold: true, isSphere: true, hasTangentProx: true },
     bind: (session, n) => ({
       manifold: sphereManifold(session, n),
       project: (out, z) => shrinkOntoSphere(out, z, 0),

@@ -55,8 +55,7 @@ export function stiefel(rows: number, cols: number): FeasibleSet {
     kind: "set",
     name: "stiefel",
     dimension: rows * cols,
-    hasProjection: true,
-    isManifold: true,
+    traits: { hasProjection: true, isManifold: true, hasTangentProx: true, lacksInverseRetraction: true },
     bind(session) {
       const tall = new TallProducts(session, rows, cols);
       return {

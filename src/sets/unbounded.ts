@@ -80,8 +80,7 @@ export function trendBall(order: number, radius: number, options?: { positions?:
     kind: "set",
     name: "trendBall",
     dimension: positions?.length,
-    isSplit: true,
-    hasAxes: true,
+    traits: { isSplit: true, hasAxes: true },
     bind(session, n) {
       if (n <= order)
         throw new MinimandError(
@@ -113,8 +112,7 @@ export function generalizedL1Ball(H: MatrixInput, radius: number): FeasibleSet {
     kind: "set",
     name: "generalizedL1Ball",
     dimension: cols,
-    isSplit: true,
-    hasAxes: true,
+    traits: { isSplit: true, hasAxes: true },
     footprint: [svdFootprint(source), { floats: 2 * cols * cols }],
     bind(session) {
       const { matrix, inverse, singularValues } = loadWithInverse(session, source);
@@ -200,8 +198,7 @@ export function generalizedNuclearBall(
     kind: "set",
     name: "generalizedNuclearBall",
     dimension,
-    hasProjection,
-    isSplit: true,
+    traits: { hasProjection, isSplit: true },
     footprint: [P && svdFootprint(P), Q && svdFootprint(Q), Math.max(rows, height) * Math.max(cols, width)],
     bind(session) {
       const [left, right] = [P, Q].map((source) => source && loadWithInverse(session, source));

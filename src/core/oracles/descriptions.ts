@@ -7,14 +7,7 @@ import type { Task } from "../runtime/entry";
 import type { Footprint } from "../runtime/footprint";
 import type { Session } from "../runtime/session";
 import type { Box, Composite, LinearOperator, PenaltyOracle, SetOracle, SmoothOracle } from "./oracles";
-
-/** What a function was made from, for the code that knows it by name. */
-interface Origin {
-  /** Those of its arguments that set its shape. */
-  readonly parameters?: readonly number[];
-  /** For a function that is `scaled` or `translated`. */
-  readonly moved?: { readonly base: Smooth | Penalty; readonly shift?: Float64Array };
-}
+import type { PenaltyTraits, SetTraits, SmoothTraits } from "./traits";
 
 /** The differentiable part of an objective. */
 export interface Smooth {
@@ -25,29 +18,10 @@ export interface Smooth {
 }
 
 /** @internal */
-export interface Smooth extends Origin {
-  /** For loss(A x) with a stored A, if the loss gives its curvatures: the number of rows. */
-  readonly rows?: number;
-  readonly isQuadratic?: boolean;
-  /** Whether its oracle has `terms`. */
-  readonly isSum?: boolean;
-  /** Whether its oracle, or that of its first term, has `hessian`. */
-  readonly hasHessian?: boolean;
-  /** Whether it has kinks, and is differentiable only once smoothed. */
-  readonly hasKinks?: boolean;
-  /** Whether those kinks come from a maximum of linear functions over a convex set. */
-  readonly isSaddle?: boolean;
-  /** Whether they come from a maximum of smooth functions. */
-  readonly isMaximum?: boolean;
-  readonly hasSamples?: boolean;
-  /** Whether it is infinite somewhere, at 0 for one. */
-  readonly hasDomain?: boolean;
-  /** Whether it runs the caller's code. */
-  readonly isCallback?: boolean;
+export interface Smooth {
+  readonly traits: SmoothTraits;
   /** For a `smoothFunction`: the same as a function of x over these units. */
   inUnits?(units: Float64Array): Smooth;
-  /** The least default tolerance, if the gradient is inexact or smoothed. */
-  readonly tolerance?: number;
   readonly footprint?: Footprint;
   /** It should not be evaluated outside `bounds`. */
   bind(session: Session, dimension: number, bounds?: Box): SmoothOracle;
@@ -62,22 +36,8 @@ export interface Penalty {
 }
 
 /** @internal */
-export interface Penalty extends Origin {
-  /** The sets on which `bind` has a prox: by name, or all the convex ones that have a projection. */
-  readonly sets: readonly string[] | "convex";
-  /** Whether it is a norm or a seminorm. */
-  readonly isNorm?: boolean;
-  readonly isNonconvex?: boolean;
-  /** Whether its oracle has `conjugate`. */
-  readonly hasConjugate?: boolean;
-  /** Whether its oracle has `split`. */
-  readonly hasSplit?: boolean;
-  /** Whether its oracle has `dual`. */
-  readonly isInexact?: boolean;
-  /** Whether its oracle has `coordinates`. */
-  readonly hasCoordinates?: boolean;
-  /** Whether its oracle has `count`. */
-  readonly isCount?: boolean;
+export interface Penalty {
+  readonly traits: PenaltyTraits;
   readonly footprint?: Footprint;
   bind(session: Session, dimension: number, set?: SetOracle): PenaltyOracle;
 }
@@ -92,15 +52,7 @@ export interface FeasibleSet {
 
 /** @internal */
 export interface FeasibleSet {
-  readonly hasProjection?: boolean;
-  readonly hasVertices?: boolean;
-  /** Whether its oracle has `axes`, or its core has. */
-  readonly hasAxes?: boolean;
-  readonly hasVerticesWithin?: boolean;
-  readonly isSplit?: boolean;
-  readonly isManifold?: boolean;
-  /** Set for a nonconvex set that is no manifold. */
-  readonly isNonconvex?: boolean;
+  readonly traits: SetTraits;
   readonly footprint?: Footprint;
   bind(session: Session, dimension: number): SetOracle;
 }
@@ -164,6 +116,14 @@ export type Need =
   | "coordinates"
   | "count";
 
+/** @internal */
+export interface Requirements {
+  readonly needs: readonly Need[];
+  /** Whether it takes linear constraints, and nonlinear ones. */
+  readonly takesLinear?: boolean;
+  readonly takesConstraints?: boolean;
+}
+
 /** An algorithm for `minimize`, with its settings. */
 export interface Method {
   readonly kind: "method";
@@ -171,13 +131,9 @@ export interface Method {
 }
 
 /** @internal */
-export interface Method {
-  readonly needs: readonly Need[];
+export interface Method extends Requirements {
   /** The form of the method that suits a problem, if its defaults depend on that. */
   specialize?(problem: CheckedProblem): Method;
-  /** Whether it takes linear constraints, and nonlinear ones. */
-  readonly takesLinear?: boolean;
-  readonly takesConstraints?: boolean;
   /** Moves the start to where the method can begin, or says why it cannot. It sees to interruptions itself. */
   prepare?(session: Session, problem: Composite): Task<Halt | undefined>;
   readonly defaults?: Partial<Limits>;

@@ -113,9 +113,8 @@ export interface PenaltyOracle {
   /** The same penalty, with the set, for coordinate descent. */
   coordinates?(): CoordinatePenalty;
   readonly count?: CountPenalty;
-  /** λ, for h = λ‖x‖₁. */
+  /** As in its traits, from which `bindPenalty` copies them. */
   readonly l1Weight?: number;
-  /** λ, for h = λ‖x‖²/2. */
   readonly ridgeWeight?: number;
   /** The least α that makes h + α‖x‖²/2 convex, if that is known and is not 0. */
   readonly concavity?: number;
@@ -205,7 +204,7 @@ export interface SetOracle {
   readonly diameter?: number;
   /** A box around the set. Clipping to it undoes rounding that would leave a function's domain. */
   readonly bounds?: Box;
-  /** Whether the set is that box. */
+  /** Whether the set is that box. `bindSet` copies this from its traits. */
   readonly isBox?: boolean;
   readonly axes?: Axes;
   readonly split?: Split;

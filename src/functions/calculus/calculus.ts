@@ -5,23 +5,19 @@ import { checkPositive } from "../../core/checks/values";
 import type { Penalty, Smooth } from "../../core/oracles/descriptions";
 import { type OperatorInput, readOperator } from "../../linalg/operators/operator";
 import { checkSmooth } from "../bind";
-import { composedPenalty, movedPenalty } from "./penalty-calculus";
-import { composedSmooth, movedSmooth } from "./smooth-calculus";
+import { composedPenalty, scaledPenalty, translatedPenalty } from "./penalty-calculus";
+import { composedSmooth, scaledSmooth, translatedSmooth } from "./smooth-calculus";
 
-function moved<F extends Smooth | Penalty>(name: string, f: F, factor: number, shift?: Float64Array): F {
-  return (
-    f?.kind === "penalty" ? movedPenalty(name, f, factor, shift) : movedSmooth(name, f, factor, shift)
-  ) as F;
-}
-
-/** x ↦ factor × f(x), for a positive factor. */
+/** x ↦ factor × f(x), for a positive factor. It goes wherever f goes. */
 export function scaled<F extends Smooth | Penalty>(f: F, factor: number): F {
-  return moved("scaled", f, checkPositive("factor", factor));
+  checkPositive("factor", factor);
+  return (f?.kind === "penalty" ? scaledPenalty(f, factor) : scaledSmooth(f, factor)) as F;
 }
 
 /** x ↦ f(x − shift) */
 export function translated<F extends Smooth | Penalty>(f: F, shift: VectorInput): F {
-  return moved("translated", f, 1, readVector("shift", shift));
+  const by = readVector("shift", shift);
+  return (f?.kind === "penalty" ? translatedPenalty(f, by) : translatedSmooth(f, by)) as F;
 }
 
 /**

@@ -4,42 +4,64 @@ import { checkList } from "../../core/checks/arrays";
 import { MinimandError } from "../../core/checks/errors";
 import { checkInteger } from "../../core/checks/values";
 import type { FeasibleSet, Operator, Penalty } from "../../core/oracles/descriptions";
+import type { LevelShape } from "../../core/oracles/traits";
 import type { Vector } from "../../core/runtime/vector";
 import { squaredNormBound } from "../../linalg/operators/operator";
 import { bindSet } from "../../sets/bind";
-import { bindPenalty, checkDimension, checkPenalty, isConvexSet } from "../bind";
+import { checkDimension, checkPenalty, isConvexSet } from "../bind";
 import { normSupport, supportOracle } from "./dual-prox";
+import { scaledPenaltyOracle } from "./scaled-oracles";
 
 /** Refuses the penalties that only their own methods can handle. */
 export function exactPenalty(owner: string, h: Penalty): Penalty {
-  if (checkPenalty(`the argument of ${owner}`, h).isInexact || h.isCount)
+  if (checkPenalty(`the argument of ${owner}`, h).traits.isInexact || h.traits.isCount)
     throw new MinimandError(
       "incompatible",
-      `${owner} cannot take ${h.name}, ${h.isCount ? "which needs methods of its own" : "whose prox is iterative"}`,
+      `${owner} cannot take ${h.name}, ${h.traits.isCount ? "which needs methods of its own" : "whose prox is iterative"}`,
     );
   return h;
 }
 
-/** x ↦ factor × h(x − shift) */
-export function movedPenalty(name: string, h: Penalty, factor: number, shift?: Float64Array): Penalty {
-  const { sets } = exactPenalty(name, h);
+/** x ↦ factor × h(x) */
+export function scaledPenalty(h: Penalty, factor: number): Penalty {
+  const { l1Weight, ridgeWeight, hasCoordinates, isNonconvex } = h.traits;
   return {
     kind: "penalty",
-    name,
-    dimension: shift ? checkDimension(h, shift.length) : h.dimension,
-    sets: shift ? [] : sets === "convex" ? sets : sets.filter((set) => set !== "sphere" && set !== "stiefel"),
-    moved: { base: h, shift },
-    isNorm: h.isNorm && !shift,
-    isNonconvex: h.isNonconvex,
+    name: `scaled ${h.name}`,
+    dimension: h.dimension,
+    traits: {
+      ...h.traits,
+      l1Weight: l1Weight && factor * l1Weight,
+      ridgeWeight: ridgeWeight && factor * ridgeWeight,
+      // A multiple of SCAD is no SCAD, and so has no table of coordinate terms.
+      hasCoordinates: hasCoordinates && !isNonconvex,
+    },
     footprint: h,
-    bind(session, n, set) {
-      const oracle = bindPenalty(session, h, n, set);
-      const [by, point] = [shift ? session.vectorOf(shift) : session.vector(n).fill(0), session.vector(n)];
+    bind: (session, n, set) => scaledPenaltyOracle(session, h.bind(session, n, set), n, factor),
+  };
+}
+
+export function translatedLevels(levels: LevelShape | undefined, by: Float64Array): LevelShape | undefined {
+  return levels && { ...levels, shift: by.map((entry, i) => entry + (levels.shift?.[i] ?? 0)) };
+}
+
+/** x ↦ h(x − shift) */
+export function translatedPenalty(h: Penalty, shift: Float64Array): Penalty {
+  const { isNonconvex, levels } = exactPenalty("translated", h).traits;
+  return {
+    kind: "penalty",
+    name: `translated ${h.name}`,
+    dimension: checkDimension(h, shift.length),
+    traits: { isNonconvex, levels: translatedLevels(levels, shift) },
+    footprint: h,
+    bind(session, n) {
+      const oracle = h.bind(session, n);
+      const [by, point] = [session.vectorOf(shift), session.vector(n)];
       return {
-        concavity: oracle.concavity && factor * oracle.concavity,
-        value: (x) => factor * oracle.value(point.difference(x, by)),
+        concavity: oracle.concavity,
+        value: (x) => oracle.value(point.difference(x, by)),
         prox(out, z, step) {
-          oracle.prox(out, point.difference(z, by), factor * step);
+          oracle.prox(out, point.difference(z, by), step);
           out.add(1, by);
         },
       };
@@ -49,7 +71,7 @@ export function movedPenalty(name: string, h: Penalty, factor: number, shift?: F
 
 /** x ↦ h(Ax) */
 export function composedPenalty(h: Penalty, operator: Operator): Penalty {
-  if (!exactPenalty("composed", h).isNorm)
+  if (!exactPenalty("composed", h).traits.isNorm)
     throw new MinimandError(
       "incompatible",
       `composed needs a norm, and ${h.name} is none. Compose its moreauEnvelope instead`,
@@ -59,8 +81,7 @@ export function composedPenalty(h: Penalty, operator: Operator): Penalty {
     kind: "penalty",
     name: "composed",
     dimension: operator.cols,
-    sets: "convex",
-    isInexact: true,
+    traits: { proxOn: "convex", isInexact: true },
     footprint: [operator, h],
     bind(session, _, set) {
       const A = operator.bind(session);
@@ -75,14 +96,13 @@ export function composedPenalty(h: Penalty, operator: Operator): Penalty {
 
 /** 0 on a set, and Infinity off it. */
 function indicatorOf(set: FeasibleSet): Penalty {
-  if (!set.hasProjection)
+  if (!set.traits.hasProjection)
     throw new MinimandError("incompatible", `separableSum needs a projection, and ${set.name} has none`);
   return {
     kind: "penalty",
     name: set.name,
     dimension: set.dimension,
-    sets: [],
-    isNonconvex: !isConvexSet(set),
+    traits: { isNonconvex: !isConvexSet(set) },
     footprint: set,
     bind(session, n) {
       const oracle = bindSet(session, set, n);
@@ -122,9 +142,10 @@ export function separableSum(
     kind: "penalty",
     name: "separableSum",
     dimension,
-    sets: [],
-    isNorm: blocks.every(({ penalty }) => penalty.isNorm),
-    isNonconvex: blocks.some(({ penalty }) => penalty.isNonconvex),
+    traits: {
+      isNorm: blocks.every(({ penalty }) => penalty.traits.isNorm),
+      isNonconvex: blocks.some(({ penalty }) => penalty.traits.isNonconvex),
+    },
     footprint: blocks.map(({ penalty }) => penalty.footprint),
     bind(session) {
       const parts = blocks.map(({ penalty, length, of }) => ({ of, oracle: penalty.bind(session, length) }));
@@ -140,7 +161,7 @@ export function separableSum(
 }
 
 function supportFunction(set: FeasibleSet): Penalty {
-  if (!set.hasProjection || !set.hasVertices || !isConvexSet(set))
+  if (!set.traits.hasProjection || !set.traits.hasVertices || !isConvexSet(set))
     throw new MinimandError(
       "incompatible",
       `conjugate needs a set with a projection and a vertex search, and ${set.name} lacks one`,
@@ -149,7 +170,7 @@ function supportFunction(set: FeasibleSet): Penalty {
     kind: "penalty",
     name: "conjugate",
     dimension: set.dimension,
-    sets: [],
+    traits: {},
     footprint: set,
     bind(session, n) {
       const oracle = bindSet(session, set, n);
@@ -174,14 +195,13 @@ function supportFunction(set: FeasibleSet): Penalty {
  */
 export function conjugate(h: Penalty | FeasibleSet): Penalty {
   if (h?.kind === "set") return supportFunction(h);
-  if (!exactPenalty("conjugate", h).isNorm && !h.hasConjugate)
+  if (!exactPenalty("conjugate", h).traits.isNorm && !h.traits.hasConjugate)
     throw new MinimandError("incompatible", `the conjugate of ${h.name} has no closed form here`);
   return {
     kind: "penalty",
     name: "conjugate",
     dimension: h.dimension,
-    sets: [],
-    hasConjugate: true,
+    traits: { hasConjugate: true },
     footprint: h,
     bind(session, n) {
       const oracle = h.bind(session, n);
@@ -196,7 +216,7 @@ export function conjugate(h: Penalty | FeasibleSet): Penalty {
         conjugate: oracle.value,
         prox(out, z, step) {
           if (oracle.conjugateProx) return oracle.conjugateProx(out, z, step);
-          if (h.isNorm) {
+          if (h.traits.isNorm) {
             oracle.prox(point, z, 1);
             // A second pass takes off what rounding left outside the ball, when z is far from it.
             oracle.prox(point, out.difference(z, point), 1);

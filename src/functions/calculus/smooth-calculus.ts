@@ -4,13 +4,15 @@ import { MinimandError } from "../../core/checks/errors";
 import { checkPositive } from "../../core/checks/values";
 import type { FeasibleSet, Operator, Penalty, Smooth } from "../../core/oracles/descriptions";
 import type { PenaltyOracle, SmoothOracle } from "../../core/oracles/oracles";
+import type { SmoothTraits } from "../../core/oracles/traits";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { squaredNormBound } from "../../linalg/operators/operator";
 import { bindSet } from "../../sets/bind";
 import { bindPenalty, checkDimension, checkSmooth, isConvexSet } from "../bind";
 import { createSmoothing } from "../losses/smoothed-losses";
-import { exactPenalty } from "./penalty-calculus";
+import { exactPenalty, translatedLevels } from "./penalty-calculus";
+import { scaledSmoothOracle } from "./scaled-oracles";
 
 export const ZERO_ORACLE: SmoothOracle = {
   isConvex: true,
@@ -20,6 +22,7 @@ export const ZERO_ORACLE: SmoothOracle = {
 export const ZERO_FUNCTION: Smooth = {
   kind: "smooth",
   name: "zero",
+  traits: {},
   bind: () => ZERO_ORACLE,
 };
 
@@ -29,6 +32,7 @@ export function linearFunction(cost: Float64Array): Smooth {
     kind: "smooth",
     name: "cost",
     dimension: cost.length,
+    traits: {},
     bind(session) {
       const c = session.vectorOf(cost);
       const gradient = (out: Vector, x: Vector): number => {
@@ -41,9 +45,9 @@ export function linearFunction(cost: Float64Array): Smooth {
 }
 
 /** What a function made of these inherits. */
-function derived(name: string, parts: readonly Smooth[]): Omit<Smooth, "bind"> {
+function derived(name: string, parts: readonly Smooth[], traits?: SmoothTraits): Omit<Smooth, "bind"> {
   if (parts.length === 0) throw new MinimandError("empty-input", `${name} needs at least one function`);
-  const kinked = parts.find((part, k) => checkSmooth(`argument ${k + 1} of ${name}`, part).hasKinks);
+  const kinked = parts.find((part, k) => checkSmooth(`argument ${k + 1} of ${name}`, part).traits.hasKinks);
   if (kinked)
     throw new MinimandError("incompatible", `${name} needs smooth functions, but ${kinked.name} has kinks`);
   const dimension = parts.find((part) => part.dimension)?.dimension;
@@ -52,9 +56,12 @@ function derived(name: string, parts: readonly Smooth[]): Omit<Smooth, "bind"> {
     kind: "smooth",
     name,
     dimension,
-    isCallback: parts.some((part) => part.isCallback),
-    hasDomain: parts.some((part) => part.hasDomain),
-    tolerance: Math.max(...parts.map((part) => part.tolerance ?? 0)) || undefined,
+    traits: {
+      isCallback: parts.some((part) => part.traits.isCallback),
+      hasDomain: parts.some((part) => part.traits.hasDomain),
+      tolerance: Math.max(...parts.map((part) => part.traits.tolerance ?? 0)) || undefined,
+      ...traits,
+    },
     footprint: parts,
   };
 }
@@ -85,10 +92,9 @@ function addOracles(f: SmoothOracle, g: SmoothOracle, spare: Vector): SmoothOrac
 
 /** The sum of smooth functions. `acceleratedGradientSliding` and `convexSplitting` treat the first apart from the rest. */
 export function sumOf(...terms: Smooth[]): Smooth {
+  const first: SmoothTraits | undefined = terms[0]?.traits;
   return {
-    ...derived("sumOf", terms),
-    isSum: terms.length > 1,
-    hasHessian: terms[0].hasHessian && !terms[0].isSum,
+    ...derived("sumOf", terms, { isSum: terms.length > 1, hasHessian: first?.hasHessian && !first.isSum }),
     bind: (session, n, bounds) =>
       terms
         .map((term) => term.bind(session, n, bounds))
@@ -102,10 +108,7 @@ export function sumOf(...terms: Smooth[]): Smooth {
  */
 export function maximumOf(...functions: Smooth[]): Smooth {
   return {
-    ...derived("maximumOf", functions),
-    hasKinks: true,
-    isMaximum: true,
-    tolerance: 1e-3,
+    ...derived("maximumOf", functions, { hasKinks: true, isMaximum: true, tolerance: 1e-3 }),
     bind(session, n, bounds) {
       const oracles = functions.map((f) => f.bind(session, n, bounds));
       const count = oracles.length;
@@ -146,36 +149,61 @@ export function maximumOf(...functions: Smooth[]): Smooth {
   };
 }
 
-/** x ↦ factor × f(x − shift) */
-export function movedSmooth(name: string, f: Smooth, factor: number, shift?: Float64Array): Smooth {
+/** x ↦ factor × f(x) */
+export function scaledSmooth(f: Smooth, factor: number): Smooth {
+  const { name, dimension, traits, inUnits } = checkSmooth("f", f);
   return {
-    ...derived(name, [f]),
-    moved: { base: f, shift },
-    dimension: shift ? checkDimension(f, shift.length) : f.dimension,
+    kind: "smooth",
+    name: `scaled ${name}`,
+    dimension,
+    // The stored Hessian is that of f.
+    traits: { ...traits, hasHessian: false },
+    footprint: f,
+    inUnits: inUnits && ((units) => scaledSmooth(inUnits(units), factor)),
+    bind: (session, n, bounds) => scaledSmoothOracle(session, f.bind(session, n, bounds), n, factor),
+  };
+}
+
+/** x ↦ −f(x) */
+export function negatedSmooth(f: Smooth): Smooth {
+  return {
+    ...derived(f.name, [f]),
     bind(session, n, bounds) {
-      const [by, point, spare] = [
-        shift ? session.vectorOf(shift) : session.vector(n).fill(0),
-        ...session.vectors(2, n),
-      ];
+      const oracle = f.bind(session, n, bounds);
+      const { value, gradient, isShifted, quadratic } = scaledSmoothOracle(session, oracle, n, -1);
+      const spare = session.vector(n);
+      return {
+        value,
+        gradient,
+        isShifted,
+        quadratic,
+        gradientError: oracle.gradientError && ((x) => errorAt(oracle, x, spare)),
+      };
+    },
+  };
+}
+
+/** x ↦ f(x − shift) */
+export function translatedSmooth(f: Smooth, shift: Float64Array): Smooth {
+  const { levels } = checkSmooth("f", f).traits;
+  return {
+    ...derived("translated", [f], { levels: translatedLevels(levels, shift) }),
+    dimension: checkDimension(f, shift.length),
+    bind(session, n, bounds) {
+      const [by, point, spare] = [session.vectorOf(shift), ...session.vectors(2, n)];
       const oracle = f.bind(
         session,
         n,
         bounds && { lower: bounds.lower.clone().add(-1, by), upper: bounds.upper.clone().add(-1, by) },
       );
-      const { hessianBound } = oracle;
       return {
         isConvex: oracle.isConvex,
         quadratic: oracle.quadratic && "costly",
-        isShifted: oracle.isShifted || shift !== undefined,
-        value: (x) => factor * oracle.value(point.difference(x, by)),
-        gradient(out, x) {
-          const value = oracle.gradient(out, point.difference(x, by));
-          out.scale(factor);
-          return factor * value;
-        },
-        hessianBound: hessianBound && ((out, d) => hessianBound(out, d).scale(factor)),
-        gradientError:
-          oracle.gradientError && ((x) => factor * errorAt(oracle, point.difference(x, by), spare)),
+        isShifted: true,
+        value: (x) => oracle.value(point.difference(x, by)),
+        gradient: (out, x) => oracle.gradient(out, point.difference(x, by)),
+        hessianBound: oracle.hessianBound,
+        gradientError: oracle.gradientError && ((x) => errorAt(oracle, point.difference(x, by), spare)),
       };
     },
   };
@@ -228,7 +256,9 @@ function proxOf(
 export function moreauEnvelope(h: Penalty | FeasibleSet, mu = 1): Smooth {
   checkPositive("mu", mu);
   const isUsable =
-    h?.kind === "set" ? h.hasProjection && isConvexSet(h) : !exactPenalty("moreauEnvelope", h).isNonconvex;
+    h?.kind === "set"
+      ? h.traits.hasProjection && isConvexSet(h)
+      : !exactPenalty("moreauEnvelope", h).traits.isNonconvex;
   if (!isUsable)
     throw new MinimandError(
       "incompatible",
@@ -238,6 +268,7 @@ export function moreauEnvelope(h: Penalty | FeasibleSet, mu = 1): Smooth {
     kind: "smooth",
     name: "moreauEnvelope",
     dimension: h.dimension,
+    traits: {},
     footprint: h,
     bind(session, n) {
       const oracle = proxOf(session, h, n);

@@ -11,7 +11,7 @@ export function storedQuadratic(K: Columns, q: Vector, level: number): Smooth {
     kind: "smooth",
     name: "quadratic",
     dimension: q.length,
-    hasHessian: true,
+    traits: { hasHessian: true },
     bind(session) {
       const oracle = quadraticOracle(session, K, q);
       return {
@@ -28,6 +28,7 @@ export function doubleWell(weight: number): Smooth {
   return {
     kind: "smooth",
     name: "doubleWell",
+    traits: {},
     bind(session, n) {
       const excess = session.vector(n);
       const value = (u: Vector): number => (weight * excess.product(u, u).shift(-1).dot(excess)) / 4;

@@ -5,6 +5,7 @@ import { MinimandError } from "../../core/checks/errors";
 import { checkPositive } from "../../core/checks/values";
 import type { Smooth } from "../../core/oracles/descriptions";
 import type { LinearOperator, RowLoss, SmoothOracle } from "../../core/oracles/oracles";
+import type { SmoothTraits } from "../../core/oracles/traits";
 import type { Session } from "../../core/runtime/session";
 import { loadMatrix } from "../../linalg/input/load";
 import {
@@ -76,14 +77,13 @@ export function describeLinearModel(
   source: MatrixSource,
   targets: Float64Array,
   lossOf: RowLossOf,
+  traits?: SmoothTraits,
 ): Smooth {
   return {
     kind: "smooth",
     name,
     dimension: source.cols,
-    rows: source.rows,
-    isQuadratic: lossOf === squaredRows,
-    hasSamples: true,
+    traits: { rows: source.rows, isQuadratic: lossOf === squaredRows, hasSamples: true, ...traits },
     footprint: source,
     bind(session) {
       const [matrix, y] = [loadMatrix(session, source), session.vectorOf(targets)];
@@ -120,30 +120,23 @@ export function logisticLoss(A: MatrixInput, labels: VectorInput): Smooth {
 /** Σᵢ max(1 − yᵢ aᵢ·x, 0)²/2: the loss of a linear support vector machine. Labels are ±1, or 0 and 1. */
 export function squaredHingeLoss(A: MatrixInput, labels: VectorInput): Smooth {
   const source = readMatrixSource("A", A);
-  return {
-    ...describeLinearModel("squaredHingeLoss", source, readSigns(labels, source), squaredHingeRows),
+  return describeLinearModel("squaredHingeLoss", source, readSigns(labels, source), squaredHingeRows, {
     rows: undefined,
-  };
+  });
 }
 
 /** Σᵢ scale² log(1 + (r/scale)²)/2, where r = aᵢ·x − bᵢ and scale defaults to 1. It all but ignores outliers, and is not convex. */
 export function cauchyLoss(A: MatrixInput, b: VectorInput, scale = 1): Smooth {
   const source = readMatrixSource("A", A);
   const lossOf = cauchyRows(checkPositive("scale", scale));
-  return {
-    ...describeLinearModel("cauchyLoss", source, readTargets("b", b, source), lossOf),
-    rows: undefined,
-  };
+  return describeLinearModel("cauchyLoss", source, readTargets("b", b, source), lossOf, { rows: undefined });
 }
 
 /** Σᵢ ((aᵢ·x)² − bᵢ²)²/4, for the magnitudes b of phase retrieval. It is not convex, and 0 is stationary, so give an `x0`. */
 export function intensityLoss(A: MatrixInput, magnitudes: VectorInput): Smooth {
   const source = readMatrixSource("A", A);
   const b = readNonnegative("magnitudes", magnitudes, perRow(source));
-  return {
-    ...describeLinearModel("intensityLoss", source, b, intensityRows),
-    rows: undefined,
-  };
+  return describeLinearModel("intensityLoss", source, b, intensityRows, { rows: undefined });
 }
 
 /** Σᵢ of r²/2 for |r| ≤ delta and delta (|r| − delta/2) beyond, where r = aᵢ·x − bᵢ. delta defaults to 1. */
@@ -171,28 +164,25 @@ export function poissonLoss(A: MatrixInput, counts: VectorInput): Smooth {
 /** ‖Ax − b‖₁. It has kinks, so it needs a method that smooths them, and its default tolerance is 1e-3. */
 export function absoluteLoss(A: MatrixInput, b: VectorInput): Smooth {
   const source = readMatrixSource("A", A);
-  return {
-    ...describeLinearModel("absoluteLoss", source, readTargets("b", b, source), absoluteRows),
+  return describeLinearModel("absoluteLoss", source, readTargets("b", b, source), absoluteRows, {
     hasKinks: true,
     isSaddle: true,
     tolerance: 1e-3,
-  };
+  });
 }
 
 /** ‖max(Ax, 0) − b‖₁, for responses cut off at zero. It is not convex, and needs `smoothingFastIht`. */
 export function censoredLoss(A: MatrixInput, b: VectorInput): Smooth {
   const source = readMatrixSource("A", A);
-  return {
-    ...describeLinearModel("censoredLoss", source, readNonnegative("b", b, perRow(source)), censoredRows),
+  return describeLinearModel("censoredLoss", source, readNonnegative("b", b, perRow(source)), censoredRows, {
     hasKinks: true,
-  };
+  });
 }
 
 /** −Σᵢ log(aᵢ·x): the negative log-likelihood of mixture weights, or a portfolio's negative log growth. */
 export function negativeLogLoss(A: MatrixInput): Smooth {
   const source = readMatrixSource("A", A);
-  return {
-    ...describeLinearModel("negativeLogLoss", source, new Float64Array(source.rows), logRows),
+  return describeLinearModel("negativeLogLoss", source, new Float64Array(source.rows), logRows, {
     hasDomain: true,
-  };
+  });
 }

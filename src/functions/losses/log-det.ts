@@ -95,7 +95,7 @@ export function describeLogDet(
     kind: "smooth",
     name: "negativeLogDet",
     dimension: rows,
-    hasDomain: true,
+    traits: { hasDomain: true },
     footprint: [source, { floats: 4 * cols * (source.rows + cols) }],
     bind(session) {
       const oracle = logDetOracle(session, loadAsDense(session, source));

@@ -35,12 +35,11 @@ export function quadraticOracle(session: Session, P: Columns, q: Vector): Smooth
 export function quadratic(P: MatrixInput, q?: VectorInput): Smooth {
   const source = checkSquare(readMatrixSource("P", P));
   const linear = q === undefined ? undefined : readTargets("q", q, source);
-  return {
+  const smooth: Smooth = {
     kind: "smooth",
     name: "quadratic",
     dimension: source.cols,
-    isQuadratic: true,
-    hasHessian: true,
+    traits: { isQuadratic: true, hasHessian: true },
     footprint: source,
     bind: (session, n) =>
       quadraticOracle(
@@ -49,4 +48,5 @@ export function quadratic(P: MatrixInput, q?: VectorInput): Smooth {
         linear ? session.vectorOf(linear) : session.vector(n).fill(0),
       ),
   };
+  return { ...smooth, traits: { ...smooth.traits, levels: { norm: "quadratic", of: smooth } } };
 }

@@ -67,9 +67,11 @@ export function smoothFunction(definition: SmoothFunction): Smooth {
     kind: "smooth",
     name: "smoothFunction",
     dimension: optional("dimension", given.dimension, (name, n) => checkInteger(name, n, 1)),
-    isCallback: true,
-    tolerance: gradient ? undefined : 1e-7,
-    hasSamples: sampleGradient !== undefined,
+    traits: {
+      isCallback: true,
+      tolerance: gradient ? undefined : 1e-7,
+      hasSamples: sampleGradient !== undefined,
+    },
     inUnits(units) {
       const grown = (u: Float64Array): Float64Array => u.map((entry, i) => entry * units[i]);
       return smoothFunction({

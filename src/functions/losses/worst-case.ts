@@ -39,7 +39,7 @@ export function worstCaseLoss(A: MatrixInput, b: VectorInput, set: FeasibleSet):
   const targets = readTargets("b", b, source);
   const { rows, cols } = source;
   checkKind("set", set, "set", "simplex()");
-  if (!set.hasProjection || !set.hasVertices)
+  if (!set.traits.hasProjection || !set.traits.hasVertices)
     throw new MinimandError(
       "incompatible",
       `worstCaseLoss needs a set with a projection and a vertex search, and ${set.name} lacks one`,
@@ -48,9 +48,7 @@ export function worstCaseLoss(A: MatrixInput, b: VectorInput, set: FeasibleSet):
     kind: "smooth",
     name: "worstCaseLoss",
     dimension: cols,
-    hasKinks: true,
-    isSaddle: true,
-    tolerance: 1e-3,
+    traits: { hasKinks: true, isSaddle: true, tolerance: 1e-3 },
     footprint: [source, set],
     bind: (session) =>
       linearModelOracle(

@@ -19,8 +19,7 @@ export function customPenalty(definition: CustomPenalty): Penalty {
   return {
     kind: "penalty",
     name: "customPenalty",
-    sets: [],
-    isNonconvex: !checkBoolean("convex", given.convex ?? true),
+    traits: { isNonconvex: !checkBoolean("convex", given.convex ?? true) },
     bind: () => ({
       prox,
       value(x) {

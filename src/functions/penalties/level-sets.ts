@@ -3,6 +3,7 @@
 import { MinimandError } from "../../core/checks/errors";
 import type { FeasibleSet, Penalty, Smooth } from "../../core/oracles/descriptions";
 import type { Columns, SetOracle } from "../../core/oracles/oracles";
+import type { LevelShape } from "../../core/oracles/traits";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { l1Ball, l2Ball } from "../../sets/balls";
@@ -114,34 +115,34 @@ function shifted(session: Session, levels: LevelSets, shift: Float64Array): Leve
   };
 }
 
-/** How to bind a function's level sets. */
-export function levelSetsOf(outer: Penalty | Smooth): (session: Session, n: number) => LevelSets {
-  const { name, moved, parameters = [] } = outer;
-  if (moved) {
-    const bind = levelSetsOf(moved.base);
-    return (session, n) => (moved.shift ? shifted(session, bind(session, n), moved.shift) : bind(session, n));
-  }
-  const ofBall = (ball: FeasibleSet, levelOf: LevelSets["levelOf"]) => (session: Session, n: number) =>
+function bindLevels(session: Session, n: number, shape: LevelShape): LevelSets {
+  const ofBall = (ball: FeasibleSet, levelOf: LevelSets["levelOf"]): LevelSets =>
     ballLevels(session, n, ball.bind(session, n), levelOf);
-  const l1Ratio =
-    name === "l1Norm"
-      ? 1
-      : name === "elasticNetPenalty"
-        ? parameters[0]
-        : /^(squared|cubed)?L2Norm$/i.test(name)
-          ? 0
-          : undefined;
+  if (shape.norm === "quadratic") return quadraticLevels(session, n, shape.of);
+  if (shape.norm === "max") return ofBall(maxNormBall(), (x) => x.normInf());
+  if (shape.norm === "nuclear")
+    return ofBall(
+      nuclearBall(shape.rows, shape.cols),
+      nuclearNorm(1, shape.rows, shape.cols).bind(session, n).value,
+    );
+  const { l1Ratio } = shape;
   if (l1Ratio === 1) return ofBall(l1Ball(), (x) => x.norm1());
   if (l1Ratio === 0) return ofBall(l2Ball(), (x) => x.norm());
-  if (l1Ratio) return (session, n) => elasticNetLevels(session, n, (1 - l1Ratio) / (2 * l1Ratio));
-  if (name === "maxNorm") return ofBall(maxNormBall(), (x) => x.normInf());
-  if (name === "quadratic") return (session, n) => quadraticLevels(session, n, outer as Smooth);
-  const [rows, cols] = parameters;
-  if (name === "nuclearNorm")
-    return (session, n) =>
-      ofBall(nuclearBall(rows, cols), nuclearNorm(1, rows, cols).bind(session, n).value)(session, n);
-  throw new MinimandError(
-    "incompatible",
-    `outer cannot be ${name}. It can be l1Norm with one λ, l2Norm, squaredL2Norm, maxNorm, nuclearNorm, elasticNetPenalty or quadratic, also scaled or translated`,
-  );
+  return elasticNetLevels(session, n, (1 - l1Ratio) / (2 * l1Ratio));
+}
+
+/** How to bind a function's level sets. */
+export function levelSetsOf({
+  name,
+  traits: { levels },
+}: Penalty | Smooth): (session: Session, n: number) => LevelSets {
+  if (!levels)
+    throw new MinimandError(
+      "incompatible",
+      `outer cannot be ${name}. It can be l1Norm with one λ, l2Norm, squaredL2Norm, maxNorm, nuclearNorm, elasticNetPenalty or quadratic, also scaled or translated`,
+    );
+  return (session, n) => {
+    const centred = bindLevels(session, n, levels);
+    return levels.shift ? shifted(session, centred, levels.shift) : centred;
+  };
 }

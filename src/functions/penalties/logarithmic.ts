@@ -4,6 +4,7 @@ import { MinimandError } from "../../core/checks/errors";
 import { checkInteger, checkNonnegative, checkPositive } from "../../core/checks/values";
 import type { Penalty } from "../../core/oracles/descriptions";
 import type { PenaltyOracle } from "../../core/oracles/oracles";
+import type { PenaltyTraits } from "../../core/oracles/traits";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
@@ -17,10 +18,16 @@ function logSumOracle({ kernels }: Session, lambda: number, scale: number): Pena
   };
 }
 
-function nonconvex(name: string, lambda: number, scale: number, bind: Penalty["bind"]): Penalty {
+function nonconvex(
+  name: string,
+  lambda: number,
+  scale: number,
+  bind: Penalty["bind"],
+  traits?: PenaltyTraits,
+): Penalty {
   checkNonnegative("lambda", lambda);
   checkPositive("scale", scale);
-  return { kind: "penalty", name, sets: [], isNonconvex: true, bind };
+  return { kind: "penalty", name, traits: { isNonconvex: true, ...traits }, bind };
 }
 
 /** λ Σ log(1 + |xᵢ|/scale), where scale defaults to 1. It gives exact zeros, and is not convex. */
@@ -30,23 +37,29 @@ export function logSum(lambda: number, scale = 1): Penalty {
 
 /** λ Σ (1 − exp(−|xᵢ|/scale)), where scale defaults to 1: a smooth count of the nonzeros. It is bounded, and not convex. */
 export function exponentialPenalty(lambda: number, scale = 1): Penalty {
-  return nonconvex("exponentialPenalty", lambda, scale, (session, n) => {
-    const { kernels } = session;
-    const terms = session.vector(n);
-    return {
-      concavity: lambda / scale ** 2,
-      value: (x) => lambda * kernels.exponentialTerms(terms.ptr, x.ptr, scale, n),
-      prox: (out, z, step) => kernels.exponentialProx(out.ptr, z.ptr, step * lambda, scale, n),
-      split: () => ({
-        lambda: lambda / scale,
-        prox: (out, z, step, slope) => kernels.softThreshold(out.ptr, z.ptr, step * slope, n),
-        gradient(out, x, slope) {
-          kernels.exponentialTerms(out.ptr, x.ptr, scale, n);
-          out.scale(-slope);
-        },
-      }),
-    };
-  });
+  return nonconvex(
+    "exponentialPenalty",
+    lambda,
+    scale,
+    (session, n) => {
+      const { kernels } = session;
+      const terms = session.vector(n);
+      return {
+        concavity: lambda / scale ** 2,
+        value: (x) => lambda * kernels.exponentialTerms(terms.ptr, x.ptr, scale, n),
+        prox: (out, z, step) => kernels.exponentialProx(out.ptr, z.ptr, step * lambda, scale, n),
+        split: () => ({
+          lambda: lambda / scale,
+          prox: (out, z, step, slope) => kernels.softThreshold(out.ptr, z.ptr, step * slope, n),
+          gradient(out, x, slope) {
+            kernels.exponentialTerms(out.ptr, x.ptr, scale, n);
+            out.scale(-slope);
+          },
+        }),
+      };
+    },
+    { hasSplit: true },
+  );
 }
 
 /** `logSum` of the singular values of x, a matrix of this shape stored row by row. It favours low rank. */
@@ -86,8 +99,7 @@ export function logBarrier(lambda = 1): Penalty {
   return {
     kind: "penalty",
     name: "logBarrier",
-    sets: ["box"],
-    hasConjugate: true,
+    traits: { proxOn: ["isBox"], hasConjugate: true },
     bind(session, n, set) {
       const upper = set?.bounds?.upper;
       if (upper && !(upper.get(upper.argmin()) > 0))

@@ -3,6 +3,7 @@
 import { checkInteger, checkNonnegative } from "../../core/checks/values";
 import type { Penalty } from "../../core/oracles/descriptions";
 import type { PenaltyOracle } from "../../core/oracles/oracles";
+import type { LevelShape, PenaltyTraits } from "../../core/oracles/traits";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
@@ -16,14 +17,20 @@ interface Norm {
   shrink(out: Vector, z: Vector, threshold: number): void;
 }
 
-function describeNorm(name: string, lambda: number, normOf: (session: Session, n: number) => Norm): Penalty {
+const EUCLIDEAN_BALLS: LevelShape = { norm: "elasticNet", l1Ratio: 0 };
+
+function describeNorm(
+  name: string,
+  lambda: number,
+  traits: PenaltyTraits,
+  normOf: (session: Session, n: number) => Norm,
+): Penalty {
   checkNonnegative("lambda", lambda);
   return {
     kind: "penalty",
     name,
     // Scaling a point leaves a norm's subgradients as they are, so the ball can be applied after the prox.
-    sets: ["l2Ball"],
-    isNorm: true,
+    traits: { proxOn: ["isEuclideanBall"], isNorm: true, ...traits },
     bind(session, n, set) {
       const norm = normOf(session, n);
       const gap: PenaltyOracle["gap"] = (x, gradient, lossGap) => {
@@ -44,14 +51,18 @@ function describeNorm(name: string, lambda: number, normOf: (session: Session, n
 
 /** λ‖x‖₂, with λ = 1 by default. It can be combined with an `l2Ball`, a `secondOrderCone` or a `psdCone`. */
 export function l2Norm(lambda = 1): Penalty {
-  const norm = describeNorm("l2Norm", lambda, () => ({
+  const traits: PenaltyTraits = {
+    proxOn: ["isEuclideanBall", "isCone"],
+    keepsSigns: true,
+    levels: EUCLIDEAN_BALLS,
+  };
+  const norm = describeNorm("l2Norm", lambda, traits, () => ({
     value: (x) => x.norm(),
     dual: (y) => y.norm(),
     shrink: (out, z, threshold) => out.affine(Math.max(1 - threshold / z.norm(), 0) || 0, z),
   }));
   return {
     ...norm,
-    sets: ["l2Ball", "secondOrderCone", "psdCone"],
     bind(session, n, set) {
       if (!set || set.findVertex) return norm.bind(session, n, set);
       // Shrinking keeps a point in a cone, so there the projection comes first.
@@ -69,7 +80,7 @@ export function l2Norm(lambda = 1): Penalty {
 
 /** λ‖x‖∞, with λ = 1 by default. */
 export function maxNorm(lambda = 1): Penalty {
-  return describeNorm("maxNorm", lambda, (session, n) => {
+  return describeNorm("maxNorm", lambda, { levels: { norm: "max" } }, (session, n) => {
     const excess = session.vector(n);
     return {
       value: (x) => x.normInf(),
@@ -86,7 +97,7 @@ export function maxNorm(lambda = 1): Penalty {
 export function nuclearNorm(lambda: number, rows: number, cols: number): Penalty {
   const matrixOf = (x: Vector): DenseMatrix => DenseMatrix.over(x, cols, rows);
   return {
-    ...describeNorm("nuclearNorm", lambda, ({ kernels }) => ({
+    ...describeNorm("nuclearNorm", lambda, { levels: { norm: "nuclear", rows, cols } }, ({ kernels }) => ({
       value: (x) => singularValues(matrixOf(x)).reduce((sum, value) => sum + value),
       dual: (y) => singularValues(matrixOf(y))[0],
       shrink: (out, z, threshold) =>
@@ -95,7 +106,6 @@ export function nuclearNorm(lambda: number, rows: number, cols: number): Penalty
         ),
     })),
     dimension: checkInteger("rows", rows, 1) * checkInteger("cols", cols, 1),
-    parameters: [rows, cols],
   };
 }
 
@@ -105,10 +115,14 @@ export function squaredL2Norm(lambda = 1): Penalty {
   return {
     kind: "penalty",
     name: "squaredL2Norm",
-    sets: "convex",
-    hasConjugate: lambda > 0,
-    bind: (_, __, set) => ({
+    traits: {
+      proxOn: "convex",
+      keepsSigns: true,
       ridgeWeight: lambda,
+      levels: EUCLIDEAN_BALLS,
+      hasConjugate: lambda > 0,
+    },
+    bind: (_, __, set) => ({
       value: (x) => (lambda * x.dot(x)) / 2,
       conjugate: (y) => y.dot(y) / (2 * lambda),
       prox(out, z, step) {
@@ -125,8 +139,7 @@ export function cubedL2Norm(lambda = 1): Penalty {
   return {
     kind: "penalty",
     name: "cubedL2Norm",
-    sets: [],
-    hasConjugate: lambda > 0,
+    traits: { levels: EUCLIDEAN_BALLS, hasConjugate: lambda > 0 },
     bind: () => ({
       value: (x) => (lambda * x.norm() ** 3) / 3,
       conjugate: (y) => (2 * y.norm() ** 1.5) / (3 * Math.sqrt(lambda)),

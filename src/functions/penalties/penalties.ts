@@ -4,6 +4,7 @@ import { checkList, readNonnegative, type VectorInput } from "../../core/checks/
 import { checkNonnegative, checkShare } from "../../core/checks/values";
 import type { Penalty } from "../../core/oracles/descriptions";
 import type { ConcaveSplit, PenaltyOracle, SetOracle } from "../../core/oracles/oracles";
+import type { PenaltyTraits } from "../../core/oracles/traits";
 import type { Session } from "../../core/runtime/session";
 import { shrinkOntoSphere } from "../../sets/sphere";
 import {
@@ -48,14 +49,14 @@ function describe(
   name: string,
   lambda: number,
   termsOf: CoordinatePenaltyOf,
+  traits: PenaltyTraits,
   check?: (n: number, set?: SetOracle) => void,
 ): Penalty {
   checkNonnegative("lambda", lambda);
   return {
     kind: "penalty",
     name,
-    sets: ["box"],
-    hasCoordinates: true,
+    traits: { proxOn: ["isBox"], hasCoordinates: true, ...traits },
     bind(session, n, set) {
       check?.(n, set);
       return tabledOracle(session, n, termsOf, lambda, set);
@@ -66,7 +67,10 @@ function describe(
 function weightedL1Norm(weights: Float64Array): Penalty {
   const termsOf: CoordinatePenaltyOf = (session, layout) =>
     elasticNetTerms(1)(session, { ...layout, factors: session.vectorOf(weights) });
-  return { ...describe("weighted l1Norm", 1, termsOf), dimension: weights.length, isNorm: true };
+  return {
+    ...describe("weighted l1Norm", 1, termsOf, { isNorm: true, keepsSigns: true }),
+    dimension: weights.length,
+  };
 }
 
 /**
@@ -75,27 +79,20 @@ function weightedL1Norm(weights: Float64Array): Penalty {
  */
 export function l1Norm(lambda: number | VectorInput = 1): Penalty {
   if (typeof lambda === "object") return weightedL1Norm(readNonnegative("lambda", lambda));
-  const tabled = describe("l1Norm", lambda, elasticNetTerms(1));
+  const tabled = describe("l1Norm", lambda, elasticNetTerms(1), {
+    proxOn: ["isBox", "isNonnegative", "isSignSymmetric", "hasTangentProx"],
+    isNorm: true,
+    keepsSigns: true,
+    l1Weight: lambda,
+    levels: { norm: "elasticNet", l1Ratio: 1 },
+  });
   return {
     ...tabled,
-    sets: [
-      "box",
-      "simplex",
-      "cappedSimplex",
-      "l1Ball",
-      "l2Ball",
-      "lpBall",
-      "kSparsePolytope",
-      "sphere",
-      "stiefel",
-    ],
-    isNorm: true,
     bind(session, n, set) {
       const lower = set?.bounds?.lower;
       const isNonnegative = lower && lower.get(lower.argmin()) >= 0;
       return {
         ...((!set || set.isBox) && tabled.bind(session, n, set)),
-        l1Weight: lambda,
         value: (x) => lambda * x.norm1(),
         prox(out, z, step) {
           if (set?.manifold) return shrinkOntoSphere(out, z, step * lambda);
@@ -111,10 +108,10 @@ export function l1Norm(lambda: number | VectorInput = 1): Penalty {
 
 /** λ(α‖x‖₁ + (1 − α)‖x‖²/2), where α is `l1Ratio`. */
 export function elasticNetPenalty(lambda: number, l1Ratio = 0.5): Penalty {
-  return {
-    ...describe("elasticNetPenalty", lambda, elasticNetTerms(checkShare("l1Ratio", l1Ratio))),
-    parameters: [l1Ratio],
-  };
+  return describe("elasticNetPenalty", lambda, elasticNetTerms(checkShare("l1Ratio", l1Ratio)), {
+    keepsSigns: true,
+    levels: { norm: "elasticNet", l1Ratio },
+  });
 }
 
 /** The slope of the concave part is that of the penalty's tangent, less λ. */
@@ -144,11 +141,11 @@ function splitOf(
 function folded(name: "scad" | "mcp", lambda: number, given?: number): Penalty {
   const gamma = readGamma(name, given);
   const termsOf = foldedConcaveTerms(name, gamma);
-  const tabled = describe(name, lambda, termsOf, (_, set) => checkBoxHoldsZero(set?.bounds, name));
+  const tabled = describe(name, lambda, termsOf, { isNonconvex: true, hasSplit: true }, (_, set) =>
+    checkBoxHoldsZero(set?.bounds, name),
+  );
   return {
     ...tabled,
-    isNonconvex: true,
-    hasSplit: true,
     bind: (session, n, set) => ({
       ...tabled.bind(session, n, set),
       concavity: 1 / (name === "scad" ? gamma - 1 : gamma),
@@ -175,14 +172,14 @@ export function mcp(lambda: number, gamma?: number): Penalty {
 
 /** λ Σ over the groups of ‖x on the group‖. `groups` gives the name or number of each coordinate's group. */
 export function groupNorm(lambda: number, groups: ArrayLike<string | number>): Penalty {
-  const tabled = describe(
+  return describe(
     "groupNorm",
     lambda,
     groupTerms(readGroups(groups), () => 1),
+    { isNorm: true, keepsSigns: true },
     (n, set) => {
       checkList("groups", groups, { length: n, because: `the problem has dimension ${n}` });
       checkBoxHoldsZero(set?.bounds, "groupNorm");
     },
   );
-  return { ...tabled, isNorm: true };
 }

@@ -48,8 +48,7 @@ function alongLine(lambda: number): Penalty {
   return {
     kind: "penalty",
     name: "totalVariation",
-    sets: ["box", "l2Ball"],
-    isNorm: true,
+    traits: { proxOn: ["isBox", "isEuclideanBall"], isNorm: true },
     bind(session, n, set) {
       if (set?.bounds) checkUniform(set.bounds);
       const scratch = session.vector(7 * n);
@@ -88,8 +87,7 @@ export function totalVariation(
     name: "totalVariation",
     dimension:
       checkInteger("rows", rows, 1) * checkInteger("cols", cols, 1) * checkInteger("channels", channels, 1),
-    sets: "convex",
-    isInexact: true,
+    traits: { proxOn: "convex", isInexact: true },
     bind: (session, _, set) =>
       supportOracle(session, imageSupport(session, { rows, cols, channels }, lambda), set),
   };

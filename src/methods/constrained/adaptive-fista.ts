@@ -4,6 +4,7 @@ import type { Composite, SmoothOracle } from "../../core/oracles/oracles";
 import type { Halt, Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
+import { registered } from "../registry";
 import { CONTRADICTED, CORNERED, contradicts, initialStep } from "../shared/backtracking";
 import { keepInSet, overshoots } from "../shared/momentum";
 import { Tangent } from "../shared/tangent";
@@ -114,9 +115,7 @@ export function adaptiveFista(options?: AdaptiveFistaOptions): Method {
   optional("strongConvexity", checked.strongConvexity, checkPositive);
   optional("upperCurvature", checked.upperCurvature, checkPositive);
   return {
-    kind: "method",
-    name: "adaptiveFista",
-    needs: ["gradient", "prox", "convexProx"],
+    ...registered("adaptiveFista"),
     steps: (session, problem) => steps(session, problem, checked),
   };
 }

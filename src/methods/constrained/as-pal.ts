@@ -4,6 +4,7 @@ import type { Composite, LinearConstraints } from "../../core/oracles/oracles";
 import type { Halt, Limits, Step, Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
+import { registered } from "../registry";
 import { initialStep } from "../shared/backtracking";
 import { AdaptiveFista } from "./adaptive-fista";
 import { CONFLICT, InfeasibilityDetector } from "./infeasibility";
@@ -193,10 +194,7 @@ export function asPal(options?: AsPalOptions): Method {
   optional("proximalStep", checked.proximalStep, checkPositive);
   optional("penaltyWeight", checked.penaltyWeight, checkPositive);
   return {
-    kind: "method",
-    name: "asPal",
-    needs: ["linear", "gradient", "prox", "convexProx"],
-    takesLinear: true,
+    ...registered("asPal"),
     defaults: { patience: 20_000, maxIterations: 300_000 },
     steps: (session, problem, { tolerance }: Limits) =>
       new AsPal(session, problem, checked, tolerance).steps(),

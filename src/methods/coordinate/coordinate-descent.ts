@@ -6,6 +6,7 @@ import { type Assessment, type Limits, type Step, type Steps, subsolve } from ".
 import type { Session } from "../../core/runtime/session";
 import { elasticNetTerms } from "../../functions/penalties/coordinate-penalties";
 import { measureColumns } from "../../linalg/input/moments";
+import { registered } from "../registry";
 import { continuation } from "../shared/continuation";
 import { NO_MINIMIZER, recedes } from "./recession";
 import { COORDINATE_LIMITS, CoordinateSolver, FOLDED_RATIO } from "./solver";
@@ -76,9 +77,7 @@ function* steps(
 export function coordinateDescent(options?: Record<string, never>): Method {
   checkKeys("coordinateDescent", options, []);
   return {
-    kind: "method",
-    name: "coordinateDescent",
-    needs: ["gradient", "coordinates"],
+    ...registered("coordinateDescent"),
     defaults: COORDINATE_LIMITS,
     steps,
   };

@@ -5,6 +5,8 @@ import type { Method } from "../../core/oracles/descriptions";
 import type { AtomList, Composite, SetOracle } from "../../core/oracles/oracles";
 import type { Limits, Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
+import type { MethodName } from "../registry";
+import { registered } from "../registry";
 import { ActiveSet } from "./iteration/active-set";
 import { atomsFootprint, atomsOf } from "./iteration/atoms";
 import { FrankWolfeIteration } from "./iteration/iteration";
@@ -68,7 +70,7 @@ export function describeStart(
 }
 
 function describe(
-  name: string,
+  name: MethodName,
   variant: Variant,
   given: FrankWolfeOptions | undefined,
   defaults?: Partial<Limits>,
@@ -78,10 +80,8 @@ function describe(
   optional("lipschitz", options.lipschitz, checkPositive);
   optional("lazy", options.lazy, checkBoolean);
   return {
-    kind: "method",
-    name,
+    ...registered(name),
     footprint: atomsFootprint,
-    needs: ["gradient", "vertex"],
     defaults,
     steps: (session, problem) => steps(session, problem, variant, options),
   };

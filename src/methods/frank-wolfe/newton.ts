@@ -2,6 +2,7 @@ import { brief, MinimandError } from "../../core/checks/errors";
 import { checkChoice, checkKeys, checkNumber, checkPositive, optional } from "../../core/checks/values";
 import type { Method } from "../../core/oracles/descriptions";
 import type { Steps } from "../../core/runtime/driver";
+import { registered } from "../registry";
 import { atomsFootprint } from "./iteration/atoms";
 import { VARIANT_NAMES, type Variant } from "./iteration/variants";
 import { NewtonModel } from "./newton-model";
@@ -127,10 +128,8 @@ export function newtonFrankWolfe(options?: NewtonFrankWolfeOptions): Method {
     throw new MinimandError("incompatible", `${stray} is for the variant "certified"`);
   const steps = isCertified ? certified(checked) : searched;
   return {
-    kind: "method",
-    name: "newtonFrankWolfe",
+    ...registered("newtonFrankWolfe"),
     footprint: atomsFootprint,
-    needs: ["gradient", "vertex"],
     defaults: { maxIterations: 1000, patience: 10 },
     steps: (session, problem) => steps(new NewtonModel(session, problem, inner)),
   };

@@ -9,6 +9,7 @@ import type { Task } from "../../core/runtime/entry";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { diameterOf, searchByProjection } from "../../sets/bind";
+import { registered } from "../registry";
 import { LipschitzEstimate } from "../shared/smoothness";
 import { atomsFootprint } from "./iteration/atoms";
 import { Projector } from "./projector";
@@ -167,10 +168,8 @@ export function projectionFreeAccelerated(options?: ProjectionFreeOptions): Meth
   for (const name of positives) optional(name, checked[name], checkPositive);
   optional("searchFirstRadius", checked.searchFirstRadius, checkBoolean);
   return {
-    kind: "method",
-    name: "projectionFreeAccelerated",
+    ...registered("projectionFreeAccelerated"),
     footprint: atomsFootprint,
-    needs: ["gradient", "vertexWithin"],
     defaults: { tolerance: 1e-3, maxIterations: 10_000 },
     steps: (session, problem) => steps(session, problem, checked),
   };

@@ -12,6 +12,7 @@ import type { Composite } from "../../core/oracles/oracles";
 import type { Halt, Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
+import { registered } from "../registry";
 import { LipschitzEstimate } from "../shared/smoothness";
 import { Geometry, type Subproblem } from "./geometry";
 
@@ -135,13 +136,7 @@ export function riemannianFrankWolfe(options?: RiemannianOptions): Method {
   if (isLinear && isProximal)
     throw new MinimandError("incompatible", 'accelerated needs the subproblem "linear"');
   return {
-    kind: "method",
-    name: "riemannianFrankWolfe",
-    needs: isLinear
-      ? ["gradient", "geometry", "inverseRetraction"]
-      : isProximal
-        ? ["gradient", "geometry", "tangentProx"]
-        : ["gradient", "geometry"],
+    ...registered("riemannianFrankWolfe", isLinear ? "inverseRetraction" : isProximal && "tangentProx"),
     defaults: { tolerance: 1e-6 },
     steps: (session, problem) => steps(session, problem, checked),
   };

@@ -11,6 +11,7 @@ import {
 } from "../../core/checks/values";
 import type { Method } from "../../core/oracles/descriptions";
 import type { Limits, Steps } from "../../core/runtime/driver";
+import { registered } from "../registry";
 import { atomsFootprint } from "./iteration/atoms";
 import { VARIANT_NAMES, type Variant } from "./iteration/variants";
 import { ConditionalSlidingIteration } from "./sliding-iteration";
@@ -126,10 +127,8 @@ export function conditionalGradientSliding(options?: SlidingOptions): Method {
       "horizon and strongConvexity each set the schedule; give only one",
     );
   return {
-    kind: "method",
-    name: "conditionalGradientSliding",
+    ...registered("conditionalGradientSliding", stochastic && "samples"),
     footprint: atomsFootprint,
-    needs: stochastic ? ["saddle", "vertex", "samples"] : ["saddle", "vertex"],
     defaults: { tolerance: stochastic ? 1e-3 : 1e-4 },
     steps(session, problem, limits) {
       const n = problem.start.length;

@@ -6,6 +6,7 @@ import type { Composite, Split } from "../../core/oracles/oracles";
 import type { Halt, Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import { dotDifferences, type Vector } from "../../core/runtime/vector";
+import { registered } from "../registry";
 import { Backtracking, initialStep } from "../shared/backtracking";
 import { computeLipschitz } from "../shared/smoothness";
 import { correctiveSteps } from "./corrective";
@@ -146,10 +147,8 @@ export function unboundedFrankWolfe(options?: UnboundedFrankWolfeOptions): Metho
     throw new MinimandError("incompatible", "the corrective variant has no step to set");
 
   const withVariant = (variant: "plain" | "away" | "corrective"): Method => ({
-    kind: "method",
-    name: "unboundedFrankWolfe",
+    ...registered("unboundedFrankWolfe", variant === "corrective" && "leastSquares"),
     footprint: atomsFootprint,
-    needs: variant === "corrective" ? ["gradient", "split", "leastSquares"] : ["gradient", "split"],
     defaults: variant === "corrective" ? { patience: 20 } : { tolerance: 1e-4, patience: 10_000 },
     steps(session, problem) {
       const split = problem.set?.split as Split;
@@ -162,8 +161,8 @@ export function unboundedFrankWolfe(options?: UnboundedFrankWolfeOptions): Metho
   return {
     ...withVariant("plain"),
     specialize({ smooth, set }) {
-      if (!set?.hasAxes || checked.step === "simple") return withVariant("plain");
-      const isLeastSquares = smooth.isQuadratic && smooth.rows !== undefined;
+      if (!set?.traits.hasAxes || checked.step === "simple") return withVariant("plain");
+      const isLeastSquares = smooth.traits.isQuadratic && smooth.traits.rows !== undefined;
       return withVariant(
         isLeastSquares && (checked.step ?? checked.lipschitz) === undefined ? "corrective" : "away",
       );

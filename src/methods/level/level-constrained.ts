@@ -14,6 +14,7 @@ import type { Composite, SmoothOracle } from "../../core/oracles/oracles";
 import type { Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
+import { registered } from "../registry";
 import { initialStep } from "../shared/backtracking";
 import { estimateLipschitz } from "../shared/smoothness";
 import { conex } from "./conex";
@@ -206,14 +207,11 @@ export function levelConstrainedGradient(options?: LevelConstrainedOptions): Met
   const isRough =
     checked.levels === "harmonic" || subproblem === "conex" || (stochastic && !varianceReduction);
   const method: Method = {
-    kind: "method",
-    name: "levelConstrainedGradient",
-    needs: ["constraints", "maximum", "prox", "convexProx"].concat(
-      stochastic || varianceReduction ? ["samples"] : [],
-      subproblem === "interiorPoint" ? ["smoothRows"] : [],
-    ) as Method["needs"],
-    takesLinear: true,
-    takesConstraints: true,
+    ...registered(
+      "levelConstrainedGradient",
+      (stochastic || varianceReduction) && "samples",
+      subproblem === "interiorPoint" && "smoothRows",
+    ),
     footprint(n, { constraints = [], linear }) {
       const rows = constraints.length + 2 * (linear?.A.rows ?? 0);
       return { floats: rows * (4 * n + (subproblem === "interiorPoint" ? 12 : 3) * rows) };
@@ -229,7 +227,7 @@ export function levelConstrainedGradient(options?: LevelConstrainedOptions): Met
       );
     const tolerance = Math.max(
       isRough ? 1e-3 : checked.inexact || subproblem === "interiorPoint" ? 1e-6 : 0,
-      ...constraints.map(({ smooth }) => smooth?.tolerance ?? 0),
+      ...constraints.map(({ smooth }) => smooth?.traits.tolerance ?? 0),
     );
     return {
       ...method,

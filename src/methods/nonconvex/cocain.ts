@@ -21,6 +21,7 @@ import {
   quarticKernel,
   type RadialKernel,
 } from "../../functions/bregman";
+import { registered } from "../registry";
 import { Backtracking, type Trial } from "../shared/backtracking";
 import { keepInSet } from "../shared/momentum";
 import { Tangent } from "../shared/tangent";
@@ -145,9 +146,7 @@ export function cocain(options?: CocainOptions): Method {
       ? EUCLIDEAN
       : (name === "quartic" ? quarticKernel : cubicKernel)(checked.radius ?? 1);
   return {
-    kind: "method",
-    name: "cocain",
-    needs: name === "euclidean" ? ["gradient", "prox"] : ["gradient", "prox", "radialProx"],
+    ...registered("cocain", name !== "euclidean" && "radialProx"),
     steps: (session, problem) => cocainSteps(session, problem, checked, kernel),
   };
 }

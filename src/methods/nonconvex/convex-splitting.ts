@@ -15,6 +15,7 @@ import type { Method } from "../../core/oracles/descriptions";
 import type { Composite } from "../../core/oracles/oracles";
 import type { Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
+import { registered } from "../registry";
 import { continuation } from "../shared/continuation";
 import { keepInSet, Momentum, overshoots } from "../shared/momentum";
 import { PRECONDITIONERS, type Preconditioner } from "./preconditioners";
@@ -165,14 +166,7 @@ export function convexSplitting(options?: ConvexSplittingOptions): Method {
   if (stray && variant !== "secondOrder")
     throw new MinimandError("incompatible", `${stray} is not for the variant "${variant}"`);
   return {
-    kind: "method",
-    name: "convexSplitting",
-    needs: [
-      "gradient",
-      "prox",
-      "splitProx",
-      ...(preconditioner === "richardson" ? [] : (["storedHessian"] as const)),
-    ],
+    ...registered("convexSplitting", preconditioner !== "richardson" && "storedHessian"),
     steps: (session, problem) => steps(session, problem, checked),
   };
 }

@@ -5,6 +5,7 @@ import type { Limits, Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import { CONFLICT } from "../constrained/infeasibility";
 import { AugmentedLagrangian } from "../constrained/lagrangian";
+import { registered } from "../registry";
 import { initialStep } from "../shared/backtracking";
 import { type DescentSettings, ProximalDescent } from "./proximal-descent";
 
@@ -87,10 +88,7 @@ export function curvatureFreeDescent(options?: CurvatureFreeOptions): Method {
     upperCurvature: optional("upperCurvature", checked.upperCurvature, checkPositive),
   };
   const method: Method = {
-    kind: "method",
-    name: "curvatureFreeDescent",
-    needs: ["maximum", "prox", "convexProx"],
-    takesLinear: true,
+    ...registered("curvatureFreeDescent"),
     steps: (session, problem, limits) =>
       problem.linear || problem.smooth.smoothing
         ? wrapped(session, problem, settings, limits)

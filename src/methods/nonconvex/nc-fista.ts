@@ -15,6 +15,7 @@ import type { Composite } from "../../core/oracles/oracles";
 import type { Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import { dotDifferences } from "../../core/runtime/vector";
+import { registered } from "../registry";
 import { CONTRADICTED, CORNERED } from "../shared/backtracking";
 import { keepInSet } from "../shared/momentum";
 import { computeLipschitz } from "../shared/smoothness";
@@ -162,9 +163,7 @@ export function ncFista(options?: NcFistaOptions): Method {
   );
   if (stray) throw new MinimandError("incompatible", `${stray} is not for the variant "${variant}"`);
   return {
-    kind: "method",
-    name: "ncFista",
-    needs: ["gradient", "prox", "convexProx"],
+    ...registered("ncFista"),
     steps: (session, problem) => ncFistaSteps(session, problem, checked),
   };
 }

@@ -3,6 +3,7 @@ import type { Method } from "../../core/oracles/descriptions";
 import type { Composite } from "../../core/oracles/oracles";
 import type { Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
+import { registered } from "../registry";
 import { keepInSet, Momentum, overshoots } from "../shared/momentum";
 import { ForwardBackward, type StepOptions } from "./forward-backward";
 
@@ -47,9 +48,7 @@ export function fista(options?: FistaOptions): Method {
   optional("lipschitz", lipschitz, checkPositive);
   optional("restart", restart, checkBoolean);
   return {
-    kind: "method",
-    name: "fista",
-    needs: ["gradient", "roughProx"],
+    ...registered("fista"),
     steps: (session, problem) => fistaSteps(session, problem, { lipschitz, restart }),
   };
 }

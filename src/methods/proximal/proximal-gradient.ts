@@ -1,5 +1,6 @@
 import { checkKeys, checkPositive, optional } from "../../core/checks/values";
 import type { Method } from "../../core/oracles/descriptions";
+import { registered } from "../registry";
 import { ForwardBackward, type StepOptions } from "./forward-backward";
 
 /**
@@ -13,9 +14,7 @@ export function proximalGradient(options?: StepOptions): Method {
     checkPositive,
   );
   return {
-    kind: "method",
-    name: "proximalGradient",
-    needs: ["gradient", "roughProx"],
+    ...registered("proximalGradient"),
     *steps(session, problem) {
       const search = new ForwardBackward(session, problem, lipschitz);
       let [x, next] = [problem.start.clone(), problem.start.clone()];

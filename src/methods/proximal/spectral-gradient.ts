@@ -4,6 +4,7 @@ import type { Composite } from "../../core/oracles/oracles";
 import type { Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import { dotDifferences } from "../../core/runtime/vector";
+import { registered } from "../registry";
 import { CORNERED, initialStep } from "../shared/backtracking";
 
 function* steps(session: Session, { smooth, penalty, start }: Composite, memory: number): Steps {
@@ -48,9 +49,7 @@ export function spectralGradient(options?: { memory?: number }): Method {
     1000,
   );
   return {
-    kind: "method",
-    name: "spectralGradient",
-    needs: ["gradient", "prox"],
+    ...registered("spectralGradient"),
     steps: (session, problem) => steps(session, problem, memory),
   };
 }

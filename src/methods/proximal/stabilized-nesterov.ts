@@ -3,6 +3,7 @@ import type { Method } from "../../core/oracles/descriptions";
 import type { Composite } from "../../core/oracles/oracles";
 import type { Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
+import { registered } from "../registry";
 import { Backtracking } from "../shared/backtracking";
 import { keepInSet, overshoots } from "../shared/momentum";
 import { computeLipschitz } from "../shared/smoothness";
@@ -78,9 +79,7 @@ export function stabilizedNesterov(options?: StabilizedNesterovOptions): Method 
   optional("step", checked.step, checkPositive);
   for (const name of ["backtracking", "restart"] as const) optional(name, checked[name], checkBoolean);
   return {
-    kind: "method",
-    name: "stabilizedNesterov",
-    needs: ["gradient", "prox", "convexProx"],
+    ...registered("stabilizedNesterov"),
     steps: (session, problem) => steps(session, problem, checked),
   };
 }

@@ -4,6 +4,7 @@ import type { Composite } from "../../core/oracles/oracles";
 import type { Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import { dotDifferences, type Vector } from "../../core/runtime/vector";
+import { registered } from "../registry";
 import { initialStep } from "../shared/backtracking";
 import { searchWolfe } from "./wolfe";
 
@@ -77,9 +78,7 @@ function* steps(session: Session, { smooth, start }: Composite, memory: number):
 export function lbfgs(options?: { memory?: number }): Method {
   const memory = checkInteger("memory", checkKeys("lbfgs", options, ["memory"]).memory ?? 10, 1, 1000);
   return {
-    kind: "method",
-    name: "lbfgs",
-    needs: ["gradient", "nothingElse"],
+    ...registered("lbfgs"),
     defaults: { patience: 200 },
     footprint: (n) => ({ floats: 2 * memory * n }),
     steps: (session, problem) => steps(session, problem, memory),

@@ -4,6 +4,7 @@ import type { Method } from "../../core/oracles/descriptions";
 import type { Composite } from "../../core/oracles/oracles";
 import type { Limits, Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
+import { registered } from "../registry";
 import { GradientSlidingIteration, type GradientSlidingSettings } from "./iteration";
 import { constantWeights, fallingWeights } from "./schedules";
 
@@ -97,9 +98,7 @@ export function acceleratedGradientSliding(options?: GradientSlidingOptions): Me
     schedule: isConstant ? constantWeights : fallingWeights,
   };
   const method: Method = {
-    kind: "method",
-    name: "acceleratedGradientSliding",
-    needs: ["gradient", "roughProx", "convexProx", "twoTerms", ...(isEntropic ? (["simplex"] as const) : [])],
+    ...registered("acceleratedGradientSliding", isEntropic && "simplex"),
     steps: (session, problem, limits) => steps(session, problem, checked, settings, limits),
   };
   return {

@@ -6,6 +6,8 @@ import type { Method } from "../../core/oracles/descriptions";
 import type { Limits, Step, Steps } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
+import type { MethodName } from "../registry";
+import { registered } from "../registry";
 import { continuation } from "../shared/continuation";
 import { extrapolatedSteps, fastSchedule } from "./extrapolated";
 import { Thresholder } from "./thresholder";
@@ -75,14 +77,12 @@ function warnIfStuck(session: Session, search: Thresholder, origin: Vector): voi
 }
 
 export function thresholdingMethod(
-  name: string,
+  name: MethodName,
   options: ThresholdingOptions,
   steps: (session: Session, search: Thresholder, start: Vector, limits: Limits) => Steps,
 ): Method {
   return {
-    kind: "method",
-    name,
-    needs: ["gradient", "count"],
+    ...registered(name),
     *steps(session, problem, limits) {
       const start = problem.start.clone();
       const search = yield* new Thresholder(session, problem).measure(options.lipschitz);

@@ -113,7 +113,6 @@ export function smoothingFastIht(options?: SmoothingFastIhtOptions): Method {
   );
   return {
     ...method,
-    needs: ["smoothing", "count"],
     defaults: { tolerance: 1e-3, maxIterations: 15_000, patience: Infinity },
     steps(session, problem, limits) {
       if (initial) smoothingOf(problem).mu = initial;

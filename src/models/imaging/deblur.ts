@@ -87,6 +87,7 @@ function planTotalVariation(
     kind: "smooth",
     name: "deblur",
     dimension: data.length,
+    traits: {},
     footprint: paddedPixels(image, kernel),
     bind: (session) =>
       linearModelOracle(session, convolution(session, image, kernel), squaredRows(session.vectorOf(data))),

@@ -83,6 +83,7 @@ function plan(
       const smooth: Smooth = {
         kind: "smooth",
         name: "phaseRetrieval",
+        traits: {},
         bind: () => linearModelOracle(session, A, intensityRows(targets)),
       };
       const { x, ...result } = yield* planMinimize(

@@ -150,7 +150,7 @@ function plan(problem: SegmentProblem, givenOptions?: SegmentOptions): Job<Segme
           doubleWell(1 / epsilon),
         );
         const { x, ...result } = yield* planMinimize(
-          { smooth: { ...energy, tolerance: 1e-6 } },
+          { smooth: { ...energy, traits: { ...energy.traits, tolerance: 1e-6 } } },
           { method: options.method, x0 },
           convexSplitting({ preconditioner: "jacobi" }),
         ).run(session);

@@ -38,7 +38,7 @@ function negativeGrowth(source: MatrixSource): Smooth {
     kind: "smooth",
     name: "logOptimalPortfolio",
     dimension: source.cols,
-    hasDomain: true,
+    traits: { hasDomain: true },
     footprint: source,
     bind(session) {
       const returns = checkGross(session, loadMatrix(session, source));

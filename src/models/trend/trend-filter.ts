@@ -131,8 +131,7 @@ function plan(given: VectorInput | readonly (number | null)[], givenOptions: Tre
         kind: "smooth",
         name: "leastSquares",
         dimension: n,
-        rows: n,
-        isQuadratic: true,
+        traits: { rows: n, isQuadratic: true },
         bind: () => oracle,
       };
       const trend = fromAtoms(yield* withinBudget(smooth).run(session));

@@ -54,7 +54,7 @@ function* solveInner(
   target = -Infinity,
 ): Task<Outcome> {
   const method = chooseMethod(parts);
-  const limits = { ...limitsOf(session, method.defaults), tolerance: parts.smooth.tolerance ?? 1e-10 };
+  const limits = { ...limitsOf(session, method.defaults), tolerance: parts.smooth.traits.tolerance ?? 1e-10 };
   const certifier = new Certifier(session, inner, limits.tolerance);
   const solver: Solver = {
     point: inner.start,

@@ -41,7 +41,7 @@ export function bindOwnBlock(
 ): Composite {
   return bindBlock(
     session,
-    { ...parts, smooth: { kind: "smooth", name: "block", bind: () => oracle } },
+    { ...parts, smooth: { kind: "smooth", name: "block", traits: {}, bind: () => oracle } },
     x,
     x.toArray(),
   );

@@ -165,7 +165,7 @@ function plan(given: BlocksProblem, givenOptions?: BlocksOptions): Job<BlocksRes
         };
       });
       const limits = limitsOf(session, {
-        tolerance: parts.find(({ smooth }) => smooth.tolerance)?.smooth.tolerance,
+        tolerance: parts.find(({ smooth }) => smooth.traits.tolerance)?.smooth.traits.tolerance,
       });
       const outcome = yield* solveBlocks(session, { point, blocks, continuation }, method, limits);
       if (

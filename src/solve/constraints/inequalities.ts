@@ -13,8 +13,8 @@ import type {
 } from "../../core/oracles/oracles";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
-import { bindPenalty, checkDimension, checkPenalty, checkSmooth } from "../../functions/bind";
-import { movedSmooth, ZERO_ORACLE } from "../../functions/calculus/smooth-calculus";
+import { bindPenalty, checkDimension, checkPenalty, checkSmooth, hasProxOn } from "../../functions/bind";
+import { negatedSmooth, ZERO_ORACLE } from "../../functions/calculus/smooth-calculus";
 import { l1Norm } from "../../functions/penalties/penalties";
 
 /** smooth(x) + penalty(x) ≤ upper, or smooth(x) ≥ lower. A function alone means that it is at most 0. */
@@ -22,7 +22,7 @@ export type ConstraintInput =
   | Smooth
   | {
       smooth?: Smooth;
-      /** `l1Norm` with one λ, `scad` or `mcp`. */
+      /** `l1Norm` with one λ, `scad`, `mcp` or `exponentialPenalty`, perhaps `scaled`. */
       penalty?: Penalty;
       /** Default 0, unless there is a `lower`. */
       upper?: number;
@@ -49,11 +49,11 @@ export function readConstraint(name: string, given: ConstraintInput): Inequality
   const refuse = (problem: string): never => {
     throw new MinimandError("incompatible", `${name} ${problem}`);
   };
-  if (penalty && !["l1Norm", "scad", "mcp"].includes(penalty.name))
+  if (penalty && penalty.traits.l1Weight === undefined && !penalty.traits.hasSplit)
     refuse(
-      `can have the penalty l1Norm, scad or mcp, but not ${penalty.name}. Pass its moreauEnvelope as smooth`,
+      `can have the penalty l1Norm, scad, mcp or exponentialPenalty, but not ${penalty.name}. Pass its moreauEnvelope as smooth`,
     );
-  if (smooth?.hasKinks && !smooth.isSaddle && !smooth.isMaximum)
+  if (smooth?.traits.hasKinks && !smooth.traits.isSaddle && !smooth.traits.isMaximum)
     refuse(`cannot smooth the kinks of ${smooth.name}`);
   if (lower === undefined) return { smooth, penalty, bound: upper ?? 0, sign: 1 };
   if (upper !== undefined)
@@ -62,7 +62,7 @@ export function readConstraint(name: string, given: ConstraintInput): Inequality
         ? "is an equality, and those must be linear. Pass it as linear, or allow a range"
         : "has two sides. List it once for each",
     );
-  if (penalty || smooth?.hasKinks) refuse("has kinks, and so can have only an upper bound");
+  if (penalty || smooth?.traits.hasKinks) refuse("has kinks, and so can have only an upper bound");
   return { smooth, bound: lower, sign: -1 };
 }
 
@@ -73,22 +73,10 @@ export function readConstraints(name: string, given: readonly ConstraintInput[])
     : undefined;
 }
 
-/** These keep the sign of each entry or clear it, so their prox can follow a soft threshold. */
-const SIGN_KEEPERS = [
-  "l1Norm",
-  "weighted l1Norm",
-  "elasticNetPenalty",
-  "groupNorm",
-  "l2Norm",
-  "squaredL2Norm",
-];
-
 export function checkConstraintPairing({ penalty, set, constraints }: CheckedProblem): void {
   const own = constraints?.find((constraint) => constraint.penalty)?.penalty;
   const other =
-    penalty && !SIGN_KEEPERS.includes(penalty.name)
-      ? penalty
-      : set && !l1Norm().sets.includes(set.name) && set;
+    penalty && !penalty.traits.keepsSigns ? penalty : set && !hasProxOn(l1Norm().traits, set) && set;
   if (own && other)
     throw new MinimandError(
       "incompatible",
@@ -126,15 +114,11 @@ export function bindInequality(
   bind: (f: Smooth) => SmoothOracle,
 ): InequalityOracle {
   if (smooth) checkDimension(smooth, n);
-  const f = !smooth
-    ? ZERO_ORACLE
-    : sign > 0
-      ? bind(smooth)
-      : { ...bind(movedSmooth(smooth.name, smooth, -1)), isConvex: false };
+  const f = !smooth ? ZERO_ORACLE : sign > 0 ? bind(smooth) : bind(negatedSmooth(smooth));
   const parts = penalty
     ? withConcavePart(session, n, f, bindPenalty(session, penalty, n))
     : { smooth: f, l1Weight: 0 };
-  return { ...parts, upper: sign * bound, isConfined: smooth?.isCallback };
+  return { ...parts, upper: sign * bound, isConfined: smooth?.traits.isCallback };
 }
 
 export function combineInequalities(

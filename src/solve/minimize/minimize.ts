@@ -74,15 +74,18 @@ export function planMinimize(
       "invalid-type",
       `the number of variables is unknown: give ${smooth.name} a dimension, or pass x0`,
     );
-  if (activeSet && x0 && !set?.isSplit)
+  if (activeSet && x0 && !set?.traits.isSplit)
     throw new MinimandError("incompatible", "x0 and activeSet each give the start; pass only one");
   const chosen = optional("method", options.method, (name, method) =>
     checkKind(name, method, "method", "fista()"),
   );
   const method = chooseMethod(problem, chosen ?? preferred);
   const tolerance =
-    Math.max(smooth.tolerance ?? 0, penalty?.isInexact ? 1e-6 : 0, method.defaults?.tolerance ?? 0) ||
-    undefined;
+    Math.max(
+      smooth.traits.tolerance ?? 0,
+      penalty?.traits.isInexact ? 1e-6 : 0,
+      method.defaults?.tolerance ?? 0,
+    ) || undefined;
   const isRescaled = !chosen && !activeSet && canRescale(problem, n);
   function* solve(session: Session, parts: CheckedProblem, start: Float64Array | undefined, most = Infinity) {
     const composite = bindProblem(session, parts, n as number, { x0: start, activeSet });
@@ -93,7 +96,7 @@ export function planMinimize(
     const certifier = new Certifier(session, composite, limits.tolerance);
     const solver: Solver = {
       point,
-      mustStep: penalty?.isCount,
+      mustStep: penalty?.traits.isCount,
       steps: () => method.steps(session, composite, limits),
       certify: (x) => certifier.certify(x),
     };
@@ -103,7 +106,9 @@ export function planMinimize(
     // A solve that ends at its start never runs its method.
     const details =
       findings.details?.(point) ??
-      (method.needs.includes("vertex") || set?.isSplit ? describeStart(session, composite) : undefined);
+      (method.needs.includes("vertex") || set?.traits.isSplit
+        ? describeStart(session, composite)
+        : undefined);
     return {
       x: point.toArray(),
       ...details,

@@ -1,4 +1,4 @@
-import type { CheckedProblem, Method, Need } from "../../core/oracles/descriptions";
+import type { CheckedProblem, Need, Requirements } from "../../core/oracles/descriptions";
 import { isConvexSet } from "../../functions/bind";
 
 /** What about a problem stands in the way, if anything. */
@@ -10,11 +10,11 @@ const otherSet = ({ set }: CheckedProblem): string =>
 
 const nonconvexSet: Obstacle = ({ set }) => set && !isConvexSet(set) && `${set.name} is not convex`;
 const noProjection: Obstacle = ({ set, penalty }) =>
-  set && !set.hasProjection
+  set && !set.traits.hasProjection
     ? `${set.name} has none`
-    : penalty && set?.name === "stiefel" && "stiefel has none with a penalty";
+    : penalty && set?.traits.isManifold && !set.traits.isSphere && `${set.name} has none with a penalty`;
 
-const NEEDS: Record<Need, readonly [what: string, obstacle: Obstacle]> = {
+export const NEEDS: Record<Need, readonly [what: string, obstacle: Obstacle]> = {
   linear: ["linear constraints", ({ linear }) => !linear && "the problem has none"],
   constraints: ["nonlinear constraints", ({ constraints }) => !constraints && "the problem has none"],
   smoothRows: [
@@ -26,45 +26,52 @@ const NEEDS: Record<Need, readonly [what: string, obstacle: Obstacle]> = {
       (problem.linear?.bounds.lower.some((bound, i) => bound === problem.linear?.bounds.upper[i]) &&
         "a row is an equality"),
   ],
-  gradient: ["a gradient", ({ smooth }) => smooth.hasKinks && `${smooth.name} has kinks`],
+  gradient: ["a gradient", ({ smooth }) => smooth.traits.hasKinks && `${smooth.name} has kinks`],
   saddle: [
     "a convex objective",
-    ({ smooth }) => smooth.hasKinks && !smooth.isSaddle && `${smooth.name} is not`,
+    ({ smooth }) => smooth.traits.hasKinks && !smooth.traits.isSaddle && `${smooth.name} is not`,
   ],
   smoothing: [
     "a loss with kinks to smooth",
     ({ smooth }) =>
-      smooth.isMaximum ? "maximumOf is no loss" : !smooth.hasKinks && `${smooth.name} has none`,
+      smooth.traits.isMaximum
+        ? `${smooth.name} is no loss`
+        : !smooth.traits.hasKinks && `${smooth.name} has none`,
   ],
-  samples: ["sampled gradients", ({ smooth }) => !smooth.hasSamples && `this ${smooth.name} has none`],
+  samples: ["sampled gradients", ({ smooth }) => !smooth.traits.hasSamples && `this ${smooth.name} has none`],
   leastSquares: [
     "least squares on a polytope",
     (problem) =>
-      problem.smooth.isQuadratic && problem.smooth.rows
-        ? !problem.set?.hasAxes && otherSet(problem)
+      problem.smooth.traits.isQuadratic && problem.smooth.traits.rows
+        ? !problem.set?.traits.hasAxes && otherSet(problem)
         : `the function is ${problem.smooth.name}`,
   ],
   maximum: [
     "a function that is smooth, or a maximum of smooth ones",
-    ({ smooth }) => smooth.hasKinks && !smooth.isSaddle && !smooth.isMaximum && `${smooth.name} is neither`,
+    ({ smooth }) =>
+      smooth.traits.hasKinks &&
+      !smooth.traits.isSaddle &&
+      !smooth.traits.isMaximum &&
+      `${smooth.name} is neither`,
   ],
   roughProx: ["a projection onto the set", noProjection],
   prox: [
     "an exact prox or projection",
     (problem) =>
       noProjection(problem) ||
-      (problem.penalty?.isInexact && `that of this ${problem.penalty.name} is iterative`),
+      (problem.penalty?.traits.isInexact && `that of this ${problem.penalty.name} is iterative`),
   ],
   convexProx: [
     "a convex penalty and set",
     (problem) =>
-      nonconvexSet(problem) || (problem.penalty?.isNonconvex && `${problem.penalty.name} is not convex`),
+      nonconvexSet(problem) ||
+      (problem.penalty?.traits.isNonconvex && `${problem.penalty.name} is not convex`),
   ],
   splitProx: [
-    "a convex set, and a convex penalty, scad or mcp",
+    "a convex set, and a convex penalty, scad, mcp or exponentialPenalty",
     (problem) =>
       nonconvexSet(problem) ||
-      (problem.penalty?.isNonconvex && !problem.penalty.hasSplit && anyPenalty(problem)),
+      (problem.penalty?.traits.isNonconvex && !problem.penalty.traits.hasSplit && anyPenalty(problem)),
   ],
   nothingElse: [
     "a problem with no penalty and no set",
@@ -74,31 +81,33 @@ const NEEDS: Record<Need, readonly [what: string, obstacle: Obstacle]> = {
     "no set, and no penalty but a norm or squaredL2Norm, for this kernel",
     (problem) =>
       (problem.set && otherSet(problem)) ||
-      (!problem.penalty?.isNorm && problem.penalty?.name !== "squaredL2Norm" && anyPenalty(problem)),
+      (!problem.penalty?.traits.isNorm &&
+        problem.penalty?.traits.ridgeWeight === undefined &&
+        anyPenalty(problem)),
   ],
   twoTerms: [
     "a sumOf two functions with no penalty, or a penalty that is composed, totalVariation of an image, or a norm with no set",
     (problem) => {
       const { smooth, penalty, set } = problem;
-      if (!penalty) return !smooth.isSum && `the function is ${smooth.name}`;
-      return !penalty.isInexact && !(penalty.isNorm && !set) && anyPenalty(problem);
+      if (!penalty) return !smooth.traits.isSum && `the function is ${smooth.name}`;
+      return !penalty.traits.isInexact && !(penalty.traits.isNorm && !set) && anyPenalty(problem);
     },
   ],
   simplex: [
     "a simplex for this distance",
-    (problem) => (problem.set?.name !== "simplex" && otherSet(problem)) || anyPenalty(problem),
+    (problem) => (!problem.set?.traits.isSimplex && otherSet(problem)) || anyPenalty(problem),
   ],
   storedHessian: [
     "a quadratic, alone or first in a sumOf, and no penalty or set, for this preconditioner",
     (problem) =>
-      problem.smooth.hasHessian
+      problem.smooth.traits.hasHessian
         ? anyPenalty(problem) || (problem.set && otherSet(problem))
         : `the function is ${problem.smooth.name}`,
   ],
   vertex: [
     "a bounded set with a vertex search, and no penalty",
     (problem) =>
-      problem.set?.hasVertices
+      problem.set?.traits.hasVertices
         ? anyPenalty(problem)
         : problem.set
           ? `this ${problem.set.name} has no vertex search`
@@ -108,56 +117,58 @@ const NEEDS: Record<Need, readonly [what: string, obstacle: Obstacle]> = {
     "a convex set with a vertex search or a projection, and no penalty",
     (problem) => {
       const { set } = problem;
-      return !set || set.hasVertices || set.hasVerticesWithin || (set.hasProjection && isConvexSet(set))
+      return !set ||
+        set.traits.hasVertices ||
+        set.traits.hasVerticesWithin ||
+        (set.traits.hasProjection && isConvexSet(set))
         ? anyPenalty(problem)
         : otherSet(problem);
     },
   ],
   split: [
     "a set that is a subspace plus a bounded part, such as trendBall",
-    (problem) => !problem.set?.isSplit && otherSet(problem),
+    (problem) => !problem.set?.traits.isSplit && otherSet(problem),
   ],
   geometry: [
     "a manifold or a bounded set, with no penalty but l1Norm on a box or a manifold",
     (problem) => {
       const { set, penalty } = problem;
-      if (!set?.isManifold && !set?.hasVertices) return otherSet(problem);
-      return (penalty?.name !== "l1Norm" || !(set.isManifold || set.name === "box")) && anyPenalty(problem);
+      if (!set?.traits.isManifold && !set?.traits.hasVertices) return otherSet(problem);
+      return (
+        (penalty?.traits.l1Weight === undefined || !(set.traits.isManifold || set.traits.isBox)) &&
+        anyPenalty(problem)
+      );
     },
   ],
   inverseRetraction: [
     "an inverse retraction for these options",
-    ({ set }) => set?.name === "stiefel" && "on stiefel it may not exist",
+    ({ set }) => set?.traits.lacksInverseRetraction && `on ${set.name} it may not exist`,
   ],
   tangentProx: [
     "a sphere or a Stiefel manifold for this subproblem",
-    (problem) => !["sphere", "stiefel"].includes(problem.set?.name ?? "") && otherSet(problem),
+    (problem) => !problem.set?.traits.hasTangentProx && otherSet(problem),
   ],
   coordinates: [
     "the loss of a stored matrix, with a penalty that splits over coordinates or groups, on a box",
     (problem) => {
       const { smooth, penalty, set } = problem;
-      if (smooth.rows === undefined || smooth.hasDomain) return `the function is ${smooth.name}`;
-      return set && set.name !== "box"
+      if (smooth.traits.rows === undefined || smooth.traits.hasDomain)
+        return `the function is ${smooth.name}`;
+      return set && !set.traits.isBox
         ? otherSet(problem)
-        : penalty && !penalty.hasCoordinates && `the penalty is ${penalty.name}`;
+        : penalty && !penalty.traits.hasCoordinates && `the penalty is ${penalty.name}`;
     },
   ],
   count: [
     "the penalty l0Norm",
     ({ penalty }) =>
-      !penalty?.isCount && (penalty ? `the penalty is ${penalty.name}` : "there is no penalty"),
+      !penalty?.traits.isCount && (penalty ? `the penalty is ${penalty.name}` : "there is no penalty"),
   ],
 };
 
 /** Why a method cannot take a problem, if it cannot. */
 export function objection(
-  {
-    name,
-    needs,
-    takesLinear,
-    takesConstraints,
-  }: Pick<Method, "name" | "needs" | "takesLinear" | "takesConstraints">,
+  { name, needs, takesLinear, takesConstraints }: Requirements & { name: string },
   problem: CheckedProblem,
 ): string | undefined {
   if (problem.constraints && !takesConstraints) return `${name} cannot take nonlinear constraints`;

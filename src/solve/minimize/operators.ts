@@ -37,14 +37,14 @@ export function prox(penalty: Penalty, x: VectorInput, step = 1): Float64Array {
 
 /** The point of the set nearest to x. */
 export function project(set: FeasibleSet, x: VectorInput): Float64Array {
-  if (!checkSet("set", set).hasProjection)
+  if (!checkSet("set", set).traits.hasProjection)
     throw new MinimandError("incompatible", `${set.name} has no projection`);
   return mapPoint("x", x, (session, out, z) => bindSet(session, set, z.length).project?.(out, z));
 }
 
 /** A point v of the set that minimizes ⟨direction, v⟩. For a subspace plus a bounded part, a point of that part. */
 export function findVertex(set: FeasibleSet, direction: VectorInput): Float64Array {
-  if (!checkSet("set", set).hasVertices && !set.isSplit)
+  if (!checkSet("set", set).traits.hasVertices && !set.traits.isSplit)
     throw new MinimandError("incompatible", `this ${set.name} has no vertex search`);
   return mapPoint("direction", direction, (session, out, g) => {
     const { split, findVertex: search } = bindSet(session, set, g.length);

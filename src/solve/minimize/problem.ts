@@ -5,10 +5,11 @@ import { MinimandError } from "../../core/checks/errors";
 import { checkKeys, checkKind, optional } from "../../core/checks/values";
 import type { CheckedProblem, FeasibleSet, Penalty, Smooth } from "../../core/oracles/descriptions";
 import type { Box, Composite, PenaltyOracle, SetOracle, SmoothOracle } from "../../core/oracles/oracles";
+import type { SetGeometry } from "../../core/oracles/traits";
 import type { Footprint } from "../../core/runtime/footprint";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
-import { bindPenalty, checkPenalty, checkSmooth, isConvexSet } from "../../functions/bind";
+import { bindPenalty, checkPenalty, checkSmooth, hasProxOn, isConvexSet } from "../../functions/bind";
 import { initialStep } from "../../methods/shared/backtracking";
 import { bindSet } from "../../sets/bind";
 import {
@@ -36,15 +37,30 @@ export function checkSet(name: string, set: FeasibleSet): FeasibleSet {
   return checkKind(name, set, "set", "simplex()");
 }
 
+const SETS_OF_KIND: Record<keyof SetGeometry, string> = {
+  isBox: "box",
+  isNonnegative: "simplex, cappedSimplex",
+  isSignSymmetric: "l1Ball, l2Ball, lpBall, kSparsePolytope",
+  isEuclideanBall: "l2Ball",
+  isCone: "secondOrderCone, psdCone",
+  hasTangentProx: "sphere, stiefel",
+};
+
 function checkPairing(penalty: Penalty, set: FeasibleSet): void {
-  const { name, sets, isNorm, isNonconvex } = penalty;
-  const isProjectable = set.hasProjection && isConvexSet(set);
-  if (sets === "convex" ? isProjectable : sets.includes(set.name)) return;
-  const others = sets === "convex" ? "any convex set with a projection" : sets.join(", ");
+  if (hasProxOn(penalty.traits, set)) return;
+  const {
+    name,
+    traits: { proxOn = [], isNorm, isNonconvex },
+  } = penalty;
+  const isProjectable = set.traits.hasProjection && isConvexSet(set);
+  const others =
+    proxOn === "convex"
+      ? "any convex set with a projection"
+      : proxOn.map((kind) => SETS_OF_KIND[kind]).join(", ");
   const remedy =
     isNorm && isProjectable
       ? "For an iterative prox, pass composed(penalty, I) with an identity matrix I"
-      : isNonconvex || penalty.isInexact
+      : isNonconvex || penalty.traits.isInexact
         ? "Drop one of the two"
         : "Smooth the penalty instead: pass sumOf(smooth, moreauEnvelope(penalty, mu)) with a small mu";
   throw new MinimandError(
@@ -114,10 +130,10 @@ function withinBounds(smooth: SmoothOracle, box: Box): SmoothOracle {
 
 export function bindProblem(session: Session, problem: CheckedProblem, n: number, given: Start): Composite {
   const set = problem.set && bindSet(session, problem.set, n);
-  const isConfined = problem.smooth.isCallback ?? false;
+  const isConfined = problem.smooth.traits.isCallback ?? false;
   const bindSmooth = (f: Smooth): SmoothOracle => {
     const oracle = f.bind(session, n, set?.bounds);
-    return f.isCallback && set?.bounds ? withinBounds(oracle, set.bounds) : oracle;
+    return f.traits.isCallback && set?.bounds ? withinBounds(oracle, set.bounds) : oracle;
   };
   const smooth = bindSmooth(problem.smooth);
   const penalty = problem.penalty ? bindPenalty(session, problem.penalty, n, set) : indicator(set);
@@ -135,7 +151,7 @@ export function bindProblem(session: Session, problem: CheckedProblem, n: number
   return {
     linear,
     inequalities: list && combineInequalities(session, list, { ...penalty, prox }, set),
-    hasNonconvexProx: problem.penalty?.isNonconvex || problem.set?.isNonconvex,
+    hasNonconvexProx: problem.penalty?.traits.isNonconvex || problem.set?.traits.isNonconvex,
     smooth,
     penalty: { ...penalty, prox },
     set,

@@ -22,7 +22,7 @@ export function canRescale(
   return (
     Boolean(smooth.inUnits) &&
     !(penalty ?? linear ?? constraints) &&
-    (!set || set.name === "box") &&
+    (!set || Boolean(set.traits.isBox)) &&
     n > 1 &&
     n <= MOST_VARIABLES
   );

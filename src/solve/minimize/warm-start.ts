@@ -68,7 +68,7 @@ function loadAtoms(out: Vector, activeSet: AtomList, set: SetOracle | undefined)
 }
 
 /** Refuses a point that a set with no projection can show to be outside it. */
-function checkInside(session: Session, x: Vector, set: SetOracle): void {
+export function checkInside(session: Session, x: Vector, set: SetOracle, name = "the start"): void {
   const { bounds, findVertex } = set;
   const isOutside = session.workspace.withScratch(() => {
     const [vertex, direction, nearest] = session.vectors(3, x.length);
@@ -88,7 +88,7 @@ function checkInside(session: Session, x: Vector, set: SetOracle): void {
   if (isOutside)
     throw new MinimandError(
       "invalid-data",
-      "the start is outside the set, which has no projection to bring it in",
+      `${name} is outside the set, which has no projection to bring it in`,
     );
 }
 

@@ -102,7 +102,7 @@ function readConic(name: string, given: ConicConstraint): ConeConstraint {
     return { size, dual: dualOf(name, fields.cone), bind };
   }
   const row = readConstraint(name, given as ConstraintInput);
-  if (row.penalty || row.smooth?.hasKinks)
+  if (row.penalty || row.smooth?.traits.hasKinks)
     throw new MinimandError("incompatible", `${name} has kinks. Write it with a cone, or use minimize`);
   const bind = (session: Session, n: number): ConeMap => {
     const { smooth, upper } = bindInequality(session, row, n, (f) => f.bind(session, n));

@@ -106,9 +106,9 @@ export class Side {
         );
     }
     const unfit =
-      (smooth.hasKinks && smooth) ||
-      ((penalty?.isNonconvex || penalty?.isInexact || penalty?.isCount) && penalty) ||
-      (set && !(set.hasProjection && isConvexSet(set)) && set);
+      (smooth.traits.hasKinks && smooth) ||
+      ((penalty?.traits.isNonconvex || penalty?.traits.isInexact || penalty?.traits.isCount) && penalty) ||
+      (set && !(set.traits.hasProjection && isConvexSet(set)) && set);
     if (unfit)
       throw new MinimandError(
         "incompatible",

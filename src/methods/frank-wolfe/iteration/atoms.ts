@@ -199,5 +199,5 @@ export function atomsOf(session: Session, n: number, set: SetOracle, capacity?: 
 }
 
 export function atomsFootprint(n: number, { set }: CheckedProblem): Footprint {
-  return { floats: set?.hasAxes ? 0 : (n + 3) * DenseAtoms.capacity(n) };
+  return { floats: set?.traits.hasAxes ? 0 : (n + 3) * DenseAtoms.capacity(n) };
 }

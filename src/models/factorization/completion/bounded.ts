@@ -55,7 +55,7 @@ function objectiveOf(session: Session, M: CscMatrix, { lambda, scale }: DenseSet
     kind: "smooth",
     name: "completeMatrix",
     dimension: rows * cols,
-    tolerance: 1e-4,
+    traits: { tolerance: 1e-4 },
     bind: () => ({
       gradient,
       value: (x) => gradient(spare, x),

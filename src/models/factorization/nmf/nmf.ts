@@ -52,8 +52,7 @@ function sparseColumns(rows: number, nonzeros: number): FeasibleSet {
   return {
     kind: "set",
     name: "sparseColumns",
-    hasProjection: true,
-    isNonconvex: true,
+    traits: { hasProjection: true, isNonconvex: true },
     bind(session, n) {
       const [orthant, limit] = [box(0).bind(session, n), sparsityLimit(nonzeros).bind(session, rows)];
       return {

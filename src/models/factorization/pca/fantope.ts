@@ -45,6 +45,7 @@ function objectiveOf(session: Session, C: Covariance, lambda: number, gamma: num
     kind: "smooth",
     name: "sparsePca",
     dimension: 2 * half,
+    traits: {},
     bind: () => ({ gradient, value: (x) => gradient(spare, x) }),
   };
 }

@@ -99,6 +99,7 @@ function negativeVariance(session: Session, C: Covariance, count: number): Smoot
     kind: "smooth",
     name: "sparsePca",
     dimension: C.size * count,
+    traits: {},
     bind: () => ({ value: countedValue, gradient, hessianBound }),
   };
 }
@@ -160,10 +161,11 @@ function plan(X: MatrixInput, given?: SparsePcaOptions): Job<SparsePca> {
   const standardize = checkBoolean("standardize", options.standardize ?? false);
   optional("lambda", options.lambda, checkNonnegative);
   const isFantope =
-    checkChoice("over", options.over ?? (options.method?.name === "asPal" ? "fantope" : "loadings"), [
-      "loadings",
-      "fantope",
-    ]) === "fantope";
+    checkChoice(
+      "over",
+      options.over ?? (options.method?.needs?.includes("linear") ? "fantope" : "loadings"),
+      ["loadings", "fantope"],
+    ) === "fantope";
   if (optional("gamma", options.gamma, checkPositive) && !isFantope)
     throw new MinimandError("incompatible", 'gamma needs over: "fantope"');
   return {

@@ -1,0 +1,94 @@
+// What a description can do, as far as that is known before it is bound. Each has one record, which is all that the calculus
+// carries and that a method's needs are checked against: nothing is decided by a name.
+
+import type { Smooth } from "./descriptions";
+
+/** The shape of a function's level sets, about the point `shift` or else 0. */
+export type LevelShape = { readonly shift?: Float64Array } & (
+  | { readonly norm: "elasticNet"; readonly l1Ratio: number }
+  | { readonly norm: "max" }
+  | { readonly norm: "nuclear"; readonly rows: number; readonly cols: number }
+  | { readonly norm: "quadratic"; readonly of: Smooth }
+);
+
+export interface SmoothTraits {
+  /** For loss(A x) with a stored A, if the loss gives its curvatures: the number of rows. */
+  readonly rows?: number;
+  readonly isQuadratic?: boolean;
+  /** Its oracle has `terms`. */
+  readonly isSum?: boolean;
+  /** Its oracle, or that of its first term, has `hessian`. */
+  readonly hasHessian?: boolean;
+  /** Its oracle has `sample`. */
+  readonly hasSamples?: boolean;
+  /** It is differentiable only once smoothed, and its oracle has `smoothing`. */
+  readonly hasKinks?: boolean;
+  /** Those kinks come from a maximum of linear functions over a convex set. */
+  readonly isSaddle?: boolean;
+  /** They come from a maximum of smooth functions. */
+  readonly isMaximum?: boolean;
+  /** It is infinite somewhere, at 0 for one. */
+  readonly hasDomain?: boolean;
+  /** It runs the caller's code. */
+  readonly isCallback?: boolean;
+  /** The least default tolerance, if the gradient is inexact or smoothed. */
+  readonly tolerance?: number;
+  readonly levels?: LevelShape;
+}
+
+/** The kinds of set on which a penalty can have an exact prox. */
+export interface SetGeometry {
+  readonly isBox?: boolean;
+  /** It lies in x ≥ 0, where the l1 norm is linear. */
+  readonly isNonnegative?: boolean;
+  /** It is convex, and changing the sign of any entry keeps a point in it. */
+  readonly isSignSymmetric?: boolean;
+  readonly isEuclideanBall?: boolean;
+  /** It is a convex cone. */
+  readonly isCone?: boolean;
+  /** Its manifold has `proximalDirection`. */
+  readonly hasTangentProx?: boolean;
+}
+
+export interface SetTraits extends SetGeometry {
+  readonly hasProjection?: boolean;
+  readonly hasVertices?: boolean;
+  readonly hasVerticesWithin?: boolean;
+  /** Its oracle has `axes`, or its core has. */
+  readonly hasAxes?: boolean;
+  /** Its oracle has `split`. */
+  readonly isSplit?: boolean;
+  readonly isManifold?: boolean;
+  /** It is not convex, and is no manifold. */
+  readonly isNonconvex?: boolean;
+  readonly isSimplex?: boolean;
+  /** The one manifold on which the l1 norm has an exact prox. */
+  readonly isSphere?: boolean;
+  /** Two of its points may have no tangent that retracts from one to the other. */
+  readonly lacksInverseRetraction?: boolean;
+}
+
+export interface PenaltyTraits {
+  /** The sets on which `bind` has a prox: those of any of these kinds, or all the convex ones that have a projection. Default: none. */
+  readonly proxOn?: readonly (keyof SetGeometry)[] | "convex";
+  /** It is a norm or a seminorm. */
+  readonly isNorm?: boolean;
+  readonly isNonconvex?: boolean;
+  /** Its prox keeps the sign of each entry or clears it, and so can follow a soft threshold. */
+  readonly keepsSigns?: boolean;
+  /** Its oracle has `conjugate`. */
+  readonly hasConjugate?: boolean;
+  /** Its oracle has `split`. */
+  readonly hasSplit?: boolean;
+  /** Its oracle has `dual`. */
+  readonly isInexact?: boolean;
+  /** Its oracle has `coordinates`, on a box or no set. */
+  readonly hasCoordinates?: boolean;
+  /** Its oracle has `count`. */
+  readonly isCount?: boolean;
+  /** λ, for h = λ‖x‖₁. */
+  readonly l1Weight?: number;
+  /** λ, for h = λ‖x‖²/2. */
+  readonly ridgeWeight?: number;
+  readonly levels?: LevelShape;
+}

@@ -1,5 +1,9 @@
 import { copyFileSync } from "node:fs";
 import { defineConfig, type Options } from "tsup";
+import manifest from "./bindings/manifest.json";
+
+const modules = Object.keys(manifest);
+const families = Object.entries(manifest).flatMap(([name, sources]) => (sources ? [[name, sources[0]]] : []));
 
 const shared: Options = {
   target: "es2022",
@@ -21,9 +25,9 @@ const compact: Options = {
 
 export default defineConfig([
   {
-    // The extra entries split the code in two, what the lasso needs and the rest, so that a bundler can drop the rest whole.
+    // The extra entries split the code into what each family with a module of its own needs, and the rest, so that a bundler can drop the rest whole.
     ...compact,
-    entry: { index: "src/index.ts", all: "src/index.ts", lasso: "src/models/regression/lasso.ts" },
+    entry: { index: "src/index.ts", all: "src/index.ts", ...Object.fromEntries(families) },
     format: ["esm"],
     dts: { entry: { index: "src/index.ts" } },
   },
@@ -60,12 +64,14 @@ export default defineConfig([
     ...shared,
     entry: { workerd: "src/index.ts" },
     format: ["esm"],
-    external: ["./kernels.wasm", "./lean.wasm"],
+    external: modules.map((name) => `./${name}.wasm`),
     esbuildOptions(options) {
-      options.alias = { "#wasm": "./bindings/module.workerd.ts" };
+      options.alias = Object.fromEntries(
+        modules.map((name) => [`#modules/${name}`, `./build/modules/${name}.workerd.ts`]),
+      );
     },
     async onSuccess() {
-      for (const name of ["kernels", "lean"]) copyFileSync(`build/${name}.wasm`, `dist/${name}.wasm`);
+      for (const name of modules) copyFileSync(`build/${name}.wasm`, `dist/${name}.wasm`);
     },
   },
 ]);

@@ -1,6 +1,6 @@
 // One row for each kernel, on vectors of 2,000 and matrices of 2,000 × 200 that are already in the workspace.
 
-import { FULL_KIT } from "../bindings/full-kit";
+import { KERNELS_MODULE } from "#modules/kernels";
 import * as copyIn from "../bindings/twins/blas/copy-in";
 import * as dense from "../bindings/twins/blas/dense";
 import * as gemm from "../bindings/twins/blas/gemm";
@@ -25,7 +25,7 @@ function kernelRow(name: string, isDense: boolean): Row {
     prepare(backend, size) {
       const random = generator(1);
       const args = kernelCases(random, random.normal, size(2000), true)[name]();
-      const workspace = new Workspace(FULL_KIT, backend);
+      const workspace = new Workspace(KERNELS_MODULE, backend);
       const placed = place(workspace, args);
       const kernel = workspace.kernels[name].bind(undefined, ...placed);
       if (!args.some((arg) => arg.restored)) return kernel;
@@ -42,6 +42,6 @@ function kernelRow(name: string, isDense: boolean): Row {
   };
 }
 
-export const kernelRows: Row[] = Object.keys(FULL_KIT.twins).map((name) =>
+export const kernelRows: Row[] = Object.keys(KERNELS_MODULE.twins).map((name) =>
   kernelRow(name, name in DENSE && !INDEXED.includes(name)),
 );

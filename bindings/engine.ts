@@ -16,7 +16,7 @@ export interface KernelModule {
 
 /** A memory and the kernels that work on it. */
 export interface Engine {
-  readonly kit: KernelModule;
+  readonly module: KernelModule;
   readonly backend: Backend;
   readonly kernels: Kernels;
   readonly heap: Heap;
@@ -31,23 +31,23 @@ function viewsOf(buffer: ArrayBuffer): Heap {
 }
 
 /** The reason why SIMD WASM cannot load here, if it cannot. Compiles the module on first use. */
-export function wasmFailure(kit: KernelModule): Error | undefined {
+export function wasmFailure(module: KernelModule): Error | undefined {
   try {
-    kit.compiled ??= kit.compile();
+    module.compiled ??= module.compile();
   } catch (error) {
-    kit.compiled = new Error(String(error));
+    module.compiled = new Error(String(error));
   }
-  return kit.compiled instanceof Error ? kit.compiled : undefined;
+  return module.compiled instanceof Error ? module.compiled : undefined;
 }
 
-function createWasmEngine(kit: KernelModule): Engine {
-  const failure = wasmFailure(kit);
+function createWasmEngine(module: KernelModule): Engine {
+  const failure = wasmFailure(module);
   if (failure) throw failure;
-  const { exports } = instantiateSync(kit.compiled as WebAssembly.Module, {}).instance;
+  const { exports } = instantiateSync(module.compiled as WebAssembly.Module, {}).instance;
   const memory = exports.memory as WebAssembly.Memory;
   const heap = viewsOf(memory.buffer);
   return {
-    kit,
+    module,
     backend: "wasm",
     kernels: exports as unknown as Kernels,
     heap,
@@ -59,11 +59,14 @@ function createWasmEngine(kit: KernelModule): Engine {
   };
 }
 
-function createJsEngine(kit: KernelModule): Engine {
+function createJsEngine(module: KernelModule): Engine {
   const heap = viewsOf(new ArrayBuffer(PAGE_BYTES));
-  const bound = Object.entries(kit.twins).map(([name, twin]) => [name, (twin as () => unknown).bind(heap)]);
+  const bound = Object.entries(module.twins).map(([name, twin]) => [
+    name,
+    (twin as () => unknown).bind(heap),
+  ]);
   return {
-    kit,
+    module,
     backend: "js",
     kernels: Object.fromEntries(bound),
     heap,
@@ -76,6 +79,6 @@ function createJsEngine(kit: KernelModule): Engine {
   };
 }
 
-export function createEngine(kit: KernelModule, backend: Backend): Engine {
-  return backend === "wasm" ? createWasmEngine(kit) : createJsEngine(kit);
+export function createEngine(module: KernelModule, backend: Backend): Engine {
+  return backend === "wasm" ? createWasmEngine(module) : createJsEngine(module);
 }

@@ -1,4 +1,4 @@
-import type * as twins from "./twins/index";
+import type * as twins from "#modules/kernels.twins";
 
 /**
  * The kernels, as both backends export them. The twins give each one's types and documentation.

@@ -1,6 +1,6 @@
 import { type Backend, createEngine, type Engine, type KernelModule } from "./engine";
 
-/** Idle engines kept for each kit and backend: one for the next solve, and a few for solves nested in it. */
+/** Idle engines kept for each module and backend: one for the next solve, and a few for solves nested in it. */
 const IDLE_LIMIT = 4;
 /** An idle engine above this size is held weakly: reusing its pages is fast, but the collector may have them. */
 const SMALL_BYTES = 2 ** 21;
@@ -11,24 +11,24 @@ type Shelf = { deref(): Engine | undefined }[];
 const idle = new Map<KernelModule, Record<Backend, Shelf>>();
 let leased = 0;
 
-function shelfOf(kit: KernelModule, backend: Backend): Shelf {
-  const shelves = idle.get(kit) ?? { wasm: [], js: [] };
-  idle.set(kit, shelves);
+function shelfOf(module: KernelModule, backend: Backend): Shelf {
+  const shelves = idle.get(module) ?? { wasm: [], js: [] };
+  idle.set(module, shelves);
   return shelves[backend];
 }
 
-export function leaseEngine(kit: KernelModule, backend: Backend): Engine {
-  const shelf = shelfOf(kit, backend);
+export function leaseEngine(module: KernelModule, backend: Backend): Engine {
+  const shelf = shelfOf(module, backend);
   let engine: Engine | undefined;
   while (!engine && shelf.length > 0) engine = shelf.pop()?.deref();
-  engine ??= createEngine(kit, backend);
+  engine ??= createEngine(module, backend);
   leased++;
   return engine;
 }
 
 export function returnEngine(engine: Engine): void {
   leased--;
-  const shelf = shelfOf(engine.kit, engine.backend);
+  const shelf = shelfOf(engine.module, engine.backend);
   if (shelf.length === IDLE_LIMIT) shelf.shift();
   if (engine.heap.f64.byteLength <= SMALL_BYTES) shelf.push({ deref: () => engine });
   else if (typeof WeakRef === "function") shelf.push(new WeakRef(engine));

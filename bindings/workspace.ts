@@ -23,11 +23,11 @@ export class Workspace {
   private parked: Int32Array | undefined;
 
   constructor(
-    private readonly kit: KernelModule,
+    private readonly module: KernelModule,
     readonly backend: Backend,
     private readonly limit: number = ADDRESSABLE_BYTES,
   ) {
-    this.engine = leaseEngine(kit, backend);
+    this.engine = leaseEngine(module, backend);
     this.kernels = Object.create(this.engine.kernels);
     this.base = this.top = this.engine.base;
   }
@@ -106,7 +106,7 @@ export class Workspace {
 
   resume(): void {
     if (!this.parked) return;
-    this.engine = leaseEngine(this.kit, this.backend);
+    this.engine = leaseEngine(this.module, this.backend);
     Object.setPrototypeOf(this.kernels, this.engine.kernels);
     this.top = this.base;
     const start = this.allocate(this.parked.byteLength);

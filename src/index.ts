@@ -114,7 +114,8 @@ export {
   orthogonalNmf,
 } from "./models/factorization/nmf/orthogonal-nmf";
 export { type SparsePca, type SparsePcaOptions, sparsePca } from "./models/factorization/pca/sparse-pca";
-export { type DeblurOptions, type Deblurring, deblur } from "./models/imaging/deblur";
+export { deblur } from "./models/imaging/deblur/deblur";
+export type { DeblurOptions, Deblurring } from "./models/imaging/deblur/setting";
 export { type DenoiseOptions, denoiseTv, type Restoration } from "./models/imaging/denoise-tv";
 export type { Image, ImageInput } from "./models/imaging/image";
 export {
@@ -149,6 +150,8 @@ export type { Weights, WeightsOptions } from "./models/programs/simplex-model";
 export { elasticNet } from "./models/regression/elastic-net";
 export { lasso } from "./models/regression/lasso";
 export { logisticRegression } from "./models/regression/logistic-regression";
+export { type CustomLoss, customLoss, type LossFunction } from "./models/regression/losses/custom-loss";
+export type { Link } from "./models/regression/losses/links";
 export { nnls } from "./models/regression/nnls";
 export { predict, predictProbability } from "./models/regression/predict";
 export { regression } from "./models/regression/regression";

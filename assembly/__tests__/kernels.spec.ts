@@ -34,7 +34,7 @@ import {
   sum,
   sweepColumns,
   sweepGram,
-} from "../index";
+} from "../../build/modules/kernels.assembly";
 import { doubles, expectValues, integers, zeros } from "./arrays";
 
 describe("the test build", () => {

@@ -20,7 +20,7 @@ import {
   subtractOuterProducts,
   sumOfPixelNorms,
   wideProduct,
-} from "../index";
+} from "../../build/modules/kernels.assembly";
 import { doubles, expectValues, integers, zeros } from "./arrays";
 
 describe("images", () => {

@@ -84,7 +84,7 @@ const minimand: Record<string, Entrant> = {
       import("../../src/linalg/dense/dense-matrix"),
       import("../../src/linalg/dense/gemm"),
     ]);
-    const session = new Session((await import("../../bindings/full-kit")).FULL_KIT, {});
+    const session = new Session((await import("#modules/kernels")).KERNELS_MODULE, {});
     const [A, B] = [
       DenseMatrix.over(session.vectorOf(X), depth, rows),
       DenseMatrix.over(session.vectorOf(y), cols, depth),

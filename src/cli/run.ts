@@ -8,7 +8,11 @@ import { portfolioCommand } from "./commands/portfolio";
 import { predictCommand } from "./commands/predict";
 import { regressionCommands } from "./commands/regression";
 import { trendCommand } from "./commands/trend";
-import { addFileFlags, addSolveFlags, type Flags, forUsers, Invocation, type Subcommand } from "./job";
+import type { Flags } from "./flags";
+import { addFileFlags, addSolveFlags } from "./flags";
+import { Invocation } from "./invocation";
+import { forUsers } from "./render/messages";
+import type { Subcommand } from "./subcommand";
 import { checkOutputs, misuse, type Terminal } from "./terminal";
 
 const [SUCCESS, BAD_INPUT, NOT_CONVERGED] = [0, 2, 3];

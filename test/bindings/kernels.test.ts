@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { KERNELS_MODULE } from "#modules/kernels";
+import * as twins from "#modules/kernels.twins";
+import { LEAN_MODULE } from "#modules/lean";
 import { kernelCases, place } from "../../bench/problems/kernel-cases";
 import { generator } from "../../bench/problems/random";
 import { createEngine } from "../../bindings/engine";
-import { FULL_KIT } from "../../bindings/full-kit";
-import { LEAN_KIT } from "../../bindings/lean-kit";
-import * as twins from "../../bindings/twins/index";
 import { Workspace } from "../../bindings/workspace";
 
 /** Not a multiple of 16, so that the kernels also meet vectors that are not aligned for SIMD. */
@@ -13,7 +13,7 @@ const MARGIN = 72;
 
 /** Runs a kernel, checks that it wrote only to its outputs, and returns them after its result. */
 function run(backend, name, args) {
-  const workspace = new Workspace(FULL_KIT, backend);
+  const workspace = new Workspace(KERNELS_MODULE, backend);
   try {
     const placed = place(workspace, args, MARGIN);
     const result = workspace.kernels[name](...placed);
@@ -41,12 +41,15 @@ function run(backend, name, args) {
   }
 }
 
-test.each([FULL_KIT, LEAN_KIT])("module %# exports exactly its twins, with the same arity", (kit) => {
-  const { memory, heapBase, ...kernels } = createEngine(kit, "wasm").kernels;
-  const arities = (functions) =>
-    Object.fromEntries(Object.entries(functions).map(([name, f]) => [name, f.length]));
-  expect(arities(kernels)).toEqual(arities(kit.twins));
-});
+test.each([KERNELS_MODULE, LEAN_MODULE])(
+  "module %# exports exactly its twins, with the same arity",
+  (module) => {
+    const { memory, heapBase, ...kernels } = createEngine(module, "wasm").kernels;
+    const arities = (functions) =>
+      Object.fromEntries(Object.entries(functions).map(([name, f]) => [name, f.length]));
+    expect(arities(kernels)).toEqual(arities(module.twins));
+  },
+);
 
 describe.each(Object.keys(twins))("%s", (name) => {
   test("equals its twin and writes only to its outputs", () => {
@@ -70,7 +73,7 @@ describe.each(Object.keys(twins))("%s", (name) => {
 
 test("kernels work above 2 GiB, where pointers no longer fit a signed integer", () => {
   for (const backend of ["wasm", "js"]) {
-    const workspace = new Workspace(FULL_KIT, backend);
+    const workspace = new Workspace(KERNELS_MODULE, backend);
     workspace.reserve(2 ** 31 + 4096);
     workspace.allocate(2 ** 31);
     const [x, A, y] = [workspace.allocate(16), workspace.allocate(32), workspace.allocate(16)];

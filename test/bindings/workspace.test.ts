@@ -1,9 +1,9 @@
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { describe, expect, test } from "vitest";
+import { KERNELS_MODULE } from "#modules/kernels";
 import { range } from "../../bench/problems/algebra";
 import { regressionProblem } from "../../bench/problems/random";
-import { FULL_KIT } from "../../bindings/full-kit";
 import { poolUsage } from "../../bindings/pool";
 import { Workspace } from "../../bindings/workspace";
 import {
@@ -78,7 +78,7 @@ describe.each(BACKENDS)("on %s", (backend) => {
       minimize({ smooth: leastSquares(X, y), set: simplex() }, { method: awayFrankWolfe(), backend }),
     ];
     const results = [0, NaN, 1e300].map((junk) => {
-      const workspace = new Workspace(FULL_KIT, backend);
+      const workspace = new Workspace(KERNELS_MODULE, backend);
       workspace.kernels.fill(workspace.allocate(8e5), junk, 1e5);
       workspace.release();
       return solve();
@@ -114,7 +114,7 @@ test("200 concurrent solves share a few memories, and read their input at the ca
 });
 
 test("a large idle workspace is left to the collector", async () => {
-  const workspace = new Workspace(FULL_KIT, "wasm");
+  const workspace = new Workspace(KERNELS_MODULE, "wasm");
   workspace.allocate(5e7);
   workspace.release();
   Object.setPrototypeOf(workspace.kernels, null);

@@ -381,7 +381,7 @@ test("what cannot be combined is refused with the cause", () => {
   expectError(() => m.composed(m.logSum(1), A), "incompatible", "needs a norm");
   expectError(() => m.conjugate(m.scad(1)), "incompatible", "no closed form");
   expectError(() => m.moreauEnvelope(m.sphere()), "incompatible", "convex");
-  expectError(() => m.scaled(m.l0Norm(1), 2), "incompatible", "methods of its own");
+  expectError(() => m.translated(m.l0Norm(1), [2]), "incompatible", "methods of its own");
   expectError(
     () => m.minimize({ smooth, penalty: m.nuclearNorm(1, 2, 2) }),
     "shape-mismatch",

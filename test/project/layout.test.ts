@@ -3,7 +3,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import * as twins from "../../bindings/twins/index";
+import * as twins from "#modules/kernels.twins";
 
 const read = (folder) =>
   readdirSync(folder, { recursive: true })
@@ -40,7 +40,7 @@ test("imports go one way", () => {
 
 test("only the command uses Node's modules, and only it and the readers use packages", () => {
   const strays = files.flatMap((file) => {
-    const allowed = [/./, /^(?!node:)/][layerOf(file.path)] ?? /^(\.|#wasm$|@assemblyscript\/loader$)/;
+    const allowed = [/./, /^(?!node:)/][layerOf(file.path)] ?? /^(\.|#modules\/|@assemblyscript\/loader$)/;
     return importsOf(file)
       .filter((target) => !allowed.test(target))
       .map((target) => [file.path, target]);

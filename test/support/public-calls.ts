@@ -104,6 +104,14 @@ const ofInclusion = (made) => m.solveMonotone(made, { maxIterations: 2, onWarnin
 const family = (use, calls) => Object.entries(calls).map(([name, args]) => [name, { args, use }]);
 
 export const DESCRIPTIONS = Object.fromEntries([
+  ...family((loss) => m.regression(X, y, { loss, lambda: 0.1 }), {
+    customLoss: [
+      { value: (eta, t) => (eta - t) ** 2, derivative: (eta, t) => 2 * (eta - t), link: "identity" },
+    ],
+  }),
+  ...family((method) => m.minimize({ smooth }, { method, onWarning() {} }), {
+    customMethod: [{ needs: "prox", steps: ({ x0 }) => [x0].values() }],
+  }),
   ...family(ofSmooth, {
     leastSquares: [X, y],
     quadratic: [P, v],

@@ -7,14 +7,13 @@ import { fill } from "./vector";
 
 /** ⟨column j, y⟩ */
 export function sparseDot(
-  this: Heap,
+  { f64, i32 }: Heap,
   values: Pointer,
   rowIndex: Pointer,
   starts: Pointer,
   j: number,
   y: Pointer,
 ): number {
-  const { f64, i32 } = this;
   const v = values >>> 3;
   const r = rowIndex >>> 2;
   const ys = y >>> 3;
@@ -75,7 +74,7 @@ export function sparseProductTransposed(
   y: Pointer,
 ): void {
   for (let k = 0; k < count; k++) {
-    this.f64[(out >>> 3) + k] = sparseDot.call(this, values, rowIndex, starts, picked(this, picks, k), y);
+    this.f64[(out >>> 3) + k] = sparseDot(this, values, rowIndex, starts, picked(this, picks, k), y);
   }
 }
 

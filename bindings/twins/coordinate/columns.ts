@@ -31,7 +31,7 @@ export class WeightedColumns {
   dot(j: number, y: Pointer): number {
     const { heap, values, rowIndex, starts, rows } = this;
     return starts
-      ? sparseDot.call(heap, values, rowIndex, starts, j, y)
+      ? sparseDot(heap, values, rowIndex, starts, j, y)
       : dot.call(heap, 8 * this.begin(j), y, rows);
   }
 

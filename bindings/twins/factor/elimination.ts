@@ -129,6 +129,6 @@ export function sparseBackSolve(
     const first = (rowIndex >>> 2) + start;
     f64[(x >>> 3) + j] -= isLongRun(i32, first, length)
       ? dot.call(this, values + 8 * start, x + 8 * i32[first], length)
-      : sparseDot.call(this, values, rowIndex, starts, j, x);
+      : sparseDot(this, values, rowIndex, starts, j, x);
   }
 }

@@ -8,8 +8,11 @@ import {
 } from "../../index";
 import { type Data, type Table, toDesign, writeCsv } from "../../io/index";
 import { findColumn, placeOf, textAt } from "../../io/table/table";
-import { type Invocation, listFlag, missingFlag, numberFlag, pick, type Subcommand, verdictOf } from "../job";
+import { listFlag, missingFlag, numberFlag, pick } from "../flags";
+import type { Invocation } from "../invocation";
+import { verdictOf } from "../render/messages";
 import { formatNumber, formatTable } from "../render/text";
+import type { Subcommand } from "../subcommand";
 import { misuse } from "../terminal";
 
 type CompletionFlags = Pick<CompletionOptions, "rank" | "lambda" | "lower" | "upper"> & {

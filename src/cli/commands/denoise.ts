@@ -1,7 +1,9 @@
 import { denoiseTv } from "../../index";
 import { readPng, writePng } from "../../io/index";
-import { numberFlag, pick, type Subcommand, verdictOf } from "../job";
+import { numberFlag, pick } from "../flags";
+import { verdictOf } from "../render/messages";
 import { formatNumber } from "../render/text";
+import type { Subcommand } from "../subcommand";
 import { misuse } from "../terminal";
 
 export const denoiseCommand: Subcommand<{ lambda?: number }> = {

@@ -1,8 +1,11 @@
 import { type NmfOptions, nmf, toRows } from "../../index";
 import { type Data, toDesign, writeCsv } from "../../io/index";
 import { findColumn, placeOf } from "../../io/table/table";
-import { addColumnFlags, type Invocation, numberFlag, pick, type Subcommand, verdictOf } from "../job";
+import { addColumnFlags, numberFlag, pick } from "../flags";
+import type { Invocation } from "../invocation";
+import { verdictOf } from "../render/messages";
 import { formatNumber, formatTable } from "../render/text";
+import type { Subcommand } from "../subcommand";
 import { misuse } from "../terminal";
 
 type NmfFlags = Pick<NmfOptions, "rank" | "lambda" | "nonzeros">;

@@ -1,16 +1,11 @@
 import { efficientFrontier, type PortfolioProblem, portfolio, toRows } from "../../index";
 import { type Table, toDesign, writeCsv } from "../../io/index";
 import { textAt } from "../../io/table/table";
-import {
-  addColumnFlags,
-  type Invocation,
-  needTable,
-  numberFlag,
-  pick,
-  type Subcommand,
-  verdictOf,
-} from "../job";
+import { addColumnFlags, numberFlag, pick } from "../flags";
+import { type Invocation, needTable } from "../invocation";
+import { verdictOf } from "../render/messages";
 import { formatNumber, formatSome } from "../render/text";
+import type { Subcommand } from "../subcommand";
 import { misuse } from "../terminal";
 
 type PortfolioFlags = Pick<PortfolioProblem, "targetReturn" | "riskAversion" | "lower" | "upper"> & {

@@ -9,8 +9,10 @@ import {
   type Result,
 } from "../../index";
 import { applyCoding, type Coding, type Data, writeCsv } from "../../io/index";
-import { type Answer, type Invocation, missingFlag, needTable, type Subcommand } from "../job";
+import { missingFlag } from "../flags";
+import { type Invocation, needTable } from "../invocation";
 import { formatTable } from "../render/text";
+import type { Answer, Subcommand } from "../subcommand";
 import { misuse } from "../terminal";
 import { labelsIn, type RatingNames } from "./complete";
 

@@ -1,169 +1,17 @@
 // lasso, logistic, regress and subset.
 
 import { type Command, Option } from "commander";
-import {
-  type L0Fit,
-  type L0Options,
-  l0Regression,
-  type MatrixInput,
-  type RegressionFit,
-  type RegressionOptions,
-  regression,
-  regularizationPath,
-} from "../../index";
-import { type Coding, type Data, readTable, toDesign } from "../../io/index";
-import { addColumnFlags, type Invocation, numberFlag, pick, type Subcommand, verdictOf } from "../job";
-import type { Chart } from "../render/svg";
-import { formatNumber, formatSome, printable } from "../render/text";
+import { type L0Options, l0Regression, type RegressionOptions, regression } from "../../index";
+import type { LossName } from "../../models/regression/losses/table";
+import { lossNames, lossOf, lossParameters } from "../../models/regression/losses/table";
+import { addColumnFlags, numberFlag, pick } from "../flags";
+import { describeFit, pathChart, validationChart } from "../render/regression";
+import type { Subcommand } from "../subcommand";
 import { misuse } from "../terminal";
+import { readTrainingData } from "./training-data";
 
 type RegressionFlags = Omit<RegressionOptions, "loss"> &
   Pick<L0Options, "nonzeros"> & { loss?: string; targetFile?: string };
-
-interface TrainingData {
-  readonly X: MatrixInput;
-  readonly y: Float64Array | string[];
-  readonly rows: number;
-  /** What a saved model needs to read new rows. */
-  readonly names: { target: string; features: string[]; coding?: Coding };
-}
-
-async function readSample(
-  job: Invocation<RegressionFlags>,
-  path: string,
-  labels: boolean,
-): Promise<TrainingData> {
-  const { target, targetFile } = job.flags;
-  if (target !== undefined && targetFile !== undefined)
-    throw misuse("--target and --target-file each give the target; pass only one");
-  const apart =
-    targetFile === undefined
-      ? undefined
-      : await job.within(targetFile, (bytes) => {
-          const table = readTable(bytes, pick(job.flags, ["encoding", "decimal", "maxBytes"]));
-          const columns = table.columns.filter(({ isIndex }) => !isIndex);
-          if (columns.length > 1) throw misuse(`it has ${columns.length} columns; a target has one`);
-          return { ...table, columns };
-        });
-  const checkLength = (rows: number): void => {
-    if (apart && apart.rows !== rows)
-      throw misuse(`it has ${rows} rows, but ${targetFile} has ${apart.rows}`);
-  };
-  return job.read(path, (data: Data): TrainingData => {
-    if (data.table) {
-      const { table } = data;
-      checkLength(table.rows);
-      if (!apart && target === undefined)
-        throw misuse(
-          `name the column to predict with --target. The columns are ${table.columns
-            .filter(({ isIndex }) => !isIndex)
-            .slice(0, 30)
-            .map(({ name }) => name)
-            .join(", ")}`,
-        );
-      const columns = apart ? [...table.columns, { ...apart.columns[0], name: "(target)" }] : table.columns;
-      const design = toDesign(
-        { ...table, columns },
-        { ...job.columnsIn(table), target: target ?? -1, labels },
-      );
-      job.note(...design.notes);
-      return {
-        X: design.X,
-        y: design.y as TrainingData["y"],
-        rows: design.rows.length,
-        names: { target: design.target as string, features: design.features, coding: design.coding },
-      };
-    }
-    const stray = (["target", "features", "exclude", "categorical"] as const).find(
-      (name) => job.flags[name] !== undefined,
-    );
-    if (stray || !(apart ?? data.y))
-      throw misuse(
-        `it is a sparse matrix, so ${stray ? `it takes no --${stray}` : "give its target with --target-file"}`,
-      );
-    checkLength(data.X.rows);
-    const filler = { name: "", kind: "number" as const, numbers: new Float64Array(data.X.rows) };
-    const y = apart
-      ? toDesign({ ...apart, columns: [...apart.columns, filler] }, { target: 1, labels }).y
-      : data.y;
-    return {
-      X: data.X,
-      y: y as TrainingData["y"],
-      rows: data.X.rows,
-      names: { target: "(target)", features: data.features },
-    };
-  });
-}
-
-function describe(fit: RegressionFit | L0Fit, { names, rows }: TrainingData): string {
-  const { features, target } = names;
-  const used = features.map((name, j) => [name, fit.coef[j]]).filter(([, coef]) => coef !== 0);
-  const goal = fit.classes ? `log-odds of ${target} = ${fit.classes[1]}` : target;
-  const choice = fit.lambda === undefined ? `${used.length} nonzeros` : `lambda ${formatNumber(fit.lambda)}`;
-  return [
-    printable(`${goal}, from ${used.length} of ${features.length} features and ${rows} rows`),
-    "",
-    formatSome(["feature", "coefficient"], [["(intercept)", fit.intercept], ...used]),
-    "",
-    `${choice}${fit.validation ? ", chosen by cross-validation" : ""}; objective ${formatNumber(fit.objective)}`,
-    verdictOf(fit),
-  ].join("\n");
-}
-
-function validationChart(
-  x: ArrayLike<number>,
-  { scores, standardErrors }: { scores: Float64Array; standardErrors: Float64Array },
-  xLabel: string,
-  marker: number,
-): Chart {
-  const band = (sign: number) => ({
-    x,
-    y: scores.map((score, k) => score + sign * standardErrors[k]),
-    style: "faint" as const,
-  });
-  const series = [
-    { x, y: scores, label: "held-out error" },
-    { ...band(1), label: "± one standard error" },
-    band(-1),
-  ];
-  return {
-    title: "Cross-validation",
-    xLabel,
-    yLabel: "mean squared error or deviance",
-    isLogarithmic: xLabel === "lambda",
-    series,
-    marker,
-  };
-}
-
-function pathChart(
-  { X, y, names }: TrainingData,
-  fit: RegressionFit,
-  { lambda, folds, ...options }: RegressionOptions,
-): Chart {
-  const { lambdas, fits } = regularizationPath(X, y, options);
-  const sizes = names.features.map((_, j) =>
-    fits.reduce((total, { coef }) => total + Number(coef[j] !== 0), 0),
-  );
-  // The first to enter get names.
-  const order = [...sizes.keys()]
-    .filter((j) => sizes[j] > 0)
-    .sort((a, b) => sizes[b] - sizes[a])
-    .slice(0, 200);
-  const series = order.map((j, rank) => ({
-    x: lambdas,
-    y: fits.map(({ coef }) => coef[j]),
-    ...(rank < 10 ? { label: names.features[j] } : { style: "faint" as const }),
-  }));
-  return {
-    title: `Coefficients for ${names.target}`,
-    xLabel: "lambda",
-    yLabel: "coefficient",
-    isLogarithmic: true,
-    series: [...series.slice(10), ...series.slice(0, 10)],
-    marker: fit.lambda,
-  };
-}
 
 function addSampleFlags(command: Command, plot: string): Command {
   command
@@ -199,8 +47,8 @@ function penalized(
     },
     async run(job, [file]) {
       const { flags } = job;
-      const chosen = (loss ?? flags.loss) as RegressionOptions["loss"];
-      const sample = await readSample(job, file, chosen === "logistic");
+      const chosen = (loss ?? flags.loss ?? "squared") as NonNullable<RegressionOptions["loss"]>;
+      const sample = await readTrainingData(job, file, chosen);
       const options = {
         ...pick(flags, [
           "lambda",
@@ -210,7 +58,7 @@ function penalized(
           "standardize",
           "penalty",
           "gamma",
-          "delta",
+          ...(lossParameters() as "delta"[]),
         ]),
         loss: chosen,
         ...job.solving(),
@@ -219,7 +67,7 @@ function penalized(
       const { validation } = fit;
       return {
         result: { ...sample.names, ...fit },
-        text: () => describe(fit, sample),
+        text: () => describeFit(fit, sample),
         charts: () => [
           pathChart(sample, fit, options),
           ...(validation ? [validationChart(validation.lambdas, validation, "lambda", fit.lambda)] : []),
@@ -248,10 +96,13 @@ export const regressionCommands: Subcommand<RegressionFlags>[] = [
     "regress claims.csv --target count --loss poisson --penalty mcp",
     undefined,
     [
-      new Option("--loss <name>", "(default: squared)").choices(["squared", "logistic", "poisson", "huber"]),
+      new Option("--loss <name>", "(default: squared)").choices(lossNames("penalized")),
       new Option("--penalty <name>", "(default: l1)").choices(["l1", "elasticNet", "scad", "mcp"]),
       numberFlag("--gamma <number>", "for scad and mcp"),
-      numberFlag("--delta <number>", "for the huber loss"),
+      ...lossNames("penalized").flatMap((loss) => {
+        const { parameter } = lossOf(loss);
+        return parameter ? [numberFlag(`--${parameter.name} <number>`, `for the ${loss} loss`)] : [];
+      }),
     ],
   ),
   {
@@ -264,20 +115,13 @@ export const regressionCommands: Subcommand<RegressionFlags>[] = [
           numberFlag("--nonzeros <count>", "the most features to use (default: by cross-validation)"),
         )
         .addOption(numberFlag("--lambda <number>", "the price of each feature instead"))
-        .addOption(
-          new Option("--loss <name>", "(default: squared)").choices([
-            "squared",
-            "logistic",
-            "absolute",
-            "censored",
-          ]),
-        );
+        .addOption(new Option("--loss <name>", "(default: squared)").choices(lossNames("subset")));
     },
     async run(job, [file]) {
       const { flags } = job;
       if (flags.plot && (flags.nonzeros ?? flags.lambda) !== undefined)
         throw misuse("--plot draws the cross-validation curve, so leave out --nonzeros and --lambda");
-      const sample = await readSample(job, file, flags.loss === "logistic");
+      const sample = await readTrainingData(job, file, (flags.loss ?? "squared") as LossName);
       const fit = l0Regression(sample.X, sample.y, {
         ...pick(flags, ["nonzeros", "lambda", "folds", "intercept"]),
         loss: flags.loss as L0Options["loss"],
@@ -286,7 +130,7 @@ export const regressionCommands: Subcommand<RegressionFlags>[] = [
       const { validation } = fit;
       return {
         result: { ...sample.names, ...fit },
-        text: () => describe(fit, sample),
+        text: () => describeFit(fit, sample),
         charts: () =>
           validation ? [validationChart(validation.sizes, validation, "features", fit.nonzeros)] : [],
       };

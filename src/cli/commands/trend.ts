@@ -1,16 +1,11 @@
 import { type TrendOptions, trendFilter } from "../../index";
 import { type Table, toDesign, writeCsv } from "../../io/index";
 import { findColumn, placeOf, textAt } from "../../io/table/table";
-import {
-  type Invocation,
-  missingFlag,
-  needTable,
-  numberFlag,
-  pick,
-  type Subcommand,
-  verdictOf,
-} from "../job";
+import { missingFlag, numberFlag, pick } from "../flags";
+import { type Invocation, needTable } from "../invocation";
+import { verdictOf } from "../render/messages";
 import { formatNumber, formatSome, printable } from "../render/text";
+import type { Subcommand } from "../subcommand";
 import { misuse } from "../terminal";
 
 type TrendFlags = Pick<TrendOptions, "lambda" | "budget" | "order"> & { positions?: string };

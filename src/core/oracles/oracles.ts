@@ -24,6 +24,8 @@ export interface Columns extends LinearOperator {
   readonly entries: number;
   apply(out: Vector, x: Vector, picks?: Indices): Vector;
   applyTransposed(out: Vector, y: Vector, picks?: Indices): Vector;
+  /** The stored entries of column j, in place. */
+  at(j: number): Vector;
   /** out = column j */
   column(out: Vector, j: number): Vector;
 }

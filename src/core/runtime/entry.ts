@@ -1,6 +1,6 @@
 // Public functions that run on all the kernels. This stands apart from the runner so that the lasso's bundle can leave those out.
 
-import { FULL_KIT } from "../../../bindings/full-kit";
+import { KERNELS_MODULE } from "#modules/kernels";
 import type { SolveOptions } from "../checks/options";
 import type { Footprint } from "./footprint";
 import { type Job, type Solving, solvingOn, withSessionOn } from "./runner";
@@ -13,11 +13,11 @@ export function withSession<T>(
   footprint: Footprint,
   work: (session: Session) => T,
 ): T {
-  return withSessionOn(FULL_KIT, options, footprint, work);
+  return withSessionOn(KERNELS_MODULE, options, footprint, work);
 }
 
 export function solving<Arguments extends unknown[], Answer>(
   plan: (...args: Arguments) => Job<Answer>,
 ): Solving<Arguments, Answer> {
-  return solvingOn(FULL_KIT, plan);
+  return solvingOn(KERNELS_MODULE, plan);
 }

@@ -29,21 +29,21 @@ function explain(error: unknown, { maxMemory }: SolveOptions, footprint: Footpri
   return error instanceof OutOfMemory ? outOfMemory(error.bytes, footprint, maxMemory) : error;
 }
 
-function open(kit: KernelModule, options: SolveOptions, footprint: Footprint): Session {
+function open(module: KernelModule, options: SolveOptions, footprint: Footprint): Session {
   const { likely } = checkFootprint(footprint, options.maxMemory);
-  const session = new Session(kit, options);
+  const session = new Session(module, options);
   session.workspace.expect(likely);
   return session;
 }
 
 /** Runs `work` with a session, and returns its workspace whatever happens. */
 export function withSessionOn<T>(
-  kit: KernelModule,
+  module: KernelModule,
   options: SolveOptions,
   footprint: Footprint,
   work: (session: Session) => T,
 ): T {
-  const session = open(kit, options, footprint);
+  const session = open(module, options, footprint);
   try {
     return work(session);
   } catch (error) {
@@ -58,13 +58,13 @@ export function finish<T>(task: Task<T>): T {
   for (let state = task.next(); ; state = task.next()) if (state.done) return state.value;
 }
 
-function runNow<T>(kit: KernelModule, job: Job<T>): T {
-  return withSessionOn(kit, job.options, job.footprint, (session) => finish(job.run(session)));
+function runNow<T>(module: KernelModule, job: Job<T>): T {
+  return withSessionOn(module, job.options, job.footprint, (session) => finish(job.run(session)));
 }
 
-async function runPaced<T>(kit: KernelModule, job: Job<T>): Promise<T> {
+async function runPaced<T>(module: KernelModule, job: Job<T>): Promise<T> {
   const pacer = new Pacer();
-  const session = open(kit, job.options, job.footprint);
+  const session = open(module, job.options, job.footprint);
   const { workspace } = session;
   try {
     const task = job.run(session);
@@ -85,10 +85,10 @@ async function runPaced<T>(kit: KernelModule, job: Job<T>): Promise<T> {
 
 /** `plan` checks the arguments and describes the work. */
 export function solvingOn<Arguments extends unknown[], Answer>(
-  kit: KernelModule,
+  module: KernelModule,
   plan: (...args: Arguments) => Job<Answer>,
 ): Solving<Arguments, Answer> {
-  return Object.assign((...args: Arguments) => runNow(kit, plan(...args)), {
-    async: async (...args: Arguments) => runPaced(kit, plan(...args)),
+  return Object.assign((...args: Arguments) => runNow(module, plan(...args)), {
+    async: async (...args: Arguments) => runPaced(module, plan(...args)),
   });
 }

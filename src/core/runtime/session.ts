@@ -7,9 +7,9 @@ import { Random } from "./random";
 import type { Counts, Progress } from "./result";
 import { Indices, Vector } from "./vector";
 
-function chooseBackend(kit: KernelModule, wanted: SolveOptions["backend"] = "auto"): Backend {
+function chooseBackend(module: KernelModule, wanted: SolveOptions["backend"] = "auto"): Backend {
   if (wanted === "js") return "js";
-  const failure = wasmFailure(kit);
+  const failure = wasmFailure(module);
   if (failure && wanted === "wasm") {
     throw new MinimandError(
       "backend-unavailable",
@@ -31,14 +31,14 @@ export class Session {
   private readonly deadline: number;
 
   constructor(
-    kit: KernelModule,
+    module: KernelModule,
     readonly options: SolveOptions,
   ) {
     this.deadline = performance.now() + (options.timeLimit ?? Infinity);
     this.random = new Random(options.seed ?? 0);
     this.workspace = new Workspace(
-      kit,
-      chooseBackend(kit, options.backend),
+      module,
+      chooseBackend(module, options.backend),
       Math.min(options.maxMemory ?? Infinity, ADDRESSABLE_BYTES),
     );
     this.kernels = this.workspace.kernels;

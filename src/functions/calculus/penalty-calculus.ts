@@ -27,7 +27,7 @@ export function scaledPenalty(h: Penalty, factor: number): Penalty {
   const { l1Weight, ridgeWeight, hasCoordinates, isNonconvex } = h.traits;
   return {
     kind: "penalty",
-    name: `scaled ${h.name}`,
+    name: "scaled",
     dimension: h.dimension,
     traits: {
       ...h.traits,
@@ -50,7 +50,7 @@ export function translatedPenalty(h: Penalty, shift: Float64Array): Penalty {
   const { isNonconvex, levels } = exactPenalty("translated", h).traits;
   return {
     kind: "penalty",
-    name: `translated ${h.name}`,
+    name: "translated",
     dimension: checkDimension(h, shift.length),
     traits: { isNonconvex, levels: translatedLevels(levels, shift) },
     footprint: h,

@@ -151,10 +151,10 @@ export function maximumOf(...functions: Smooth[]): Smooth {
 
 /** x ↦ factor × f(x) */
 export function scaledSmooth(f: Smooth, factor: number): Smooth {
-  const { name, dimension, traits, inUnits } = checkSmooth("f", f);
+  const { dimension, traits, inUnits } = checkSmooth("f", f);
   return {
     kind: "smooth",
-    name: `scaled ${name}`,
+    name: "scaled",
     dimension,
     // The stored Hessian is that of f.
     traits: { ...traits, hasHessian: false },

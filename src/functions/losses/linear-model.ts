@@ -14,6 +14,7 @@ import {
   perRow,
   readMatrixSource,
 } from "../../linalg/input/matrix-input";
+import type { RowLossOf } from "./kernel-rows";
 import {
   cauchyRows,
   huberRows,
@@ -21,7 +22,6 @@ import {
   logisticRows,
   logRows,
   poissonRows,
-  type RowLossOf,
   squaredHingeRows,
   squaredRows,
 } from "./row-losses";

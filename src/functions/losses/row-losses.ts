@@ -1,21 +1,9 @@
 // The losses of linear models, each summed over the rows with optional weights.
 
 import type { RowLoss } from "../../core/oracles/oracles";
-import { Vector } from "../../core/runtime/vector";
-import { DenseMatrix } from "../../linalg/dense/dense-matrix";
-import { measureColumns } from "../../linalg/input/moments";
-
-export type RowLossOf = (y: Vector, weights?: Vector) => RowLoss;
-
-/** Exact for a constant y, so that fitting one leaves no residual at all. */
-function weightedMean(y: Vector, weights?: Vector): number {
-  const { workspace } = y;
-  const mark = workspace.usedBytes;
-  const moments = Vector.allocate(workspace, 2);
-  measureColumns(moments, moments.slice(1), DenseMatrix.over(y, y.length, 1), { weights, centre: true });
-  workspace.rewind(mark);
-  return moments.get(0);
-}
+import type { Vector } from "../../core/runtime/vector";
+import type { RowLossOf } from "./kernel-rows";
+import { kernelRows, weightedMean } from "./kernel-rows";
 
 /** (eta − y)²/2 */
 export function squaredRows(y: Vector, weights?: Vector): RowLoss {
@@ -33,57 +21,25 @@ export function squaredRows(y: Vector, weights?: Vector): RowLoss {
 }
 
 /** log(1 + exp(−y eta)), for y = ±1. */
-export function logisticRows(y: Vector, weights?: Vector): RowLoss {
-  const { kernels } = y.workspace;
-  const w = weights?.ptr ?? 0;
-  const mean = weightedMean(y, weights);
-  return {
-    weights,
-    isSquared: false,
-    hasAsymptote: true,
-    constantFit: Math.abs(mean) < 1 ? 2 * Math.atanh(mean) : 0,
-    typicalCurvature: Math.abs(mean) < 1 ? (1 - mean * mean) / 4 : 1 / 4,
-    curvatureBound: 1 / 4,
-    evaluate: (eta, slopes, curvatures) =>
-      kernels.logisticLoss(slopes.ptr, curvatures?.ptr ?? 0, eta.ptr, y.ptr, w, y.length),
-    gap: (eta, _, scale) => kernels.logisticGap(eta.ptr, y.ptr, w, scale, y.length),
-  };
-}
+export const logisticRows: RowLossOf = /* @__PURE__ */ kernelRows({
+  kernel: "logisticLoss",
+  gapKernel: "logisticGap",
+  hasAsymptote: true,
+  curvatureBound: 0.25,
+  atMean: (mean) => (Math.abs(mean) < 1 ? [2 * Math.atanh(mean), (1 - mean * mean) / 4] : [0, 1 / 4]),
+});
 
 /** Half the Poisson deviance of the mean exp(eta), for y ≥ 0. */
-export function poissonRows(y: Vector, weights?: Vector): RowLoss {
-  const { kernels } = y.workspace;
-  const w = weights?.ptr ?? 0;
-  const mean = weightedMean(y, weights) || 1;
-  return {
-    weights,
-    isSquared: false,
-    hasAsymptote: true,
-    constantFit: Math.log(mean),
-    typicalCurvature: mean,
-    evaluate: (eta, slopes, curvatures) =>
-      kernels.poissonLoss(slopes.ptr, curvatures?.ptr ?? 0, eta.ptr, y.ptr, w, y.length),
-    gap: (eta, _, scale) => kernels.poissonGap(eta.ptr, y.ptr, w, scale, y.length),
-  };
-}
+export const poissonRows: RowLossOf = /* @__PURE__ */ kernelRows({
+  kernel: "poissonLoss",
+  gapKernel: "poissonGap",
+  hasAsymptote: true,
+  atMean: (mean) => [Math.log(mean || 1), mean || 1],
+});
 
 /** r²/2 for |r| ≤ delta and delta (|r| − delta/2) beyond, where r = eta − y. */
 export function huberRows(delta: number): RowLossOf {
-  return (y, weights) => {
-    const { kernels } = y.workspace;
-    const w = weights?.ptr ?? 0;
-    return {
-      weights,
-      isSquared: false,
-      hasAsymptote: false,
-      constantFit: weightedMean(y, weights),
-      typicalCurvature: 1,
-      curvatureBound: 1,
-      evaluate: (eta, slopes, curvatures) =>
-        kernels.huberLoss(slopes.ptr, curvatures?.ptr ?? 0, eta.ptr, y.ptr, w, delta, y.length),
-      gap: (eta, _, scale) => kernels.huberGap(eta.ptr, y.ptr, w, delta, scale, y.length),
-    };
-  };
+  return kernelRows({ kernel: "huberLoss", gapKernel: "huberGap", parameters: [delta], curvatureBound: 1 });
 }
 
 /** −log eta. Only the length of y matters. */

@@ -2,7 +2,7 @@ import type { Columns, SmoothOracle } from "../../core/oracles/oracles";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { transposeOf } from "../../linalg/input/load";
-import type { RowLossOf } from "./row-losses";
+import type { RowLossOf } from "./kernel-rows";
 
 /**
  * Estimates the gradient of a loss from rows drawn with replacement. A batch as large as the data gets the true

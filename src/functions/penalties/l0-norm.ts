@@ -5,7 +5,7 @@ import type { Box, CountPenalty, PenaltyOracle } from "../../core/oracles/oracle
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
 import { uniformBox } from "../../sets/box";
-import { checkBoxHoldsZero } from "./groups";
+import { checkBoxHoldsZero } from "./coordinate/groups";
 
 export function countOracle(
   session: Session,

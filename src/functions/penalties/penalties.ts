@@ -7,14 +7,11 @@ import type { ConcaveSplit, PenaltyOracle, SetOracle } from "../../core/oracles/
 import type { PenaltyTraits } from "../../core/oracles/traits";
 import type { Session } from "../../core/runtime/session";
 import { shrinkOntoSphere } from "../../sets/sphere";
-import {
-  type CoordinatePenaltyOf,
-  elasticNetTerms,
-  foldedConcaveTerms,
-  groupTerms,
-  readGamma,
-} from "./coordinate-penalties";
-import { checkBoxHoldsZero, readGroups } from "./groups";
+import { elasticNetTerms } from "./coordinate/elastic-net";
+import { foldedConcaveTerms, readGamma } from "./coordinate/folded-concave";
+import { groupTerms } from "./coordinate/group-norms";
+import { checkBoxHoldsZero, readGroups } from "./coordinate/groups";
+import type { CoordinatePenaltyOf } from "./coordinate/table";
 
 function tabledOracle(
   session: Session,

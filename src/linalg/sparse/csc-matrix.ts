@@ -1,7 +1,7 @@
 import type { Pointer } from "../../../bindings/heap";
 import type { Workspace } from "../../../bindings/workspace";
 import type { Columns } from "../../core/oracles/oracles";
-import type { Indices, Vector } from "../../core/runtime/vector";
+import { Indices, Vector } from "../../core/runtime/vector";
 
 /** Compressed sparse columns in a workspace, with no entry repeated. */
 export class CscMatrix implements Columns {
@@ -21,6 +21,11 @@ export class CscMatrix implements Columns {
     const sizes = workspace.allocate(8 * entries);
     workspace.kernels.copySign(sizes, values, 0, entries);
     return new CscMatrix(workspace, sizes, rowIndex, starts, rows, cols, entries);
+  }
+
+  at(j: number): Vector {
+    const starts = new Indices(this.workspace, this.starts, this.cols + 1);
+    return new Vector(this.workspace, this.values, this.entries).slice(starts.get(j), starts.get(j + 1));
   }
 
   column(out: Vector, j: number): Vector {

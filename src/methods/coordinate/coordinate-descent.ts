@@ -4,7 +4,7 @@ import type { Method } from "../../core/oracles/descriptions";
 import type { Box, Columns, Composite, RowLoss } from "../../core/oracles/oracles";
 import { type Assessment, type Limits, type Step, type Steps, subsolve } from "../../core/runtime/driver";
 import type { Session } from "../../core/runtime/session";
-import { elasticNetTerms } from "../../functions/penalties/coordinate-penalties";
+import { elasticNetTerms } from "../../functions/penalties/coordinate/elastic-net";
 import { measureColumns } from "../../linalg/input/moments";
 import { registered } from "../registry";
 import { continuation } from "../shared/continuation";

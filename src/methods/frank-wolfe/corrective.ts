@@ -78,7 +78,7 @@ class NearestPoint {
   }
 }
 
-/** Fully corrective Frank-Wolfe for ½‖Ax − b‖² on a subspace plus a polytope. The subspace is projected out exactly. */
+/** Fully corrective Frank-Wolfe for a multiple of ½‖Ax − b‖² on a subspace plus a polytope. The subspace is projected out exactly. */
 export function* correctiveSteps(
   session: Session,
   problem: Composite,
@@ -93,7 +93,7 @@ export function* correctiveSteps(
   const [b, residual] = session.vectors(2, A.rows);
   const [atom, scores] = session.vectors(2, z.length);
   loss.evaluate(residual.fill(0), b);
-  b.scale(-1);
+  b.scale(-1 / (loss.weights?.get(0) ?? 1));
 
   const subspace = new Qr(workspace, A.rows, free.cols);
   const [picks, coordinates] = [session.indices(free.cols), session.vector(free.cols)];

@@ -1,4 +1,4 @@
-import type { Columns, Composite, SetOracle, Smoothing } from "../../core/oracles/oracles";
+import type { Columns, Composite, RowLoss, SetOracle, Smoothing } from "../../core/oracles/oracles";
 import type { Halt, Step } from "../../core/runtime/driver";
 import type { Task } from "../../core/runtime/entry";
 import type { Session } from "../../core/runtime/session";
@@ -164,7 +164,9 @@ export class ConditionalSlidingIteration {
   }
 
   private squaredFrobeniusNorm(): number {
-    const { values, entries } = (this.problem.smooth.linearModel as { matrix: unknown }).matrix as Columns;
-    return this.session.kernels.dot(values, values, entries);
+    const { matrix, loss } = this.problem.smooth.linearModel as { matrix: Columns; loss: RowLoss };
+    return (
+      (loss.weights?.normInf() ?? 1) * this.session.kernels.dot(matrix.values, matrix.values, matrix.entries)
+    );
   }
 }

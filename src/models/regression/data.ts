@@ -3,9 +3,12 @@
 import { type Bounds, readBounds, readNonnegative } from "../../core/checks/arrays";
 import { MinimandError } from "../../core/checks/errors";
 import { checkBoolean, optional } from "../../core/checks/values";
+import type { RowLossOf } from "../../functions/losses/kernel-rows";
 import { type MatrixSource, perColumn, perRow, readMatrixSource } from "../../linalg/input/matrix-input";
-import type { Response, ResponseReader } from "./responses";
-import type { DesignOptions } from "./types";
+import type { Loss } from "./losses/table";
+import type { Targets } from "./losses/targets";
+import { liveRows } from "./losses/targets";
+import type { DesignOptions, RegressionFit } from "./types";
 
 export const DESIGN_OPTIONS: readonly (keyof DesignOptions)[] = [
   "intercept",
@@ -15,6 +18,32 @@ export const DESIGN_OPTIONS: readonly (keyof DesignOptions)[] = [
   "lower",
   "upper",
 ];
+
+export interface Response extends Targets {
+  /** What a fit records about its loss. */
+  readonly fields: Pick<RegressionFit, "loss" | "classes" | "delta">;
+  readonly lossOf: RowLossOf;
+}
+
+function readResponse(
+  given: unknown,
+  X: MatrixSource,
+  weights: Float64Array | undefined,
+  options: object,
+  name: string,
+  loss: Loss,
+): Response {
+  const { parameter, link } = loss;
+  const targets = loss.targets(given, X, weights);
+  const value = parameter?.read(Reflect.get(options, parameter.name), liveRows(targets.y, weights));
+  const fields = {
+    loss: name,
+    ...(targets.classes && { classes: targets.classes }),
+    ...(parameter && { [parameter.name]: value }),
+    ...(link && { link }),
+  };
+  return { ...targets, fields: fields as Response["fields"], lossOf: loss.rows(value ?? NaN) };
+}
 
 export interface RegressionData {
   readonly X: MatrixSource;
@@ -29,8 +58,9 @@ export interface RegressionData {
 export function readRegressionData(
   matrix: unknown,
   y: unknown,
-  options: DesignOptions & { delta?: number },
-  readResponse: ResponseReader,
+  options: DesignOptions,
+  lossName: string,
+  loss: Loss,
 ): RegressionData {
   const X = readMatrixSource("X", matrix);
   const weights = optional("weights", options.weights, (name, list) =>
@@ -40,7 +70,7 @@ export function readRegressionData(
     throw new MinimandError("invalid-data", "weights are all zero");
   return {
     X,
-    response: readResponse(y, { X, weights, delta: options.delta }),
+    response: readResponse(y, X, weights, options, lossName, loss),
     hasIntercept: optional("intercept", options.intercept, checkBoolean) ?? true,
     standardize: optional("standardize", options.standardize, checkBoolean) ?? true,
     weights,

@@ -1,7 +1,7 @@
 import { MinimandError } from "../../core/checks/errors";
 import type { Box, Columns, RowLoss } from "../../core/oracles/oracles";
 import type { Session } from "../../core/runtime/session";
-import { Vector } from "../../core/runtime/vector";
+import type { Vector } from "../../core/runtime/vector";
 
 import { isNearlyCentred, loadMatrix, loadMeasured } from "../../linalg/input/load";
 import { measureColumns } from "../../linalg/input/moments";
@@ -96,14 +96,7 @@ export class DesignMatrix {
         `the squares of column ${overflow} of ${data.X.name} overflow; rescale it`,
       );
     for (let j = 0; j < cols; j++) {
-      if (norms.get(j) > 0) continue;
-      const [begin, end] = starts
-        ? this.session.workspace.i32.subarray((starts >>> 2) + j)
-        : [j * rows, (j + 1) * rows];
-      checkNotTiny(
-        `column ${j} of ${data.X.name}`,
-        new Vector(norms.workspace, values + 8 * begin, end - begin),
-      );
+      if (!(norms.get(j) > 0)) checkNotTiny(`column ${j} of ${data.X.name}`, this.matrix.at(j));
     }
     if (!bounds || !data.bounds) return;
     bounds.lower.load(data.bounds.lower).product(bounds.lower, scales);

@@ -1,11 +1,11 @@
-import { LEAN_KIT } from "../../../bindings/lean-kit";
+import { LEAN_MODULE } from "#modules/lean";
 import type { VectorInput } from "../../core/checks/arrays";
 import { readOptions } from "../../core/checks/options";
 import { type Solving, solvingOn } from "../../core/runtime/runner";
 import type { MatrixInput } from "../../linalg/input/matrix-input";
 import { readRegressionData } from "./data";
 import { FIT_OPTIONS, l1Regularizer, planFit } from "./fit";
-import { squaredResponse } from "./responses";
+import { SQUARED } from "./losses/table";
 import type { ElasticNetOptions, RegressionFit } from "./types";
 
 /**
@@ -17,8 +17,8 @@ import type { ElasticNetOptions, RegressionFit } from "./types";
 export const elasticNet: Solving<
   [X: MatrixInput, y: VectorInput, options?: ElasticNetOptions],
   RegressionFit
-> = /* @__PURE__ */ solvingOn(LEAN_KIT, (X, y, given) => {
+> = /* @__PURE__ */ solvingOn(LEAN_MODULE, (X, y, given) => {
   const options = readOptions("elasticNet", given, [...FIT_OPTIONS, "l1Ratio"]);
   const { l1Ratio = 0.5 } = options;
-  return planFit(readRegressionData(X, y, options, squaredResponse), l1Regularizer(l1Ratio), options);
+  return planFit(readRegressionData(X, y, options, "squared", SQUARED), l1Regularizer(l1Ratio), options);
 });

@@ -1,24 +1,27 @@
 // From the names of a loss and a penalty to the things themselves.
 
 import { MinimandError } from "../../core/checks/errors";
-import { checkChoice } from "../../core/checks/values";
-import { foldedConcaveTerms, groupTerms, readGamma } from "../../functions/penalties/coordinate-penalties";
-import { checkBoundsHoldZero, readGroups } from "../../functions/penalties/groups";
+import { checkChoice, checkKind } from "../../core/checks/values";
+import { foldedConcaveTerms, readGamma } from "../../functions/penalties/coordinate/folded-concave";
+import { groupTerms } from "../../functions/penalties/coordinate/group-norms";
+import { checkBoundsHoldZero, readGroups } from "../../functions/penalties/coordinate/groups";
 import { perColumn } from "../../linalg/input/matrix-input";
 import { type RegressionData, readRegressionData } from "./data";
 import { l1Regularizer } from "./fit";
 import type { Regularizer } from "./fitter";
-import { huberResponse, logisticResponse, poissonResponse, squaredResponse } from "./responses";
+import type { CustomLoss } from "./losses/custom-loss";
+import type { Loss } from "./losses/table";
+import { lossNames, lossOf, lossParameters } from "./losses/table";
 import type { DesignOptions, FamilyOptions } from "./types";
 
-export const FAMILY_OPTIONS: readonly (keyof FamilyOptions)[] = [
+export const FAMILY_OPTIONS: readonly string[] = /* @__PURE__ */ (() => [
   "loss",
   "penalty",
   "l1Ratio",
   "gamma",
   "groups",
-  "delta",
-];
+  ...lossParameters(),
+])();
 
 function groupRegularizer(labels: unknown, { X, factors, bounds }: RegressionData): Regularizer {
   const groups = readGroups(labels, perColumn(X));
@@ -39,14 +42,24 @@ function foldedRegularizer(penalty: "scad" | "mcp", given: number | undefined): 
   return { fields: { penalty, gamma }, termsOf: foldedConcaveTerms(penalty, gamma) };
 }
 
+function readLoss(given: unknown): [name: string, loss: Loss] {
+  if (typeof given === "object" || typeof given === "function")
+    return [
+      "custom",
+      checkKind("loss", given as CustomLoss, "loss", "customLoss({ value, derivative })").row,
+    ];
+  const name = checkChoice("loss", given, lossNames("penalized"));
+  return [name, lossOf(name)];
+}
+
 export function readFamily(
   X: unknown,
   y: unknown,
-  options: FamilyOptions & DesignOptions,
+  options: WithAnyLoss<FamilyOptions> & DesignOptions,
 ): [RegressionData, Regularizer] {
   const { l1Ratio, gamma, groups } = options;
   const implied = l1Ratio !== undefined ? "elasticNet" : groups !== undefined ? "group" : "l1";
-  const loss = checkChoice("loss", options.loss ?? "squared", ["squared", "logistic", "poisson", "huber"]);
+  const [lossName, loss] = readLoss(options.loss ?? "squared");
   const penalty = checkChoice("penalty", options.penalty ?? implied, [
     "l1",
     "elasticNet",
@@ -58,25 +71,22 @@ export function readFamily(
     l1Ratio: penalty === "elasticNet",
     gamma: penalty === "scad" || penalty === "mcp",
     groups: penalty === "group",
-    delta: loss === "huber",
+    ...Object.fromEntries(lossParameters().map((name) => [name, name === loss.parameter?.name])),
   };
   for (const [name, isUsed] of Object.entries(applies)) {
-    if (!isUsed && options[name as keyof typeof applies] !== undefined) {
+    if (!isUsed && Reflect.get(options, name) !== undefined) {
       throw new MinimandError(
         "incompatible",
-        `${name} has no meaning for the loss "${loss}" with the penalty "${penalty}"`,
+        `${name} has no meaning for the loss "${lossName}" with the penalty "${penalty}"`,
       );
     }
   }
 
-  const readers = {
-    squared: squaredResponse,
-    logistic: logisticResponse,
-    poisson: poissonResponse,
-    huber: huberResponse,
-  };
-  const data = readRegressionData(X, y, options, readers[loss]);
+  const data = readRegressionData(X, y, options, lossName, loss);
   if (penalty === "group") return [data, groupRegularizer(groups, data)];
   if (penalty === "scad" || penalty === "mcp") return [data, foldedRegularizer(penalty, gamma)];
   return [data, l1Regularizer(penalty === "l1" ? undefined : (l1Ratio ?? 0.5))];
 }
+
+/** Options whose `loss` is yet to be checked. */
+export type WithAnyLoss<Options> = Omit<Options, "loss"> & { loss?: unknown };

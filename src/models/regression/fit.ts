@@ -1,7 +1,7 @@
 import { brief, MinimandError } from "../../core/checks/errors";
 import { checkNonnegative, checkShare, optional } from "../../core/checks/values";
 import type { Job } from "../../core/runtime/entry";
-import { elasticNetTerms } from "../../functions/penalties/coordinate-penalties";
+import { elasticNetTerms } from "../../functions/penalties/coordinate/elastic-net";
 import { DESIGN_OPTIONS, type RegressionData } from "./data";
 import { DesignMatrix } from "./design";
 import { Fitter, type Regularizer } from "./fitter";
@@ -32,7 +32,9 @@ export function planFit(
 ): Job<RegressionFit> {
   const lambda = optional("lambda", options.lambda, checkNonnegative);
   if (lambda === undefined) {
-    const mayCut = GRID_OPTIONS.every((name) => options[name] === undefined);
+    // The rule for cutting takes a perfect score to be 0, which that of a custom loss need not be.
+    const mayCut =
+      !("link" in data.response.fields) && GRID_OPTIONS.every((name) => options[name] === undefined);
     const search = { ...readSearch(options, data), mayCut };
     return {
       options,

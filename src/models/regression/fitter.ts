@@ -3,7 +3,7 @@ import type { Task } from "../../core/runtime/entry";
 import { report } from "../../core/runtime/report";
 import type { Result } from "../../core/runtime/result";
 import type { Session } from "../../core/runtime/session";
-import type { CoordinatePenaltyOf } from "../../functions/penalties/coordinate-penalties";
+import type { CoordinatePenaltyOf } from "../../functions/penalties/coordinate/table";
 import { TRIFLE } from "../../methods/coordinate/inner/inner-solver";
 import { unlessReceding } from "../../methods/coordinate/recession";
 import { COORDINATE_LIMITS, CoordinateSolver, FOLDED_RATIO } from "../../methods/coordinate/solver";

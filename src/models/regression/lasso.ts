@@ -1,11 +1,11 @@
-import { LEAN_KIT } from "../../../bindings/lean-kit";
+import { LEAN_MODULE } from "#modules/lean";
 import type { VectorInput } from "../../core/checks/arrays";
 import { readOptions } from "../../core/checks/options";
 import { type Solving, solvingOn } from "../../core/runtime/runner";
 import type { MatrixInput } from "../../linalg/input/matrix-input";
 import { readRegressionData } from "./data";
 import { FIT_OPTIONS, l1Regularizer, planFit } from "./fit";
-import { squaredResponse } from "./responses";
+import { SQUARED } from "./losses/table";
 import type { LassoOptions, RegressionFit } from "./types";
 
 /**
@@ -19,7 +19,7 @@ import type { LassoOptions, RegressionFit } from "./types";
  * predict(fit, Xnew);
  */
 export const lasso: Solving<[X: MatrixInput, y: VectorInput, options?: LassoOptions], RegressionFit> =
-  /* @__PURE__ */ solvingOn(LEAN_KIT, (X, y, given) => {
+  /* @__PURE__ */ solvingOn(LEAN_MODULE, (X, y, given) => {
     const options = readOptions("lasso", given, FIT_OPTIONS);
-    return planFit(readRegressionData(X, y, options, squaredResponse), l1Regularizer(), options);
+    return planFit(readRegressionData(X, y, options, "squared", SQUARED), l1Regularizer(), options);
   });

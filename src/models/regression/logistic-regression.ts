@@ -3,7 +3,7 @@ import { type Job, type Solving, solving } from "../../core/runtime/entry";
 import type { MatrixInput } from "../../linalg/input/matrix-input";
 import { readRegressionData } from "./data";
 import { FIT_OPTIONS, l1Regularizer, planFit } from "./fit";
-import { logisticResponse } from "./responses";
+import { LOGISTIC } from "./losses/table";
 import type { ElasticNetOptions, Label, LogisticFit } from "./types";
 
 /**
@@ -19,7 +19,7 @@ export const logisticRegression: Solving<
 > = /* @__PURE__ */ solving((X, y, given) => {
   const options = readOptions("logisticRegression", given, [...FIT_OPTIONS, "l1Ratio"]);
   return planFit(
-    readRegressionData(X, y, options, logisticResponse),
+    readRegressionData(X, y, options, "logistic", LOGISTIC),
     l1Regularizer(options.l1Ratio),
     options,
   ) as Job<LogisticFit>;

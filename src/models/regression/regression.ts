@@ -1,15 +1,26 @@
 import { readOptions } from "../../core/checks/options";
 import { type Solving, solving } from "../../core/runtime/entry";
+import type { Job } from "../../core/runtime/runner";
 import type { MatrixInput } from "../../linalg/input/matrix-input";
+import type { WithAnyLoss } from "./family";
 import { FAMILY_OPTIONS, readFamily } from "./family";
 import { FIT_OPTIONS, planFit } from "./fit";
-import type { Label, RegressionFit, RegressionOptions } from "./types";
+import type { Extended, ExtendedOptions, Label, RegressionFit, RegressionOptions } from "./types";
+
+function plan(
+  X: MatrixInput,
+  y: ArrayLike<Label>,
+  given?: WithAnyLoss<RegressionOptions>,
+): Job<RegressionFit> {
+  const options = readOptions("regression", given, [...FIT_OPTIONS, ...FAMILY_OPTIONS]);
+  return planFit(...readFamily(X, y, options), options);
+}
 
 /**
  * Minimizes the mean loss of the predictions η = b + Xw, plus a penalty on w. Defaults are as for `lasso`.
  *
  * Losses: `"squared"`, (η − y)²/2; `"logistic"`, as in `logisticRegression`; `"poisson"`, half the deviance,
- * exp(η) − y − y(η − log y); `"huber"`, r²/2 up to |r| = δ and δ(|r| − δ/2) beyond, for r = η − y.
+ * exp(η) − y − y(η − log y); `"huber"`, r²/2 up to |r| = δ and δ(|r| − δ/2) beyond, for r = η − y; or a `customLoss`.
  *
  * Penalties: `"l1"`; `"elasticNet"`; `"group"`, λ Σ √(group's size) ‖w on the group‖; `"scad"`, of Fan and Li,
  * "Variable Selection via Nonconcave Penalized Likelihood and its Oracle Properties"; `"mcp"`, of Zhang,
@@ -17,9 +28,8 @@ import type { Label, RegressionFit, RegressionOptions } from "./types";
  * followed down from `lambdaMax` to a stationary point.
  */
 export const regression: Solving<
-  [X: MatrixInput, y: ArrayLike<Label>, options?: RegressionOptions],
-  RegressionFit
-> = /* @__PURE__ */ solving((X, y, given) => {
-  const options = readOptions("regression", given, [...FIT_OPTIONS, ...FAMILY_OPTIONS]);
-  return planFit(...readFamily(X, y, options), options);
-});
+  [X: MatrixInput, y: ArrayLike<Label>, options: ExtendedOptions<RegressionOptions>],
+  Extended<RegressionFit>
+> &
+  Solving<[X: MatrixInput, y: ArrayLike<Label>, options?: RegressionOptions], RegressionFit> =
+  /* @__PURE__ */ solving(plan);

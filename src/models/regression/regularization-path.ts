@@ -4,12 +4,24 @@ import { FitReporter, report } from "../../core/runtime/report";
 import type { MatrixInput } from "../../linalg/input/matrix-input";
 import { DESIGN_OPTIONS } from "./data";
 import { DesignMatrix } from "./design";
+import type { WithAnyLoss } from "./family";
 import { FAMILY_OPTIONS, readFamily } from "./family";
 import { Fitter, REGRESSION_METHOD } from "./fitter";
 import { GRID_OPTIONS, readGrid, walkPath } from "./grid";
-import type { Label, PathOptions, RegressionFit, RegularizationPath } from "./types";
+import type {
+  Extended,
+  ExtendedOptions,
+  Label,
+  PathOptions,
+  RegressionFit,
+  RegularizationPath,
+} from "./types";
 
-function plan(X: MatrixInput, y: ArrayLike<Label>, given?: PathOptions): Job<RegularizationPath> {
+function plan(
+  X: MatrixInput,
+  y: ArrayLike<Label>,
+  given?: WithAnyLoss<PathOptions>,
+): Job<RegularizationPath> {
   const options = readOptions("regularizationPath", given, [
     ...GRID_OPTIONS,
     ...DESIGN_OPTIONS,
@@ -50,6 +62,8 @@ function plan(X: MatrixInput, y: ArrayLike<Label>, given?: PathOptions): Job<Reg
  * `lambdaMax` down. Every fit has its own certificate.
  */
 export const regularizationPath: Solving<
-  [X: MatrixInput, y: ArrayLike<Label>, options?: PathOptions],
-  RegularizationPath
-> = /* @__PURE__ */ solving(plan);
+  [X: MatrixInput, y: ArrayLike<Label>, options: ExtendedOptions<PathOptions>],
+  Omit<RegularizationPath, "fits"> & { fits: Extended<RegressionFit>[] }
+> &
+  Solving<[X: MatrixInput, y: ArrayLike<Label>, options?: PathOptions], RegularizationPath> =
+  /* @__PURE__ */ solving(plan);

@@ -1,6 +1,9 @@
 import type { BoundsInput, VectorInput } from "../../core/checks/arrays";
 import type { SolveOptions } from "../../core/checks/options";
 import type { Result } from "../../core/runtime/result";
+import type { CustomLoss } from "./losses/custom-loss";
+import type { Link } from "./losses/links";
+import type { LossName } from "./losses/table";
 
 /** The name of a class. */
 export type Label = string | number | boolean;
@@ -113,3 +116,17 @@ export interface CrossValidation extends Result, Validation {
   /** The fit to all the rows at `bestLambda`. */
   fit: RegressionFit;
 }
+
+// The unions of names above are released, and so cannot grow. Any other loss goes through an overload, with the types below.
+
+/** Options that name a `customLoss`, or any loss that those above do not. */
+export type ExtendedOptions<Options> = Omit<Options, "loss"> & {
+  loss: CustomLoss | Exclude<LossName, LinearModel["loss"]>;
+};
+
+/** A fit to such a loss. */
+export type Extended<Fit> = Omit<Fit, "loss"> & {
+  loss: LossName | "custom";
+  /** For a `customLoss`. */
+  link?: Link;
+};

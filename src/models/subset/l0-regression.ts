@@ -2,24 +2,20 @@ import type { VectorInput } from "../../core/checks/arrays";
 import { MinimandError } from "../../core/checks/errors";
 import { readOptions } from "../../core/checks/options";
 import { checkChoice, checkInteger, checkKind, checkNonnegative, optional } from "../../core/checks/values";
-import type { Method } from "../../core/oracles/descriptions";
+import type { Method, Requirements } from "../../core/oracles/descriptions";
 import { converge, limitsOf } from "../../core/runtime/driver";
 import { type Job, type Solving, solving } from "../../core/runtime/entry";
 import { report } from "../../core/runtime/report";
 import type { Result } from "../../core/runtime/result";
-import { checkBoundsHoldZero } from "../../functions/penalties/groups";
+import { checkBoundsHoldZero } from "../../functions/penalties/coordinate/groups";
 import type { MatrixInput } from "../../linalg/input/matrix-input";
 import { unlessReceding } from "../../methods/coordinate/recession";
+import { METHODS } from "../../methods/registry";
 import { fastIht } from "../../methods/thresholding/fast-iht";
 import { smoothingFastIht } from "../../methods/thresholding/smoothing-fast-iht";
 import { DESIGN_OPTIONS, readRegressionData } from "../regression/data";
 import { DesignMatrix } from "../regression/design";
-import {
-  absoluteResponse,
-  censoredResponse,
-  logisticResponse,
-  squaredResponse,
-} from "../regression/responses";
+import { lossNames, lossOf } from "../regression/losses/table";
 import type { DesignOptions, Label, LinearModel } from "../regression/types";
 import { readFolds } from "../regression/validation/folds";
 import { chooseSize, type SizeValidation } from "./choose-size";
@@ -54,9 +50,13 @@ export interface L0Fit extends Result, LinearModel {
 
 function readMethod(given: Method | undefined, loss: string, hasKinks: boolean): Method {
   if (given === undefined) return hasKinks ? smoothingFastIht() : fastIht();
-  const { name, needs } = checkKind("method", given, "method", "fastIht()");
-  if (needs.includes("count") && needs.includes("smoothing") === hasKinks) return given;
-  const serving = hasKinks ? "smoothingFastIht" : "fastIht, iht, dryFrictionIht";
+  const serves = ({ needs }: Requirements): boolean =>
+    needs.includes("count") && needs.includes("smoothing") === hasKinks;
+  const { name } = checkKind("method", given, "method", "fastIht()");
+  if (serves(given)) return given;
+  const serving = Object.entries(METHODS)
+    .flatMap(([other, entry]) => (serves(entry) ? [other] : []))
+    .join(", ");
   throw new MinimandError(
     "incompatible",
     `l0Regression cannot use ${name} for the ${loss} loss. These methods would serve: ${serving}`,
@@ -73,21 +73,10 @@ function plan(X: MatrixInput, y: ArrayLike<Label>, given?: L0Options): Job<L0Fit
     "restarts",
     ...DESIGN_OPTIONS,
   ]);
-  const loss = checkChoice("loss", options.loss ?? "squared", [
-    "squared",
-    "logistic",
-    "absolute",
-    "censored",
-  ]);
-  const readers = {
-    squared: squaredResponse,
-    logistic: logisticResponse,
-    absolute: absoluteResponse,
-    censored: censoredResponse,
-  };
-  const data = { ...readRegressionData(X, y, options, readers[loss]), standardize: true };
+  const loss = checkChoice("loss", options.loss ?? "squared", lossNames("subset"));
+  const data = { ...readRegressionData(X, y, options, loss, lossOf(loss)), standardize: true };
   if (data.bounds) checkBoundsHoldZero(data.bounds, "l0Regression");
-  const hasKinks = loss === "absolute" || loss === "censored";
+  const { hasKinks = false } = lossOf(loss);
   const method = readMethod(options.method, loss, hasKinks);
   const lambda = optional("lambda", options.lambda, checkNonnegative);
   const nonzeros = optional("nonzeros", options.nonzeros, (name, k) => checkInteger(name, k, 0));

@@ -3,7 +3,7 @@ import { type Assessment, subsolve } from "../../core/runtime/driver";
 import type { Task } from "../../core/runtime/entry";
 import type { Session } from "../../core/runtime/session";
 import type { Vector } from "../../core/runtime/vector";
-import { elasticNetTerms } from "../../functions/penalties/coordinate-penalties";
+import { elasticNetTerms } from "../../functions/penalties/coordinate/elastic-net";
 import { CoordinateSolver } from "../../methods/coordinate/solver";
 import type { DesignMatrix } from "../regression/design";
 

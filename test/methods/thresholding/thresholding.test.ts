@@ -2,6 +2,7 @@
 // must produce the same iterates.
 
 import { describe, expect, test } from "vitest";
+import { KERNELS_MODULE } from "#modules/kernels";
 import {
   dot,
   minus,
@@ -19,7 +20,6 @@ import {
   transpose,
 } from "../../../bench/problems/algebra";
 import { generator } from "../../../bench/problems/random";
-import { FULL_KIT } from "../../../bindings/full-kit";
 import { Workspace } from "../../../bindings/workspace";
 import * as m from "../../../src/index";
 import { BACKENDS, expectClose, expectConverged, expectError, quiet } from "../../support/checks";
@@ -59,7 +59,7 @@ const slopeAtZero = normInf(tall.gradient(zeros(20)));
 
 test.each(BACKENDS)("the friction prox beats a grid on 2,000 cases, on %s", (backend) => {
   const { normal, uniform } = generator(2);
-  const workspace = new Workspace(FULL_KIT, backend);
+  const workspace = new Workspace(KERNELS_MODULE, backend);
   const at = workspace.allocate(56);
   for (let trial = 0; trial < 2000; trial++) {
     const [low, high, up, down, step, friction] = [

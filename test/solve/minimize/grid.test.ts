@@ -1,4 +1,4 @@
-// Every method, on every problem that it accepts, in three units. Each problem is built around its answer: a point and a
+// Every method, on every problem that it should accept, in three units. Each problem is built around its answer: a point and a
 // subgradient there are chosen first, and then the data that makes them optimal.
 
 import { describe, expect, test } from "vitest";
@@ -17,7 +17,8 @@ import {
 } from "../../../bench/problems/algebra";
 import { generator } from "../../../bench/problems/random";
 import * as m from "../../../src/index";
-import { expectConverged, quiet } from "../../support/checks";
+import { METHODS } from "../../../src/methods/registry";
+import { errorOf, expectConverged, expectError, quiet } from "../../support/checks";
 
 const random = generator(1);
 const A = random.matrix(24, 6);
@@ -110,67 +111,127 @@ function build([x, pull, h, parts], form, s) {
         value: (u) => s * s * f(u),
         gradient: (u) => scaled(s * s, times(At, minus(times(A, u), b))),
       }),
+    multiple: () => m.scaled(m.leastSquares(A, b), s * s),
   }[form]();
-  return { problem: { smooth, ...parts(s * s) }, x, least: f(x) + h, size: f(zeros) };
+  const own = parts(form === "multiple" ? 1 : s * s);
+  if (form === "multiple" && own.penalty) own.penalty = m.scaled(own.penalty, s * s);
+  return { problem: { smooth, ...own }, x, least: f(x) + h, size: f(zeros) };
 }
 
-const methods = {
-  "the default": undefined,
-  ...Object.fromEntries(
+const FORMS = ["matrix", "sum", "callback", "multiple"];
+const inForms = (names, forms = FORMS) => names.flatMap((name) => forms.map((form) => [name, form]));
+
+const NORMS = ["l1", "l2", "nuclear", "total variation"];
+const POLYTOPES = ["simplex", "box"];
+const EXACT = [
+  "free",
+  ...NORMS,
+  "weighted l1 in a box",
+  "ridge on a simplex",
+  "barrier",
+  ...POLYTOPES,
+  "halfspace",
+];
+const ITERATIVE = "composed l1, in a box";
+const LINEAR = "linear constraints";
+
+/** The cases that each method must solve. It must refuse the rest. */
+const GRID = [
+  [inForms(Object.keys(problems)), { "the default": undefined }],
+  [inForms([...EXACT, ITERATIVE]), [m.proximalGradient, m.fista]],
+  [
+    inForms(EXACT),
+    [m.spectralGradient, m.stabilizedNesterov, m.ncFista, m.adaptiveFista, m.cocain, m.convexSplitting],
+  ],
+  [
+    inForms(EXACT),
+    {
+      "ncFista with no restart": m.ncFista({ restart: false }),
+      "ncFista with m held at 0": m.ncFista({ lowerCurvature: 0 }),
+      "ncFista with short spectral steps": m.ncFista({ spectral: "short" }),
+      "ncFista with long spectral steps": m.ncFista({ spectral: "long" }),
+      "cocain with no inertia": m.cocain({ inertia: false }),
+      pdcae: m.convexSplitting({ variant: "pdcae" }),
+      dca: m.convexSplitting({ variant: "dca" }),
+    },
+  ],
+  [
+    inForms(["free", ...NORMS]),
+    {
+      "cocain with a quartic kernel": m.cocain({ kernel: "quartic" }),
+      "cocain with a cubic kernel, relaxed": m.cocain({ kernel: "cubic", relaxed: true }),
+    },
+  ],
+  [inForms(["free"]), [m.lbfgs]],
+  [inForms(["free", "l1", "weighted l1 in a box", "box"], ["matrix", "multiple"]), [m.coordinateDescent]],
+  [
+    inForms([LINEAR]),
+    { asPal: m.asPal(), "asPal as in its experiments": m.asPal({ variant: "aggressive" }) },
+  ],
+  [inForms(["a ball as a constraint", "an l1 budget, with a ridge, in a box"]), [m.levelConstrainedGradient]],
+  [
+    inForms([...EXACT, LINEAR]),
+    {
+      curvatureFreeDescent: m.curvatureFreeDescent(),
+      "curvatureFreeDescent as analysed": m.curvatureFreeDescent({ variant: "analysed" }),
+    },
+  ],
+  [
+    [...inForms([...NORMS, ITERATIVE]), ...inForms(["free", ...POLYTOPES, "halfspace"], ["sum"])],
+    [m.acceleratedGradientSliding],
+  ],
+  [
+    inForms(POLYTOPES),
     [
-      m.proximalGradient,
-      m.fista,
-      m.spectralGradient,
-      m.lbfgs,
-      m.coordinateDescent,
-      m.stabilizedNesterov,
-      m.ncFista,
-      m.adaptiveFista,
-      m.asPal,
-      m.levelConstrainedGradient,
-      m.curvatureFreeDescent,
-      m.acceleratedGradientSliding,
-      m.cocain,
-      m.convexSplitting,
       m.frankWolfe,
       m.awayFrankWolfe,
       m.pairwiseFrankWolfe,
       m.blendedPairwiseFrankWolfe,
       m.newtonFrankWolfe,
       m.conditionalGradientSliding,
-      m.projectionFreeAccelerated,
       m.riemannianFrankWolfe,
-      m.unboundedFrankWolfe,
-    ].map((create) => [create().name, create()]),
+    ],
+  ],
+  [inForms(["free", ...POLYTOPES, "halfspace"]), [m.projectionFreeAccelerated]],
+  [inForms(["trend ball"]), [m.unboundedFrankWolfe]],
+  [[], [m.smoothingFastIht, m.fastIht, m.iht, m.dryFrictionIht]],
+].flatMap(([cases, methods]) =>
+  (Array.isArray(methods) ? methods.map((create) => [create().name, create()]) : Object.entries(methods)).map(
+    ([label, method]) => [label, method, cases],
   ),
-  "ncFista with no restart": m.ncFista({ restart: false }),
-  "ncFista with m held at 0": m.ncFista({ lowerCurvature: 0 }),
-  "ncFista with short spectral steps": m.ncFista({ spectral: "short" }),
-  "ncFista with long spectral steps": m.ncFista({ spectral: "long" }),
-  "curvatureFreeDescent as analysed": m.curvatureFreeDescent({ variant: "analysed" }),
-  "cocain with a quartic kernel": m.cocain({ kernel: "quartic" }),
-  "cocain with a cubic kernel, relaxed": m.cocain({ kernel: "cubic", relaxed: true }),
-  "cocain with no inertia": m.cocain({ inertia: false }),
-  "asPal as in its experiments": m.asPal({ variant: "aggressive" }),
-  pdcae: m.convexSplitting({ variant: "pdcae" }),
-  dca: m.convexSplitting({ variant: "dca" }),
-};
+);
 
-function accepts(problem, method) {
-  try {
-    m.minimize(problem, { method, maxIterations: 0, ...quiet });
-    return true;
-  } catch (error) {
-    if (error.code !== "incompatible" || !method) throw error;
-    return false;
-  }
-}
+const EVERY_CASE = inForms(Object.keys(problems));
+const isAmong = (cases, [name, form]) => cases.some((entry) => entry[0] === name && entry[1] === form);
 
-describe.each(Object.entries(methods))("%s", (_, method) => {
+test("the grid has every method", () =>
+  expect(GRID.map(([label]) => label)).toEqual(expect.arrayContaining(Object.keys(METHODS))));
+
+test.each(EVERY_CASE)(
+  "a refusal of %s, as a %s, lists the methods that solve it, the default first",
+  (name, form) => {
+    const { problem } = build(problems[name], form, 1);
+    const listed = errorOf(() => m.minimize(problem, { method: m.iht() }))
+      .message.split("would serve: ")[1]
+      .split(", ");
+    const solving = GRID.filter(([label, , cases]) => label in METHODS && isAmong(cases, [name, form]));
+    expect(listed.toSorted()).toEqual(solving.map(([label]) => label).sort());
+    expect(m.minimize(problem, { maxIterations: 0, ...quiet }).method).toBe(listed[0]);
+  },
+);
+
+describe.each(GRID)("%s", (_, method, cases) => {
   const isSublinear = ["frankWolfe", "riemannianFrankWolfe"].includes(method?.name);
-  const cases = Object.keys(problems)
-    .flatMap((name) => ["matrix", "sum", "callback"].map((form) => [name, form]))
-    .filter(([name, form]) => accepts(build(problems[name], form, 1).problem, method));
+
+  if (method)
+    test("refuses the other cases", () => {
+      for (const [name, form] of EVERY_CASE.filter((entry) => !isAmong(cases, entry)))
+        expectError(
+          () => m.minimize(build(problems[name], form, 1).problem, { method }),
+          "incompatible",
+          /would serve/,
+        );
+    });
 
   test.each(cases)("solves %s, as a %s", (name, form) => {
     for (const s of [1, 1e-8, 1e8]) {

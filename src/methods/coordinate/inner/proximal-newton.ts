@@ -114,7 +114,7 @@ export class ProximalNewton {
     // The errors in the loss's sum add up like a random walk.
     const rounding =
       Number.EPSILON *
-      ((8 + Math.sqrt(etaStep.length)) * before + 8 * fit.slopes.norm1() * etaOrigin.normInf());
+      ((8 + Math.sqrt(etaStep.length)) * Math.abs(before) + 8 * fit.slopes.norm1() * etaOrigin.normInf());
 
     for (let t = 1; t > 1e-30; t /= 2) {
       if (t < 1) {

@@ -24,7 +24,7 @@ import type { CscMatrix } from "../../../linalg/sparse/csc-matrix";
 import type { BlockMethod } from "../../../methods/block/blocks";
 import { SoftImpute } from "../../../methods/proximal/soft-impute";
 import { checkBlockMethod } from "../../../solve/blocks/block-solver";
-import { warnIfLopsided } from "../nmf/balance";
+import { warnIfBadlyScaled } from "../nmf/balance";
 import { completeDensely, convexStart } from "./bounded";
 import { completeByRank } from "./by-rank";
 import { loadObserved, type ObservedInput, patternOf, readObserved } from "./observed";
@@ -193,7 +193,7 @@ function plan(observed: ObservedInput, given: CompletionOptions): Job<Completion
     footprint: [source, { floats: 6 * source.entries }, footprint],
     *run(session) {
       const M = loadObserved(session, source);
-      warnIfLopsided(session, source.name, M);
+      warnIfBadlyScaled(session, source.name, M);
       const fitted = yield* solve(session, M);
       return {
         ...fitted,

@@ -1,15 +1,11 @@
 import { brief } from "../../../core/checks/errors";
 import type { Columns } from "../../../core/oracles/oracles";
 import type { Session } from "../../../core/runtime/session";
-import { entriesIn } from "../../../linalg/input/load";
 
 /** A sum of squared errors hardly sees the other columns once one is hundreds of times their size. */
-export function warnIfLopsided(session: Session, name: string, X: Columns): void {
-  const entries = entriesIn(session, X);
-  const startOf = (j: number): number =>
-    X.starts ? session.workspace.i32[(X.starts >>> 2) + j] : j * X.rows;
+export function warnIfBadlyScaled(session: Session, name: string, X: Columns): void {
   const sizes = Float64Array.from({ length: X.cols }, (_, j) => {
-    const column = entries.slice(startOf(j), startOf(j + 1));
+    const column = X.at(j);
     return column.norm() / Math.sqrt(column.length) || 0;
   });
   const sorted = sizes.filter((size) => size > 0).sort();

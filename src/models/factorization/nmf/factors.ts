@@ -12,13 +12,13 @@ import { gemm } from "../../../linalg/dense/gemm";
 import { ThinProducts } from "../../../linalg/dense/thin-products";
 import { entriesIn, forEachEntry, loadMatrix } from "../../../linalg/input/load";
 import type { Matrix, MatrixSource } from "../../../linalg/input/matrix-input";
-import { warnIfLopsided } from "./balance";
+import { warnIfBadlyScaled } from "./balance";
 
 function loadNonnegative(session: Session, source: MatrixSource): Columns {
   const X = loadMatrix(session, source);
   const entries = entriesIn(session, X);
   checkMagnitude(source.name, entries);
-  warnIfLopsided(session, source.name, X);
+  warnIfBadlyScaled(session, source.name, X);
   if (entries.length === 0 || entries.get(entries.argmin()) >= 0) return X;
   forEachEntry(session, X, (i, j, value) => {
     if (value < 0)

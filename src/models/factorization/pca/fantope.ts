@@ -45,7 +45,7 @@ function objectiveOf(session: Session, C: Covariance, lambda: number, gamma: num
     kind: "smooth",
     name: "sparsePca",
     dimension: 2 * half,
-    traits: {},
+    traits: { tolerance: 1e-6 },
     bind: () => ({ gradient, value: (x) => gradient(spare, x) }),
   };
 }
@@ -67,7 +67,7 @@ export function* solveOnFantope(
   pair.slice(0, half).copy(gemm(phi, "AB'", axes, axes).flat);
   const zeros = new Float64Array(half);
   const problem = {
-    smooth: { ...objectiveOf(session, C, lambda, gamma), tolerance: 1e-6 },
+    smooth: objectiveOf(session, C, lambda, gamma),
     penalty: separableSum([
       [fantope(count), half],
       [l1Norm(lambda), half],

@@ -4,12 +4,24 @@ import { report } from "../../../core/runtime/report";
 import type { MatrixInput } from "../../../linalg/input/matrix-input";
 import { DESIGN_OPTIONS } from "../data";
 import { DesignMatrix } from "../design";
+import type { WithAnyLoss } from "../family";
 import { FAMILY_OPTIONS, readFamily } from "../family";
 import { REGRESSION_METHOD } from "../fitter";
-import type { CrossValidation, CrossValidationOptions, Label } from "../types";
+import type {
+  CrossValidation,
+  CrossValidationOptions,
+  Extended,
+  ExtendedOptions,
+  Label,
+  RegressionFit,
+} from "../types";
 import { FOLD_OPTIONS, readSearch, validate } from "./validate";
 
-function plan(X: MatrixInput, y: ArrayLike<Label>, given?: CrossValidationOptions): Job<CrossValidation> {
+function plan(
+  X: MatrixInput,
+  y: ArrayLike<Label>,
+  given?: WithAnyLoss<CrossValidationOptions>,
+): Job<CrossValidation> {
   const options = readOptions("crossValidate", given, [
     ...FOLD_OPTIONS,
     ...DESIGN_OPTIONS,
@@ -41,6 +53,8 @@ function plan(X: MatrixInput, y: ArrayLike<Label>, given?: CrossValidationOption
  * from `seed` and stratified by class, and each is standardized on its own training rows.
  */
 export const crossValidate: Solving<
-  [X: MatrixInput, y: ArrayLike<Label>, options?: CrossValidationOptions],
-  CrossValidation
-> = /* @__PURE__ */ solving(plan);
+  [X: MatrixInput, y: ArrayLike<Label>, options: ExtendedOptions<CrossValidationOptions>],
+  Omit<CrossValidation, "fit"> & { fit: Extended<RegressionFit> }
+> &
+  Solving<[X: MatrixInput, y: ArrayLike<Label>, options?: CrossValidationOptions], CrossValidation> =
+  /* @__PURE__ */ solving(plan);

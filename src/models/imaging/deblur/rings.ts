@@ -1,4 +1,4 @@
-import type { Matrix } from "../../linalg/input/matrix-input";
+import type { Matrix } from "../../../linalg/input/matrix-input";
 
 /** A kernel's nonzero taps, grouped by their distance from its centre, nearest first. The errors in a ring are taken to be alike. */
 export function ringsOf({ rows, cols, data }: Matrix): number[][] {

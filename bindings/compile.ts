@@ -1,5 +1,3 @@
-import { kernels, lean } from "../build/kernels-base64";
-
 type Bytes = Uint8Array<ArrayBuffer>;
 
 /** The loop would run in the interpreter, and take a tenth of a first call, so a runtime's own decoder is preferred. */
@@ -13,7 +11,4 @@ function decode(base64: string): Bytes {
 }
 
 /** Throws where SIMD WASM is missing or forbidden. */
-const compile = (base64: string): WebAssembly.Module => new WebAssembly.Module(decode(base64));
-
-export const compileAll = (): WebAssembly.Module => compile(kernels);
-export const compileLean = (): WebAssembly.Module => compile(lean);
+export const compile = (base64: string): WebAssembly.Module => new WebAssembly.Module(decode(base64));

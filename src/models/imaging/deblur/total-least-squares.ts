@@ -1,20 +1,20 @@
 // Gur, Sabach and Shtern's regularized structured total least squares: ½‖K(u) z − b‖² + penalty(z) + stiffness ‖u‖²/2, where K(u) is the given
 // kernel with each ring scaled by 1 + uᵢ. The paper's own K(u) leaves the given kernel out, and its image step has two misprints.
 
-import type { CheckedProblem } from "../../core/oracles/descriptions";
-import type { SmoothOracle } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import { linearModelOracle } from "../../functions/losses/linear-model";
-import { squaredRows } from "../../functions/losses/row-losses";
-import { Cholesky } from "../../linalg/dense/cholesky";
-import { DenseMatrix } from "../../linalg/dense/dense-matrix";
-import { gemm } from "../../linalg/dense/gemm";
-import type { Matrix } from "../../linalg/input/matrix-input";
-import { Convolver } from "../../linalg/operators/convolution";
-import { squaredNormBound } from "../../linalg/operators/operator";
-import type { Block, BlockProblem } from "../../methods/block/blocks";
-import { bindOwnBlock } from "../../solve/blocks/block-solver";
-import type { Planes } from "./image";
+import type { CheckedProblem } from "../../../core/oracles/descriptions";
+import type { SmoothOracle } from "../../../core/oracles/oracles";
+import type { Session } from "../../../core/runtime/session";
+import { linearModelOracle } from "../../../functions/losses/linear-model";
+import { squaredRows } from "../../../functions/losses/row-losses";
+import { Cholesky } from "../../../linalg/dense/cholesky";
+import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
+import { gemm } from "../../../linalg/dense/gemm";
+import type { Matrix } from "../../../linalg/input/matrix-input";
+import { Convolver } from "../../../linalg/operators/convolution";
+import { squaredNormBound } from "../../../linalg/operators/operator";
+import type { Block, BlockProblem } from "../../../methods/block/blocks";
+import { bindOwnBlock } from "../../../solve/blocks/block-solver";
+import type { Planes } from "../image";
 import { ringsOf } from "./rings";
 
 /** The image comes first. Fitting u first, to the blurred image, would drag the kernel toward no blur. */

@@ -1,57 +1,37 @@
-// How each loss reads the targets y.
+// The kinds of target y that a loss can take.
 
-import { checkList, readNonnegative } from "../../core/checks/arrays";
-import { MinimandError, show } from "../../core/checks/errors";
-import { checkPositive, optional, wrongType } from "../../core/checks/values";
-import { readTargets } from "../../functions/losses/linear-model";
-import { median, robustDeviation } from "../../functions/losses/robust";
-import {
-  huberRows,
-  logisticRows,
-  poissonRows,
-  type RowLossOf,
-  squaredRows,
-} from "../../functions/losses/row-losses";
-import { absoluteRows, censoredRows } from "../../functions/losses/smoothed-losses";
-import { type MatrixSource, perRow } from "../../linalg/input/matrix-input";
-import type { Label, RegressionFit } from "./types";
+import { checkList, readNonnegative } from "../../../core/checks/arrays";
+import { MinimandError, show } from "../../../core/checks/errors";
+import { wrongType } from "../../../core/checks/values";
+import { readTargets } from "../../../functions/losses/linear-model";
+import { median } from "../../../functions/losses/robust";
+import { type MatrixSource, perRow } from "../../../linalg/input/matrix-input";
+import type { Label } from "../types";
 
-export interface Response {
-  /** What a fit records about its loss. */
-  readonly fields: Pick<RegressionFit, "loss" | "classes" | "delta">;
+/** The targets as a loss takes them. */
+export interface Targets {
   readonly y: Float64Array;
-  readonly lossOf: RowLossOf;
+  readonly classes?: [Label, Label];
   /** A typical y, if the intercept can absorb a shift. Taking it out protects the digits of the residuals. */
   readonly level?: number;
   /** For a loss with no minimizer unless y > 0 somewhere or y ≤ 0 somewhere: the names of those two kinds of row. */
   readonly strata?: readonly [notPositive: string | undefined, positive: string];
 }
 
-export interface ResponseContext {
-  readonly X: MatrixSource;
-  readonly weights?: Float64Array;
-  readonly delta?: number;
-}
+export type TargetReader = (y: unknown, X: MatrixSource, weights?: Float64Array) => Targets;
 
-export type ResponseReader = (y: unknown, context: ResponseContext) => Response;
-
-function liveRows(values: Float64Array, weights?: Float64Array): Float64Array {
+export function liveRows(values: Float64Array, weights?: Float64Array): Float64Array {
   return weights ? values.filter((_, i) => weights[i] > 0) : values;
 }
 
-function shiftable(given: unknown, { X, weights }: ResponseContext): Pick<Response, "y" | "level"> {
+/** For a loss that depends only on the residuals. */
+export function shiftableTargets(given: unknown, X: MatrixSource, weights?: Float64Array): Targets {
   const y = readTargets("y", given, X);
   // The median of a few rows is enough, and no outlier can drag it away.
   const live = liveRows(y, weights);
   const stride = Math.ceil(live.length / 64);
   return { y, level: median(live.filter((_, i) => i % stride === 0)) };
 }
-
-export const squaredResponse: ResponseReader = (y, context) => ({
-  fields: { loss: "squared" },
-  ...shiftable(y, context),
-  lossOf: squaredRows,
-});
 
 function readLabels(y: unknown, X: MatrixSource): Label[] {
   const list = checkList("y", y, perRow(X));
@@ -81,7 +61,7 @@ function classesOf(labels: Label[], weights?: Float64Array): Label[] {
   return [...classes].sort((a, b) => (a < b ? -1 : 1));
 }
 
-export const logisticResponse: ResponseReader = (y, { X, weights }) => {
+export function twoClasses(y: unknown, X: MatrixSource, weights?: Float64Array): Targets {
   const labels = readLabels(y, X);
   const classes = classesOf(labels, weights);
   if (classes.length !== 2) {
@@ -97,14 +77,13 @@ export const logisticResponse: ResponseReader = (y, { X, weights }) => {
   const signs = new Float64Array(labels.length);
   for (let i = 0; i < signs.length; i++) signs[i] = labels[i] === classes[1] ? 1 : -1;
   return {
-    fields: { loss: "logistic", classes: [classes[0], classes[1]] },
+    classes: [classes[0], classes[1]],
     y: signs,
-    lossOf: logisticRows,
     strata: [`the class ${show(classes[0])}`, `the class ${show(classes[1])}`],
   };
-};
+}
 
-export const poissonResponse: ResponseReader = (given, { X, weights }) => {
+export function counts(given: unknown, X: MatrixSource, weights?: Float64Array): Targets {
   const y = readNonnegative("y", given, perRow(X));
   if (liveRows(y, weights).every((count) => count === 0)) {
     throw new MinimandError(
@@ -112,29 +91,9 @@ export const poissonResponse: ResponseReader = (given, { X, weights }) => {
       "y is zero everywhere, so no Poisson model fits best; it needs a positive count",
     );
   }
-  return {
-    fields: { loss: "poisson" },
-    y,
-    lossOf: poissonRows,
-    strata: [undefined, "a positive count"],
-  };
-};
+  return { y, strata: [undefined, "a positive count"] };
+}
 
-export const huberResponse: ResponseReader = (given, context) => {
-  const { y, level } = shiftable(given, context);
-  const delta =
-    optional("delta", context.delta, checkPositive) ?? 1.345 * robustDeviation(liveRows(y, context.weights));
-  return { fields: { loss: "huber", delta }, y, level, lossOf: huberRows(delta) };
-};
-
-export const absoluteResponse: ResponseReader = (y, context) => ({
-  fields: { loss: "absolute" },
-  ...shiftable(y, context),
-  lossOf: absoluteRows,
-});
-
-export const censoredResponse: ResponseReader = (y, { X }) => ({
-  fields: { loss: "censored" },
-  y: readNonnegative("y", y, perRow(X)),
-  lossOf: censoredRows,
-});
+export function nonnegativeTargets(given: unknown, X: MatrixSource): Targets {
+  return { y: readNonnegative("y", given, perRow(X)) };
+}

@@ -1,0 +1,21 @@
+import type { Command } from "commander";
+import type { Invocation } from "./invocation";
+import type { Chart } from "./render/svg";
+
+/** What a subcommand found. Each part is made only if it is asked for. */
+export interface Answer {
+  /** What `--json` prints and `--save` stores. */
+  readonly result: object;
+  text(): string;
+  charts?(): Chart[];
+  output?(): string | Uint8Array;
+}
+
+export interface Subcommand<Own = object> {
+  readonly name: string;
+  readonly summary: string;
+  readonly example: string;
+  /** Adds its arguments and flags. */
+  define(command: Command): void;
+  run(job: Invocation<Own>, files: string[]): Promise<Answer>;
+}

@@ -1,0 +1,143 @@
+import type { CoordinatePenalty, CoordinateTerms } from "../../../core/oracles/coordinates";
+import type { Session } from "../../../core/runtime/session";
+import type { Indices, Vector } from "../../../core/runtime/vector";
+import type { CoordinatePenaltyOf, PenaltyLayout } from "./table";
+import { feasibleScale, TabledPenalty } from "./table";
+
+class GroupNorms extends TabledPenalty implements CoordinatePenalty {
+  readonly isConvex: boolean = true;
+  readonly order: Indices;
+  private readonly weights: Vector;
+  /** The gap ignores bounds other than 0, so it could not close where one of those holds. */
+  private readonly boundsAreCone: boolean;
+  private hasGap = false;
+
+  constructor(
+    session: Session,
+    layout: PenaltyLayout,
+    private readonly groups: readonly (readonly number[])[],
+    weightOfSize: (size: number) => number,
+  ) {
+    super(session, layout);
+    this.order = session.indices(layout.dimension).load(groups.flat());
+    this.weights = session.vector(layout.dimension);
+    for (const [id, members] of groups.entries()) {
+      for (const j of members) {
+        this.terms.shape.set(j, id);
+        this.weights.set(j, weightOfSize(members.length) * (layout.factors?.get(j) ?? 1));
+      }
+    }
+    const { lower, upper } = this.terms;
+    this.boundsAreCone = [lower, upper].every((side) =>
+      side.view().every((x) => x === 0 || !Number.isFinite(x)),
+    );
+  }
+
+  setLambda(lambda: number): void {
+    this.lambda = lambda;
+    this.terms.l1.affine(this.multiplier * lambda, this.weights);
+    this.hasGap = this.boundsAreCone && !this.hasFreeCoordinate(lambda);
+  }
+
+  override setNorms(norms: Vector): void {
+    super.setNorms(norms);
+    for (const members of this.groups) {
+      const norm = Math.sqrt(members.reduce((sum, j) => sum + norms.get(j) ** 2, 0));
+      for (const j of members) this.terms.inverseNorm.set(j, norm > 0 ? 1 / norm : 0);
+    }
+  }
+
+  linearize(w: Vector, terms: CoordinateTerms): number {
+    // A working set holds its groups together already.
+    const order = terms === this.terms ? this.order.ptr : 0;
+    return this.session.kernels.groupChange(w.ptr, 0, order, w.length, terms.ptr, terms.stride);
+  }
+
+  change(next: Vector, w: Vector, terms: CoordinateTerms): number {
+    return this.session.kernels.groupChange(next.ptr, w.ptr, 0, w.length, terms.ptr, terms.stride);
+  }
+
+  face(
+    slopes: Vector,
+    free: Vector,
+    stiffness: Vector,
+    w: Vector,
+    gradient: Vector,
+    terms: CoordinateTerms,
+  ): void {
+    this.session.kernels.groupFace(
+      slopes.ptr,
+      free.ptr,
+      stiffness.ptr,
+      w.ptr,
+      gradient.ptr,
+      w.length,
+      terms.ptr,
+      terms.stride,
+    );
+  }
+
+  addHessianProduct(out: Vector, d: Vector, stiffness: Vector, w: Vector, terms: CoordinateTerms): void {
+    this.session.kernels.groupHessianProduct(
+      out.ptr,
+      d.ptr,
+      stiffness.ptr,
+      w.ptr,
+      w.length,
+      terms.ptr,
+      terms.stride,
+    );
+  }
+
+  score(scores: Vector, w: Vector, gradient: Vector): number {
+    return this.session.kernels.groupScores(
+      scores.ptr,
+      w.ptr,
+      gradient.ptr,
+      this.order.ptr,
+      w.length,
+      this.terms.ptr,
+      this.terms.stride,
+    );
+  }
+
+  prox(out: Vector, z: Vector, step: number): void {
+    this.session.kernels.groupShrink(
+      out.copy(z).ptr,
+      step,
+      this.order.ptr,
+      z.length,
+      this.terms.ptr,
+      this.terms.stride,
+    );
+  }
+
+  criticalLambda(gradient: Vector): number {
+    this.setLambda(1);
+    return this.dualNorm(gradient);
+  }
+
+  private dualNorm(gradient: Vector): number {
+    return this.session.kernels.groupDualNorm(
+      gradient.ptr,
+      this.order.ptr,
+      gradient.length,
+      this.terms.ptr,
+      this.terms.stride,
+    );
+  }
+
+  gap(w: Vector, gradient: Vector, lossGap: (scale: number) => number): number | undefined {
+    if (!this.hasGap) return undefined;
+    const scale = feasibleScale(this.dualNorm(gradient));
+    return lossGap(scale) + this.linearize(w, this.terms) + scale * gradient.dot(w);
+  }
+}
+
+/** λ Σ factor weightOfSize(size) ‖w on the group‖, for groups that list every coordinate once. */
+export function groupTerms(
+  groups: readonly (readonly number[])[],
+  weightOfSize: (size: number) => number,
+): CoordinatePenaltyOf {
+  return (session, layout) => new GroupNorms(session, layout, groups, weightOfSize);
+}

@@ -1,0 +1,78 @@
+// The penalties of sparse regression, as tables of coordinate terms.
+
+import {
+  allocateTerms,
+  type CoordinatePenalty,
+  type CoordinateTerms,
+} from "../../../core/oracles/coordinates";
+import type { Box } from "../../../core/oracles/oracles";
+import type { Session } from "../../../core/runtime/session";
+import type { Vector } from "../../../core/runtime/vector";
+
+export interface PenaltyLayout {
+  readonly dimension: number;
+  /** Multiplies λ for each coordinate. Default 1. */
+  readonly factors?: Vector;
+  readonly bounds?: Box;
+  /** Multiplies the whole penalty. Default 1. */
+  readonly multiplier?: number;
+}
+
+export type CoordinatePenaltyOf = (session: Session, layout: PenaltyLayout) => CoordinatePenalty;
+
+/** The largest scale at which the slopes are dual feasible, less enough that rounding cannot undo it. */
+export function feasibleScale(dualNorm: number): number {
+  return dualNorm > 1 ? (1 - 2 * Number.EPSILON) / dualNorm : 1;
+}
+
+/** What all the tables share. */
+export abstract class TabledPenalty {
+  lambda = 0;
+  readonly terms: CoordinateTerms;
+  protected readonly multiplier: number;
+
+  constructor(
+    protected readonly session: Session,
+    protected readonly layout: PenaltyLayout,
+  ) {
+    this.terms = allocateTerms(session, layout.dimension);
+    this.multiplier = layout.multiplier ?? 1;
+    for (const row of [this.terms.l1, this.terms.l2, this.terms.shape]) row.fill(0);
+    this.terms.inverseNorm.fill(1);
+    this.resetBounds();
+  }
+
+  private resetBounds(): void {
+    const { lower, upper } = this.terms;
+    const { bounds } = this.layout;
+    if (bounds) lower.copy(bounds.lower);
+    else lower.fill(-Infinity);
+    if (bounds) upper.copy(bounds.upper);
+    else upper.fill(Infinity);
+  }
+
+  protected weigh(row: Vector, lambda: number): void {
+    if (this.layout.factors) row.affine(lambda, this.layout.factors);
+    else row.fill(lambda);
+  }
+
+  /** Whether some coordinate that can move has no penalty at all, which leaves no duality gap to compute. */
+  protected hasFreeCoordinate(lambda: number): boolean {
+    const { factors } = this.layout;
+    return lambda === 0 || (factors !== undefined && factors.countNonzero() < factors.length);
+  }
+
+  setNorms(norms: Vector): void {
+    this.resetBounds();
+    const [inverse, lower, upper] = [
+      this.terms.inverseNorm.view(),
+      this.terms.lower.view(),
+      this.terms.upper.view(),
+    ];
+    const view = norms.view();
+    for (let j = 0; j < view.length; j++) {
+      inverse[j] = view[j] > 0 ? 1 / view[j] : 0;
+      if (view[j] === 0) lower[j] = upper[j] = Math.min(Math.max(0, lower[j]), upper[j]);
+    }
+  }
+}

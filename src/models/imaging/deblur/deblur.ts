@@ -1,0 +1,76 @@
+import { readBounds } from "../../../core/checks/arrays";
+import { MinimandError } from "../../../core/checks/errors";
+import { checkMagnitude } from "../../../core/checks/magnitude";
+import { readOptions } from "../../../core/checks/options";
+import { checkChoice, checkFinite, checkNonnegative, optional } from "../../../core/checks/values";
+import { type Job, type Solving, solving } from "../../../core/runtime/entry";
+import { readDense } from "../../../linalg/input/matrix-input";
+import { estimateNoise, type ImageInput, readImage } from "../image";
+import { planElasticNet } from "./elastic-net";
+import type { DeblurOptions, Deblurring } from "./setting";
+import { planTotalVariation } from "./total-variation";
+
+function plan(given: ImageInput, givenOptions: DeblurOptions): Job<Deblurring> {
+  const options = readOptions("deblur", givenOptions, [
+    "kernel",
+    "kernelError",
+    "penalty",
+    "lambda",
+    "l1Ratio",
+    "noise",
+    "lower",
+    "upper",
+    "method",
+  ]);
+  const image = readImage("image", given, options.maxMemory);
+  const kernel = readDense("kernel", options.kernel);
+  const gain = kernel.data.reduce((sum, weight) => sum + weight);
+  if (!(gain > 1e-12 * kernel.data.reduce((sum, weight) => sum + Math.abs(weight), 0)))
+    throw new MinimandError(
+      "invalid-data",
+      `kernel adds up to ${gain}; a blur must add up to more than 0, and usually to 1`,
+    );
+  for (const name of ["lambda", "kernelError", "noise"] as const)
+    optional(name, options[name], checkNonnegative);
+  const [lower, upper] = (["lower", "upper"] as const).map((name) =>
+    optional(name, options[name], checkFinite),
+  );
+  readBounds({ lower, upper }, { length: 1, because: "" });
+  const { data } = image;
+  checkMagnitude(
+    "image",
+    data.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0),
+  );
+  const mean = data.reduce((sum, value) => sum + value) / data.length;
+  const deviation = Math.sqrt(data.reduce((sum, value) => sum + (value - mean) ** 2, 0) / data.length);
+  // An image with no noise to be seen still has its rounding.
+  const noise = options.noise ?? Math.max(estimateNoise(image), deviation / 200);
+  const penalty = checkChoice(
+    "penalty",
+    options.penalty ?? (options.method?.kind === "block method" ? "elasticNet" : "totalVariation"),
+    ["totalVariation", "elasticNet"],
+  );
+  if (penalty !== "elasticNet" && options.l1Ratio !== undefined)
+    throw new MinimandError("incompatible", 'l1Ratio needs penalty: "elasticNet"');
+  const setting = {
+    image,
+    kernel,
+    gain,
+    mean,
+    deviation,
+    noise,
+    least: lower ?? -Infinity,
+    most: upper ?? Infinity,
+  };
+  return (penalty === "elasticNet" ? planElasticNet : planTotalVariation)(setting, options);
+}
+
+/**
+ * Undoes a blur: minimizes ½‖kernel ∗ x − image‖² + λ TV(x), with TV as in `denoiseTv`, and x mirrored past its edges. With `kernelError`, the kernel is
+ * first corrected to the one that best explains the image's spectrum. The default tolerance is 1e-4.
+ *
+ * With the elastic net it minimizes ½‖K(u) ∗ x − image‖² + λ(α‖x‖₁ + (1 − α)‖x‖²/2) + (σ/kernelError)²‖u‖²/2, where K(u) scales each ring of the kernel
+ * by 1 + uᵢ, and x and the image are measured from the image's median: Gur, Sabach and Shtern, "Nested Alternating Minimization with FISTA for Non-Convex and Non-Smooth Optimization Problems".
+ */
+export const deblur: Solving<[image: ImageInput, options: DeblurOptions], Deblurring> =
+  /* @__PURE__ */ solving(plan);

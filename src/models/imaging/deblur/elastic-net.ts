@@ -1,0 +1,65 @@
+// Deblurring under an elastic net, with the errors of the kernel as a block of unknowns.
+
+import { checkShare } from "../../../core/checks/values";
+import { limitsOf } from "../../../core/runtime/driver";
+import { report } from "../../../core/runtime/report";
+import type { Job } from "../../../core/runtime/runner";
+import { elasticNetPenalty } from "../../../functions/penalties/penalties";
+import { paddedPixels } from "../../../linalg/operators/convolution";
+import type { BlockMethod } from "../../../methods/block/blocks";
+import { nestedAlternating } from "../../../methods/block/nested-alternating";
+import { box } from "../../../sets/box";
+import { checkBlockMethod, solveBlocks } from "../../../solve/blocks/block-solver";
+import { ringsOf } from "./rings";
+import type { DeblurOptions, Deblurring, DeblurSetting } from "./setting";
+import { restoreLevel } from "./setting";
+import { totalLeastSquares } from "./total-least-squares";
+
+/** A kernel's error that is too small to matter. */
+const EXACT = 1e-9;
+
+export function planElasticNet(
+  { image: given, kernel, gain, noise, least, most }: DeblurSetting,
+  options: DeblurOptions,
+): Job<Deblurring> {
+  const method = checkBlockMethod(
+    "method",
+    (options.method as BlockMethod | undefined) ?? nestedAlternating({ innerSteps: 100 }),
+  );
+  const l1Ratio = checkShare("l1Ratio", options.l1Ratio ?? 0);
+  // The penalty pulls toward the background. A pull toward 0 would darken the picture, and swell the kernel to make up for it.
+  const median = given.data.slice().sort()[given.data.length >> 1];
+  const [image, level] = [{ ...given, data: given.data.map((value) => value - median) }, median / gain];
+  const size = Math.sqrt(image.data.reduce((sum, value) => sum + value * value, 0) / image.data.length);
+  const lambda = options.lambda ?? ((5 * noise ** 2) / (size * (l1Ratio + (1 - l1Ratio) * size)) || 0);
+  const weights = {
+    stiffness: ((noise || 1) / (options.kernelError || EXACT)) ** 2,
+    ridge: lambda * (1 - l1Ratio),
+  };
+  const n = image.data.length;
+  return {
+    options,
+    footprint: [paddedPixels(image, kernel), { floats: ringsOf(kernel).length * n }],
+    *run(session) {
+      const problem = totalLeastSquares(
+        session,
+        image,
+        kernel,
+        { penalty: elasticNetPenalty(lambda, l1Ratio), set: box(least - level, most - level) },
+        weights,
+      );
+      const outcome = yield* solveBlocks(
+        session,
+        problem,
+        method,
+        limitsOf(session, { tolerance: 1e-4, maxIterations: 15_000 }),
+      );
+      return {
+        image: given.restore(restoreLevel(problem.blocks[0].start.toArray(), level, least, most)),
+        kernel: problem.kernel(),
+        lambda,
+        ...report(session, outcome, method.name),
+      };
+    },
+  };
+}

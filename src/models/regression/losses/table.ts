@@ -1,0 +1,80 @@
+// Every loss that a regression takes by name. The options, `predict`, saved models and the command all follow this table.
+
+import { checkPositive, optional } from "../../../core/checks/values";
+import type { RowLossOf } from "../../../functions/losses/kernel-rows";
+import { robustDeviation } from "../../../functions/losses/robust";
+import { huberRows, logisticRows, poissonRows, squaredRows } from "../../../functions/losses/row-losses";
+import { absoluteRows, censoredRows } from "../../../functions/losses/smoothed-losses";
+import type { Link } from "./links";
+import type { TargetReader } from "./targets";
+import { counts, nonnegativeTargets, shiftableTargets, twoClasses } from "./targets";
+
+export interface Loss {
+  /** The calls that take it: `"penalized"` is `regression` and its relatives, and `"subset"` is `l0Regression`. */
+  readonly models: readonly ("penalized" | "subset")[];
+  readonly targets: TargetReader;
+  /** An option of its own, which the fit records: its name, and its checked value given the targets that have weight. */
+  readonly parameter?: { readonly name: string; read(given: unknown, y: Float64Array): number };
+  rows(parameter: number): RowLossOf;
+  /** The prediction for η = b + x·w, if that is not η itself or a class. */
+  readonly inverseLink?: (eta: number) => number;
+  /** For a custom loss, whose fit must record it. */
+  readonly link?: Link;
+  readonly hasClasses?: boolean;
+  readonly hasKinks?: boolean;
+}
+
+/** These two stand apart so that a model that has one loss need not carry the rest. */
+export const SQUARED: Loss = {
+  models: ["penalized", "subset"],
+  targets: shiftableTargets,
+  rows: () => squaredRows,
+};
+export const LOGISTIC: Loss = {
+  models: ["penalized", "subset"],
+  targets: twoClasses,
+  rows: () => logisticRows,
+  hasClasses: true,
+};
+
+const LOSSES = {
+  squared: SQUARED,
+  logistic: LOGISTIC,
+  poisson: {
+    models: ["penalized"],
+    targets: counts,
+    rows: () => poissonRows,
+    inverseLink: (eta) => Math.exp(eta),
+  },
+  huber: {
+    models: ["penalized"],
+    targets: shiftableTargets,
+    parameter: {
+      name: "delta",
+      read: (given, y) => optional("delta", given, checkPositive) ?? 1.345 * robustDeviation(y),
+    },
+    rows: huberRows,
+  },
+  absolute: { models: ["subset"], targets: shiftableTargets, rows: () => absoluteRows, hasKinks: true },
+  censored: {
+    models: ["subset"],
+    targets: nonnegativeTargets,
+    rows: () => censoredRows,
+    inverseLink: (eta) => Math.max(eta, 0),
+    hasKinks: true,
+  },
+} satisfies Record<string, Loss>;
+
+export type LossName = keyof typeof LOSSES;
+
+export const lossOf = (name: LossName): Loss => LOSSES[name];
+
+/** The names that a kind of model takes, or all of them. */
+export function lossNames(model?: Loss["models"][number]): LossName[] {
+  return (Object.keys(LOSSES) as LossName[]).filter((name) => !model || lossOf(name).models.includes(model));
+}
+
+/** The options that belong to one loss or another. */
+export function lossParameters(): string[] {
+  return lossNames().flatMap((name) => lossOf(name).parameter?.name ?? []);
+}

@@ -1,0 +1,23 @@
+// The manual's table of methods is written from the registry, but for its column "for". `npx vitest run -u test/project` rewrites it.
+
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import * as library from "../../src/index";
+import { METHODS } from "../../src/methods/registry";
+import { NEEDS } from "../../src/solve/minimize/needs";
+
+const m = { ...library };
+
+test("the manual's table of methods is that of the registry", async () => {
+  const page = readFileSync("docs/minimize.md", "utf8");
+  const [table] = page.match(/^\| method \| for \|.*\n(\|.*\n)+/m);
+  const rows = Object.entries(METHODS).map(([name, { needs }]) => {
+    const purpose = table.match(new RegExp(`^\\| \`${name}\` \\| (.+?) \\|`, "m"))?.[1];
+    expect(purpose, `add a row that says what ${name} is for`).toBeDefined();
+    const words = needs.filter((need) => need !== "gradient").map((need) => NEEDS[need][0]);
+    const tolerance = (m[name]().defaults?.tolerance ?? 1e-8).toExponential();
+    return `| \`${name}\` | ${purpose} | ${words.join("; ")} | ${tolerance} |\n`;
+  });
+  const heading = "| method | for | needs | default tolerance |\n| --- | --- | --- | --- |\n";
+  await expect(page.replace(table, heading + rows.join(""))).toMatchFileSnapshot("../../docs/minimize.md");
+});

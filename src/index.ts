@@ -3,7 +3,6 @@ export { type ErrorCode, MinimandError } from "./core/checks/errors";
 export type { SolveOptions } from "./core/checks/options";
 export type { FeasibleSet, Method, Operator, Penalty, Smooth } from "./core/oracles/descriptions";
 export type { AtomList } from "./core/oracles/oracles";
-export type { Solving } from "./core/runtime/entry";
 export type {
   Certificate,
   CertificateKind,
@@ -13,6 +12,7 @@ export type {
   Result,
   Status,
 } from "./core/runtime/result";
+export type { Solving } from "./core/runtime/runner";
 export { composed, scaled, translated } from "./functions/calculus/calculus";
 export { conjugate, separableSum } from "./functions/calculus/penalty-calculus";
 export { maximumOf, moreauEnvelope, sumOf } from "./functions/calculus/smooth-calculus";

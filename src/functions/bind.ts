@@ -1,11 +1,8 @@
 // What every user of a function or a penalty needs: its kind and dimension checked.
 
-import { MinimandError } from "../core/checks/errors";
-import { checkKind } from "../core/checks/values";
-import type { FeasibleSet, Penalty, Smooth } from "../core/oracles/descriptions";
-import type { PenaltyOracle, SetOracle } from "../core/oracles/oracles";
-import type { PenaltyTraits } from "../core/oracles/traits";
-import type { Session } from "../core/runtime/session";
+import { checkKind, MinimandError } from "../core/checks";
+import type { FeasibleSet, Penalty, PenaltyOracle, PenaltyTraits, SetOracle, Smooth } from "../core/oracles";
+import type { Session } from "../core/runtime";
 
 export function checkSmooth(name: string, smooth: Smooth | undefined): Smooth {
   return checkKind(name, smooth, "smooth", "leastSquares(A, b) or smoothFunction({ value, gradient })");

@@ -1,6 +1,6 @@
 // Bregman kernels h that depend only on ‖x‖, so that ∇h(x) is a multiple of x. Each is ‖x‖²/2 near 0.
 
-import { dotDifferences, type Vector } from "../core/runtime/vector";
+import { dotDifferences, type Vector } from "../core/runtime";
 
 export interface RadialKernel {
   /** ∇h(x)/x, at this norm. */

@@ -1,13 +1,13 @@
-import { MinimandError } from "../core/checks/errors";
 import {
   checkBoolean,
   checkChoice,
   checkInteger,
   checkKeys,
   checkPositive,
+  MinimandError,
   optional,
   wrongType,
-} from "../core/checks/values";
+} from "../core/checks";
 
 /** A file's contents. Bytes may be gzipped. */
 export type FileInput = string | Uint8Array | ArrayBuffer;

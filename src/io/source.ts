@@ -1,7 +1,6 @@
 // The one place where input is unzipped and decoded, and its format is told.
 
-import { MinimandError } from "../core/checks/errors";
-import { wrongType } from "../core/checks/values";
+import { MinimandError, wrongType } from "../core/checks";
 import { gunzip } from "./formats/gzip";
 import { badFile, type FileInput, type Format, option, type ReadOptions, readFileOptions } from "./options";
 

@@ -1,7 +1,7 @@
 // What each method of `minimize` needs of a problem. A refusal lists the methods that would serve from this table, and the manual's table
 // is written from it. It holds no code, so a bundle carries only the methods that it calls.
 
-import type { Method, Need, Requirements } from "../core/oracles/descriptions";
+import type { Method, Need, Requirements } from "../core/oracles";
 
 /** In order of preference, with the needs of each under its default options. */
 export const METHODS = {

@@ -2,9 +2,8 @@
 // { "$": "Float64Array" or "Int32Array", values } for a typed array, and { "$": "number", value } for the
 // numbers that JSON lacks: "NaN", "Infinity", "-Infinity" and "-0". A key that starts with "$" gets another.
 
-import { MinimandError, show } from "../core/checks/errors";
-import { wrongType } from "../core/checks/values";
-import type { Result } from "../core/runtime/result";
+import { MinimandError, show, wrongType } from "../core/checks";
+import type { Result } from "../core/runtime";
 import { readModel } from "./regression/predict";
 import type { LinearModel, RegressionFit } from "./regression/types";
 

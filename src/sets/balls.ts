@@ -1,12 +1,9 @@
 // Balls of the lp norms, about 0.
 
-import { checkNonnegative, checkNumber } from "../core/checks/values";
-import type { FeasibleSet } from "../core/oracles/descriptions";
-import type { SetOracle } from "../core/oracles/oracles";
-import type { SetTraits } from "../core/oracles/traits";
+import { checkNonnegative, checkNumber } from "../core/checks";
+import type { FeasibleSet, SetOracle, SetTraits } from "../core/oracles";
 import { findRoot } from "../core/root";
-import type { Session } from "../core/runtime/session";
-import type { Vector } from "../core/runtime/vector";
+import type { Session, Vector } from "../core/runtime";
 import { maxNormBall } from "./box";
 
 export function l1BallOracle({ kernels }: Session, n: number, radius: number): SetOracle {

@@ -1,11 +1,9 @@
 // What every user of a set needs: its dimension checked, its size, and the oracles that follow from others.
 
-import { MinimandError } from "../core/checks/errors";
-import type { FeasibleSet } from "../core/oracles/descriptions";
-import type { SetOracle } from "../core/oracles/oracles";
+import { MinimandError } from "../core/checks";
+import type { FeasibleSet, SetOracle } from "../core/oracles";
 import { findRoot } from "../core/root";
-import type { Session } from "../core/runtime/session";
-import type { Vector } from "../core/runtime/vector";
+import type { Session, Vector } from "../core/runtime";
 
 export function bindSet(session: Session, set: FeasibleSet, n: number): SetOracle {
   if ((set.dimension ?? n) !== n)

@@ -1,8 +1,6 @@
-import { type BoundsInput, isList, readBounds, type VectorInput } from "../core/checks/arrays";
-import { checkNonnegative } from "../core/checks/values";
-import type { FeasibleSet } from "../core/oracles/descriptions";
-import type { Box, SetOracle } from "../core/oracles/oracles";
-import type { Session } from "../core/runtime/session";
+import { type BoundsInput, checkNonnegative, isList, readBounds, type VectorInput } from "../core/checks";
+import type { Box, FeasibleSet, SetOracle } from "../core/oracles";
+import type { Session } from "../core/runtime";
 
 export function uniformBox(session: Session, n: number, lower: number, upper: number): Box {
   return { lower: session.vector(n).fill(lower), upper: session.vector(n).fill(upper) };

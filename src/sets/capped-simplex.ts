@@ -1,9 +1,14 @@
-import { isList, readNonnegative, type VectorInput } from "../core/checks/arrays";
-import { MinimandError } from "../core/checks/errors";
-import { checkInteger, checkNonnegative, checkPositive } from "../core/checks/values";
-import type { FeasibleSet } from "../core/oracles/descriptions";
-import type { Box, SetOracle } from "../core/oracles/oracles";
-import type { Session } from "../core/runtime/session";
+import {
+  checkInteger,
+  checkNonnegative,
+  checkPositive,
+  isList,
+  MinimandError,
+  readNonnegative,
+  type VectorInput,
+} from "../core/checks";
+import type { Box, FeasibleSet, SetOracle } from "../core/oracles";
+import type { Session } from "../core/runtime";
 import { uniformBox } from "./box";
 
 /** Σx = total within bounds. Its vertex search needs the lower bounds finite. */

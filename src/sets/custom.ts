@@ -1,12 +1,17 @@
 // Sets and manifolds given by the caller's own oracles. Each callback fills `out`, which arrives zeroed.
 
-import { readVector, type VectorInput } from "../core/checks/arrays";
-import { finiteCallback } from "../core/checks/callback";
-import { MinimandError } from "../core/checks/errors";
-import { checkFunction, checkKeys, checkPositive, optional } from "../core/checks/values";
-import type { FeasibleSet } from "../core/oracles/descriptions";
-import type { SetOracle } from "../core/oracles/oracles";
-import type { Session } from "../core/runtime/session";
+import {
+  checkFunction,
+  checkKeys,
+  checkPositive,
+  finiteCallback,
+  MinimandError,
+  optional,
+  readVector,
+  type VectorInput,
+} from "../core/checks";
+import type { FeasibleSet, SetOracle } from "../core/oracles";
+import type { Session } from "../core/runtime";
 
 /** A closed convex set. Give at least one of the first three. */
 export interface CustomSet {

@@ -1,9 +1,6 @@
-import { readVector, type VectorInput } from "../core/checks/arrays";
-import { brief, MinimandError } from "../core/checks/errors";
-import type { FeasibleSet } from "../core/oracles/descriptions";
-import type { Columns, SetOracle } from "../core/oracles/oracles";
-import type { Session } from "../core/runtime/session";
-import type { Vector } from "../core/runtime/vector";
+import { brief, MinimandError, readVector, type VectorInput } from "../core/checks";
+import type { Columns, FeasibleSet, SetOracle } from "../core/oracles";
+import type { Session, Vector } from "../core/runtime";
 import { DenseMatrix } from "../linalg/dense/dense-matrix";
 import { symmetricEigen } from "../linalg/dense/eigen";
 import { type MatrixInput, perRow, readMatrixSource } from "../linalg/input/matrix-input";

@@ -1,7 +1,7 @@
 // Limits on sparsity and rank. Neither set is convex.
 
-import { checkInteger } from "../core/checks/values";
-import type { FeasibleSet } from "../core/oracles/descriptions";
+import { checkInteger } from "../core/checks";
+import type { FeasibleSet } from "../core/oracles";
 import { DenseMatrix } from "../linalg/dense/dense-matrix";
 import { mapSingularValues } from "../linalg/dense/svd";
 

@@ -1,11 +1,8 @@
 // Sets cut out by linear equations, by one linear inequality, and by the second-order cone.
 
-import { readVector, type VectorInput } from "../core/checks/arrays";
-import { brief, MinimandError } from "../core/checks/errors";
-import { checkFinite } from "../core/checks/values";
-import type { FeasibleSet } from "../core/oracles/descriptions";
-import type { SetOracle } from "../core/oracles/oracles";
-import type { Session } from "../core/runtime/session";
+import { brief, checkFinite, MinimandError, readVector, type VectorInput } from "../core/checks";
+import type { FeasibleSet, SetOracle } from "../core/oracles";
+import type { Session } from "../core/runtime";
 import { Qr } from "../linalg/dense/qr";
 import { loadMatrix, transposeOf } from "../linalg/input/load";
 import { type MatrixInput, perRow, readMatrixSource } from "../linalg/input/matrix-input";

@@ -1,6 +1,6 @@
 // Polytopes with a fast vertex search, on which a projection would be a quadratic program of its own.
 
-import type { FeasibleSet } from "../core/oracles/descriptions";
+import type { FeasibleSet } from "../core/oracles";
 import { DenseMatrix } from "../linalg/dense/dense-matrix";
 import { loadAsDense } from "../linalg/input/load";
 import { type MatrixInput, readMatrixSource } from "../linalg/input/matrix-input";

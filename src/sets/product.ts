@@ -1,9 +1,6 @@
-import { checkList } from "../core/checks/arrays";
-import { MinimandError } from "../core/checks/errors";
-import { checkInteger, checkKind } from "../core/checks/values";
-import type { FeasibleSet } from "../core/oracles/descriptions";
-import type { SetOracle } from "../core/oracles/oracles";
-import type { Vector } from "../core/runtime/vector";
+import { checkInteger, checkKind, checkList, MinimandError } from "../core/checks";
+import type { FeasibleSet, SetOracle } from "../core/oracles";
+import type { Vector } from "../core/runtime";
 import { bindSet } from "./bind";
 import { uniformBox } from "./box";
 

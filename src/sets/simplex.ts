@@ -1,7 +1,6 @@
-import { checkBoolean, checkKeys, checkPositive } from "../core/checks/values";
-import type { FeasibleSet } from "../core/oracles/descriptions";
-import type { SetOracle } from "../core/oracles/oracles";
-import type { Session } from "../core/runtime/session";
+import { checkBoolean, checkKeys, checkPositive } from "../core/checks";
+import type { FeasibleSet, SetOracle } from "../core/oracles";
+import type { Session } from "../core/runtime";
 import { uniformBox } from "./box";
 
 function simplexOracle(session: Session, n: number, radius: number, hasOrigin: boolean): SetOracle {

@@ -1,12 +1,9 @@
 // Sets of matrices, stored row by row, that are defined by singular values or eigenvalues. A vertex search needs
 // one extreme pair, where a projection needs them all.
 
-import { checkChoice, checkInteger, checkKeys, checkNonnegative, checkPositive } from "../core/checks/values";
-import type { FeasibleSet } from "../core/oracles/descriptions";
-import type { SetOracle } from "../core/oracles/oracles";
-import { finish } from "../core/runtime/entry";
-import type { Session } from "../core/runtime/session";
-import type { Vector } from "../core/runtime/vector";
+import { checkChoice, checkInteger, checkKeys, checkNonnegative, checkPositive } from "../core/checks";
+import type { FeasibleSet, SetOracle } from "../core/oracles";
+import { finish, type Session, type Vector } from "../core/runtime";
 import { DenseMatrix } from "../linalg/dense/dense-matrix";
 import { symmetricEigen } from "../linalg/dense/eigen";
 import { recompose, svd } from "../linalg/dense/svd";

@@ -1,7 +1,5 @@
-import type { FeasibleSet } from "../core/oracles/descriptions";
-import type { Manifold } from "../core/oracles/oracles";
-import type { Session } from "../core/runtime/session";
-import type { Vector } from "../core/runtime/vector";
+import type { FeasibleSet, Manifold } from "../core/oracles";
+import type { Session, Vector } from "../core/runtime";
 import { stiefelManifold } from "./stiefel";
 
 /** out = the unit u that maximizes ⟨z, u⟩ − threshold × ‖u‖₁. `out` may be z. */

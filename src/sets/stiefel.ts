@@ -1,10 +1,8 @@
 // The Stiefel manifold, with the polar retraction.
 
-import { checkInteger } from "../core/checks/values";
-import type { FeasibleSet } from "../core/oracles/descriptions";
-import type { Manifold } from "../core/oracles/oracles";
-import type { Session } from "../core/runtime/session";
-import type { Vector } from "../core/runtime/vector";
+import { checkInteger } from "../core/checks";
+import type { FeasibleSet, Manifold } from "../core/oracles";
+import type { Session, Vector } from "../core/runtime";
 import { TallProducts } from "../linalg/dense/tall-products";
 import { TangentProx } from "./tangent-prox";
 

@@ -1,5 +1,4 @@
-import type { Session } from "../core/runtime/session";
-import type { Vector } from "../core/runtime/vector";
+import type { Session, Vector } from "../core/runtime";
 import type { DenseMatrix } from "../linalg/dense/dense-matrix";
 import type { TallProducts } from "../linalg/dense/tall-products";
 import { conjugateGradient } from "../linalg/operators/conjugate-gradient";

@@ -1,15 +1,18 @@
 // Sets that bound a norm of Hx and leave H's null space free, as in Wang, Lu and Mazumder, "Frank-Wolfe Methods
 // with an Unbounded Feasible Region and Applications to Structured Learning".
 
-import { readVector, type VectorInput } from "../core/checks/arrays";
-import { MinimandError } from "../core/checks/errors";
-import { checkInteger, checkKeys, checkPositive, optional } from "../core/checks/values";
-import type { FeasibleSet } from "../core/oracles/descriptions";
-import type { SetOracle, Split } from "../core/oracles/oracles";
+import {
+  checkInteger,
+  checkKeys,
+  checkPositive,
+  MinimandError,
+  optional,
+  readVector,
+  type VectorInput,
+} from "../core/checks";
+import type { FeasibleSet, SetOracle, Split } from "../core/oracles";
+import type { Footprint, Session, Vector } from "../core/runtime";
 import { withSession } from "../core/runtime/entry";
-import type { Footprint } from "../core/runtime/footprint";
-import type { Session } from "../core/runtime/session";
-import type { Vector } from "../core/runtime/vector";
 import { DenseMatrix } from "../linalg/dense/dense-matrix";
 import { gemm } from "../linalg/dense/gemm";
 import { Qr } from "../linalg/dense/qr";

@@ -144,3 +144,19 @@ export function checkKeys<T extends object>(
   }
   return value;
 }
+
+/** For each option of an object, its check. */
+export type Checks<O> = { readonly [Name in keyof O]-?: (name: string, value: never) => unknown };
+
+/** A copy of the options passed to `owner`, which may have only the keys of `checks`. Each that is given has passed its check. */
+export function readFields<O extends object>(
+  owner: string,
+  given: O | undefined,
+  checks: Checks<O>,
+  noun?: string,
+): O {
+  const fields = { ...checkKeys(owner, given, Object.keys(checks), noun) };
+  for (const name of Object.keys(checks) as (keyof O & string)[])
+    optional(name, fields[name] as never, checks[name]);
+  return fields;
+}

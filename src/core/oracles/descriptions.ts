@@ -3,8 +3,8 @@
 
 import type { Bounds } from "../checks/arrays";
 import type { Halt, Limits, Steps } from "../runtime/driver";
-import type { Task } from "../runtime/entry";
 import type { Footprint } from "../runtime/footprint";
+import type { Task } from "../runtime/runner";
 import type { Session } from "../runtime/session";
 import type { Box, Composite, LinearOperator, PenaltyOracle, SetOracle, SmoothOracle } from "./oracles";
 import type { PenaltyTraits, SetTraits, SmoothTraits } from "./traits";

@@ -1,7 +1,7 @@
 // The one loop that runs every method, and the only place that can say "converged".
 
-import type { Task } from "./entry";
 import type { Certificate, CertificateKind, Status } from "./result";
+import type { Task } from "./runner";
 import type { Session } from "./session";
 import type { Vector } from "./vector";
 

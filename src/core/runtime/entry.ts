@@ -6,8 +6,6 @@ import type { Footprint } from "./footprint";
 import { type Job, type Solving, solvingOn, withSessionOn } from "./runner";
 import type { Session } from "./session";
 
-export { finish, type Job, type Solving, type Task } from "./runner";
-
 export function withSession<T>(
   options: SolveOptions,
   footprint: Footprint,

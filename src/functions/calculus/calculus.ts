@@ -1,8 +1,7 @@
 // The rules that apply to smooth functions and penalties alike.
 
-import { readVector, type VectorInput } from "../../core/checks/arrays";
-import { checkPositive } from "../../core/checks/values";
-import type { Penalty, Smooth } from "../../core/oracles/descriptions";
+import { checkPositive, readVector, type VectorInput } from "../../core/checks";
+import type { Penalty, Smooth } from "../../core/oracles";
 import { type OperatorInput, readOperator } from "../../linalg/operators/operator";
 import { checkSmooth } from "../bind";
 import { composedPenalty, scaledPenalty, translatedPenalty } from "./penalty-calculus";

@@ -1,8 +1,7 @@
 // The prox of h(x) = max over y in Y of ⟨Kx, y⟩, which has no closed form, by way of its dual.
 
-import type { DualForm, PenaltyOracle, SetOracle, Support } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import { dotDifferences, type Vector } from "../../core/runtime/vector";
+import type { DualForm, PenaltyOracle, SetOracle, Support } from "../../core/oracles";
+import { dotDifferences, type Session, type Vector } from "../../core/runtime";
 
 /** Dual steps between looks at the gap, each of which costs about one more. */
 const BATCH = 4;

@@ -1,11 +1,8 @@
 // Penalties made from others.
 
-import { checkList } from "../../core/checks/arrays";
-import { MinimandError } from "../../core/checks/errors";
-import { checkInteger } from "../../core/checks/values";
-import type { FeasibleSet, Operator, Penalty } from "../../core/oracles/descriptions";
-import type { LevelShape } from "../../core/oracles/traits";
-import type { Vector } from "../../core/runtime/vector";
+import { checkInteger, checkList, MinimandError } from "../../core/checks";
+import type { FeasibleSet, LevelShape, Operator, Penalty } from "../../core/oracles";
+import type { Vector } from "../../core/runtime";
 import { squaredNormBound } from "../../linalg/operators/operator";
 import { bindSet } from "../../sets/bind";
 import { checkDimension, checkPenalty, isConvexSet } from "../bind";

@@ -1,17 +1,16 @@
 // The oracles of c × f, for c > 0, with all the structure that those of f have.
 
-import type { CoordinatePenalty } from "../../core/oracles/coordinates";
 import type {
   ConcaveSplit,
+  CoordinatePenalty,
   CountPenalty,
   DualForm,
   PenaltyOracle,
   RowLoss,
   Smoothing,
   SmoothOracle,
-} from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+} from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 
 /** An object that reads and writes through to `base`, but for the members that `own` has. */
 function overlay<T extends object>(base: T, own: Partial<T>): T {

@@ -1,12 +1,16 @@
 // Smooth functions made from others.
 
-import { MinimandError } from "../../core/checks/errors";
-import { checkPositive } from "../../core/checks/values";
-import type { FeasibleSet, Operator, Penalty, Smooth } from "../../core/oracles/descriptions";
-import type { PenaltyOracle, SmoothOracle } from "../../core/oracles/oracles";
-import type { SmoothTraits } from "../../core/oracles/traits";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import { checkPositive, MinimandError } from "../../core/checks";
+import type {
+  FeasibleSet,
+  Operator,
+  Penalty,
+  PenaltyOracle,
+  Smooth,
+  SmoothOracle,
+  SmoothTraits,
+} from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 import { squaredNormBound } from "../../linalg/operators/operator";
 import { bindSet } from "../../sets/bind";
 import { bindPenalty, checkDimension, checkSmooth, isConvexSet } from "../bind";

@@ -1,4 +1,4 @@
-import type { Bounds } from "../../core/checks/arrays";
+import type { Bounds } from "../../core/checks";
 
 /** The step that balances truncation against rounding in a second-order difference. */
 const RELATIVE_STEP = 6e-6;

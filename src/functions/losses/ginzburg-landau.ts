@@ -1,8 +1,7 @@
 // The two parts of the Ginzburg-Landau energy on a graph.
 
-import type { Smooth } from "../../core/oracles/descriptions";
-import type { Columns } from "../../core/oracles/oracles";
-import type { Vector } from "../../core/runtime/vector";
+import type { Columns, Smooth } from "../../core/oracles";
+import type { Vector } from "../../core/runtime";
 import { quadraticOracle } from "./quadratic";
 
 /** u'Ku/2 + ⟨q, u⟩ + level, for a positive semidefinite K that is in the workspace already. */

@@ -1,8 +1,8 @@
 // A loss of a linear model, made from its kernel.
 
 import type { Kernels } from "../../../bindings/kernels";
-import type { RowLoss } from "../../core/oracles/oracles";
-import { Vector } from "../../core/runtime/vector";
+import type { RowLoss } from "../../core/oracles";
+import { Vector } from "../../core/runtime";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
 import { measureColumns } from "../../linalg/input/moments";
 

@@ -1,12 +1,14 @@
 // Smooth functions of the form loss(A x).
 
-import { readNonnegative, readVector, type VectorInput } from "../../core/checks/arrays";
-import { MinimandError } from "../../core/checks/errors";
-import { checkPositive } from "../../core/checks/values";
-import type { Smooth } from "../../core/oracles/descriptions";
-import type { LinearOperator, RowLoss, SmoothOracle } from "../../core/oracles/oracles";
-import type { SmoothTraits } from "../../core/oracles/traits";
-import type { Session } from "../../core/runtime/session";
+import {
+  checkPositive,
+  MinimandError,
+  readNonnegative,
+  readVector,
+  type VectorInput,
+} from "../../core/checks";
+import type { LinearOperator, RowLoss, Smooth, SmoothOracle, SmoothTraits } from "../../core/oracles";
+import type { Session } from "../../core/runtime";
 import { loadMatrix } from "../../linalg/input/load";
 import {
   type MatrixInput,

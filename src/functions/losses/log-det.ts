@@ -1,7 +1,5 @@
-import type { Smooth } from "../../core/oracles/descriptions";
-import type { SmoothOracle } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Smooth, SmoothOracle } from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 import { Cholesky } from "../../linalg/dense/cholesky";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
 import { gemm } from "../../linalg/dense/gemm";

@@ -1,8 +1,6 @@
-import type { VectorInput } from "../../core/checks/arrays";
-import type { Smooth } from "../../core/oracles/descriptions";
-import type { Columns, SmoothOracle } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { VectorInput } from "../../core/checks";
+import type { Columns, Smooth, SmoothOracle } from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 import { type MatrixInput, readMatrixSource } from "../../linalg/input/matrix-input";
 import { checkSquare, loadSymmetric } from "../../linalg/input/symmetric";
 import { readTargets } from "./linear-model";

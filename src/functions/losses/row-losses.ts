@@ -1,7 +1,7 @@
 // The losses of linear models, each summed over the rows with optional weights.
 
-import type { RowLoss } from "../../core/oracles/oracles";
-import type { Vector } from "../../core/runtime/vector";
+import type { RowLoss } from "../../core/oracles";
+import type { Vector } from "../../core/runtime";
 import type { RowLossOf } from "./kernel-rows";
 import { kernelRows, weightedMean } from "./kernel-rows";
 

@@ -1,6 +1,5 @@
-import type { Columns, SmoothOracle } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Columns, SmoothOracle } from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 import { transposeOf } from "../../linalg/input/load";
 import type { RowLossOf } from "./kernel-rows";
 

@@ -1,9 +1,14 @@
-import { isList } from "../../core/checks/arrays";
-import { receive } from "../../core/checks/callback";
-import { checkFunction, checkInteger, checkKeys, optional, wrongType } from "../../core/checks/values";
-import type { Smooth } from "../../core/oracles/descriptions";
-import type { Box, SmoothOracle } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
+import {
+  checkFunction,
+  checkInteger,
+  checkKeys,
+  isList,
+  optional,
+  receive,
+  wrongType,
+} from "../../core/checks";
+import type { Box, Smooth, SmoothOracle } from "../../core/oracles";
+import type { Session } from "../../core/runtime";
 import { differenceErrors, finiteDifferences, type ValueOf } from "./finite-differences";
 
 export interface SmoothFunction {

@@ -1,8 +1,8 @@
 // Losses with kinks, smoothed as in Wu, Bian and Xue, "Smoothing Fast Iterative Hard Thresholding Algorithm for
 // ℓ0 Regularized Nonsmooth Convex Regression Problem".
 
-import type { RowLoss, Smoothing } from "../../core/oracles/oracles";
-import type { Vector } from "../../core/runtime/vector";
+import type { RowLoss, Smoothing } from "../../core/oracles";
+import type { Vector } from "../../core/runtime";
 import { median, robustDeviation } from "./robust";
 
 export function createSmoothing(unit: number, spread?: number): Smoothing {

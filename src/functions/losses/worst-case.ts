@@ -1,10 +1,6 @@
-import type { VectorInput } from "../../core/checks/arrays";
-import { MinimandError } from "../../core/checks/errors";
-import { checkKind } from "../../core/checks/values";
-import type { FeasibleSet, Smooth } from "../../core/oracles/descriptions";
-import type { RowLoss, SetOracle } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import { checkKind, MinimandError, type VectorInput } from "../../core/checks";
+import type { FeasibleSet, RowLoss, SetOracle, Smooth } from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 import { loadMatrix } from "../../linalg/input/load";
 import { type MatrixInput, readMatrixSource } from "../../linalg/input/matrix-input";
 import { bindSet, diameterOf } from "../../sets/bind";

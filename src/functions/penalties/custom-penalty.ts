@@ -1,6 +1,5 @@
-import { finiteCallback } from "../../core/checks/callback";
-import { checkBoolean, checkFunction, checkKeys, wrongType } from "../../core/checks/values";
-import type { Penalty } from "../../core/oracles/descriptions";
+import { checkBoolean, checkFunction, checkKeys, finiteCallback, wrongType } from "../../core/checks";
+import type { Penalty } from "../../core/oracles";
 
 export interface CustomPenalty {
   /** May return Infinity outside its domain. */

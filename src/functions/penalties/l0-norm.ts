@@ -1,9 +1,13 @@
-import { checkList, isList, readNonnegative, type VectorInput } from "../../core/checks/arrays";
-import { checkKeys, checkNonnegative } from "../../core/checks/values";
-import type { Penalty } from "../../core/oracles/descriptions";
-import type { Box, CountPenalty, PenaltyOracle } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import {
+  checkKeys,
+  checkList,
+  checkNonnegative,
+  isList,
+  readNonnegative,
+  type VectorInput,
+} from "../../core/checks";
+import type { Box, CountPenalty, Penalty, PenaltyOracle } from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 import { uniformBox } from "../../sets/box";
 import { checkBoxHoldsZero } from "./coordinate/groups";
 

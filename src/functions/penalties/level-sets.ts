@@ -1,11 +1,8 @@
 // The level sets of the functions that can be the outer objective of a bilevel problem.
 
-import { MinimandError } from "../../core/checks/errors";
-import type { FeasibleSet, Penalty, Smooth } from "../../core/oracles/descriptions";
-import type { Columns, SetOracle } from "../../core/oracles/oracles";
-import type { LevelShape } from "../../core/oracles/traits";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import { MinimandError } from "../../core/checks";
+import type { Columns, FeasibleSet, LevelShape, Penalty, SetOracle, Smooth } from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 import { l1Ball, l2Ball } from "../../sets/balls";
 import { maxNormBall } from "../../sets/box";
 import { ellipsoidOracle } from "../../sets/ellipsoid";

@@ -1,12 +1,8 @@
 // Penalties made of logarithms and exponentials.
 
-import { MinimandError } from "../../core/checks/errors";
-import { checkInteger, checkNonnegative, checkPositive } from "../../core/checks/values";
-import type { Penalty } from "../../core/oracles/descriptions";
-import type { PenaltyOracle } from "../../core/oracles/oracles";
-import type { PenaltyTraits } from "../../core/oracles/traits";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import { checkInteger, checkNonnegative, checkPositive, MinimandError } from "../../core/checks";
+import type { Penalty, PenaltyOracle, PenaltyTraits } from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
 import { mapSingularValues, singularValues } from "../../linalg/dense/svd";
 

@@ -1,11 +1,8 @@
 // Norms, and powers of the Euclidean one.
 
-import { checkInteger, checkNonnegative } from "../../core/checks/values";
-import type { Penalty } from "../../core/oracles/descriptions";
-import type { PenaltyOracle } from "../../core/oracles/oracles";
-import type { LevelShape, PenaltyTraits } from "../../core/oracles/traits";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import { checkInteger, checkNonnegative } from "../../core/checks";
+import type { LevelShape, Penalty, PenaltyOracle, PenaltyTraits } from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
 import { mapSingularValues, singularValues } from "../../linalg/dense/svd";
 

@@ -1,11 +1,14 @@
 // The sparsity penalties of `minimize` that coordinate descent can also take. Each can be combined with a box.
 
-import { checkList, readNonnegative, type VectorInput } from "../../core/checks/arrays";
-import { checkNonnegative, checkShare } from "../../core/checks/values";
-import type { Penalty } from "../../core/oracles/descriptions";
-import type { ConcaveSplit, PenaltyOracle, SetOracle } from "../../core/oracles/oracles";
-import type { PenaltyTraits } from "../../core/oracles/traits";
-import type { Session } from "../../core/runtime/session";
+import {
+  checkList,
+  checkNonnegative,
+  checkShare,
+  readNonnegative,
+  type VectorInput,
+} from "../../core/checks";
+import type { ConcaveSplit, Penalty, PenaltyOracle, PenaltyTraits, SetOracle } from "../../core/oracles";
+import type { Session } from "../../core/runtime";
 import { shrinkOntoSphere } from "../../sets/sphere";
 import { elasticNetTerms } from "./coordinate/elastic-net";
 import { foldedConcaveTerms, readGamma } from "./coordinate/folded-concave";

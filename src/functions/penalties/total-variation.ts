@@ -1,8 +1,6 @@
-import { MinimandError } from "../../core/checks/errors";
-import { checkInteger, checkKeys, checkNonnegative } from "../../core/checks/values";
-import type { Penalty } from "../../core/oracles/descriptions";
-import type { Box, Support } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
+import { checkInteger, checkKeys, checkNonnegative, MinimandError } from "../../core/checks";
+import type { Box, Penalty, Support } from "../../core/oracles";
+import type { Session } from "../../core/runtime";
 import { gridDifferences, type PixelGrid } from "../../linalg/operators/images";
 import { supportOracle } from "../calculus/dual-prox";
 

@@ -1,4 +1,4 @@
-import { MinimandError, show } from "../../core/checks/errors";
+import { MinimandError, show } from "../../core/checks";
 import { badFile, counted, option } from "../options";
 import type { Source } from "../source";
 import { findLayout } from "../table/layout";

@@ -1,5 +1,5 @@
 import { Gunzip } from "fflate";
-import { MinimandError } from "../../core/checks/errors";
+import { MinimandError } from "../../core/checks";
 import { badFile, checkRoom } from "../options";
 
 /** Deflate shrinks by at most about a thousand times, so a piece this small cannot expand far. */

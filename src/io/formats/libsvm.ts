@@ -1,4 +1,4 @@
-import { MinimandError, show } from "../../core/checks/errors";
+import { MinimandError, show } from "../../core/checks";
 import { badFile, checkRoom } from "../options";
 import type { Source } from "../source";
 import { readPlain } from "../table/numerals";

@@ -1,6 +1,6 @@
 // The format of Boisvert, Pozo and Remington, "The Matrix Market Exchange Formats: Initial Design".
 
-import { show } from "../../core/checks/errors";
+import { show } from "../../core/checks";
 import type { Matrix } from "../../linalg/input/matrix-input";
 import { badFile, checkRoom } from "../options";
 import type { Source } from "../source";

@@ -1,6 +1,6 @@
 // NumPy's .npy format, versions 1 to 3.
 
-import { MinimandError, show } from "../../core/checks/errors";
+import { MinimandError, show } from "../../core/checks";
 import type { Matrix } from "../../linalg/input/matrix-input";
 import { badFile, checkRoom } from "../options";
 import type { Source } from "../source";

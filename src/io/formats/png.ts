@@ -1,7 +1,6 @@
 import { convertIndexedToRgb, type DecodedPng, decode, encode } from "fast-png";
 import { Unzlib } from "fflate";
-import { readVector } from "../../core/checks/arrays";
-import { checkInteger, checkKeys } from "../../core/checks/values";
+import { checkInteger, checkKeys, readVector } from "../../core/checks";
 import type { Image } from "../../models/imaging/image";
 import { badFile, checkRoom, type FileInput, type ReadOptions } from "../options";
 import { Source } from "../source";

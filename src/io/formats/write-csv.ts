@@ -1,5 +1,5 @@
 import Papa from "papaparse";
-import { checkList } from "../../core/checks/arrays";
+import { checkList } from "../../core/checks";
 
 /** A spreadsheet would run text that starts so as a formula. */
 const FORMULA = /^[\s\uFEFF]*[=+\-@＝＋－＠]|^[\t\r]/;

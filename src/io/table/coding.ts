@@ -1,7 +1,6 @@
 // How a table's columns become numbers.
 
-import { show } from "../../core/checks/errors";
-import { wrongType } from "../../core/checks/values";
+import { show, wrongType } from "../../core/checks";
 import { badFile, option } from "../options";
 import { type Column, foldName, type Table, textAt } from "./table";
 

@@ -1,8 +1,15 @@
 // From a table to the X and y of a model.
 
-import { checkList } from "../../core/checks/arrays";
-import { MinimandError, show } from "../../core/checks/errors";
-import { checkBoolean, checkChoice, checkKeys, optional, wrongType } from "../../core/checks/values";
+import {
+  checkBoolean,
+  checkChoice,
+  checkKeys,
+  checkList,
+  MinimandError,
+  optional,
+  show,
+  wrongType,
+} from "../../core/checks";
 import type { Matrix } from "../../linalg/input/matrix-input";
 import type { SparseMatrix } from "../formats/matrix-market";
 import { badFile, checkRoom, counted, option } from "../options";

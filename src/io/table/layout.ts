@@ -1,6 +1,6 @@
 // Works out, from the top of a delimited file, its delimiter, where its table starts, and whether that has a header.
 
-import { show } from "../../core/checks/errors";
+import { show } from "../../core/checks";
 import { badFile, option, type ReadOptions } from "../options";
 import { isDash, isDate, isMissing, readNumeral } from "./numerals";
 import { isBlank, type Row, rowsOf } from "./records";

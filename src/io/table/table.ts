@@ -1,6 +1,6 @@
 // A table, and the building of one from its cells.
 
-import { MinimandError, show } from "../../core/checks/errors";
+import { MinimandError, show } from "../../core/checks";
 import { badFile, option } from "../options";
 import { isDash, isDate, isFailure, isMissing, type Mark, readNumeral } from "./numerals";
 

@@ -1,5 +1,5 @@
 import type { Workspace } from "../../../bindings/workspace";
-import { Vector } from "../../core/runtime/vector";
+import { Vector } from "../../core/runtime";
 import type { DenseMatrix } from "./dense-matrix";
 
 /** The Cholesky factor of a positive definite matrix, which can gain and lose rows in O(size²) each. */

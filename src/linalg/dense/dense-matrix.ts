@@ -1,7 +1,7 @@
 import type { Pointer } from "../../../bindings/heap";
 import type { Workspace } from "../../../bindings/workspace";
-import type { Columns } from "../../core/oracles/oracles";
-import { type Indices, Vector } from "../../core/runtime/vector";
+import type { Columns } from "../../core/oracles";
+import { type Indices, Vector } from "../../core/runtime";
 
 /** A column-major matrix in a workspace, whose columns start `stride` entries apart. */
 export class DenseMatrix implements Columns {

@@ -1,4 +1,4 @@
-import { Vector } from "../../core/runtime/vector";
+import { Vector } from "../../core/runtime";
 import { DenseMatrix } from "./dense-matrix";
 import { accumulateReflectors, givens, makeReflector, nearerEigenvalue, sortDescending } from "./orthogonal";
 

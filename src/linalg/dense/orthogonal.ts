@@ -1,6 +1,6 @@
 // Reflections and rotations, from which the orthogonal factorizations are built.
 
-import type { Vector } from "../../core/runtime/vector";
+import type { Vector } from "../../core/runtime";
 import type { DenseMatrix } from "./dense-matrix";
 
 /**

@@ -1,5 +1,5 @@
 import type { Workspace } from "../../../bindings/workspace";
-import { Vector } from "../../core/runtime/vector";
+import { Vector } from "../../core/runtime";
 import { DenseMatrix } from "./dense-matrix";
 import { givens } from "./orthogonal";
 

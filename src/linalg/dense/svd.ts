@@ -1,4 +1,4 @@
-import { Vector } from "../../core/runtime/vector";
+import { Vector } from "../../core/runtime";
 import { DenseMatrix } from "./dense-matrix";
 import { gemm } from "./gemm";
 import {

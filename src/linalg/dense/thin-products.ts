@@ -1,6 +1,5 @@
-import type { Columns } from "../../core/oracles/oracles";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
+import type { Columns } from "../../core/oracles";
+import type { Session, Task } from "../../core/runtime";
 import { transposeOf } from "../input/load";
 import { DenseMatrix } from "./dense-matrix";
 import { gemm } from "./gemm";

@@ -1,7 +1,7 @@
 // A sparse matrix as triplets in ordinary arrays, for the work that comes before a solve.
 
-import type { Columns } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
+import type { Columns } from "../../core/oracles";
+import type { Session } from "../../core/runtime";
 import type { CscMatrix } from "../sparse/csc-matrix";
 import { forEachEntry, loadMatrix } from "./load";
 import { type MatrixInput, readDense } from "./matrix-input";

@@ -1,9 +1,8 @@
 // Copies a caller's matrix into a workspace, by columns, checking its values on the way.
 
-import { notFinite } from "../../core/checks/values";
-import type { Columns } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import { Vector } from "../../core/runtime/vector";
+import { notFinite } from "../../core/checks";
+import type { Columns } from "../../core/oracles";
+import { type Session, Vector } from "../../core/runtime";
 import { DenseMatrix } from "../dense/dense-matrix";
 import { CscMatrix } from "../sparse/csc-matrix";
 import type { Compressed, DenseSource, MatrixSource, SparseSource } from "./matrix-input";

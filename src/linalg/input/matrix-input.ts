@@ -1,16 +1,20 @@
 // The forms in which users pass a matrix, reduced to two: rows to read, or entries to visit.
 
 import {
+  checkChoice,
+  checkInteger,
   checkList,
   copyNumbers,
   isList,
   type Length,
+  MinimandError,
+  notFinite,
   numeric,
+  show,
   type VectorInput,
-} from "../../core/checks/arrays";
-import { MinimandError, show } from "../../core/checks/errors";
-import { checkChoice, checkInteger, notFinite, wrongType } from "../../core/checks/values";
-import { checkFootprint } from "../../core/runtime/footprint";
+  wrongType,
+} from "../../core/checks";
+import { checkFootprint } from "../../core/runtime";
 
 /** A dense matrix, row by row. */
 export interface Matrix {

@@ -1,5 +1,5 @@
-import type { Columns } from "../../core/oracles/oracles";
-import type { Indices, Vector } from "../../core/runtime/vector";
+import type { Columns } from "../../core/oracles";
+import type { Indices, Vector } from "../../core/runtime";
 
 export interface MomentOptions {
   /** The columns to measure, in this order. Default all. */

@@ -1,8 +1,8 @@
 // Input checks for matrices that must be symmetric.
 
-import { MinimandError } from "../../core/checks/errors";
-import type { Columns } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
+import { MinimandError } from "../../core/checks";
+import type { Columns } from "../../core/oracles";
+import type { Session } from "../../core/runtime";
 import { loadMatrix } from "./load";
 import type { MatrixSource } from "./matrix-input";
 

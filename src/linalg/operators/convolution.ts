@@ -1,8 +1,7 @@
 // Convolution of each channel of an image with a kernel whose centre is at half its size, rounded down. The image is mirrored past its edges.
 
-import type { LinearOperator } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import type { Indices, Vector } from "../../core/runtime/vector";
+import type { LinearOperator } from "../../core/oracles";
+import type { Indices, Session, Vector } from "../../core/runtime";
 import type { Matrix } from "../input/matrix-input";
 import { type Complex, Fourier, fourierSize } from "./fourier";
 import { type PixelGrid, planeOf } from "./images";

@@ -1,6 +1,5 @@
-import { MinimandError } from "../../core/checks/errors";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import { MinimandError } from "../../core/checks";
+import type { Session, Vector } from "../../core/runtime";
 import { DenseMatrix } from "../dense/dense-matrix";
 import { gemm } from "../dense/gemm";
 import { loadMatrix } from "../input/load";

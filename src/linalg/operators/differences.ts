@@ -1,5 +1,4 @@
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Session, Vector } from "../../core/runtime";
 import { Qr } from "../dense/qr";
 
 /**

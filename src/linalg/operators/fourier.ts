@@ -1,7 +1,6 @@
 // Fourier transforms of planes. A real transform is had by taking two real planes as the two parts of a complex one.
 
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Session, Vector } from "../../core/runtime";
 import { DenseMatrix } from "../dense/dense-matrix";
 
 export interface Complex {

@@ -1,8 +1,7 @@
 // Linear maps on images, which are stored channel by channel and then row by row.
 
-import type { LinearOperator } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { LinearOperator } from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 
 export interface PixelGrid {
   readonly rows: number;

@@ -1,7 +1,5 @@
-import type { LinearOperator } from "../../core/oracles/oracles";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { LinearOperator } from "../../core/oracles";
+import type { Session, Task, Vector } from "../../core/runtime";
 import { DenseMatrix } from "../dense/dense-matrix";
 import { diagonalize } from "../dense/eigen";
 import { Qr } from "../dense/qr";

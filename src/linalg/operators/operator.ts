@@ -1,12 +1,15 @@
 // Linear maps as arguments: a matrix, or the caller's own products.
 
-import { finiteCallback } from "../../core/checks/callback";
-import { brief, MinimandError } from "../../core/checks/errors";
-import { checkFunction, checkInteger, checkKeys } from "../../core/checks/values";
-import type { Operator } from "../../core/oracles/descriptions";
-import type { LinearOperator } from "../../core/oracles/oracles";
-import { finish } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
+import {
+  brief,
+  checkFunction,
+  checkInteger,
+  checkKeys,
+  finiteCallback,
+  MinimandError,
+} from "../../core/checks";
+import type { LinearOperator, Operator } from "../../core/oracles";
+import { finish, type Session } from "../../core/runtime";
 import { loadMatrix } from "../input/load";
 import { type MatrixInput, readMatrixSource } from "../input/matrix-input";
 import { eigenvalueBound } from "./lanczos";

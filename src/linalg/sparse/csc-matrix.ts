@@ -1,7 +1,7 @@
 import type { Pointer } from "../../../bindings/heap";
 import type { Workspace } from "../../../bindings/workspace";
-import type { Columns } from "../../core/oracles/oracles";
-import { Indices, Vector } from "../../core/runtime/vector";
+import type { Columns } from "../../core/oracles";
+import { Indices, Vector } from "../../core/runtime";
 
 /** Compressed sparse columns in a workspace, with no entry repeated. */
 export class CscMatrix implements Columns {

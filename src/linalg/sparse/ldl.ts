@@ -1,8 +1,6 @@
 // The factorization LDL' of a sparse quasi-definite matrix: one whose pivots have known signs in every order of elimination.
 
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Indices, Vector } from "../../core/runtime/vector";
+import type { Indices, Session, Task, Vector } from "../../core/runtime";
 import { DenseMatrix } from "../dense/dense-matrix";
 import { gemm } from "../dense/gemm";
 import type { Entries } from "../input/entries";

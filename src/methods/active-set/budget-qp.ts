@@ -1,7 +1,5 @@
-import type { Box } from "../../core/oracles/oracles";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Indices, Vector } from "../../core/runtime/vector";
+import type { Box } from "../../core/oracles";
+import type { Indices, Session, Task, Vector } from "../../core/runtime";
 import { Cholesky } from "../../linalg/dense/cholesky";
 import type { DenseMatrix } from "../../linalg/dense/dense-matrix";
 

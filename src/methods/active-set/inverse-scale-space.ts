@@ -1,8 +1,5 @@
-import type { Columns } from "../../core/oracles/oracles";
-import type { Assessment, Solver, Steps } from "../../core/runtime/driver";
-import type { Footprint } from "../../core/runtime/footprint";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Columns } from "../../core/oracles";
+import type { Assessment, Footprint, Session, Solver, Steps, Vector } from "../../core/runtime";
 import { Qr } from "../../linalg/dense/qr";
 import type { MatrixSource } from "../../linalg/input/matrix-input";
 import { measureColumns } from "../../linalg/input/moments";

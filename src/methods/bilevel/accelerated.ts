@@ -1,4 +1,4 @@
-import type { Session } from "../../core/runtime/session";
+import type { Session } from "../../core/runtime";
 import { Backtracking } from "../shared/backtracking";
 import { Momentum, overshoots } from "../shared/momentum";
 import { Tangent } from "../shared/tangent";

@@ -1,8 +1,6 @@
 // The paper's loop: approximate Φ at one level until it either meets the target or provably cannot, and then expand.
 
-import type { Halt } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Halt, Session, Vector } from "../../core/runtime";
 import { searchByProjection } from "../../sets/bind";
 import { Backtracking } from "../shared/backtracking";
 import { Tangent } from "../shared/tangent";

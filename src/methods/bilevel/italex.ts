@@ -1,8 +1,5 @@
-import { MinimandError } from "../../core/checks/errors";
-import { checkChoice, checkKeys, checkPositive, optional } from "../../core/checks/values";
-import type { Limits } from "../../core/runtime/driver";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
+import { checkChoice, checkKeys, checkPositive, MinimandError, optional } from "../../core/checks";
+import type { Limits, Session, Task } from "../../core/runtime";
 import { computeLipschitz } from "../shared/smoothness";
 import { accelerate } from "./accelerated";
 import { expand, type LevelSteps } from "./expansion";

@@ -1,6 +1,5 @@
-import type { Composite, SmoothOracle } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Composite, SmoothOracle } from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 import type { LevelSets } from "../../functions/penalties/level-sets";
 
 /** Minimize the outer function among the points whose inner value f + g is at most `target`. */

@@ -1,13 +1,8 @@
 // A function of several blocks as its methods see it, and the one loop that they all run.
 
-import { isList } from "../../core/checks/arrays";
-import { MinimandError } from "../../core/checks/errors";
-import { checkChoice, checkInteger } from "../../core/checks/values";
-import type { Composite } from "../../core/oracles/oracles";
-import type { Halt, Limits, Steps } from "../../core/runtime/driver";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import { checkChoice, checkInteger, isList, MinimandError } from "../../core/checks";
+import type { Composite } from "../../core/oracles";
+import type { Halt, Limits, Session, Steps, Task, Vector } from "../../core/runtime";
 
 /** h(v) = quadratic ‖v‖²/2 + quartic ‖v‖⁴/4, plus whatever does not depend on v. */
 export interface BlockKernel {

@@ -1,6 +1,5 @@
-import { MinimandError } from "../../core/checks/errors";
-import { checkChoice, checkInteger, checkKeys, optional } from "../../core/checks/values";
-import type { Session } from "../../core/runtime/session";
+import { checkChoice, checkInteger, checkKeys, MinimandError, optional } from "../../core/checks";
+import type { Session } from "../../core/runtime";
 import { CORNERED } from "../shared/backtracking";
 import { type BlockMethod, type BlockProblem, checkOrder, type Order, type Rule } from "./blocks";
 import { BlockGeometry } from "./geometry";

@@ -1,4 +1,4 @@
-import type { Vector } from "../../core/runtime/vector";
+import type { Vector } from "../../core/runtime";
 import type { Block, BlockMethod } from "./blocks";
 
 /**

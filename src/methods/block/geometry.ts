@@ -1,6 +1,5 @@
 import { findRoot } from "../../core/root";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Session, Vector } from "../../core/runtime";
 import { quarticKernel } from "../../functions/bregman";
 import { Tangent } from "../shared/tangent";
 import type { Block, BlockKernel } from "./blocks";

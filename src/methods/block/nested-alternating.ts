@@ -1,7 +1,5 @@
-import { checkChoice, checkInteger, checkKeys, checkPositive, optional } from "../../core/checks/values";
-import type { Halt, Limits } from "../../core/runtime/driver";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
+import { checkChoice, checkInteger, checkKeys, checkPositive, optional } from "../../core/checks";
+import type { Halt, Limits, Session, Task } from "../../core/runtime";
 import { fista } from "../proximal/fista";
 import { proximalGradient } from "../proximal/proximal-gradient";
 import { type Block, type BlockMethod, checkOrder, type Order } from "./blocks";

@@ -1,11 +1,8 @@
 // The surrogates of Section 4 of Hien, Phan and Gillis, each with the cap on its inertia that their Theorem 3 gives for ν = ½.
 
-import { MinimandError } from "../../core/checks/errors";
-import type { SmoothOracle } from "../../core/oracles/oracles";
-import type { Halt } from "../../core/runtime/driver";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import { MinimandError } from "../../core/checks";
+import type { SmoothOracle } from "../../core/oracles";
+import type { Halt, Session, Task, Vector } from "../../core/runtime";
 import { fistaSteps } from "../proximal/fista";
 import { CORNERED } from "../shared/backtracking";
 import { keepInSet } from "../shared/momentum";

@@ -1,4 +1,3 @@
-import { MinimandError } from "../../core/checks/errors";
 import {
   checkBoolean,
   checkChoice,
@@ -6,8 +5,9 @@ import {
   checkKeys,
   checkNumber,
   checkPositive,
+  MinimandError,
   optional,
-} from "../../core/checks/values";
+} from "../../core/checks";
 import { Momentum } from "../shared/momentum";
 import { type BlockMethod, checkOrder, type Order } from "./blocks";
 import { EXTRAPOLATIONS, SURROGATES, Surrogate, type SurrogateSettings } from "./surrogates";

@@ -1,9 +1,6 @@
-import { checkKeys, checkPositive, optional } from "../../core/checks/values";
-import type { Method } from "../../core/oracles/descriptions";
-import type { Composite, SmoothOracle } from "../../core/oracles/oracles";
-import type { Halt, Steps } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import { checkKeys, checkPositive, optional } from "../../core/checks";
+import type { Composite, Method, SmoothOracle } from "../../core/oracles";
+import type { Halt, Session, Steps, Vector } from "../../core/runtime";
 import { registered } from "../registry";
 import { CONTRADICTED, CORNERED, contradicts, initialStep } from "../shared/backtracking";
 import { keepInSet, overshoots } from "../shared/momentum";

@@ -1,9 +1,6 @@
-import { checkChoice, checkKeys, checkPositive, optional } from "../../core/checks/values";
-import type { Method } from "../../core/oracles/descriptions";
-import type { Composite, LinearConstraints } from "../../core/oracles/oracles";
-import type { Halt, Limits, Step, Steps } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import { checkChoice, checkKeys, checkPositive, optional } from "../../core/checks";
+import type { Composite, LinearConstraints, Method } from "../../core/oracles";
+import type { Halt, Limits, Session, Step, Steps, Vector } from "../../core/runtime";
 import { registered } from "../registry";
 import { initialStep } from "../shared/backtracking";
 import { AdaptiveFista } from "./adaptive-fista";

@@ -1,8 +1,5 @@
-import type { Composite, SmoothOracle } from "../../core/oracles/oracles";
-import type { Halt } from "../../core/runtime/driver";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Composite, SmoothOracle } from "../../core/oracles";
+import type { Halt, Session, Task, Vector } from "../../core/runtime";
 import { fistaSteps } from "../proximal/fista";
 
 export const CONFLICT: Halt = {

@@ -1,6 +1,5 @@
-import type { LinearConstraints, SmoothOracle } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { LinearConstraints, SmoothOracle } from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 
 /**
  * f(x) + ⟨p, r⟩ + c‖r‖²/2 + ‖x − centre‖²/2λ, where r = Ax less the point within the bounds that is nearest to Ax + p/c. With p

@@ -1,6 +1,4 @@
-import type { Assessment } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Assessment, Session, Vector } from "../../core/runtime";
 import { CovarianceUpdates } from "./covariance-updates";
 import type { Predictions } from "./predictions";
 import type { LinearProblem } from "./problem";

@@ -1,9 +1,13 @@
-import { checkKeys } from "../../core/checks/values";
-import type { CoordinatePenalty } from "../../core/oracles/coordinates";
-import type { Method } from "../../core/oracles/descriptions";
-import type { Box, Columns, Composite, RowLoss } from "../../core/oracles/oracles";
-import { type Assessment, type Limits, type Step, type Steps, subsolve } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
+import { checkKeys } from "../../core/checks";
+import type { Box, Columns, Composite, CoordinatePenalty, Method, RowLoss } from "../../core/oracles";
+import {
+  type Assessment,
+  type Limits,
+  type Session,
+  type Step,
+  type Steps,
+  subsolve,
+} from "../../core/runtime";
 import { elasticNetTerms } from "../../functions/penalties/coordinate/elastic-net";
 import { measureColumns } from "../../linalg/input/moments";
 import { registered } from "../registry";

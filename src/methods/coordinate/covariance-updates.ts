@@ -1,7 +1,5 @@
-import type { Columns } from "../../core/oracles/oracles";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Indices, Vector } from "../../core/runtime/vector";
+import type { Columns } from "../../core/oracles";
+import type { Indices, Session, Task, Vector } from "../../core/runtime";
 import { PANEL } from "./inner-products";
 import { KnownProducts, type ProductSource, productsOfRows } from "./known-products";
 import type { Predictions } from "./predictions";

@@ -1,6 +1,5 @@
-import type { Columns } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import type { Indices, Vector } from "../../core/runtime/vector";
+import type { Columns } from "../../core/oracles";
+import type { Indices, Session, Vector } from "../../core/runtime";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
 import { measureColumns } from "../../linalg/input/moments";
 import { InnerProducts, PANEL } from "./inner-products";

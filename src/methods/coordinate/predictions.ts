@@ -1,6 +1,5 @@
-import type { Columns, RowLoss } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Columns, RowLoss } from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 
 /** A linear model's predictions eta = X w + intercept, with the loss and its derivatives there. */
 export class Predictions {

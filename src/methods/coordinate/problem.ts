@@ -1,5 +1,4 @@
-import type { CoordinatePenalty } from "../../core/oracles/coordinates";
-import type { Columns, RowLoss } from "../../core/oracles/oracles";
+import type { Columns, CoordinatePenalty, RowLoss } from "../../core/oracles";
 
 /** Minimize unit × (loss(X w + intercept) + penalty(w)). */
 export interface LinearProblem {

@@ -1,7 +1,4 @@
-import { type Outcome, subsolve } from "../../core/runtime/driver";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import { type Outcome, type Session, subsolve, type Task, type Vector } from "../../core/runtime";
 import type { CoordinateSolver } from "./solver";
 
 export const NO_MINIMIZER =

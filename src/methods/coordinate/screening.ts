@@ -1,7 +1,5 @@
-import type { CoordinatePenalty } from "../../core/oracles/coordinates";
-import type { Columns } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import type { Indices, Vector } from "../../core/runtime/vector";
+import type { Columns, CoordinatePenalty } from "../../core/oracles";
+import type { Indices, Session, Vector } from "../../core/runtime";
 
 /**
  * The gradient X'slopes with safe screening. Since entry j was last computed it has moved by at most

@@ -1,6 +1,4 @@
-import type { Assessment, Limits, Solver, Steps } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Assessment, Limits, Session, Solver, Steps, Vector } from "../../core/runtime";
 import { CoordinateCertifier } from "./certifier";
 import { CovarianceUpdates } from "./covariance-updates";
 import { InnerSolver } from "./inner/inner-solver";

@@ -1,6 +1,5 @@
-import { allocateTerms, type CoordinatePenalty, type CoordinateTerms } from "../../core/oracles/coordinates";
-import type { Session } from "../../core/runtime/session";
-import type { Indices, Vector } from "../../core/runtime/vector";
+import { allocateTerms, type CoordinatePenalty, type CoordinateTerms } from "../../core/oracles";
+import type { Indices, Session, Vector } from "../../core/runtime";
 
 /**
  * The columns that the inner solver works on, in slots, with their coefficients and terms gathered to match.

@@ -1,10 +1,8 @@
 // The Frank-Wolfe methods that differ only in their choice of move.
 
-import { checkBoolean, checkKeys, checkPositive, optional } from "../../core/checks/values";
-import type { Method } from "../../core/oracles/descriptions";
-import type { AtomList, Composite, SetOracle } from "../../core/oracles/oracles";
-import type { Limits, Steps } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
+import { checkBoolean, checkKeys, checkPositive, optional } from "../../core/checks";
+import type { AtomList, Composite, Method, SetOracle } from "../../core/oracles";
+import type { Limits, Session, Steps } from "../../core/runtime";
 import type { MethodName } from "../registry";
 import { registered } from "../registry";
 import { ActiveSet } from "./iteration/active-set";

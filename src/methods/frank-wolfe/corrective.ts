@@ -1,7 +1,5 @@
-import type { Columns, Composite, LinearOperator, RowLoss, Split } from "../../core/oracles/oracles";
-import type { Halt, Steps } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Columns, Composite, LinearOperator, RowLoss, Split } from "../../core/oracles";
+import type { Halt, Session, Steps, Vector } from "../../core/runtime";
 import { Qr } from "../../linalg/dense/qr";
 import { ActiveSet } from "./iteration/active-set";
 import { atomsOf } from "./iteration/atoms";

@@ -1,8 +1,7 @@
 // The subproblems of the Riemannian method. Algorithm numbers are those of Chen and Fukuda.
 
-import type { Composite, Manifold, SetOracle } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Composite, Manifold, SetOracle } from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 
 export type Subproblem = "linear" | "proximal" | "subgradient";
 

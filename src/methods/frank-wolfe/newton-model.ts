@@ -1,8 +1,5 @@
-import type { Composite, SetOracle } from "../../core/oracles/oracles";
-import type { Step } from "../../core/runtime/driver";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import { dotDifferences, type Vector } from "../../core/runtime/vector";
+import type { Composite, SetOracle } from "../../core/oracles";
+import { dotDifferences, type Session, type Step, type Task, type Vector } from "../../core/runtime";
 import { FrankWolfeIteration } from "./iteration/iteration";
 import { createStepRule } from "./iteration/step-rules";
 import type { Variant } from "./iteration/variants";

@@ -1,7 +1,14 @@
-import { brief, MinimandError } from "../../core/checks/errors";
-import { checkChoice, checkKeys, checkNumber, checkPositive, optional } from "../../core/checks/values";
-import type { Method } from "../../core/oracles/descriptions";
-import type { Steps } from "../../core/runtime/driver";
+import {
+  brief,
+  checkChoice,
+  checkKeys,
+  checkNumber,
+  checkPositive,
+  MinimandError,
+  optional,
+} from "../../core/checks";
+import type { Method } from "../../core/oracles";
+import type { Steps } from "../../core/runtime";
 import { registered } from "../registry";
 import { atomsFootprint } from "./iteration/atoms";
 import { VARIANT_NAMES, type Variant } from "./iteration/variants";

@@ -1,13 +1,8 @@
 // Section and equation numbers are those of Gonçalves, Melo and Monteiro.
 
-import { MinimandError } from "../../core/checks/errors";
-import { checkBoolean, checkKeys, checkPositive, optional } from "../../core/checks/values";
-import type { Method } from "../../core/oracles/descriptions";
-import type { Composite, SetOracle } from "../../core/oracles/oracles";
-import type { Steps } from "../../core/runtime/driver";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import { checkBoolean, checkKeys, checkPositive, MinimandError, optional } from "../../core/checks";
+import type { Composite, Method, SetOracle } from "../../core/oracles";
+import type { Session, Steps, Task, Vector } from "../../core/runtime";
 import { diameterOf, searchByProjection } from "../../sets/bind";
 import { registered } from "../registry";
 import { LipschitzEstimate } from "../shared/smoothness";

@@ -1,7 +1,5 @@
-import type { SetOracle, SmoothOracle } from "../../core/oracles/oracles";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { SetOracle, SmoothOracle } from "../../core/oracles";
+import type { Session, Task, Vector } from "../../core/runtime";
 import { FrankWolfeIteration } from "./iteration/iteration";
 import type { LineOracle } from "./iteration/line";
 import { createStepRule } from "./iteration/step-rules";

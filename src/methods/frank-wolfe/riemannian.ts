@@ -1,17 +1,14 @@
-import { MinimandError } from "../../core/checks/errors";
 import {
   checkBoolean,
   checkChoice,
   checkInteger,
   checkKeys,
   checkPositive,
+  MinimandError,
   optional,
-} from "../../core/checks/values";
-import type { Method } from "../../core/oracles/descriptions";
-import type { Composite } from "../../core/oracles/oracles";
-import type { Halt, Steps } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+} from "../../core/checks";
+import type { Composite, Method } from "../../core/oracles";
+import type { Halt, Session, Steps, Vector } from "../../core/runtime";
 import { registered } from "../registry";
 import { LipschitzEstimate } from "../shared/smoothness";
 import { Geometry, type Subproblem } from "./geometry";

@@ -1,8 +1,5 @@
-import type { Columns, Composite, RowLoss, SetOracle, Smoothing } from "../../core/oracles/oracles";
-import type { Halt, Step } from "../../core/runtime/driver";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Columns, Composite, RowLoss, SetOracle, Smoothing } from "../../core/oracles";
+import type { Halt, Session, Step, Task, Vector } from "../../core/runtime";
 import { diameterOf } from "../../sets/bind";
 import { LipschitzEstimate } from "../shared/smoothness";
 import type { Variant } from "./iteration/variants";

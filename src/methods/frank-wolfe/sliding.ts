@@ -1,16 +1,18 @@
-import { checkList, readVector, type VectorInput } from "../../core/checks/arrays";
-import { MinimandError } from "../../core/checks/errors";
 import {
   checkBoolean,
   checkChoice,
   checkInteger,
   checkKeys,
+  checkList,
   checkNonnegative,
   checkPositive,
+  MinimandError,
   optional,
-} from "../../core/checks/values";
-import type { Method } from "../../core/oracles/descriptions";
-import type { Limits, Steps } from "../../core/runtime/driver";
+  readVector,
+  type VectorInput,
+} from "../../core/checks";
+import type { Method } from "../../core/oracles";
+import type { Limits, Steps } from "../../core/runtime";
 import { registered } from "../registry";
 import { atomsFootprint } from "./iteration/atoms";
 import { VARIANT_NAMES, type Variant } from "./iteration/variants";

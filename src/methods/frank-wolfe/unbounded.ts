@@ -1,11 +1,6 @@
-import { MinimandError } from "../../core/checks/errors";
-import { checkChoice, checkKeys, checkPositive, optional } from "../../core/checks/values";
-import { combineAtoms } from "../../core/oracles/atom-list";
-import type { Method } from "../../core/oracles/descriptions";
-import type { Composite, Split } from "../../core/oracles/oracles";
-import type { Halt, Steps } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
-import { dotDifferences, type Vector } from "../../core/runtime/vector";
+import { checkChoice, checkKeys, checkPositive, MinimandError, optional } from "../../core/checks";
+import { type Composite, combineAtoms, type Method, type Split } from "../../core/oracles";
+import { dotDifferences, type Halt, type Session, type Steps, type Vector } from "../../core/runtime";
 import { registered } from "../registry";
 import { Backtracking, initialStep } from "../shared/backtracking";
 import { computeLipschitz } from "../shared/smoothness";

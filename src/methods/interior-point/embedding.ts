@@ -4,9 +4,7 @@
 //
 // If τ stays positive, (x, z)/τ solves the program. If it vanishes, x or z is a ray that shows there is no solution.
 
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Session, Task, Vector } from "../../core/runtime";
 import type { KktSystem } from "./kkt-system";
 import type { OptimalityConditions } from "./optimality";
 

@@ -3,12 +3,12 @@ import {
   type Halt,
   type Limits,
   relativeError,
+  type Session,
   type Solver,
   type Steps,
-} from "../../core/runtime/driver";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+  type Task,
+  type Vector,
+} from "../../core/runtime";
 import { Embedding } from "./embedding";
 import { type KktPattern, KktSystem } from "./kkt-system";
 import { OptimalityConditions } from "./optimality";

@@ -1,6 +1,4 @@
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Session, Task, Vector } from "../../core/runtime";
 import { collectEntries, diagonalOf, type Entries, loadEntries } from "../../linalg/input/entries";
 import type { CscMatrix } from "../../linalg/sparse/csc-matrix";
 import { EliminationTree } from "../../linalg/sparse/elimination-tree";

@@ -1,8 +1,6 @@
 // What shows that a point solves a quadratic program, or that none does.
 
-import type { Assessment } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Assessment, Session, Vector } from "../../core/runtime";
 import type { CscMatrix } from "../../linalg/sparse/csc-matrix";
 import type { KktSystem } from "./kkt-system";
 import type { StandardForm } from "./standard-form";

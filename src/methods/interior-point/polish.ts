@@ -1,6 +1,4 @@
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Session, Task, Vector } from "../../core/runtime";
 import type { KktSystem } from "./kkt-system";
 import type { OptimalityConditions } from "./optimality";
 import type { StandardForm } from "./standard-form";

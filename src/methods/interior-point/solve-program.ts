@@ -1,8 +1,12 @@
-import { MinimandError } from "../../core/checks/errors";
-import { converge, limitsOf, type Outcome } from "../../core/runtime/driver";
-import type { Task } from "../../core/runtime/entry";
-import type { Footprint } from "../../core/runtime/footprint";
-import type { Session } from "../../core/runtime/session";
+import { MinimandError } from "../../core/checks";
+import {
+  converge,
+  type Footprint,
+  limitsOf,
+  type Outcome,
+  type Session,
+  type Task,
+} from "../../core/runtime";
 import type { MatrixSource } from "../../linalg/input/matrix-input";
 import { INTERIOR_LIMITS, InteriorPoint } from "./interior-point";
 import { isSemidefinite, planKkt } from "./kkt-system";

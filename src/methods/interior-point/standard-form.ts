@@ -1,6 +1,6 @@
 // Rewrites a quadratic program so that its numbers are near 1, and each constraint has one side.
 
-import type { Bounds } from "../../core/checks/arrays";
+import type { Bounds } from "../../core/checks";
 import { addProduct, collectEntries, diagonalOf, type Entries } from "../../linalg/input/entries";
 
 /** Minimize ½x'Px + q'x with lower ≤ Ax ≤ upper. */

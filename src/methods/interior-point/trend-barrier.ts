@@ -1,6 +1,4 @@
-import type { Assessment, Solver, Step, Steps } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Assessment, Session, Solver, Step, Steps, Vector } from "../../core/runtime";
 import type { Qr } from "../../linalg/dense/qr";
 import type { Differences } from "../../linalg/operators/differences";
 

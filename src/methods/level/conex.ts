@@ -1,5 +1,4 @@
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
+import type { Session, Task } from "../../core/runtime";
 import type { LevelSubproblem } from "./subproblem";
 
 const MOST_STEPS = 20_000;

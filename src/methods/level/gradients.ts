@@ -1,9 +1,8 @@
 // The gradient of the objective that each of the three algorithms steps against.
 
-import { MinimandError } from "../../core/checks/errors";
-import type { SmoothOracle } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import { MinimandError } from "../../core/checks";
+import type { SmoothOracle } from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 
 /** Writes the estimate for step k at x over the one before, and returns whether to report the step. */
 export type Estimator = (G: Vector, x: Vector, k: number) => boolean;

@@ -1,5 +1,3 @@
-import { readNonnegative, type VectorInput } from "../../core/checks/arrays";
-import { MinimandError } from "../../core/checks/errors";
 import {
   checkBoolean,
   checkChoice,
@@ -7,13 +5,13 @@ import {
   checkKeys,
   checkNumber,
   checkPositive,
+  MinimandError,
   optional,
-} from "../../core/checks/values";
-import type { CheckedProblem, Method } from "../../core/oracles/descriptions";
-import type { Composite, SmoothOracle } from "../../core/oracles/oracles";
-import type { Steps } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+  readNonnegative,
+  type VectorInput,
+} from "../../core/checks";
+import type { CheckedProblem, Composite, Method, SmoothOracle } from "../../core/oracles";
+import type { Session, Steps, Vector } from "../../core/runtime";
 import { registered } from "../registry";
 import { initialStep } from "../shared/backtracking";
 import { estimateLipschitz } from "../shared/smoothness";

@@ -1,5 +1,4 @@
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
+import type { Session, Task } from "../../core/runtime";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
 import { Qr } from "../../linalg/dense/qr";
 import type { LevelSubproblem } from "./subproblem";

@@ -1,8 +1,5 @@
-import type { Composite } from "../../core/oracles/oracles";
-import type { Halt } from "../../core/runtime/driver";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import { dotDifferences, type Vector } from "../../core/runtime/vector";
+import type { Composite } from "../../core/oracles";
+import { dotDifferences, type Halt, type Session, type Task, type Vector } from "../../core/runtime";
 import { CONTRADICTED, contradicts, curvatureOf, type Trial } from "../shared/backtracking";
 import type { LevelSubproblem, SubproblemSolver } from "./subproblem";
 

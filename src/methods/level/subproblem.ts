@@ -1,11 +1,5 @@
-import type {
-  Composite,
-  Inequalities,
-  InequalityOracle,
-  LinearConstraints,
-} from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Composite, Inequalities, InequalityOracle, LinearConstraints } from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
 
 /** A nonlinear constraint, or one side of a linear row. */

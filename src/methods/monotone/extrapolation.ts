@@ -5,10 +5,8 @@ import {
   checkNumber,
   checkPositive,
   optional,
-} from "../../core/checks/values";
-import type { Halt, Steps } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+} from "../../core/checks";
+import type { Halt, Session, Steps, Vector } from "../../core/runtime";
 import { type Inclusion, type MonotoneMethod, secantOf } from "./inclusion";
 
 export interface ExtrapolationOptions {

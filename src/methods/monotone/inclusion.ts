@@ -1,6 +1,4 @@
-import type { Limits, Steps } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Limits, Session, Steps, Vector } from "../../core/runtime";
 import type { InfeasibilityDetector } from "../constrained/infeasibility";
 
 /** 0 ∈ F(x) + B(x), as a method sees it. */

@@ -1,19 +1,16 @@
 // Equation numbers are those of Mukkamala, Ochs, Pock and Sabach.
 
-import { MinimandError } from "../../core/checks/errors";
 import {
   checkBoolean,
   checkChoice,
   checkKeys,
   checkNumber,
   checkPositive,
+  MinimandError,
   optional,
-} from "../../core/checks/values";
-import type { Method } from "../../core/oracles/descriptions";
-import type { Composite } from "../../core/oracles/oracles";
-import type { Steps } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
-import { dotDifferences, type Vector } from "../../core/runtime/vector";
+} from "../../core/checks";
+import type { Composite, Method } from "../../core/oracles";
+import { dotDifferences, type Session, type Steps, type Vector } from "../../core/runtime";
 import {
   cubicKernel,
   distancesBetween,

@@ -1,6 +1,5 @@
 // Equation numbers are those of Shen and Sun.
 
-import { MinimandError } from "../../core/checks/errors";
 import {
   checkBoolean,
   checkChoice,
@@ -9,12 +8,11 @@ import {
   checkNonnegative,
   checkNumber,
   checkPositive,
+  MinimandError,
   optional,
-} from "../../core/checks/values";
-import type { Method } from "../../core/oracles/descriptions";
-import type { Composite } from "../../core/oracles/oracles";
-import type { Steps } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
+} from "../../core/checks";
+import type { Composite, Method } from "../../core/oracles";
+import type { Session, Steps } from "../../core/runtime";
 import { registered } from "../registry";
 import { continuation } from "../shared/continuation";
 import { keepInSet, Momentum, overshoots } from "../shared/momentum";

@@ -1,8 +1,6 @@
-import { checkChoice, checkKeys, checkPositive, optional } from "../../core/checks/values";
-import type { Method } from "../../core/oracles/descriptions";
-import type { Composite } from "../../core/oracles/oracles";
-import type { Limits, Steps } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
+import { checkChoice, checkKeys, checkPositive, optional } from "../../core/checks";
+import type { Composite, Method } from "../../core/oracles";
+import type { Limits, Session, Steps } from "../../core/runtime";
 import { CONFLICT } from "../constrained/infeasibility";
 import { AugmentedLagrangian } from "../constrained/lagrangian";
 import { registered } from "../registry";

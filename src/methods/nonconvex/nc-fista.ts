@@ -1,6 +1,5 @@
 // Equation numbers are those of Liang, Monteiro and Sim.
 
-import { MinimandError } from "../../core/checks/errors";
 import {
   checkBoolean,
   checkChoice,
@@ -8,13 +7,11 @@ import {
   checkNonnegative,
   checkNumber,
   checkPositive,
+  MinimandError,
   optional,
-} from "../../core/checks/values";
-import type { Method } from "../../core/oracles/descriptions";
-import type { Composite } from "../../core/oracles/oracles";
-import type { Steps } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
-import { dotDifferences } from "../../core/runtime/vector";
+} from "../../core/checks";
+import type { Composite, Method } from "../../core/oracles";
+import { dotDifferences, type Session, type Steps } from "../../core/runtime";
 import { registered } from "../registry";
 import { CONTRADICTED, CORNERED } from "../shared/backtracking";
 import { keepInSet } from "../shared/momentum";

@@ -1,10 +1,8 @@
 // The implicit step of convex splitting: from u = y, a few sweeps toward the minimizer of H(u) + c‖u‖²/2 − ⟨r, u⟩. So many
 // sweeps are an exact step with an added term ‖u − y‖²/2 in some metric, which must be positive semidefinite.
 
-import type { Columns, PenaltyOracle, SmoothOracle } from "../../core/oracles/oracles";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Columns, PenaltyOracle, SmoothOracle } from "../../core/oracles";
+import type { Session, Task, Vector } from "../../core/runtime";
 import { conjugateGradient } from "../../linalg/operators/conjugate-gradient";
 
 export const PRECONDITIONERS = ["richardson", "jacobi", "dampedJacobi", "gaussSeidel", "exact"] as const;

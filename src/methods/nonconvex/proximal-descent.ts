@@ -1,10 +1,15 @@
 // Algorithms 3.1 and 3.2 of Kong, whose equation numbers these are. Everything is multiplied through by 2m, so the
 // subproblem is ψ = f + h + m‖· − z‖², its guessed modulus μ is m, and no value carries a factor 1/m.
 
-import type { Composite } from "../../core/oracles/oracles";
-import type { Halt, Step, Steps } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
-import { dotDifferences, type Vector } from "../../core/runtime/vector";
+import type { Composite } from "../../core/oracles";
+import {
+  dotDifferences,
+  type Halt,
+  type Session,
+  type Step,
+  type Steps,
+  type Vector,
+} from "../../core/runtime";
 import { CONTRADICTED, CORNERED } from "../shared/backtracking";
 import { keepInSet } from "../shared/momentum";
 import { Tangent } from "../shared/tangent";

@@ -1,7 +1,5 @@
-import type { Composite, ConcaveSplit, SmoothOracle } from "../../core/oracles/oracles";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Composite, ConcaveSplit, SmoothOracle } from "../../core/oracles";
+import type { Session, Task, Vector } from "../../core/runtime";
 import { computeLipschitz, estimateLipschitz, type LipschitzEstimate } from "../shared/smoothness";
 import { matrixSweep, type Preconditioner, richardson, type Sweep } from "./preconditioners";
 

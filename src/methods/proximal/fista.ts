@@ -1,8 +1,6 @@
-import { checkBoolean, checkKeys, checkPositive, optional } from "../../core/checks/values";
-import type { Method } from "../../core/oracles/descriptions";
-import type { Composite } from "../../core/oracles/oracles";
-import type { Steps } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
+import { checkBoolean, checkPositive, readFields } from "../../core/checks";
+import type { Composite, Method } from "../../core/oracles";
+import type { Session, Steps } from "../../core/runtime";
 import { registered } from "../registry";
 import { keepInSet, Momentum, overshoots } from "../shared/momentum";
 import { ForwardBackward, type StepOptions } from "./forward-backward";
@@ -44,11 +42,9 @@ export function* fistaSteps(
  * own, the extrapolated point is projected, so that the function is evaluated only in the set.
  */
 export function fista(options?: FistaOptions): Method {
-  const { lipschitz, restart } = checkKeys("fista", options, ["lipschitz", "restart"]);
-  optional("lipschitz", lipschitz, checkPositive);
-  optional("restart", restart, checkBoolean);
+  const checked = readFields("fista", options, { lipschitz: checkPositive, restart: checkBoolean });
   return {
     ...registered("fista"),
-    steps: (session, problem) => fistaSteps(session, problem, { lipschitz, restart }),
+    steps: (session, problem) => fistaSteps(session, problem, checked),
   };
 }

@@ -1,7 +1,5 @@
-import type { Composite } from "../../core/oracles/oracles";
-import type { Halt, Step } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Composite } from "../../core/oracles";
+import type { Halt, Session, Step, Vector } from "../../core/runtime";
 import { Backtracking } from "../shared/backtracking";
 import { Tangent } from "../shared/tangent";
 

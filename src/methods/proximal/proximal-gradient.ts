@@ -1,5 +1,5 @@
-import { checkKeys, checkPositive, optional } from "../../core/checks/values";
-import type { Method } from "../../core/oracles/descriptions";
+import { checkKeys, checkPositive, optional } from "../../core/checks";
+import type { Method } from "../../core/oracles";
 import { registered } from "../registry";
 import { ForwardBackward, type StepOptions } from "./forward-backward";
 

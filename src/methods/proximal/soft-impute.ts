@@ -1,7 +1,4 @@
-import type { Assessment, Solver, Steps } from "../../core/runtime/driver";
-import { finish } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import { Vector } from "../../core/runtime/vector";
+import { type Assessment, finish, type Session, type Solver, type Steps, Vector } from "../../core/runtime";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
 import { gemm } from "../../linalg/dense/gemm";
 import { svd } from "../../linalg/dense/svd";

@@ -1,9 +1,6 @@
-import { checkInteger, checkKeys } from "../../core/checks/values";
-import type { Method } from "../../core/oracles/descriptions";
-import type { Composite } from "../../core/oracles/oracles";
-import type { Steps } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
-import { dotDifferences } from "../../core/runtime/vector";
+import { checkInteger, checkKeys } from "../../core/checks";
+import type { Composite, Method } from "../../core/oracles";
+import { dotDifferences, type Session, type Steps } from "../../core/runtime";
 import { registered } from "../registry";
 import { CORNERED, initialStep } from "../shared/backtracking";
 

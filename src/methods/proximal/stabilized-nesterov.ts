@@ -1,8 +1,6 @@
-import { checkBoolean, checkKeys, checkPositive, optional } from "../../core/checks/values";
-import type { Method } from "../../core/oracles/descriptions";
-import type { Composite } from "../../core/oracles/oracles";
-import type { Steps } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
+import { checkBoolean, checkKeys, checkPositive, optional } from "../../core/checks";
+import type { Composite, Method } from "../../core/oracles";
+import type { Session, Steps } from "../../core/runtime";
 import { registered } from "../registry";
 import { Backtracking } from "../shared/backtracking";
 import { keepInSet, overshoots } from "../shared/momentum";

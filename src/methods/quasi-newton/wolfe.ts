@@ -1,4 +1,4 @@
-import type { Halt } from "../../core/runtime/driver";
+import type { Halt } from "../../core/runtime";
 import { CONTRADICTED, CORNERED } from "../shared/backtracking";
 
 /** f and its slope at a step along a line. */

@@ -1,5 +1,4 @@
-import type { Halt } from "../../core/runtime/driver";
-import type { Vector } from "../../core/runtime/vector";
+import type { Halt, Vector } from "../../core/runtime";
 
 /** A trial move d from a point where f has gradient g. */
 export interface Trial {

@@ -1,5 +1,5 @@
-import type { Composite } from "../../core/oracles/oracles";
-import { dotDifferences, type Vector } from "../../core/runtime/vector";
+import type { Composite } from "../../core/oracles";
+import { dotDifferences, type Vector } from "../../core/runtime";
 
 /** Nesterov's sequence t⁺ = (1 + √(1 + 4t²))/2, from t = 1. */
 export class Momentum {

@@ -1,5 +1,4 @@
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Session, Vector } from "../../core/runtime";
 
 /** The last solutions that count: three for a parabola, and one more to judge it by. */
 const DEPTH = 4;

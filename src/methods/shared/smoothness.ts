@@ -1,7 +1,5 @@
-import type { Composite, SmoothOracle } from "../../core/oracles/oracles";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Composite, SmoothOracle } from "../../core/oracles";
+import type { Session, Task, Vector } from "../../core/runtime";
 import { eigenvalueBound } from "../../linalg/operators/lanczos";
 import { initialStep } from "./backtracking";
 

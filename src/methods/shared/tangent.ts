@@ -1,6 +1,5 @@
-import type { SmoothOracle } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import { dotDifferences, type Vector } from "../../core/runtime/vector";
+import type { SmoothOracle } from "../../core/oracles";
+import { dotDifferences, type Session, type Vector } from "../../core/runtime";
 import { curvatureOf, initialStep, type Trial } from "./backtracking";
 
 /** The tangent of f at a point, and how f compares with it elsewhere. */

@@ -1,9 +1,6 @@
-import { MinimandError } from "../../core/checks/errors";
-import { checkChoice, checkKeys, checkPositive, optional } from "../../core/checks/values";
-import type { Method } from "../../core/oracles/descriptions";
-import type { Composite } from "../../core/oracles/oracles";
-import type { Limits, Steps } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
+import { checkChoice, checkKeys, checkPositive, MinimandError, optional } from "../../core/checks";
+import type { Composite, Method } from "../../core/oracles";
+import type { Limits, Session, Steps } from "../../core/runtime";
 import { registered } from "../registry";
 import { GradientSlidingIteration, type GradientSlidingSettings } from "./iteration";
 import { constantWeights, fallingWeights } from "./schedules";

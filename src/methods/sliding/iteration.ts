@@ -1,8 +1,6 @@
-import { MinimandError } from "../../core/checks/errors";
-import type { Composite, SmoothOracle, Support } from "../../core/oracles/oracles";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import { MinimandError } from "../../core/checks";
+import type { Composite, SmoothOracle, Support } from "../../core/oracles";
+import type { Session, Task, Vector } from "../../core/runtime";
 import { normSupport } from "../../functions/calculus/dual-prox";
 import { identityOperator } from "../../linalg/operators/operator";
 import { estimateLipschitz, type LipschitzEstimate } from "../shared/smoothness";

@@ -1,10 +1,14 @@
-import { receive } from "../../core/checks/callback";
-import { brief, MinimandError } from "../../core/checks/errors";
-import { checkFunction, checkNonnegative, checkPositive, optional } from "../../core/checks/values";
-import type { Method } from "../../core/oracles/descriptions";
-import type { Limits, Steps } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import {
+  brief,
+  checkFunction,
+  checkNonnegative,
+  checkPositive,
+  MinimandError,
+  optional,
+  receive,
+} from "../../core/checks";
+import type { Method } from "../../core/oracles";
+import type { Limits, Session, Steps, Vector } from "../../core/runtime";
 import { readThresholdingOptions, type ThresholdingOptions, thresholdingMethod } from "./method";
 import { residualScale } from "./scale";
 import type { Thresholder } from "./thresholder";

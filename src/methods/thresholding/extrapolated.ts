@@ -1,9 +1,7 @@
 // The iteration that IHT, FIHT and SFIHT share. Equation numbers are those of Wu, Bian and Xue, "Smoothing Fast
 // Iterative Hard Thresholding Algorithm for ℓ0 Regularized Nonsmooth Convex Regression Problem".
 
-import type { Steps } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Session, Steps, Vector } from "../../core/runtime";
 import { overshoots } from "../shared/momentum";
 import type { Thresholder } from "./thresholder";
 

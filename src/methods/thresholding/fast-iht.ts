@@ -1,5 +1,5 @@
-import { checkBoolean } from "../../core/checks/values";
-import type { Method } from "../../core/oracles/descriptions";
+import { checkBoolean } from "../../core/checks";
+import type { Method } from "../../core/oracles";
 import { extrapolatedSteps, fastSchedule } from "./extrapolated";
 import type { IhtOptions } from "./iht";
 import { checkAbove, DEFAULT_MARGIN, readThresholdingOptions, thresholdingMethod } from "./method";

@@ -1,4 +1,4 @@
-import type { Method } from "../../core/oracles/descriptions";
+import type { Method } from "../../core/oracles";
 import { extrapolatedSteps } from "./extrapolated";
 import {
   checkAbove,

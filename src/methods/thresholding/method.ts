@@ -1,11 +1,8 @@
 // What the hard-thresholding methods have in common as methods: their options, and continuation.
 
-import { brief } from "../../core/checks/errors";
-import { checkBoolean, checkKeys, checkNumber, checkPositive, optional } from "../../core/checks/values";
-import type { Method } from "../../core/oracles/descriptions";
-import type { Limits, Step, Steps } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import { brief, checkBoolean, checkKeys, checkNumber, checkPositive, optional } from "../../core/checks";
+import type { Method } from "../../core/oracles";
+import type { Limits, Session, Step, Steps, Vector } from "../../core/runtime";
 import type { MethodName } from "../registry";
 import { registered } from "../registry";
 import { continuation } from "../shared/continuation";

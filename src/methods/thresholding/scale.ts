@@ -1,5 +1,5 @@
-import type { Composite } from "../../core/oracles/oracles";
-import type { Vector } from "../../core/runtime/vector";
+import type { Composite } from "../../core/oracles";
+import type { Vector } from "../../core/runtime";
 
 /**
  * The unit of a count problem's tolerance and friction: the largest slope at 0, which is always feasible, or

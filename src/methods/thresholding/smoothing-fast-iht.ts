@@ -1,7 +1,5 @@
-import { brief } from "../../core/checks/errors";
-import { checkBoolean, checkChoice, checkNumber, checkPositive, optional } from "../../core/checks/values";
-import type { Method } from "../../core/oracles/descriptions";
-import type { Composite, Smoothing } from "../../core/oracles/oracles";
+import { brief, checkBoolean, checkChoice, checkNumber, checkPositive, optional } from "../../core/checks";
+import type { Composite, Method, Smoothing } from "../../core/oracles";
 import { Momentum } from "../shared/momentum";
 import { type ExtrapolationWeights, extrapolatedSteps, fallbackWeights } from "./extrapolated";
 import { checkAbove, readThresholdingOptions, type ThresholdingOptions, thresholdingMethod } from "./method";

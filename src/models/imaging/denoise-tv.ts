@@ -1,10 +1,16 @@
-import { readOptions, type SolveOptions } from "../../core/checks/options";
-import { checkNonnegative, optional } from "../../core/checks/values";
-import { converge, type Limits, limitsOf, type Solver } from "../../core/runtime/driver";
-import { type Job, type Solving, solving } from "../../core/runtime/entry";
-import { report } from "../../core/runtime/report";
-import type { Result } from "../../core/runtime/result";
-import type { Session } from "../../core/runtime/session";
+import { checkNonnegative, optional, readOptions, type SolveOptions } from "../../core/checks";
+import {
+  converge,
+  type Job,
+  type Limits,
+  limitsOf,
+  type Result,
+  report,
+  type Session,
+  type Solver,
+  type Solving,
+} from "../../core/runtime";
+import { solving } from "../../core/runtime/entry";
 import { DualProx } from "../../functions/calculus/dual-prox";
 import { imageSupport } from "../../functions/penalties/total-variation";
 import { estimateNoise, type Image, type ImageInput, type Planes, readImage } from "./image";

@@ -1,6 +1,6 @@
 // Weighted graphs, as lists of edges.
 
-import { MinimandError } from "../../core/checks/errors";
+import { MinimandError } from "../../core/checks";
 import { type MatrixInput, readDense, readMatrixSource } from "../../linalg/input/matrix-input";
 import { checkSquare } from "../../linalg/input/symmetric";
 import type { Planes } from "./image";

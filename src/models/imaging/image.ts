@@ -1,7 +1,6 @@
 // Images in and out. Inside, the channels are stored one after another.
 
-import { readVector, type VectorInput } from "../../core/checks/arrays";
-import { checkInteger, checkKeys } from "../../core/checks/values";
+import { checkInteger, checkKeys, readVector, type VectorInput } from "../../core/checks";
 import { robustDeviation } from "../../functions/losses/robust";
 import { type MatrixInput, readDense } from "../../linalg/input/matrix-input";
 import type { PixelGrid } from "../../linalg/operators/images";

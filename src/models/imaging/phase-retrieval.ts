@@ -1,13 +1,16 @@
-import { readNonnegative, readVector, type VectorInput } from "../../core/checks/arrays";
-import { MinimandError } from "../../core/checks/errors";
-import { readOptions, type SolveOptions } from "../../core/checks/options";
-import { checkNonnegative, optional } from "../../core/checks/values";
-import type { Method, Smooth } from "../../core/oracles/descriptions";
-import type { LinearOperator } from "../../core/oracles/oracles";
-import { type Job, type Solving, solving, type Task } from "../../core/runtime/entry";
-import type { Result } from "../../core/runtime/result";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import {
+  checkNonnegative,
+  MinimandError,
+  optional,
+  readNonnegative,
+  readOptions,
+  readVector,
+  type SolveOptions,
+  type VectorInput,
+} from "../../core/checks";
+import type { LinearOperator, Method, Smooth } from "../../core/oracles";
+import type { Job, Result, Session, Solving, Task, Vector } from "../../core/runtime";
+import { solving } from "../../core/runtime/entry";
 import { linearModelOracle } from "../../functions/losses/linear-model";
 import { intensityRows } from "../../functions/losses/row-losses";
 import { l1Norm } from "../../functions/penalties/penalties";

@@ -1,14 +1,17 @@
-import { checkList, isList } from "../../core/checks/arrays";
-import { MinimandError } from "../../core/checks/errors";
-import { readOptions, type SolveOptions } from "../../core/checks/options";
-import { checkInteger, checkKeys, checkPositive, optional } from "../../core/checks/values";
-import type { Method } from "../../core/oracles/descriptions";
-import type { Columns } from "../../core/oracles/oracles";
-import type { Outcome } from "../../core/runtime/driver";
-import { type Job, type Solving, solving } from "../../core/runtime/entry";
-import { worseOf } from "../../core/runtime/report";
-import type { Result } from "../../core/runtime/result";
-import type { Session } from "../../core/runtime/session";
+import {
+  checkInteger,
+  checkKeys,
+  checkList,
+  checkPositive,
+  isList,
+  MinimandError,
+  optional,
+  readOptions,
+  type SolveOptions,
+} from "../../core/checks";
+import type { Columns, Method } from "../../core/oracles";
+import { type Job, type Outcome, type Result, type Session, type Solving, worseOf } from "../../core/runtime";
+import { solving } from "../../core/runtime/entry";
 import { sumOf } from "../../functions/calculus/smooth-calculus";
 import { doubleWell, storedQuadratic } from "../../functions/losses/ginzburg-landau";
 import { loadMatrix } from "../../linalg/input/load";

@@ -1,11 +1,21 @@
-import { readVector, type VectorInput } from "../../core/checks/arrays";
-import { MinimandError } from "../../core/checks/errors";
-import type { SolveOptions } from "../../core/checks/options";
-import { checkInteger, optional } from "../../core/checks/values";
-import type { Outcome } from "../../core/runtime/driver";
-import { type Job, type Solving, solving } from "../../core/runtime/entry";
-import { FitReporter, report, worseOf } from "../../core/runtime/report";
-import type { Result } from "../../core/runtime/result";
+import {
+  checkInteger,
+  MinimandError,
+  optional,
+  readVector,
+  type SolveOptions,
+  type VectorInput,
+} from "../../core/checks";
+import {
+  FitReporter,
+  type Job,
+  type Outcome,
+  type Result,
+  report,
+  type Solving,
+  worseOf,
+} from "../../core/runtime";
+import { solving } from "../../core/runtime/entry";
 import { type Assets, marketFootprint, readAssets } from "./market";
 import { PORTFOLIO_METHOD, PortfolioSolver } from "./optimizer";
 import type { Portfolio } from "./portfolio";

@@ -1,8 +1,7 @@
-import { MinimandError } from "../../core/checks/errors";
-import type { Smooth } from "../../core/oracles/descriptions";
-import type { Columns } from "../../core/oracles/oracles";
-import { type Solving, solving } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
+import { MinimandError } from "../../core/checks";
+import type { Columns, Smooth } from "../../core/oracles";
+import type { Session, Solving } from "../../core/runtime";
+import { solving } from "../../core/runtime/entry";
 import { linearModelOracle } from "../../functions/losses/linear-model";
 import { logRows } from "../../functions/losses/row-losses";
 import { loadMatrix } from "../../linalg/input/load";

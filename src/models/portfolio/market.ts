@@ -3,18 +3,18 @@
 import {
   type Bounds,
   type BoundsInput,
+  brief,
+  checkKeys,
+  MinimandError,
   readBounds,
+  readOptions,
   readVector,
+  SOLVE_OPTIONS,
+  type SolveOptions,
   type VectorInput,
-} from "../../core/checks/arrays";
-import { brief, MinimandError } from "../../core/checks/errors";
-import { readOptions, SOLVE_OPTIONS, type SolveOptions } from "../../core/checks/options";
-import { checkKeys } from "../../core/checks/values";
-import type { Box } from "../../core/oracles/oracles";
-import { finish } from "../../core/runtime/entry";
-import type { Footprint } from "../../core/runtime/footprint";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+} from "../../core/checks";
+import type { Box } from "../../core/oracles";
+import { type Footprint, finish, type Session, type Vector } from "../../core/runtime";
 import { Cholesky } from "../../linalg/dense/cholesky";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
 import {

@@ -1,19 +1,18 @@
-import type { Bounds } from "../../core/checks/arrays";
-import { brief } from "../../core/checks/errors";
-import type { Box } from "../../core/oracles/oracles";
+import { type Bounds, brief } from "../../core/checks";
+import type { Box } from "../../core/oracles";
 import {
   type Assessment,
   converge,
   type Limits,
   limitsOf,
   type Outcome,
+  type Session,
   type Solver,
   type Step,
   type Steps,
-} from "../../core/runtime/driver";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+  type Task,
+  type Vector,
+} from "../../core/runtime";
 import { BudgetQp } from "../../methods/active-set/budget-qp";
 import { budgetOracle } from "../../sets/capped-simplex";
 import { type CheckedAssets, Market } from "./market";

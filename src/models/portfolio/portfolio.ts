@@ -1,9 +1,13 @@
-import { brief, MinimandError } from "../../core/checks/errors";
-import type { SolveOptions } from "../../core/checks/options";
-import { checkFinite, checkPositive, optional } from "../../core/checks/values";
-import { type Job, type Solving, solving } from "../../core/runtime/entry";
-import { report } from "../../core/runtime/report";
-import type { Result } from "../../core/runtime/result";
+import {
+  brief,
+  checkFinite,
+  checkPositive,
+  MinimandError,
+  optional,
+  type SolveOptions,
+} from "../../core/checks";
+import { type Job, type Result, report, type Solving } from "../../core/runtime";
+import { solving } from "../../core/runtime/entry";
 import { type Assets, marketFootprint, readAssets } from "./market";
 import { type Holdings, PORTFOLIO_METHOD, PortfolioSolver } from "./optimizer";
 

@@ -1,10 +1,6 @@
-import type { VectorInput } from "../../core/checks/arrays";
-import { checkMagnitude } from "../../core/checks/magnitude";
-import { readOptions, type SolveOptions } from "../../core/checks/options";
-import { converge, limitsOf } from "../../core/runtime/driver";
-import { type Job, type Solving, solving } from "../../core/runtime/entry";
-import { report } from "../../core/runtime/report";
-import type { Result } from "../../core/runtime/result";
+import { checkMagnitude, readOptions, type SolveOptions, type VectorInput } from "../../core/checks";
+import { converge, type Job, limitsOf, type Result, report, type Solving } from "../../core/runtime";
+import { solving } from "../../core/runtime/entry";
 import { leastSquares, readTargets } from "../../functions/losses/linear-model";
 import { l1Norm } from "../../functions/penalties/penalties";
 import { entriesIn, loadMatrix } from "../../linalg/input/load";

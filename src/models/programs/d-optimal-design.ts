@@ -1,5 +1,6 @@
-import { MinimandError } from "../../core/checks/errors";
-import { type Solving, solving } from "../../core/runtime/entry";
+import { MinimandError } from "../../core/checks";
+import type { Solving } from "../../core/runtime";
+import { solving } from "../../core/runtime/entry";
 import { describeLogDet } from "../../functions/losses/log-det";
 import { type MatrixInput, readMatrixSource } from "../../linalg/input/matrix-input";
 import { newtonFrankWolfe } from "../../methods/frank-wolfe/newton";

@@ -1,10 +1,15 @@
-import { readOptions, type SolveOptions } from "../../core/checks/options";
-import { checkKind } from "../../core/checks/values";
-import { converge, limitsOf, type Solver } from "../../core/runtime/driver";
-import { type Job, type Solving, solving } from "../../core/runtime/entry";
-import { report } from "../../core/runtime/report";
-import type { Result } from "../../core/runtime/result";
-import type { Vector } from "../../core/runtime/vector";
+import { checkKind, readOptions, type SolveOptions } from "../../core/checks";
+import {
+  converge,
+  type Job,
+  limitsOf,
+  type Result,
+  report,
+  type Solver,
+  type Solving,
+  type Vector,
+} from "../../core/runtime";
+import { solving } from "../../core/runtime/entry";
 import {
   addProduct,
   asMatrix,

@@ -1,12 +1,25 @@
-import { type BoundsInput, readBounds, readVector, type VectorInput } from "../../core/checks/arrays";
-import { MinimandError } from "../../core/checks/errors";
-import { readOptions, type SolveOptions } from "../../core/checks/options";
-import { checkKeys, optional } from "../../core/checks/values";
-import type { Method } from "../../core/oracles/descriptions";
-import { type Job, type Solving, solving, type Task } from "../../core/runtime/entry";
-import { report } from "../../core/runtime/report";
-import type { Residuals, Result } from "../../core/runtime/result";
-import type { Session } from "../../core/runtime/session";
+import {
+  type BoundsInput,
+  checkKeys,
+  MinimandError,
+  optional,
+  readBounds,
+  readOptions,
+  readVector,
+  type SolveOptions,
+  type VectorInput,
+} from "../../core/checks";
+import type { Method } from "../../core/oracles";
+import {
+  type Job,
+  type Residuals,
+  type Result,
+  report,
+  type Session,
+  type Solving,
+  type Task,
+} from "../../core/runtime";
+import { solving } from "../../core/runtime/entry";
 import { quadratic } from "../../functions/losses/quadratic";
 import {
   addProduct,

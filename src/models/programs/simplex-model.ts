@@ -1,10 +1,8 @@
 // The models that choose weights on a simplex for one convex function.
 
-import type { VectorInput } from "../../core/checks/arrays";
-import { readOptions, type SolveOptions } from "../../core/checks/options";
-import type { Method, Smooth } from "../../core/oracles/descriptions";
-import type { Job } from "../../core/runtime/entry";
-import type { Result } from "../../core/runtime/result";
+import { readOptions, type SolveOptions, type VectorInput } from "../../core/checks";
+import type { Method, Smooth } from "../../core/oracles";
+import type { Job, Result } from "../../core/runtime";
 import { simplex } from "../../sets/simplex";
 import { planMinimize } from "../../solve/minimize/minimize";
 

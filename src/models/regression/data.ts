@@ -1,8 +1,13 @@
 // The checked inputs that every regression model starts from.
 
-import { type Bounds, readBounds, readNonnegative } from "../../core/checks/arrays";
-import { MinimandError } from "../../core/checks/errors";
-import { checkBoolean, optional } from "../../core/checks/values";
+import {
+  type Bounds,
+  checkBoolean,
+  MinimandError,
+  optional,
+  readBounds,
+  readNonnegative,
+} from "../../core/checks";
 import type { RowLossOf } from "../../functions/losses/kernel-rows";
 import { type MatrixSource, perColumn, perRow, readMatrixSource } from "../../linalg/input/matrix-input";
 import type { Loss } from "./losses/table";

@@ -1,7 +1,6 @@
-import { MinimandError } from "../../core/checks/errors";
-import type { Box, Columns, RowLoss } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import { MinimandError } from "../../core/checks";
+import type { Box, Columns, RowLoss } from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 
 import { isNearlyCentred, loadMatrix, loadMeasured } from "../../linalg/input/load";
 import { measureColumns } from "../../linalg/input/moments";

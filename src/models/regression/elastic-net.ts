@@ -1,7 +1,6 @@
 import { LEAN_MODULE } from "#modules/lean";
-import type { VectorInput } from "../../core/checks/arrays";
-import { readOptions } from "../../core/checks/options";
-import { type Solving, solvingOn } from "../../core/runtime/runner";
+import { readOptions, type VectorInput } from "../../core/checks";
+import { type Solving, solvingOn } from "../../core/runtime";
 import type { MatrixInput } from "../../linalg/input/matrix-input";
 import { readRegressionData } from "./data";
 import { FIT_OPTIONS, l1Regularizer, planFit } from "./fit";

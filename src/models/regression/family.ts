@@ -1,7 +1,6 @@
 // From the names of a loss and a penalty to the things themselves.
 
-import { MinimandError } from "../../core/checks/errors";
-import { checkChoice, checkKind } from "../../core/checks/values";
+import { checkChoice, checkKind, MinimandError } from "../../core/checks";
 import { foldedConcaveTerms, readGamma } from "../../functions/penalties/coordinate/folded-concave";
 import { groupTerms } from "../../functions/penalties/coordinate/group-norms";
 import { checkBoundsHoldZero, readGroups } from "../../functions/penalties/coordinate/groups";

@@ -1,6 +1,5 @@
-import { brief, MinimandError } from "../../core/checks/errors";
-import { checkNonnegative, checkShare, optional } from "../../core/checks/values";
-import type { Job } from "../../core/runtime/entry";
+import { brief, checkNonnegative, checkShare, MinimandError, optional } from "../../core/checks";
+import type { Job } from "../../core/runtime";
 import { elasticNetTerms } from "../../functions/penalties/coordinate/elastic-net";
 import { DESIGN_OPTIONS, type RegressionData } from "./data";
 import { DesignMatrix } from "./design";

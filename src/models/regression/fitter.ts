@@ -1,8 +1,13 @@
-import { converge, type Limits, limitsOf, type Outcome } from "../../core/runtime/driver";
-import type { Task } from "../../core/runtime/entry";
-import { report } from "../../core/runtime/report";
-import type { Result } from "../../core/runtime/result";
-import type { Session } from "../../core/runtime/session";
+import {
+  converge,
+  type Limits,
+  limitsOf,
+  type Outcome,
+  type Result,
+  report,
+  type Session,
+  type Task,
+} from "../../core/runtime";
 import type { CoordinatePenaltyOf } from "../../functions/penalties/coordinate/table";
 import { TRIFLE } from "../../methods/coordinate/inner/inner-solver";
 import { unlessReceding } from "../../methods/coordinate/recession";

@@ -1,11 +1,14 @@
 // The values of λ along a path, and the walk down them.
 
-import { readNonnegative } from "../../core/checks/arrays";
-import { brief, MinimandError } from "../../core/checks/errors";
-import { checkInteger, checkNumber, optional } from "../../core/checks/values";
-import type { Outcome } from "../../core/runtime/driver";
-import type { Task } from "../../core/runtime/entry";
-import { adviceFor, worseOf } from "../../core/runtime/report";
+import {
+  brief,
+  checkInteger,
+  checkNumber,
+  MinimandError,
+  optional,
+  readNonnegative,
+} from "../../core/checks";
+import { adviceFor, type Outcome, type Task, worseOf } from "../../core/runtime";
 import type { MatrixSource } from "../../linalg/input/matrix-input";
 import type { Fitter } from "./fitter";
 import type { GridOptions } from "./types";

@@ -1,5 +1,6 @@
-import { readOptions } from "../../core/checks/options";
-import { type Job, type Solving, solving } from "../../core/runtime/entry";
+import { readOptions } from "../../core/checks";
+import type { Job, Solving } from "../../core/runtime";
+import { solving } from "../../core/runtime/entry";
 import type { MatrixInput } from "../../linalg/input/matrix-input";
 import { readRegressionData } from "./data";
 import { FIT_OPTIONS, l1Regularizer, planFit } from "./fit";

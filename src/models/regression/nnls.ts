@@ -1,8 +1,6 @@
-import type { VectorInput } from "../../core/checks/arrays";
-import { readOptions, type SolveOptions } from "../../core/checks/options";
-import { converge, limitsOf, type Solver } from "../../core/runtime/driver";
-import { type Job, type Solving, solving } from "../../core/runtime/entry";
-import { report } from "../../core/runtime/report";
+import { readOptions, type SolveOptions, type VectorInput } from "../../core/checks";
+import { converge, type Job, limitsOf, report, type Solver, type Solving } from "../../core/runtime";
+import { solving } from "../../core/runtime/entry";
 import { readTargets } from "../../functions/losses/linear-model";
 import { squaredRows } from "../../functions/losses/row-losses";
 import { loadMatrix } from "../../linalg/input/load";

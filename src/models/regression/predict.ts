@@ -1,6 +1,4 @@
-import { readVector } from "../../core/checks/arrays";
-import { MinimandError } from "../../core/checks/errors";
-import { checkChoice, checkFinite, wrongType } from "../../core/checks/values";
+import { checkChoice, checkFinite, MinimandError, readVector, wrongType } from "../../core/checks";
 import { withSession } from "../../core/runtime/entry";
 import { loadMatrix } from "../../linalg/input/load";
 import { type MatrixInput, readMatrixSource } from "../../linalg/input/matrix-input";

@@ -1,6 +1,6 @@
-import { readOptions } from "../../core/checks/options";
-import { type Solving, solving } from "../../core/runtime/entry";
-import type { Job } from "../../core/runtime/runner";
+import { readOptions } from "../../core/checks";
+import type { Job, Solving } from "../../core/runtime";
+import { solving } from "../../core/runtime/entry";
 import type { MatrixInput } from "../../linalg/input/matrix-input";
 import type { WithAnyLoss } from "./family";
 import { FAMILY_OPTIONS, readFamily } from "./family";

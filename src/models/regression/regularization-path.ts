@@ -1,6 +1,6 @@
-import { readOptions } from "../../core/checks/options";
-import { type Job, type Solving, solving } from "../../core/runtime/entry";
-import { FitReporter, report } from "../../core/runtime/report";
+import { readOptions } from "../../core/checks";
+import { FitReporter, type Job, report, type Solving } from "../../core/runtime";
+import { solving } from "../../core/runtime/entry";
 import type { MatrixInput } from "../../linalg/input/matrix-input";
 import { DESIGN_OPTIONS } from "./data";
 import { DesignMatrix } from "./design";

@@ -1,6 +1,5 @@
-import type { BoundsInput, VectorInput } from "../../core/checks/arrays";
-import type { SolveOptions } from "../../core/checks/options";
-import type { Result } from "../../core/runtime/result";
+import type { BoundsInput, SolveOptions, VectorInput } from "../../core/checks";
+import type { Result } from "../../core/runtime";
 import type { CustomLoss } from "./losses/custom-loss";
 import type { Link } from "./losses/links";
 import type { LossName } from "./losses/table";

@@ -1,6 +1,4 @@
-import { converge, type Limits } from "../../core/runtime/driver";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
+import { converge, type Limits, type Session, type Task } from "../../core/runtime";
 import type { DesignMatrix } from "../regression/design";
 import { compare, type FoldScores, holdOut } from "../regression/validation/scores";
 import { Refitter } from "./refitter";

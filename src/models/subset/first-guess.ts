@@ -1,9 +1,5 @@
-import type { Method } from "../../core/oracles/descriptions";
-import type { Composite, LinearOperator } from "../../core/oracles/oracles";
-import type { Limits } from "../../core/runtime/driver";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Composite, LinearOperator, Method } from "../../core/oracles";
+import type { Limits, Session, Task, Vector } from "../../core/runtime";
 import { linearModelOracle } from "../../functions/losses/linear-model";
 import { countOracle } from "../../functions/penalties/l0-norm";
 import { measureColumns } from "../../linalg/input/moments";

@@ -1,12 +1,16 @@
-import type { VectorInput } from "../../core/checks/arrays";
-import { MinimandError } from "../../core/checks/errors";
-import { readOptions } from "../../core/checks/options";
-import { checkChoice, checkInteger, checkKind, checkNonnegative, optional } from "../../core/checks/values";
-import type { Method, Requirements } from "../../core/oracles/descriptions";
-import { converge, limitsOf } from "../../core/runtime/driver";
-import { type Job, type Solving, solving } from "../../core/runtime/entry";
-import { report } from "../../core/runtime/report";
-import type { Result } from "../../core/runtime/result";
+import {
+  checkChoice,
+  checkInteger,
+  checkKind,
+  checkNonnegative,
+  MinimandError,
+  optional,
+  readOptions,
+  type VectorInput,
+} from "../../core/checks";
+import type { Method, Requirements } from "../../core/oracles";
+import { converge, type Job, limitsOf, type Result, report, type Solving } from "../../core/runtime";
+import { solving } from "../../core/runtime/entry";
 import { checkBoundsHoldZero } from "../../functions/penalties/coordinate/groups";
 import type { MatrixInput } from "../../linalg/input/matrix-input";
 import { unlessReceding } from "../../methods/coordinate/recession";

@@ -1,6 +1,4 @@
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Indices, Vector } from "../../core/runtime/vector";
+import type { Indices, Session, Task, Vector } from "../../core/runtime";
 import { Cholesky } from "../../linalg/dense/cholesky";
 import { measureColumns } from "../../linalg/input/moments";
 import type { Refitter } from "./refitter";

@@ -1,8 +1,5 @@
-import type { RowLoss } from "../../core/oracles/oracles";
-import { type Assessment, subsolve } from "../../core/runtime/driver";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { RowLoss } from "../../core/oracles";
+import { type Assessment, type Session, subsolve, type Task, type Vector } from "../../core/runtime";
 import { elasticNetTerms } from "../../functions/penalties/coordinate/elastic-net";
 import { CoordinateSolver } from "../../methods/coordinate/solver";
 import type { DesignMatrix } from "../regression/design";

@@ -1,8 +1,5 @@
-import type { Method } from "../../core/oracles/descriptions";
-import type { Assessment, Solver, Step, Steps } from "../../core/runtime/driver";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Method } from "../../core/oracles";
+import type { Assessment, Session, Solver, Step, Steps, Task, Vector } from "../../core/runtime";
 import { firstGuess } from "./first-guess";
 import { listMoves, type SupportChange } from "./moves";
 import type { Refitter } from "./refitter";

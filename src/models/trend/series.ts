@@ -1,11 +1,8 @@
 // A series with gaps, checked and then in the workspace with its best polynomial taken out.
 
-import { checkList, numeric } from "../../core/checks/arrays";
-import { MinimandError } from "../../core/checks/errors";
-import { notFinite } from "../../core/checks/values";
-import type { LinearOperator } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import { checkList, MinimandError, notFinite, numeric } from "../../core/checks";
+import type { LinearOperator } from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 import { Qr } from "../../linalg/dense/qr";
 import type { Differences } from "../../linalg/operators/differences";
 

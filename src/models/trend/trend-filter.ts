@@ -1,13 +1,26 @@
-import { checkList, type VectorInput } from "../../core/checks/arrays";
-import { MinimandError } from "../../core/checks/errors";
-import { readOptions, type SolveOptions } from "../../core/checks/options";
-import { checkInteger, checkNonnegative, checkPositive, optional } from "../../core/checks/values";
-import type { Method, Smooth } from "../../core/oracles/descriptions";
-import { converge, limitsOf } from "../../core/runtime/driver";
-import { type Job, type Solving, solving, type Task } from "../../core/runtime/entry";
-import { report } from "../../core/runtime/report";
-import type { Result } from "../../core/runtime/result";
-import type { Session } from "../../core/runtime/session";
+import {
+  checkInteger,
+  checkList,
+  checkNonnegative,
+  checkPositive,
+  MinimandError,
+  optional,
+  readOptions,
+  type SolveOptions,
+  type VectorInput,
+} from "../../core/checks";
+import type { Method, Smooth } from "../../core/oracles";
+import {
+  converge,
+  type Job,
+  limitsOf,
+  type Result,
+  report,
+  type Session,
+  type Solving,
+  type Task,
+} from "../../core/runtime";
+import { solving } from "../../core/runtime/entry";
 import { describeLinearModel, linearModelOracle, readTargets } from "../../functions/losses/linear-model";
 import { squaredRows } from "../../functions/losses/row-losses";
 import { type MatrixInput, readMatrixSource } from "../../linalg/input/matrix-input";

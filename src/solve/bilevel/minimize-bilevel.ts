@@ -1,15 +1,29 @@
-import type { VectorInput } from "../../core/checks/arrays";
-import { brief, MinimandError } from "../../core/checks/errors";
-import { readOptions, type SolveOptions } from "../../core/checks/options";
-import { checkFinite, checkKeys, checkKind, optional } from "../../core/checks/values";
-import type { CheckedProblem, Penalty, Smooth } from "../../core/oracles/descriptions";
-import type { Composite } from "../../core/oracles/oracles";
-import { converge, limitsOf, type Outcome, type Solver } from "../../core/runtime/driver";
-import { type Job, type Solving, solving, type Task } from "../../core/runtime/entry";
-import { report } from "../../core/runtime/report";
-import type { Result } from "../../core/runtime/result";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import {
+  brief,
+  checkFinite,
+  checkKeys,
+  checkKind,
+  MinimandError,
+  optional,
+  readOptions,
+  type SolveOptions,
+  type VectorInput,
+} from "../../core/checks";
+import type { CheckedProblem, Composite, Penalty, Smooth } from "../../core/oracles";
+import {
+  converge,
+  type Job,
+  limitsOf,
+  type Outcome,
+  type Result,
+  report,
+  type Session,
+  type Solver,
+  type Solving,
+  type Task,
+  type Vector,
+} from "../../core/runtime";
+import { solving } from "../../core/runtime/entry";
 import { checkDimension, checkPenalty } from "../../functions/bind";
 import { levelSetsOf } from "../../functions/penalties/level-sets";
 import { type BilevelMethod, italex } from "../../methods/bilevel/italex";

@@ -1,18 +1,17 @@
 // What `minimizeBlocks` and the factorization models share: binding a block, and certifying a point.
 
-import { checkKind } from "../../core/checks/values";
-import type { CheckedProblem } from "../../core/oracles/descriptions";
-import type { Composite, SmoothOracle } from "../../core/oracles/oracles";
+import { checkKind } from "../../core/checks";
+import type { CheckedProblem, Composite, SmoothOracle } from "../../core/oracles";
 import {
   type Assessment,
   converge,
   type Limits,
   type Outcome,
   relativeError,
-} from "../../core/runtime/driver";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+  type Session,
+  type Task,
+  type Vector,
+} from "../../core/runtime";
 import { type BlockMethod, type BlockProblem, objectiveOf, sweepBlocks } from "../../methods/block/blocks";
 import { Certifier } from "../minimize/certifier";
 import { bindProblem } from "../minimize/problem";

@@ -1,23 +1,30 @@
-import { checkList, readVector, type VectorInput } from "../../core/checks/arrays";
-import { finiteCallback } from "../../core/checks/callback";
-import { MinimandError } from "../../core/checks/errors";
-import { readOptions, type SolveOptions } from "../../core/checks/options";
 import {
   checkBoolean,
   checkFunction,
   checkInteger,
   checkKeys,
+  checkList,
   checkNonnegative,
   checkPositive,
+  finiteCallback,
+  MinimandError,
   optional,
-} from "../../core/checks/values";
-import type { CheckedProblem, FeasibleSet, Penalty } from "../../core/oracles/descriptions";
-import { limitsOf } from "../../core/runtime/driver";
-import { type Job, type Solving, solving } from "../../core/runtime/entry";
-import { report } from "../../core/runtime/report";
-import type { Result } from "../../core/runtime/result";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+  readOptions,
+  readVector,
+  type SolveOptions,
+  type VectorInput,
+} from "../../core/checks";
+import type { CheckedProblem, FeasibleSet, Penalty } from "../../core/oracles";
+import {
+  type Job,
+  limitsOf,
+  type Result,
+  report,
+  type Session,
+  type Solving,
+  type Vector,
+} from "../../core/runtime";
+import { solving } from "../../core/runtime/entry";
 import { smoothFunction } from "../../functions/losses/smooth-function";
 import type { Block, BlockKernel, BlockMethod } from "../../methods/block/blocks";
 import { titan } from "../../methods/block/titan";

@@ -1,18 +1,18 @@
 // The nonlinear constraints of a problem.
 
-import { isList } from "../../core/checks/arrays";
-import { MinimandError } from "../../core/checks/errors";
-import { checkFinite, checkKeys, optional, wrongType } from "../../core/checks/values";
-import type { CheckedProblem, Inequality, Penalty, Smooth } from "../../core/oracles/descriptions";
+import { checkFinite, checkKeys, isList, MinimandError, optional, wrongType } from "../../core/checks";
 import type {
+  CheckedProblem,
   Inequalities,
+  Inequality,
   InequalityOracle,
+  Penalty,
   PenaltyOracle,
   SetOracle,
+  Smooth,
   SmoothOracle,
-} from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+} from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 import { bindPenalty, checkDimension, checkPenalty, checkSmooth, hasProxOn } from "../../functions/bind";
 import { negatedSmooth, ZERO_ORACLE } from "../../functions/calculus/smooth-calculus";
 import { l1Norm } from "../../functions/penalties/penalties";

@@ -1,6 +1,5 @@
-import type { Composite, InequalityOracle } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Composite, InequalityOracle } from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 import { GradientScale } from "../minimize/gradient-scale";
 
 export interface ConstraintTerms {

@@ -1,12 +1,8 @@
 // The linear constraints of a problem.
 
-import { type BoundsInput, readBounds } from "../../core/checks/arrays";
-import { MinimandError } from "../../core/checks/errors";
-import { checkKeys } from "../../core/checks/values";
-import type { CheckedProblem } from "../../core/oracles/descriptions";
-import type { Box, LinearConstraints, LinearOperator } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import { type BoundsInput, checkKeys, MinimandError, readBounds } from "../../core/checks";
+import type { Box, CheckedProblem, LinearConstraints, LinearOperator } from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 import { type OperatorInput, readOperator } from "../../linalg/operators/operator";
 
 export interface LinearInput extends BoundsInput {

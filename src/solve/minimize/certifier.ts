@@ -1,8 +1,5 @@
-import type { Composite } from "../../core/oracles/oracles";
-import type { Assessment } from "../../core/runtime/driver";
-import type { Residuals } from "../../core/runtime/result";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { Composite } from "../../core/oracles";
+import type { Assessment, Residuals, Session, Vector } from "../../core/runtime";
 import { initialStep } from "../../methods/shared/backtracking";
 import { residualScale } from "../../methods/thresholding/scale";
 import { type ConstraintTerms, InequalityTerms, NO_TERMS } from "../constraints/inequality-terms";

@@ -1,6 +1,5 @@
-import type { VectorInput } from "../../core/checks/arrays";
-import { MinimandError } from "../../core/checks/errors";
-import type { Smooth } from "../../core/oracles/descriptions";
+import { MinimandError, type VectorInput } from "../../core/checks";
+import type { Smooth } from "../../core/oracles";
 import { withSession } from "../../core/runtime/entry";
 import { checkSmooth } from "../../functions/bind";
 import { differenceErrors, finiteDifferences } from "../../functions/losses/finite-differences";

@@ -1,5 +1,5 @@
-import { MinimandError } from "../../core/checks/errors";
-import type { CheckedProblem, Method } from "../../core/oracles/descriptions";
+import { MinimandError } from "../../core/checks";
+import type { CheckedProblem, Method } from "../../core/oracles";
 import { asPal } from "../../methods/constrained/as-pal";
 import { coordinateDescent } from "../../methods/coordinate/coordinate-descent";
 import { blendedPairwiseFrankWolfe } from "../../methods/frank-wolfe/classic";

@@ -1,13 +1,18 @@
 // A method that the caller writes, on ordinary arrays, under the library's driver.
 
-import { checkList, copyNumbers, type VectorInput } from "../../core/checks/arrays";
-import { MinimandError } from "../../core/checks/errors";
-import { checkChoice, checkFunction, checkKeys, checkPositive, wrongType } from "../../core/checks/values";
-import type { Method } from "../../core/oracles/descriptions";
-import type { Composite } from "../../core/oracles/oracles";
-import type { Steps } from "../../core/runtime/driver";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import {
+  checkChoice,
+  checkFunction,
+  checkKeys,
+  checkList,
+  checkPositive,
+  copyNumbers,
+  MinimandError,
+  type VectorInput,
+  wrongType,
+} from "../../core/checks";
+import type { Composite, Method } from "../../core/oracles";
+import type { Session, Steps, Vector } from "../../core/runtime";
 import { checkInside } from "./warm-start";
 
 /** The problem as a `customMethod` sees it. Every array that it gives is new, and is the method's to keep. */

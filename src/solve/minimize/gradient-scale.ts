@@ -1,6 +1,5 @@
-import type { Composite } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import { dotDifferences, type Vector } from "../../core/runtime/vector";
+import type { Composite } from "../../core/oracles";
+import { dotDifferences, type Session, type Vector } from "../../core/runtime";
 import { CONTRADICTED } from "../../methods/shared/backtracking";
 
 /** The relative size of the move that measures how fast the gradient changes. */

@@ -1,15 +1,27 @@
-import type { VectorInput } from "../../core/checks/arrays";
-import { MinimandError } from "../../core/checks/errors";
-import { readOptions, type SolveOptions } from "../../core/checks/options";
-import { checkKind, optional } from "../../core/checks/values";
-import type { CheckedProblem, Method } from "../../core/oracles/descriptions";
-import type { AtomList, Composite } from "../../core/oracles/oracles";
-import { converge, limitsLeft, limitsOf, type Solver, unstarted } from "../../core/runtime/driver";
-import { type Job, type Solving, solving } from "../../core/runtime/entry";
-import { report } from "../../core/runtime/report";
-import type { Residuals, Result } from "../../core/runtime/result";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import {
+  checkKind,
+  MinimandError,
+  optional,
+  readOptions,
+  type SolveOptions,
+  type VectorInput,
+} from "../../core/checks";
+import type { AtomList, CheckedProblem, Composite, Method } from "../../core/oracles";
+import {
+  converge,
+  type Job,
+  limitsLeft,
+  limitsOf,
+  type Residuals,
+  type Result,
+  report,
+  type Session,
+  type Solver,
+  type Solving,
+  unstarted,
+  type Vector,
+} from "../../core/runtime";
+import { solving } from "../../core/runtime/entry";
 import { describeStart } from "../../methods/frank-wolfe/classic";
 import type { ApproximateSolution } from "../../methods/frank-wolfe/projection-free";
 import { Certifier } from "./certifier";

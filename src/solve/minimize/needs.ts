@@ -1,4 +1,4 @@
-import type { CheckedProblem, Need, Requirements } from "../../core/oracles/descriptions";
+import type { CheckedProblem, Need, Requirements } from "../../core/oracles";
 import { isConvexSet } from "../../functions/bind";
 
 /** What about a problem stands in the way, if anything. */

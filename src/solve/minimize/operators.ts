@@ -1,12 +1,9 @@
 // The oracles of a description, for use on their own.
 
-import { readVector, type VectorInput } from "../../core/checks/arrays";
-import { MinimandError } from "../../core/checks/errors";
-import { checkPositive } from "../../core/checks/values";
-import type { FeasibleSet, Penalty } from "../../core/oracles/descriptions";
+import { checkPositive, MinimandError, readVector, type VectorInput } from "../../core/checks";
+import type { FeasibleSet, Penalty } from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 import { withSession } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
 import { bindPenalty, checkPenalty } from "../../functions/bind";
 import { bindSet } from "../../sets/bind";
 import { checkSet } from "./problem";

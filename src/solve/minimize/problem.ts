@@ -1,14 +1,19 @@
 // From the user's description of a composite problem to its oracles.
 
-import { readVector } from "../../core/checks/arrays";
-import { MinimandError } from "../../core/checks/errors";
-import { checkKeys, checkKind, optional } from "../../core/checks/values";
-import type { CheckedProblem, FeasibleSet, Penalty, Smooth } from "../../core/oracles/descriptions";
-import type { Box, Composite, PenaltyOracle, SetOracle, SmoothOracle } from "../../core/oracles/oracles";
-import type { SetGeometry } from "../../core/oracles/traits";
-import type { Footprint } from "../../core/runtime/footprint";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import { checkKeys, checkKind, MinimandError, optional, readVector } from "../../core/checks";
+import type {
+  Box,
+  CheckedProblem,
+  Composite,
+  FeasibleSet,
+  Penalty,
+  PenaltyOracle,
+  SetGeometry,
+  SetOracle,
+  Smooth,
+  SmoothOracle,
+} from "../../core/oracles";
+import type { Footprint, Session, Vector } from "../../core/runtime";
 import { bindPenalty, checkPenalty, checkSmooth, hasProxOn, isConvexSet } from "../../functions/bind";
 import { initialStep } from "../../methods/shared/backtracking";
 import { bindSet } from "../../sets/bind";

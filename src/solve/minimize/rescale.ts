@@ -1,10 +1,8 @@
 // A curve's parameters may differ in size by millions. One step length and one certificate cannot serve them all, so they get units of their own.
 
-import type { Bounds } from "../../core/checks/arrays";
-import type { CheckedProblem, Smooth } from "../../core/oracles/descriptions";
-import type { Outcome } from "../../core/runtime/driver";
-import type { Task } from "../../core/runtime/entry";
-import type { Session } from "../../core/runtime/session";
+import type { Bounds } from "../../core/checks";
+import type { CheckedProblem, Smooth } from "../../core/oracles";
+import type { Outcome, Session, Task } from "../../core/runtime";
 import { median } from "../../functions/losses/robust";
 import { box } from "../../sets/box";
 import { bindProblem } from "./problem";

@@ -1,12 +1,8 @@
 // Where a solve starts.
 
-import { readNonnegative, type VectorInput } from "../../core/checks/arrays";
-import { MinimandError } from "../../core/checks/errors";
-import { checkKeys, notFinite } from "../../core/checks/values";
-import { combineAtoms } from "../../core/oracles/atom-list";
-import type { AtomList, SetOracle } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import { checkKeys, MinimandError, notFinite, readNonnegative, type VectorInput } from "../../core/checks";
+import { type AtomList, combineAtoms, type SetOracle } from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 import { type MatrixInput, perRow, readMatrixSource } from "../../linalg/input/matrix-input";
 
 export interface ActiveSetInput {

@@ -1,13 +1,19 @@
 // Constraints −g(x) ∈ K, as the caller writes them.
 
-import { isList, readVector, type VectorInput } from "../../core/checks/arrays";
-import { receive } from "../../core/checks/callback";
-import { MinimandError } from "../../core/checks/errors";
-import { checkChoice, checkFunction, checkInteger, checkKeys, wrongType } from "../../core/checks/values";
-import type { FeasibleSet } from "../../core/oracles/descriptions";
-import type { Footprint } from "../../core/runtime/footprint";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import {
+  checkChoice,
+  checkFunction,
+  checkInteger,
+  checkKeys,
+  isList,
+  MinimandError,
+  readVector,
+  receive,
+  type VectorInput,
+  wrongType,
+} from "../../core/checks";
+import type { FeasibleSet } from "../../core/oracles";
+import type { Footprint, Session, Vector } from "../../core/runtime";
 import { type OperatorInput, readOperator } from "../../linalg/operators/operator";
 import { box } from "../../sets/box";
 import { secondOrderCone } from "../../sets/linear";

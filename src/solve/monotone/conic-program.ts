@@ -1,7 +1,6 @@
-import { readVector, type VectorInput } from "../../core/checks/arrays";
-import { checkKeys } from "../../core/checks/values";
-import type { Smooth } from "../../core/oracles/descriptions";
-import type { Vector } from "../../core/runtime/vector";
+import { checkKeys, readVector, type VectorInput } from "../../core/checks";
+import type { Smooth } from "../../core/oracles";
+import type { Vector } from "../../core/runtime";
 import { linearFunction, sumOf } from "../../functions/calculus/smooth-calculus";
 import { InfeasibilityDetector } from "../../methods/constrained/infeasibility";
 import type { Problem } from "../minimize/problem";

@@ -1,6 +1,5 @@
-import type { SetOracle } from "../../core/oracles/oracles";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import type { SetOracle } from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 import type { Violations } from "../../methods/constrained/infeasibility";
 import type { Inclusion } from "../../methods/monotone/inclusion";
 import { bindSet } from "../../sets/bind";

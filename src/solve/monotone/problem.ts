@@ -1,14 +1,18 @@
 // The description of a monotone problem, and its two plainest forms.
 
-import { readVector, type VectorInput } from "../../core/checks/arrays";
-import { finiteCallback, receive } from "../../core/checks/callback";
-import { MinimandError } from "../../core/checks/errors";
-import { checkFunction, checkInteger, checkKeys, optional } from "../../core/checks/values";
-import type { CheckedProblem, Smooth } from "../../core/oracles/descriptions";
-import type { Composite } from "../../core/oracles/oracles";
-import type { Footprint } from "../../core/runtime/footprint";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import {
+  checkFunction,
+  checkInteger,
+  checkKeys,
+  finiteCallback,
+  MinimandError,
+  optional,
+  readVector,
+  receive,
+  type VectorInput,
+} from "../../core/checks";
+import type { CheckedProblem, Composite, Smooth } from "../../core/oracles";
+import type { Footprint, Session, Vector } from "../../core/runtime";
 import { isConvexSet } from "../../functions/bind";
 import { ZERO_FUNCTION } from "../../functions/calculus/smooth-calculus";
 import { type OperatorInput, readOperator } from "../../linalg/operators/operator";

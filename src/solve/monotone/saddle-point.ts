@@ -1,7 +1,6 @@
-import { checkFunction, checkKeys, wrongType } from "../../core/checks/values";
-import type { Operator } from "../../core/oracles/descriptions";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import { checkFunction, checkKeys, wrongType } from "../../core/checks";
+import type { Operator } from "../../core/oracles";
+import type { Session, Vector } from "../../core/runtime";
 import { type OperatorInput, readOperator } from "../../linalg/operators/operator";
 import { totalSize } from "./cones";
 import { type ConicProgram, readSide } from "./conic-program";

@@ -1,12 +1,23 @@
-import { readVector, type VectorInput } from "../../core/checks/arrays";
-import { readOptions, type SolveOptions } from "../../core/checks/options";
-import { checkKind, optional } from "../../core/checks/values";
-import { type Assessment, converge, limitsOf } from "../../core/runtime/driver";
-import { type Job, type Solving, solving } from "../../core/runtime/entry";
-import { report } from "../../core/runtime/report";
-import type { Result } from "../../core/runtime/result";
-import type { Session } from "../../core/runtime/session";
-import type { Vector } from "../../core/runtime/vector";
+import {
+  checkKind,
+  optional,
+  readOptions,
+  readVector,
+  type SolveOptions,
+  type VectorInput,
+} from "../../core/checks";
+import {
+  type Assessment,
+  converge,
+  type Job,
+  limitsOf,
+  type Result,
+  report,
+  type Session,
+  type Solving,
+  type Vector,
+} from "../../core/runtime";
+import { solving } from "../../core/runtime/entry";
 import { primalDualExtrapolation } from "../../methods/monotone/extrapolation";
 import type { Inclusion, MonotoneMethod } from "../../methods/monotone/inclusion";
 import { type MonotoneAnswer, type MonotoneInclusion, type MonotoneProblem, readInclusion } from "./problem";

@@ -12,7 +12,8 @@ import {
   transpose,
 } from "../../../bench/problems/algebra";
 import { generator, withSpectrum } from "../../../bench/problems/random";
-import { finish, withSession } from "../../../src/core/runtime/entry";
+import { withSession } from "../../../src/core/runtime/entry";
+import { finish } from "../../../src/core/runtime/runner";
 import { Cholesky } from "../../../src/linalg/dense/cholesky";
 import { DenseMatrix } from "../../../src/linalg/dense/dense-matrix";
 import { symmetricEigen } from "../../../src/linalg/dense/eigen";

@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
 import { range, times } from "../../../bench/problems/algebra";
 import { generator } from "../../../bench/problems/random";
-import { finish, withSession } from "../../../src/core/runtime/entry";
+import { withSession } from "../../../src/core/runtime/entry";
+import { finish } from "../../../src/core/runtime/runner";
 import { collectEntries } from "../../../src/linalg/input/entries";
 import { EliminationTree } from "../../../src/linalg/sparse/elimination-tree";
 import { Ldl } from "../../../src/linalg/sparse/ldl";

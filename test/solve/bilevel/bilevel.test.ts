@@ -15,7 +15,8 @@ import {
   transpose,
 } from "../../../bench/problems/algebra";
 import { generator, withSpectrum } from "../../../bench/problems/random";
-import { finish, withSession } from "../../../src/core/runtime/entry";
+import { withSession } from "../../../src/core/runtime/entry";
+import { finish } from "../../../src/core/runtime/runner";
 import { levelSetsOf } from "../../../src/functions/penalties/level-sets";
 import * as m from "../../../src/index";
 import { bindProblem } from "../../../src/solve/minimize/problem";

@@ -1,6 +1,5 @@
-import type { CoordinatePenalty, CoordinateTerms } from "../../../core/oracles/coordinates";
-import type { Session } from "../../../core/runtime/session";
-import type { Vector } from "../../../core/runtime/vector";
+import type { CoordinatePenalty, CoordinateTerms } from "../../../core/oracles";
+import type { Session, Vector } from "../../../core/runtime";
 import type { CoordinatePenaltyOf, PenaltyLayout } from "./table";
 import { feasibleScale, TabledPenalty } from "./table";
 

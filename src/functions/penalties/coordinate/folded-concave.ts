@@ -1,7 +1,6 @@
-import { checkNumber } from "../../../core/checks/values";
-import type { CoordinateTerms } from "../../../core/oracles/coordinates";
-import type { Session } from "../../../core/runtime/session";
-import type { Vector } from "../../../core/runtime/vector";
+import { checkNumber } from "../../../core/checks";
+import type { CoordinateTerms } from "../../../core/oracles";
+import type { Session, Vector } from "../../../core/runtime";
 import { ElasticNet } from "./elastic-net";
 import type { CoordinatePenaltyOf, PenaltyLayout } from "./table";
 

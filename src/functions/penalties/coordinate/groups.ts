@@ -1,7 +1,5 @@
-import { type Bounds, checkList, type Length } from "../../../core/checks/arrays";
-import { MinimandError } from "../../../core/checks/errors";
-import { wrongType } from "../../../core/checks/values";
-import type { Box } from "../../../core/oracles/oracles";
+import { type Bounds, checkList, type Length, MinimandError, wrongType } from "../../../core/checks";
+import type { Box } from "../../../core/oracles";
 
 /** From a group label for each coordinate to the coordinates of each group. */
 export function readGroups(given: unknown, expected?: Length): number[][] {

@@ -1,13 +1,7 @@
 // The penalties of sparse regression, as tables of coordinate terms.
 
-import {
-  allocateTerms,
-  type CoordinatePenalty,
-  type CoordinateTerms,
-} from "../../../core/oracles/coordinates";
-import type { Box } from "../../../core/oracles/oracles";
-import type { Session } from "../../../core/runtime/session";
-import type { Vector } from "../../../core/runtime/vector";
+import { allocateTerms, type Box, type CoordinatePenalty, type CoordinateTerms } from "../../../core/oracles";
+import type { Session, Vector } from "../../../core/runtime";
 
 export interface PenaltyLayout {
   readonly dimension: number;

@@ -1,7 +1,5 @@
-import type { CoordinatePenalty } from "../../../core/oracles/coordinates";
-import type { Task } from "../../../core/runtime/entry";
-import type { Session } from "../../../core/runtime/session";
-import type { Vector } from "../../../core/runtime/vector";
+import type { CoordinatePenalty } from "../../../core/oracles";
+import type { Session, Task, Vector } from "../../../core/runtime";
 import { conjugateGradient } from "../../../linalg/operators/conjugate-gradient";
 import type { QuadraticModel } from "./quadratic-model";
 

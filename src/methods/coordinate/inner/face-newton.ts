@@ -1,5 +1,4 @@
-import type { Session } from "../../../core/runtime/session";
-import type { Indices, Vector } from "../../../core/runtime/vector";
+import type { Indices, Session, Vector } from "../../../core/runtime";
 import { Cholesky } from "../../../linalg/dense/cholesky";
 import type { DenseMatrix } from "../../../linalg/dense/dense-matrix";
 import type { QuadraticModel } from "./quadratic-model";

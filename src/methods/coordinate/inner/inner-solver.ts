@@ -1,7 +1,5 @@
-import type { CoordinatePenalty } from "../../../core/oracles/coordinates";
-import type { Task } from "../../../core/runtime/entry";
-import type { Session } from "../../../core/runtime/session";
-import type { Indices, Vector } from "../../../core/runtime/vector";
+import type { CoordinatePenalty } from "../../../core/oracles";
+import type { Indices, Session, Task, Vector } from "../../../core/runtime";
 import type { DenseMatrix } from "../../../linalg/dense/dense-matrix";
 import { Anderson } from "../../shared/anderson";
 import { FaceGradients } from "./face-gradients";

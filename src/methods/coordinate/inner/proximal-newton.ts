@@ -1,7 +1,5 @@
-import type { CoordinatePenalty } from "../../../core/oracles/coordinates";
-import type { Task } from "../../../core/runtime/entry";
-import type { Session } from "../../../core/runtime/session";
-import type { Vector } from "../../../core/runtime/vector";
+import type { CoordinatePenalty } from "../../../core/oracles";
+import type { Session, Task, Vector } from "../../../core/runtime";
 import type { Predictions } from "../predictions";
 import { type InnerSolver, TRIFLE } from "./inner-solver";
 import type { QuadraticModel } from "./quadratic-model";

@@ -1,7 +1,5 @@
-import type { CoordinatePenalty, CoordinateTerms } from "../../../core/oracles/coordinates";
-import type { Columns } from "../../../core/oracles/oracles";
-import type { Session } from "../../../core/runtime/session";
-import type { Indices, Vector } from "../../../core/runtime/vector";
+import type { Columns, CoordinatePenalty, CoordinateTerms } from "../../../core/oracles";
+import type { Indices, Session, Vector } from "../../../core/runtime";
 import type { DenseMatrix } from "../../../linalg/dense/dense-matrix";
 import { measureColumns } from "../../../linalg/input/moments";
 import type { WorkingSet } from "../working-set";

@@ -1,6 +1,5 @@
-import type { AtomList } from "../../../core/oracles/oracles";
-import type { Session } from "../../../core/runtime/session";
-import type { Vector } from "../../../core/runtime/vector";
+import type { AtomList } from "../../../core/oracles";
+import type { Session, Vector } from "../../../core/runtime";
 import { type Atoms, DenseAtoms } from "./atoms";
 
 /** A move of weight to one atom, from another, or both. The rest of the atoms make up for a missing side. */

@@ -1,11 +1,8 @@
 // Storage for the atoms of an active set: points of the feasible set, in numbered slots.
 
 import { ORIGIN } from "../../../../bindings/twins/shared";
-import type { CheckedProblem } from "../../../core/oracles/descriptions";
-import type { Axes, SetOracle } from "../../../core/oracles/oracles";
-import type { Footprint } from "../../../core/runtime/footprint";
-import type { Session } from "../../../core/runtime/session";
-import type { Indices, Vector } from "../../../core/runtime/vector";
+import type { Axes, CheckedProblem, SetOracle } from "../../../core/oracles";
+import type { Footprint, Indices, Session, Vector } from "../../../core/runtime";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
 
 export interface Atoms {

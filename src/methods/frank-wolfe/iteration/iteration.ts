@@ -1,8 +1,5 @@
-import type { AtomList, SetOracle } from "../../../core/oracles/oracles";
-import type { Halt } from "../../../core/runtime/driver";
-import type { Task } from "../../../core/runtime/entry";
-import type { Session } from "../../../core/runtime/session";
-import type { Vector } from "../../../core/runtime/vector";
+import type { AtomList, SetOracle } from "../../../core/oracles";
+import type { Halt, Session, Task, Vector } from "../../../core/runtime";
 import { CORNERED } from "../../shared/backtracking";
 import { ActiveSet } from "./active-set";
 import { atomsOf } from "./atoms";

@@ -1,6 +1,5 @@
-import type { Box, SmoothOracle } from "../../../core/oracles/oracles";
-import type { Session } from "../../../core/runtime/session";
-import type { Vector } from "../../../core/runtime/vector";
+import type { Box, SmoothOracle } from "../../../core/oracles";
+import type { Session, Vector } from "../../../core/runtime";
 import type { ActiveSet, WeightTransfer } from "./active-set";
 
 /** All that a walk asks of its function. */

@@ -1,6 +1,5 @@
-import type { Box } from "../../../core/oracles/oracles";
-import type { Session } from "../../../core/runtime/session";
-import type { Vector } from "../../../core/runtime/vector";
+import type { Box } from "../../../core/oracles";
+import type { Session, Vector } from "../../../core/runtime";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
 import type { ActiveSet, WeightTransfer } from "./active-set";
 import { Line, type LineOracle } from "./line";

@@ -1,5 +1,5 @@
-import { checkChoice, checkNonnegative } from "../../../core/checks/values";
-import type { Halt } from "../../../core/runtime/driver";
+import { checkChoice, checkNonnegative } from "../../../core/checks";
+import type { Halt } from "../../../core/runtime";
 import { Backtracking, initialStep } from "../../shared/backtracking";
 import type { Line } from "./line";
 

@@ -1,10 +1,6 @@
-import type { Bounds } from "../../../core/checks/arrays";
-import type { Method, Operator, Smooth } from "../../../core/oracles/descriptions";
-import { relativeError } from "../../../core/runtime/driver";
-import type { Task } from "../../../core/runtime/entry";
-import type { Result } from "../../../core/runtime/result";
-import type { Session } from "../../../core/runtime/session";
-import type { Vector } from "../../../core/runtime/vector";
+import type { Bounds } from "../../../core/checks";
+import type { Method, Operator, Smooth } from "../../../core/oracles";
+import { type Result, relativeError, type Session, type Task, type Vector } from "../../../core/runtime";
 import { nuclearNorm } from "../../../functions/penalties/norms";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
 import { gemm } from "../../../linalg/dense/gemm";

@@ -1,6 +1,4 @@
-import { limitsLeft, limitsOf, type Outcome } from "../../../core/runtime/driver";
-import type { Task } from "../../../core/runtime/entry";
-import type { Session } from "../../../core/runtime/session";
+import { limitsLeft, limitsOf, type Outcome, type Session, type Task } from "../../../core/runtime";
 import { exponentialPenalty } from "../../../functions/penalties/logarithmic";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
 import { gemm } from "../../../linalg/dense/gemm";

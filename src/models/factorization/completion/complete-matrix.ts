@@ -1,22 +1,30 @@
-import { readBounds } from "../../../core/checks/arrays";
-import { brief, MinimandError } from "../../../core/checks/errors";
-import { readOptions, type SolveOptions } from "../../../core/checks/options";
 import {
+  brief,
   checkBoolean,
   checkChoice,
   checkFinite,
   checkInteger,
   checkNonnegative,
   checkPositive,
+  MinimandError,
   optional,
-} from "../../../core/checks/values";
-import type { Method } from "../../../core/oracles/descriptions";
-import { converge, limitsOf } from "../../../core/runtime/driver";
-import { type Job, type Solving, solving, type Task } from "../../../core/runtime/entry";
-import type { Footprint } from "../../../core/runtime/footprint";
-import { report } from "../../../core/runtime/report";
-import type { Result } from "../../../core/runtime/result";
-import type { Session } from "../../../core/runtime/session";
+  readBounds,
+  readOptions,
+  type SolveOptions,
+} from "../../../core/checks";
+import type { Method } from "../../../core/oracles";
+import {
+  converge,
+  type Footprint,
+  type Job,
+  limitsOf,
+  type Result,
+  report,
+  type Session,
+  type Solving,
+  type Task,
+} from "../../../core/runtime";
+import { solving } from "../../../core/runtime/entry";
 import type { DenseMatrix } from "../../../linalg/dense/dense-matrix";
 import type { Svd } from "../../../linalg/dense/svd";
 import type { Matrix, SparseSource } from "../../../linalg/input/matrix-input";

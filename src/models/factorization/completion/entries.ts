@@ -1,8 +1,13 @@
 // Reading a completed matrix.
 
-import { checkList } from "../../../core/checks/arrays";
-import { MinimandError } from "../../../core/checks/errors";
-import { checkBoolean, checkInteger, checkKeys, wrongType } from "../../../core/checks/values";
+import {
+  checkBoolean,
+  checkInteger,
+  checkKeys,
+  checkList,
+  MinimandError,
+  wrongType,
+} from "../../../core/checks";
 import type { Matrix } from "../../../linalg/input/matrix-input";
 import type { Completion } from "./complete-matrix";
 

@@ -1,9 +1,7 @@
 // The observed entries of a matrix with holes.
 
-import { MinimandError } from "../../../core/checks/errors";
-import { checkMagnitude } from "../../../core/checks/magnitude";
-import { notFinite } from "../../../core/checks/values";
-import type { Session } from "../../../core/runtime/session";
+import { checkMagnitude, MinimandError, notFinite } from "../../../core/checks";
+import type { Session } from "../../../core/runtime";
 import { entriesIn, forEachEntry, loadMatrix } from "../../../linalg/input/load";
 import {
   checkDenseSize,

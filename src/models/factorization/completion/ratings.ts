@@ -1,9 +1,7 @@
 // ½ Σ (aᵢ + bⱼ + uᵢ·vⱼ − entry)² over the observed entries, plus ridges, as a function of (U, a) and of (V, b).
 
-import type { Penalty } from "../../../core/oracles/descriptions";
-import type { SmoothOracle } from "../../../core/oracles/oracles";
-import type { Session } from "../../../core/runtime/session";
-import type { Indices, Vector } from "../../../core/runtime/vector";
+import type { Penalty, SmoothOracle } from "../../../core/oracles";
+import type { Indices, Session, Vector } from "../../../core/runtime";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
 import { symmetricEigen } from "../../../linalg/dense/eigen";
 import { gemm } from "../../../linalg/dense/gemm";

@@ -1,6 +1,6 @@
-import { brief } from "../../../core/checks/errors";
-import type { Columns } from "../../../core/oracles/oracles";
-import type { Session } from "../../../core/runtime/session";
+import { brief } from "../../../core/checks";
+import type { Columns } from "../../../core/oracles";
+import type { Session } from "../../../core/runtime";
 
 /** A sum of squared errors hardly sees the other columns once one is hundreds of times their size. */
 export function warnIfBadlyScaled(session: Session, name: string, X: Columns): void {

@@ -1,6 +1,4 @@
-import type { Assessment, Solver, Steps } from "../../../core/runtime/driver";
-import type { Session } from "../../../core/runtime/session";
-import type { Vector } from "../../../core/runtime/vector";
+import type { Assessment, Session, Solver, Steps, Vector } from "../../../core/runtime";
 
 import { forEachEntry } from "../../../linalg/input/load";
 import type { Factors } from "./factors";

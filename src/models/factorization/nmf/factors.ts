@@ -1,11 +1,8 @@
 // ½‖X − WH‖² as a function of W and of H', each a tall matrix stored by columns.
 
-import { MinimandError } from "../../../core/checks/errors";
-import { checkMagnitude } from "../../../core/checks/magnitude";
-import type { Columns, SmoothOracle } from "../../../core/oracles/oracles";
-import type { Footprint } from "../../../core/runtime/footprint";
-import type { Session } from "../../../core/runtime/session";
-import type { Vector } from "../../../core/runtime/vector";
+import { checkMagnitude, MinimandError } from "../../../core/checks";
+import type { Columns, SmoothOracle } from "../../../core/oracles";
+import type { Footprint, Session, Vector } from "../../../core/runtime";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
 import { symmetricEigen } from "../../../linalg/dense/eigen";
 import { gemm } from "../../../linalg/dense/gemm";

@@ -1,12 +1,15 @@
-import { MinimandError } from "../../../core/checks/errors";
-import { readOptions, type SolveOptions } from "../../../core/checks/options";
-import { checkChoice, checkInteger, checkNonnegative, optional } from "../../../core/checks/values";
-import type { FeasibleSet } from "../../../core/oracles/descriptions";
-import { limitsOf } from "../../../core/runtime/driver";
-import { type Job, type Solving, solving } from "../../../core/runtime/entry";
-import { report } from "../../../core/runtime/report";
-import type { Result } from "../../../core/runtime/result";
-import type { Session } from "../../../core/runtime/session";
+import {
+  checkChoice,
+  checkInteger,
+  checkNonnegative,
+  MinimandError,
+  optional,
+  readOptions,
+  type SolveOptions,
+} from "../../../core/checks";
+import type { FeasibleSet } from "../../../core/oracles";
+import { type Job, limitsOf, type Result, report, type Session, type Solving } from "../../../core/runtime";
+import { solving } from "../../../core/runtime/entry";
 import { l1Norm } from "../../../functions/penalties/penalties";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
 import {

@@ -1,9 +1,22 @@
-import { readOptions, type SolveOptions } from "../../../core/checks/options";
-import { checkChoice, checkInteger, checkPositive, optional } from "../../../core/checks/values";
-import { converge, limitsOf, type Outcome } from "../../../core/runtime/driver";
-import { type Job, type Solving, solving, type Task } from "../../../core/runtime/entry";
-import { report } from "../../../core/runtime/report";
-import type { Session } from "../../../core/runtime/session";
+import {
+  checkChoice,
+  checkInteger,
+  checkPositive,
+  optional,
+  readOptions,
+  type SolveOptions,
+} from "../../../core/checks";
+import {
+  converge,
+  type Job,
+  limitsOf,
+  type Outcome,
+  report,
+  type Session,
+  type Solving,
+  type Task,
+} from "../../../core/runtime";
+import { solving } from "../../../core/runtime/entry";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
 import { type Matrix, type MatrixInput, readMatrixSource } from "../../../linalg/input/matrix-input";
 import type { BlockMethod } from "../../../methods/block/blocks";

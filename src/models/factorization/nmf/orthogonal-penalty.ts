@@ -1,8 +1,7 @@
 // ½‖X − WH‖² + λ‖I − W'W‖²/2 over W, H ≥ 0, with the kernel of Ahookhosh, Hien, Gillis and Patrinos. Their V is W', and their U is H'.
 
-import type { SmoothOracle } from "../../../core/oracles/oracles";
-import type { Session } from "../../../core/runtime/session";
-import type { Vector } from "../../../core/runtime/vector";
+import type { SmoothOracle } from "../../../core/oracles";
+import type { Session, Vector } from "../../../core/runtime";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
 import { gemm } from "../../../linalg/dense/gemm";
 import type { BlockProblem } from "../../../methods/block/blocks";

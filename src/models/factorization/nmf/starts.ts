@@ -1,8 +1,6 @@
 // First guesses at nonnegative factors.
 
-import type { Task } from "../../../core/runtime/entry";
-import type { Session } from "../../../core/runtime/session";
-import type { Vector } from "../../../core/runtime/vector";
+import type { Session, Task, Vector } from "../../../core/runtime";
 import { Qr } from "../../../linalg/dense/qr";
 import { entriesIn, forEachEntry } from "../../../linalg/input/load";
 import type { Factors } from "./factors";

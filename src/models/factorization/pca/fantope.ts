@@ -1,8 +1,5 @@
-import type { Method, Operator, Smooth } from "../../../core/oracles/descriptions";
-import type { Task } from "../../../core/runtime/entry";
-import type { Result } from "../../../core/runtime/result";
-import type { Session } from "../../../core/runtime/session";
-import type { Vector } from "../../../core/runtime/vector";
+import type { Method, Operator, Smooth } from "../../../core/oracles";
+import type { Result, Session, Task, Vector } from "../../../core/runtime";
 import { separableSum } from "../../../functions/calculus/penalty-calculus";
 import { l1Norm } from "../../../functions/penalties/penalties";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";

@@ -1,18 +1,17 @@
-import { MinimandError } from "../../../core/checks/errors";
-import { readOptions, type SolveOptions } from "../../../core/checks/options";
 import {
   checkBoolean,
   checkChoice,
   checkInteger,
   checkNonnegative,
   checkPositive,
+  MinimandError,
   optional,
-} from "../../../core/checks/values";
-import type { Method, Smooth } from "../../../core/oracles/descriptions";
-import { type Job, type Solving, solving, type Task } from "../../../core/runtime/entry";
-import type { Result } from "../../../core/runtime/result";
-import type { Session } from "../../../core/runtime/session";
-import type { Vector } from "../../../core/runtime/vector";
+  readOptions,
+  type SolveOptions,
+} from "../../../core/checks";
+import type { Method, Smooth } from "../../../core/oracles";
+import type { Job, Result, Session, Solving, Task, Vector } from "../../../core/runtime";
+import { solving } from "../../../core/runtime/entry";
 import { l1Norm } from "../../../functions/penalties/penalties";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
 import { Qr } from "../../../linalg/dense/qr";

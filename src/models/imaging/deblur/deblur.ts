@@ -1,9 +1,15 @@
-import { readBounds } from "../../../core/checks/arrays";
-import { MinimandError } from "../../../core/checks/errors";
-import { checkMagnitude } from "../../../core/checks/magnitude";
-import { readOptions } from "../../../core/checks/options";
-import { checkChoice, checkFinite, checkNonnegative, optional } from "../../../core/checks/values";
-import { type Job, type Solving, solving } from "../../../core/runtime/entry";
+import {
+  checkChoice,
+  checkFinite,
+  checkMagnitude,
+  checkNonnegative,
+  MinimandError,
+  optional,
+  readBounds,
+  readOptions,
+} from "../../../core/checks";
+import type { Job, Solving } from "../../../core/runtime";
+import { solving } from "../../../core/runtime/entry";
 import { readDense } from "../../../linalg/input/matrix-input";
 import { estimateNoise, type ImageInput, readImage } from "../image";
 import { planElasticNet } from "./elastic-net";

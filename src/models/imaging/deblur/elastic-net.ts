@@ -1,9 +1,7 @@
 // Deblurring under an elastic net, with the errors of the kernel as a block of unknowns.
 
-import { checkShare } from "../../../core/checks/values";
-import { limitsOf } from "../../../core/runtime/driver";
-import { report } from "../../../core/runtime/report";
-import type { Job } from "../../../core/runtime/runner";
+import { checkShare } from "../../../core/checks";
+import { type Job, limitsOf, report } from "../../../core/runtime";
 import { elasticNetPenalty } from "../../../functions/penalties/penalties";
 import { paddedPixels } from "../../../linalg/operators/convolution";
 import type { BlockMethod } from "../../../methods/block/blocks";

@@ -3,12 +3,15 @@
 // Fitting the image and the kernel together favours no blur at all: Levin, Weiss, Durand and Freeman, "Understanding and Evaluating Blind
 // Deconvolution Algorithms". So the image is integrated out. Its spectrum is taken to follow a power law, and the noise to be white.
 
-import type { SmoothOracle } from "../../../core/oracles/oracles";
-import { limitsOf, subsolve } from "../../../core/runtime/driver";
-import type { Task } from "../../../core/runtime/entry";
-import type { Footprint } from "../../../core/runtime/footprint";
-import type { Session } from "../../../core/runtime/session";
-import type { Vector } from "../../../core/runtime/vector";
+import type { SmoothOracle } from "../../../core/oracles";
+import {
+  type Footprint,
+  limitsOf,
+  type Session,
+  subsolve,
+  type Task,
+  type Vector,
+} from "../../../core/runtime";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
 import type { Matrix } from "../../../linalg/input/matrix-input";
 import { Fourier } from "../../../linalg/operators/fourier";

@@ -1,5 +1,5 @@
-import type { SolveOptions } from "../../../core/checks/options";
-import type { Method } from "../../../core/oracles/descriptions";
+import type { SolveOptions } from "../../../core/checks";
+import type { Method } from "../../../core/oracles";
 import type { Matrix, MatrixInput } from "../../../linalg/input/matrix-input";
 import type { BlockMethod } from "../../../methods/block/blocks";
 import type { Restoration } from "../denoise-tv";

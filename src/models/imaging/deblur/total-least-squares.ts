@@ -1,9 +1,8 @@
 // Gur, Sabach and Shtern's regularized structured total least squares: ½‖K(u) z − b‖² + penalty(z) + stiffness ‖u‖²/2, where K(u) is the given
 // kernel with each ring scaled by 1 + uᵢ. The paper's own K(u) leaves the given kernel out, and its image step has two misprints.
 
-import type { CheckedProblem } from "../../../core/oracles/descriptions";
-import type { SmoothOracle } from "../../../core/oracles/oracles";
-import type { Session } from "../../../core/runtime/session";
+import type { CheckedProblem, SmoothOracle } from "../../../core/oracles";
+import type { Session } from "../../../core/runtime";
 import { linearModelOracle } from "../../../functions/losses/linear-model";
 import { squaredRows } from "../../../functions/losses/row-losses";
 import { Cholesky } from "../../../linalg/dense/cholesky";

@@ -1,8 +1,8 @@
 // Deblurring under total variation, with a kernel that is known or is corrected first.
 
-import { MinimandError } from "../../../core/checks/errors";
-import type { Method, Smooth } from "../../../core/oracles/descriptions";
-import type { Job } from "../../../core/runtime/runner";
+import { MinimandError } from "../../../core/checks";
+import type { Method, Smooth } from "../../../core/oracles";
+import type { Job } from "../../../core/runtime";
 import { linearModelOracle } from "../../../functions/losses/linear-model";
 import { squaredRows } from "../../../functions/losses/row-losses";
 import { totalVariation } from "../../../functions/penalties/total-variation";

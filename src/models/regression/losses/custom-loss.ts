@@ -1,5 +1,4 @@
-import { brief, MinimandError } from "../../../core/checks/errors";
-import { checkFunction, checkKeys, optional, wrongType } from "../../../core/checks/values";
+import { brief, checkFunction, checkKeys, MinimandError, optional, wrongType } from "../../../core/checks";
 import type { RowLossOf } from "../../../functions/losses/kernel-rows";
 import { weightedMean } from "../../../functions/losses/kernel-rows";
 import { readTargets } from "../../../functions/losses/linear-model";

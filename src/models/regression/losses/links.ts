@@ -1,4 +1,4 @@
-import { checkChoice } from "../../../core/checks/values";
+import { checkChoice } from "../../../core/checks";
 
 /** How the mean of y depends on η = b + x·w. */
 export type Link = "identity" | "log" | "logit";

@@ -1,6 +1,6 @@
 // Every loss that a regression takes by name. The options, `predict`, saved models and the command all follow this table.
 
-import { checkPositive, optional } from "../../../core/checks/values";
+import { checkPositive, optional } from "../../../core/checks";
 import type { RowLossOf } from "../../../functions/losses/kernel-rows";
 import { robustDeviation } from "../../../functions/losses/robust";
 import { huberRows, logisticRows, poissonRows, squaredRows } from "../../../functions/losses/row-losses";
@@ -12,9 +12,11 @@ import { counts, nonnegativeTargets, shiftableTargets, twoClasses } from "./targ
 export interface Loss {
   /** The calls that take it: `"penalized"` is `regression` and its relatives, and `"subset"` is `l0Regression`. */
   readonly models: readonly ("penalized" | "subset")[];
+  /** @internal */
   readonly targets: TargetReader;
   /** An option of its own, which the fit records: its name, and its checked value given the targets that have weight. */
   readonly parameter?: { readonly name: string; read(given: unknown, y: Float64Array): number };
+  /** @internal */
   rows(parameter: number): RowLossOf;
   /** The prediction for η = b + x·w, if that is not η itself or a class. */
   readonly inverseLink?: (eta: number) => number;
@@ -37,7 +39,9 @@ export const LOGISTIC: Loss = {
   hasClasses: true,
 };
 
-const LOSSES = {
+const tableOf = <Name extends string>(rows: Record<Name, Loss>): Record<Name, Loss> => rows;
+
+const LOSSES = /* @__PURE__ */ tableOf({
   squared: SQUARED,
   logistic: LOGISTIC,
   poisson: {
@@ -63,7 +67,7 @@ const LOSSES = {
     inverseLink: (eta) => Math.max(eta, 0),
     hasKinks: true,
   },
-} satisfies Record<string, Loss>;
+});
 
 export type LossName = keyof typeof LOSSES;
 

@@ -1,8 +1,6 @@
 // The kinds of target y that a loss can take.
 
-import { checkList, readNonnegative } from "../../../core/checks/arrays";
-import { MinimandError, show } from "../../../core/checks/errors";
-import { wrongType } from "../../../core/checks/values";
+import { checkList, MinimandError, readNonnegative, show, wrongType } from "../../../core/checks";
 import { readTargets } from "../../../functions/losses/linear-model";
 import { median } from "../../../functions/losses/robust";
 import { type MatrixSource, perRow } from "../../../linalg/input/matrix-input";

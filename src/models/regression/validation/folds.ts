@@ -1,9 +1,7 @@
 // Which rows are held out together.
 
-import { isList, readVector } from "../../../core/checks/arrays";
-import { MinimandError } from "../../../core/checks/errors";
-import { checkInteger } from "../../../core/checks/values";
-import type { Session } from "../../../core/runtime/session";
+import { checkInteger, isList, MinimandError, readVector } from "../../../core/checks";
+import type { Session } from "../../../core/runtime";
 import { perRow } from "../../../linalg/input/matrix-input";
 import type { RegressionData } from "../data";
 import type { FoldOptions } from "../types";

@@ -1,7 +1,6 @@
 // Held-out scores. A fold is a set of rows given zero weight, so the fits share one copy of the data.
 
-import type { Session } from "../../../core/runtime/session";
-import type { Vector } from "../../../core/runtime/vector";
+import type { Session, Vector } from "../../../core/runtime";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
 import type { DesignMatrix } from "../design";
 

@@ -1,10 +1,7 @@
 // Chooses λ by cross-validation.
 
-import type { Outcome } from "../../../core/runtime/driver";
-import type { Task } from "../../../core/runtime/entry";
+import { type Outcome, type Session, type Task, worseOf } from "../../../core/runtime";
 
-import { worseOf } from "../../../core/runtime/report";
-import type { Session } from "../../../core/runtime/session";
 import type { RegressionData } from "../data";
 import type { DesignMatrix } from "../design";
 import { Fitter, type Regularizer } from "../fitter";

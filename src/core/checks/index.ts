@@ -1,0 +1,6 @@
+export * from "./arrays";
+export * from "./callback";
+export * from "./errors";
+export * from "./magnitude";
+export * from "./options";
+export * from "./values";

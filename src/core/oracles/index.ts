@@ -1,0 +1,5 @@
+export * from "./atom-list";
+export * from "./coordinates";
+export * from "./descriptions";
+export * from "./oracles";
+export * from "./traits";

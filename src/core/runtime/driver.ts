@@ -3,6 +3,7 @@
 import type { Certificate, CertificateKind, Status } from "./result";
 import type { Task } from "./runner";
 import type { Session } from "./session";
+import { DEFAULT_TOLERANCE, DIVERGENCE_FACTOR, OBJECTIVE_ROUNDING, RESIDUAL_PROGRESS } from "./tolerances";
 import type { Vector } from "./vector";
 
 /** What a method reports after an iteration. */
@@ -71,8 +72,6 @@ export interface Outcome {
   readonly reason?: string;
 }
 
-const DEFAULT_TOLERANCE = 1e-8;
-
 /** The caller's limits, where it gave any, over a method's defaults. */
 export function limitsOf({ options }: Session, defaults: Partial<Limits> = {}): Limits {
   return {
@@ -106,10 +105,10 @@ class StallDetector {
 
   /** Returns whether this is the point to keep. Among objectives equal to rounding, the latest is. */
   observe(objective: number, estimate: number): boolean {
-    const rounding = 1e-13 * Math.abs(this.lowest);
+    const rounding = OBJECTIVE_ROUNDING * Math.abs(this.lowest);
     this.steps++;
     if (objective < this.milestone - rounding) [this.milestone, this.lastProgress] = [objective, this.steps];
-    if (estimate < 0.9 * this.lowestEstimate)
+    if (estimate < RESIDUAL_PROGRESS * this.lowestEstimate)
       [this.lowestEstimate, this.lastProgress] = [estimate, this.steps];
     this.lowest = Math.min(this.lowest, objective);
     return objective <= this.lowest + rounding;
@@ -156,7 +155,7 @@ export function* converge(session: Session, solver: Solver, limits: Limits): Tas
   if (relativeError(start) <= tolerance && !isProvisional) return end("converged", start);
 
   const progress = new StallDetector(start.objective);
-  const vast = 1e100 * Math.max(1, Math.abs(start.objective));
+  const divergenceLimit = DIVERGENCE_FACTOR * Math.max(1, Math.abs(start.objective));
   const steps = solver.steps();
   let certificatePerEstimate = 0;
   let nextAudit = 1;
@@ -189,7 +188,8 @@ export function* converge(session: Session, solver: Solver, limits: Limits): Tas
       point.copy(step.point);
     session.recordIterations(step.iterations ?? 1, step.objective, certificate);
     if (assessment && certified) return end("converged", assessment);
-    if (Math.abs(step.objective) > vast) return stop(step.objective < 0 ? "unbounded" : "diverged");
+    if (Math.abs(step.objective) > divergenceLimit)
+      return stop(step.objective < 0 ? "unbounded" : "diverged");
     if (isProvisional) progress.restart();
     else if (progress.isStalled(patience)) return stop("stalled");
   }

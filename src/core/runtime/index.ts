@@ -8,4 +8,5 @@ export * from "./report";
 export * from "./result";
 export * from "./runner";
 export * from "./session";
+export * from "./tolerances";
 export * from "./vector";

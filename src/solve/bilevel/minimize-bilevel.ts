@@ -12,6 +12,9 @@ import {
 import type { CheckedProblem, Composite, Penalty, Smooth } from "../../core/oracles";
 import {
   converge,
+  GAP_ROUNDING,
+  INNER_GAP_ROUNDING,
+  INNER_MINIMUM_TOLERANCE,
   type Job,
   limitsOf,
   type Outcome,
@@ -20,7 +23,9 @@ import {
   type Session,
   type Solver,
   type Solving,
+  TARGET_SCALE_LIMIT,
   type Task,
+  VANISHING_STEP,
   type Vector,
 } from "../../core/runtime";
 import { solving } from "../../core/runtime/entry";
@@ -68,7 +73,10 @@ function* solveInner(
   target = -Infinity,
 ): Task<Outcome> {
   const method = chooseMethod(parts);
-  const limits = { ...limitsOf(session, method.defaults), tolerance: parts.smooth.traits.tolerance ?? 1e-10 };
+  const limits = {
+    ...limitsOf(session, method.defaults),
+    tolerance: parts.smooth.traits.tolerance ?? INNER_MINIMUM_TOLERANCE,
+  };
   const certifier = new Certifier(session, inner, limits.tolerance);
   const solver: Solver = {
     point: inner.start,
@@ -89,7 +97,7 @@ function measureInner(
   return start.workspace.withScratch(() => {
     const [near, slope, nearSlope] = [start.clone(), start.clone(), start.clone()];
     const distance = Math.sqrt(start.distanceSquared(centre));
-    penalty.prox(near, near.extrapolate(start, -1e-3, centre), 1e-100);
+    penalty.prox(near, near.extrapolate(start, -1e-3, centre), VANISHING_STEP);
     smooth.gradient(slope, start);
     smooth.gradient(nearSlope, near);
     const secant = Math.sqrt(slope.distanceSquared(nearSlope) / start.distanceSquared(near));
@@ -165,9 +173,9 @@ export function planBilevel(given: BilevelProblem, options: BilevelOptions): Job
           Math.min(
             Math.max(phi(point) - target, 0) || Infinity,
             natural,
-            1e4 * Math.abs(wanted ?? 0) || Infinity,
+            TARGET_SCALE_LIMIT * Math.abs(wanted ?? 0) || Infinity,
           ),
-          (1e-14 * Math.abs(target) + 1e-22 * natural) / limits.tolerance || 0,
+          (GAP_ROUNDING * Math.abs(target) + INNER_GAP_ROUNDING * natural) / limits.tolerance || 0,
         ) || 1;
       const errorAt = (x: Vector): number =>
         Math.max(phi(x) - target, 0) +

@@ -1,5 +1,11 @@
 import type { Composite, InequalityOracle } from "../../core/oracles";
-import type { Session, Vector } from "../../core/runtime";
+import {
+  BOUND_SHARE,
+  CONSTRAINT_START_SHARE,
+  SCALE_FLOOR,
+  type Session,
+  type Vector,
+} from "../../core/runtime";
 import { GradientScale } from "../minimize/gradient-scale";
 
 export interface ConstraintTerms {
@@ -52,12 +58,11 @@ export class InequalityTerms {
       const [lambda, value, l1] = [multipliers.get(i), smooth.gradient(slope, x), l1Weight * x.norm1()];
       const violation = Math.max((smoothing?.exactly(() => smooth.value(x)) ?? value) + l1 - upper, 0);
       const steepness = slope.norm() + l1Weight;
-      // The terms may all vanish at a bound of 0, and a constant added to both sides counts only for its rounding.
       const size =
         spare.product(slope, x).norm1() +
         l1 +
-        steepness * (1e-3 * x.norm() + 1e-6 * this.firstSize) +
-        1e-5 * Math.abs(upper) +
+        steepness * (SCALE_FLOOR * x.norm() + CONSTRAINT_START_SHARE * this.firstSize) +
+        BOUND_SHARE * Math.abs(upper) +
         1e-300;
       terms.infeasibility = Math.max(terms.infeasibility, Math.min(violation / size, 1));
       terms.squaredViolation += violation ** 2;

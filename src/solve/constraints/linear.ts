@@ -2,7 +2,13 @@
 
 import { type BoundsInput, checkKeys, MinimandError, readBounds } from "../../core/checks";
 import type { Box, CheckedProblem, LinearConstraints, LinearOperator } from "../../core/oracles";
-import type { Session, Vector } from "../../core/runtime";
+import {
+  MULTIPLIER_REACH_SHARE,
+  ROW_ROUNDING,
+  SCALE_FLOOR,
+  type Session,
+  type Vector,
+} from "../../core/runtime";
 import { type OperatorInput, readOperator } from "../../linalg/operators/operator";
 
 export interface LinearInput extends BoundsInput {
@@ -97,11 +103,13 @@ class Rows implements LinearConstraints {
     const { reach, misses, nearest, zeros, widest } = this;
     reach.magnitude(multipliers).clip(reach, zeros, misses.fill(this.lastGradient.norm()));
     reach.scale(1 / (this.curvature || 1e-150)).clip(reach, zeros, widest);
-    const sizes = this.termSizes(x).shift(1e-150 + Math.min(1e-3, 1e-11 / tolerance) * x.normInf());
+    const sizes = this.termSizes(x).shift(
+      1e-150 + Math.min(SCALE_FLOOR, ROW_ROUNDING / tolerance) * x.normInf(),
+    );
     this.missAt(x, multipliers);
     // This drops the reach wherever the bound is not 0.
     reach.add(-1e150, nearest.magnitude(nearest)).clip(reach, zeros, widest);
-    return misses.quotient(misses, sizes.add(1e-2, reach)).normInf();
+    return misses.quotient(misses, sizes.add(MULTIPLIER_REACH_SHARE, reach)).normInf();
   }
 
   unscale(multipliers: Vector): Vector {

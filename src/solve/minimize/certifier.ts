@@ -1,9 +1,21 @@
 import type { Composite } from "../../core/oracles";
-import type { Assessment, Residuals, Session, Vector } from "../../core/runtime";
+import {
+  type Assessment,
+  GAP_ROUNDING,
+  KKT_ROUNDING,
+  KKT_SCALE_FLOOR,
+  NONCONVEX_STEP_SHARE,
+  type Residuals,
+  SCALE_FLOOR,
+  type Session,
+  START_SHARE,
+  VANISHING_STEP,
+  type Vector,
+} from "../../core/runtime";
 import { initialStep } from "../../methods/shared/backtracking";
 import { residualScale } from "../../methods/thresholding/scale";
 import { type ConstraintTerms, InequalityTerms, NO_TERMS } from "../constraints/inequality-terms";
-import { FLOOR, GradientScale, type GradientSize } from "./gradient-scale";
+import { GradientScale, type GradientSize } from "./gradient-scale";
 
 /**
  * Certifies a point of a composite problem from the oracles alone, whichever method found it: by a duality gap or a
@@ -28,8 +40,8 @@ export class Certifier {
   ) {
     // One steep direction can make the natural size of a gap vast, so a tight solve relies on it only near rounding.
     this.gapFloor = problem.isConfined
-      ? FLOOR
-      : Math.min(Math.max(100 * tolerance, 1e-14 / tolerance), FLOOR);
+      ? SCALE_FLOOR
+      : Math.min(Math.max(100 * tolerance, GAP_ROUNDING / tolerance), SCALE_FLOOR);
     [this.gradient, this.point, this.image] = session.vectors(3, problem.start.length);
     const { linear, inequalities } = problem;
     if (linear ?? inequalities)
@@ -58,7 +70,7 @@ export class Certifier {
         objective,
         kind: "dualityGap",
         error: dualityGap,
-        scale: Math.max(objective, FLOOR ** 2 * this.scale.valueAtOrigin),
+        scale: Math.max(objective, SCALE_FLOOR ** 2 * this.scale.valueAtOrigin),
       };
 
     const { slope, gradientError } = this.scale.measure(x, value, gradient);
@@ -155,16 +167,19 @@ export class Certifier {
   private stationarity(x: Vector, objective: number, bias: number, measure: GradientSize): Assessment {
     const { smooth, penalty } = this.problem;
     const { gradient, multipliers: isConstrained } = this;
-    // The start counts only for the rounding that it leaves, or a far one would make every point look near.
-    const size = x.norm() + 1e-7 * this.scale.startNorm;
+    const size = x.norm() + START_SHARE * this.scale.startNorm;
     let scale = this.countScale ?? (measure.slope || (penalty.l1Weight ?? 0));
-    const step = (size || 1e-100) / (scale || 1);
+    const step = (size || VANISHING_STEP) / (scale || 1);
     const naturalStep = initialStep(x, objective, gradient);
     const terms = isConstrained ? this.addConstraintGradients(x) : NO_TERMS;
     const gradientError = measure.gradientError + terms.gradientError;
     // Under a loose tolerance the size of the gradient's terms at x sets the scale, and not the gradient at 0.
     if (isConstrained)
-      scale = Math.max(terms.largestTerm, Math.min(Math.max(1e-9 / this.tolerance, 1e-4), 1) * scale) || 1;
+      scale =
+        Math.max(
+          terms.largestTerm,
+          Math.min(Math.max(KKT_ROUNDING / this.tolerance, KKT_SCALE_FLOOR), 1) * scale,
+        ) || 1;
     const { residual, slack } = penalty.dual?.assess(x, gradient, step) ?? {
       // At 0 there is no length to go by. A prox that is centred elsewhere would round the tiny step away, and forge a zero.
       residual: Math.max(
@@ -173,7 +188,10 @@ export class Certifier {
       ),
       slack: 0,
     };
-    const level = Math.max(Math.abs(objective), FLOOR * (smooth.smoothing ? 10 : FLOOR) * scale * size);
+    const level = Math.max(
+      Math.abs(objective),
+      SCALE_FLOOR * (smooth.smoothing ? 10 : SCALE_FLOOR) * scale * size,
+    );
     this.residuals = { primal: Math.sqrt(terms.squaredViolation), dual: residual };
     const error =
       residual + gradientError + terms.slack + scale * (terms.infeasibility + ((slack + bias) / level || 0));
@@ -191,8 +209,7 @@ export class Certifier {
     const { penalty, set, inequalities, hasNonconvexProx } = this.problem;
     const { gradient, point, image } = this;
     if (penalty.residual) return penalty.residual(x, gradient);
-    // Under a nonconvex prox, a long step can jump away from a point that is stationary.
-    const step = hasNonconvexProx ? 1e-5 * longStep : longStep;
+    const step = hasNonconvexProx ? NONCONVEX_STEP_SHARE * longStep : longStep;
     if (set?.manifold?.proximalDirection)
       return set.manifold.proximalDirection(image, point, x, gradient, penalty.l1Weight ?? 0, step / 4);
     // (point − image)/step is a subgradient of h even when rounding swallows the step, so no zero is forged.

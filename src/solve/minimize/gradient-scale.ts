@@ -1,11 +1,14 @@
 import type { Composite } from "../../core/oracles";
-import { dotDifferences, type Session, type Vector } from "../../core/runtime";
+import {
+  dotDifferences,
+  GRADIENT_NOISE,
+  PROBE_LENGTH,
+  SCALE_FLOOR,
+  type Session,
+  VALUE_NOISE,
+  type Vector,
+} from "../../core/runtime";
 import { CONTRADICTED } from "../../methods/shared/backtracking";
-
-/** The relative size of the move that measures how fast the gradient changes. */
-const PROBE = 1e-6;
-/** No scale falls below this share of its natural size, so that rounding cannot put a tolerance out of reach. */
-export const FLOOR = 1e-3;
 
 export interface GradientSize {
   /** The size against which the gradient is judged. */
@@ -52,9 +55,9 @@ export class GradientScale {
     if (atOrigin > 0) return { slope: Math.max(atOrigin, norm), gradientError: 0 };
 
     point.product(jitter, x).add(1, this.startJitter);
-    if (point.normInf() === 0 && norm <= 1e-9 * Math.abs(value)) point.copy(jitter);
+    if (point.normInf() === 0 && norm <= VALUE_NOISE * Math.abs(value)) point.copy(jitter);
     const { change } = this.probe(x, value, gradient);
-    this.steepest = Math.max(this.steepest || (smooth.gradientError ? 100 : 1) * FLOOR * change, norm);
+    this.steepest = Math.max(this.steepest || (smooth.gradientError ? 100 : 1) * SCALE_FLOOR * change, norm);
     const slope = Math.min(this.steepest, Math.max(norm, change));
     if (smooth.gradientError || !isConfined)
       return { slope, gradientError: smooth.gradientError?.(x, gradient) ?? 0 };
@@ -75,23 +78,26 @@ export class GradientScale {
     const { smooth, set } = this.problem;
     const { point, image } = this;
     if (!set || set.project) {
-      point.combine(PROBE, point, 1, x);
+      point.combine(PROBE_LENGTH, point, 1, x);
       set?.project?.(point, point);
     } else if (set.manifold) {
       set.center(point);
       set.manifold.inverseRetract?.(image, x, point);
-      set.manifold.retract(point, x, image.scale(PROBE));
+      set.manifold.retract(point, x, image.scale(PROBE_LENGTH));
     } else {
       if (set.findVertex) set.findVertex(point, this.jitter);
       else set.center(point);
-      point.extrapolate(x, -PROBE, point);
+      point.extrapolate(x, -PROBE_LENGTH, point);
     }
     const rise = smooth.gradient(image, point) - value;
     const distance = Math.sqrt(point.distanceSquared(x));
     const change = Math.sqrt(image.distanceSquared(gradient));
     if (!Number.isFinite(rise + change) || distance === 0) return { change: 0, mismatch: 0 };
     const predicted = dotDifferences(image, gradient, point, x) / 2 + gradient.dot(point.add(-1, x));
-    const leeway = 1e-9 * Math.abs(value) + (change + 1e-3 * gradient.norm()) * distance;
-    return { change: change / PROBE, mismatch: Math.max(Math.abs(rise - predicted) - leeway, 0) / distance };
+    const leeway = VALUE_NOISE * Math.abs(value) + (change + GRADIENT_NOISE * gradient.norm()) * distance;
+    return {
+      change: change / PROBE_LENGTH,
+      mismatch: Math.max(Math.abs(rise - predicted) - leeway, 0) / distance,
+    };
   }
 }

@@ -9,6 +9,7 @@ import {
 import type { AtomList, CheckedProblem, Composite, Method } from "../../core/oracles";
 import {
   converge,
+  INEXACT_PROX_TOLERANCE,
   type Job,
   limitsLeft,
   limitsOf,
@@ -95,7 +96,7 @@ export function planMinimize(
   const tolerance =
     Math.max(
       smooth.traits.tolerance ?? 0,
-      penalty?.traits.isInexact ? 1e-6 : 0,
+      penalty?.traits.isInexact ? INEXACT_PROX_TOLERANCE : 0,
       method.defaults?.tolerance ?? 0,
     ) || undefined;
   const isRescaled = !chosen && !activeSet && canRescale(problem, n);

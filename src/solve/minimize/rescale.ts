@@ -2,7 +2,13 @@
 
 import type { Bounds } from "../../core/checks";
 import type { CheckedProblem, Smooth } from "../../core/oracles";
-import type { Outcome, Session, Task } from "../../core/runtime";
+import {
+  OBJECTIVE_ROUNDING,
+  type Outcome,
+  RESCALING_GAIN,
+  type Session,
+  type Task,
+} from "../../core/runtime";
 import { median } from "../../functions/losses/robust";
 import { box } from "../../sets/box";
 import { bindProblem } from "./problem";
@@ -38,9 +44,9 @@ function curvatureAlong(
   for (let [length, tries] = [1e-4 * (Math.abs(x[i]) || 1), 0]; tries < 4; length *= 30, tries++) {
     const h = Math.sign(room) * Math.min(length, Math.abs(room) / 3);
     const [near, far] = [h, 2 * h].map((move) => f(x.map((entry, j) => (j === i ? entry + move : entry))));
-    const bend = Math.abs(far - 2 * near + value);
-    if (!Number.isFinite(bend)) break;
-    if (bend > 1e-12 * (Math.abs(value) + Math.abs(far))) return bend / h ** 2;
+    const secondDifference = Math.abs(far - 2 * near + value);
+    if (!Number.isFinite(secondDifference)) break;
+    if (secondDifference > 1e-12 * (Math.abs(value) + Math.abs(far))) return secondDifference / h ** 2;
   }
   return NaN;
 }
@@ -103,7 +109,8 @@ export function* solveInUnits<Answer extends { x: Float64Array; outcome: Outcome
     if (certified && (isCapped || status === "stalled" || status === "diverged") && !(objective < worthwhile))
       return certified;
     certified = status === "converged" ? answer : undefined;
-    worthwhile = objective - 1e-6 * Math.abs(objective) - 1e-13 * Math.abs(first - objective);
+    worthwhile =
+      objective - RESCALING_GAIN * Math.abs(objective) - OBJECTIVE_ROUNDING * Math.abs(first - objective);
     if (round === ROUNDS || !(certified || isCapped || status === "stalled")) return answer;
     units = unitsAt(f, x, bounds, own);
     if (units === own && !isCapped) return answer;

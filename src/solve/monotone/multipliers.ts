@@ -1,5 +1,5 @@
 import type { SetOracle } from "../../core/oracles";
-import type { Session, Vector } from "../../core/runtime";
+import { type Session, VANISHING_STEP, type Vector } from "../../core/runtime";
 import type { Violations } from "../../methods/constrained/infeasibility";
 import type { Inclusion } from "../../methods/monotone/inclusion";
 import { bindSet } from "../../sets/bind";
@@ -151,7 +151,11 @@ export class WithMultipliers implements Inclusion, Violations {
     session.workspace.withScratch(() => {
       const neighbours = session.vectors(PROBES, this.primal);
       for (const near of neighbours)
-        base.resolve(near, session.randomize(near).combine(1e-2 * (x.normInf() || 1), near, 1, x), 1e-100);
+        base.resolve(
+          near,
+          session.randomize(near).combine(1e-2 * (x.normInf() || 1), near, 1, x),
+          VANISHING_STEP,
+        );
       for (const block of this.blocks) block.measure(x, neighbours);
     });
   }
@@ -164,7 +168,7 @@ export class WithMultipliers implements Inclusion, Violations {
       const x = point.slice(0, primal);
       const length = Math.max(x.norm(), Math.sqrt(this.violation(F.slice(0, primal), x))) || 1;
       session.randomize(near.fill(0).slice(0, primal)).normalize();
-      this.resolve(near, near.combine(1e-4 * length, near, 1, point), 1e-100);
+      this.resolve(near, near.combine(1e-4 * length, near, 1, point), VANISHING_STEP);
       const change = this.apply(nearF, near).slice(0, primal).distanceSquared(this.apply(F, point));
       const curvature = Math.sqrt(change / near.distanceSquared(point));
       const operatorNorm = this.stiffness * point.slice(primal).norm() || F.slice(0, primal).norm();

@@ -11,10 +11,14 @@ import {
   converge,
   type Job,
   limitsOf,
+  OPERATOR_SCALE_FLOOR,
+  PROBE_LENGTH,
   type Result,
   report,
   type Session,
   type Solving,
+  START_SHARE,
+  VANISHING_STEP,
   type Vector,
 } from "../../core/runtime";
 import { solving } from "../../core/runtime/entry";
@@ -33,8 +37,7 @@ export interface MonotoneOptions extends SolveOptions {
 
 export type MonotoneResult = Result & Omit<MonotoneAnswer, "objective">;
 
-const PROBE = 1e-6;
-const ADRIFT =
+const STALL_ADVICE =
   "The residual has stopped falling. The operator may not be monotone, or there may be no solution. If neither is so, loosen tolerance.";
 
 /**
@@ -53,17 +56,18 @@ function certifierOf(session: Session, problem: Inclusion): (point: Vector) => A
       residual.slice(primal).norm() / (problem.stiffness ?? 1),
     ];
     firstSize ||= x.slice(0, primal).norm();
-    // The floor on each size serves an answer of 0.
     near
       .magnitude(x)
-      .shift(1e-7 * firstSize)
+      .shift(START_SHARE * firstSize)
       .product(near, session.randomize(residual))
-      .combine(PROBE, near, 1, x);
-    problem.resolve(near, near, 1e-100);
-    const change = Math.sqrt(problem.apply(residual, near).slice(0, primal).distanceSquared(Fx)) / PROBE;
-    const scale = Math.max(change < Infinity ? change : 0, 1e-5 * Fx.slice(0, primal).norm()) || own || 1;
+      .combine(PROBE_LENGTH, near, 1, x);
+    problem.resolve(near, near, VANISHING_STEP);
+    const change =
+      Math.sqrt(problem.apply(residual, near).slice(0, primal).distanceSquared(Fx)) / PROBE_LENGTH;
+    const scale =
+      Math.max(change < Infinity ? change : 0, OPERATOR_SCALE_FLOOR * Fx.slice(0, primal).norm()) || own || 1;
     const error =
-      own + (missed && (scale * missed) / (x.slice(0, primal).norm() + 1e-7 * firstSize || missed));
+      own + (missed && (scale * missed) / (x.slice(0, primal).norm() + START_SHARE * firstSize || missed));
     return { objective, kind: "stationarity", error, scale };
   };
 }
@@ -96,7 +100,7 @@ function planMonotone(problem: MonotoneProblem, options: MonotoneOptions): Job<M
       };
       const outcome = yield* converge(session, solver, limitsOf(session, method.defaults));
       const { objective = outcome.objective, ...answer } = inclusion.answer(x);
-      const reason = outcome.reason ?? (outcome.status === "stalled" ? ADRIFT : undefined);
+      const reason = outcome.reason ?? (outcome.status === "stalled" ? STALL_ADVICE : undefined);
       return { ...answer, ...report(session, { ...outcome, objective, reason }, method.name) };
     },
   };

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { dot, mean, range, scaled } from "../../../bench/problems/algebra";
-import { regressionProblem } from "../../../bench/problems/random";
-import * as m from "../../../src/index";
-import { expectClose, expectConverged, expectError, quiet } from "../../support/checks";
+import { dot, mean, range, scaled } from "../../../../bench/problems/algebra";
+import { regressionProblem } from "../../../../bench/problems/random";
+import * as m from "../../../../src/index";
+import { expectClose, expectConverged, expectError, quiet } from "../../../support/checks";
 
 const { X, y, labels, counts } = regressionProblem(1, 120, 8);
 const sigmoid = (eta) => 1 / (1 + Math.exp(-eta));

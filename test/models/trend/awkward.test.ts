@@ -1,10 +1,10 @@
 // Inputs at the edge of what the Frank-Wolfe family and its models take.
 
 import { expect, test } from "vitest";
-import { deviation, dot, identity, range, scaled, solve, sum } from "../../bench/problems/algebra";
-import { generator } from "../../bench/problems/random";
-import * as m from "../../src/index";
-import { expectClose, expectConverged, quiet } from "../support/checks";
+import { deviation, dot, identity, range, scaled, solve, sum } from "../../../bench/problems/algebra";
+import { generator } from "../../../bench/problems/random";
+import * as m from "../../../src/index";
+import { expectClose, expectConverged, quiet } from "../../support/checks";
 
 test("a large level does not make a trend's gap look small", () => {
   const y = [0, 0, 3, 3].map((value) => value + 1e6);

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { identity, minus, norm, range, support, times } from "../../bench/problems/algebra";
-import { generator, regressionProblem } from "../../bench/problems/random";
-import * as m from "../../src/index";
-import { expectClose, expectConverged, expectError, quiet } from "../support/checks";
+import { identity, minus, norm, range, support, times } from "../../../bench/problems/algebra";
+import { generator, regressionProblem } from "../../../bench/problems/random";
+import * as m from "../../../src/index";
+import { expectClose, expectConverged, expectError, quiet } from "../../support/checks";
 
 /** The integral from 0 of a slope that is λ up to `from` and falls evenly to 0 at `to`. */
 const folded = (lambda, from, to) => (x) => {

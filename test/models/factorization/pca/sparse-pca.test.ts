@@ -12,13 +12,13 @@ import {
   times,
   toCoo,
   transpose,
-} from "../../../bench/problems/algebra";
-import { readTable } from "../../../bench/problems/data";
-import { generator } from "../../../bench/problems/random";
-import { riemannianFrankWolfe, sparsePca, toRows } from "../../../src/index";
-import { expectClose, expectConverged, expectError, quiet } from "../../support/checks";
-import { eigenvalues } from "../../support/spectra";
-import { describeWithData } from "../../support/with-data";
+} from "../../../../bench/problems/algebra";
+import { readTable } from "../../../../bench/problems/data";
+import { generator } from "../../../../bench/problems/random";
+import { riemannianFrankWolfe, sparsePca, toRows } from "../../../../src/index";
+import { expectClose, expectConverged, expectError, quiet } from "../../../support/checks";
+import { eigenvalues } from "../../../support/spectra";
+import { describeWithData } from "../../../support/with-data";
 
 const covarianceOf = (X) =>
   ((columns) => columns.map((a) => scaled(1 / (X.length - 1), times(columns, a))))(transpose(X).map(centred));

@@ -1,12 +1,21 @@
 import { describe, expect, test } from "vitest";
-import { mean, minus, norm, product, range, scaled, sum, transpose } from "../../../bench/problems/algebra";
-import { readRatings } from "../../../bench/problems/data";
-import { lowRank } from "../../../bench/problems/pictures";
-import { generator } from "../../../bench/problems/random";
-import * as m from "../../../src/index";
-import { BACKENDS, expectClose, expectConverged, expectError, quiet } from "../../support/checks";
-import { singularValues } from "../../support/spectra";
-import { describeWithData } from "../../support/with-data";
+import {
+  mean,
+  minus,
+  norm,
+  product,
+  range,
+  scaled,
+  sum,
+  transpose,
+} from "../../../../bench/problems/algebra";
+import { readRatings } from "../../../../bench/problems/data";
+import { lowRank } from "../../../../bench/problems/pictures";
+import { generator } from "../../../../bench/problems/random";
+import * as m from "../../../../src/index";
+import { BACKENDS, expectClose, expectConverged, expectError, quiet } from "../../../support/checks";
+import { singularValues } from "../../../support/spectra";
+import { describeWithData } from "../../../support/with-data";
 
 const placesOf = ({ row, col }) => row.map((i, k) => [i, col[k]]);
 const { observed } = lowRank(1, 30, 24, 2, 0.5, 0.2);

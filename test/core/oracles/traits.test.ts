@@ -1,12 +1,12 @@
 // A description's traits must say what its oracle has, and a multiple of it must go wherever it goes.
 
 import { describe, expect, test } from "vitest";
-import { dot, identity, range, scaled } from "../../bench/problems/algebra";
-import { regressionProblem } from "../../bench/problems/random";
-import { withSession } from "../../src/core/runtime/entry";
-import * as library from "../../src/index";
-import { expectClose, expectConverged } from "../support/checks";
-import { DESCRIPTIONS } from "../support/public-calls";
+import { dot, identity, range, scaled } from "../../../bench/problems/algebra";
+import { regressionProblem } from "../../../bench/problems/random";
+import { withSession } from "../../../src/core/runtime/entry";
+import * as library from "../../../src/index";
+import { expectClose, expectConverged } from "../../support/checks";
+import { DESCRIPTIONS } from "../../support/public-calls";
 
 const m = { ...library };
 

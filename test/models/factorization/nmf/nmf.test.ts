@@ -9,13 +9,13 @@ import {
   support,
   toCoo,
   transpose,
-} from "../../../bench/problems/algebra";
-import { clusters } from "../../../bench/problems/clusters";
-import { readTable } from "../../../bench/problems/data";
-import { generator } from "../../../bench/problems/random";
-import * as m from "../../../src/index";
-import { BACKENDS, expectClose, expectConverged, expectError, quiet } from "../../support/checks";
-import { describeWithData } from "../../support/with-data";
+} from "../../../../bench/problems/algebra";
+import { clusters } from "../../../../bench/problems/clusters";
+import { readTable } from "../../../../bench/problems/data";
+import { generator } from "../../../../bench/problems/random";
+import * as m from "../../../../src/index";
+import { BACKENDS, expectClose, expectConverged, expectError, quiet } from "../../../support/checks";
+import { describeWithData } from "../../../support/with-data";
 
 const X = generator(1)
   .matrix(25, 14)

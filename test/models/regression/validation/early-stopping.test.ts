@@ -1,10 +1,10 @@
 // A fit that chooses λ skips the values that its first folds rule out. `crossValidate` scores them all, so it is the reference.
 
 import { describe, expect, test } from "vitest";
-import { range } from "../../../bench/problems/algebra";
-import { generator, regressionProblem } from "../../../bench/problems/random";
-import { crossValidate, lasso, regression } from "../../../src/index";
-import { expectClose, expectConverged } from "../../support/checks";
+import { range } from "../../../../bench/problems/algebra";
+import { generator, regressionProblem } from "../../../../bench/problems/random";
+import { crossValidate, lasso, regression } from "../../../../src/index";
+import { expectClose, expectConverged } from "../../../support/checks";
 
 function expectSameChoice(X, y, options) {
   const [fit, whole] = [expectConverged(regression(X, y, options)), crossValidate(X, y, options)];

@@ -1,7 +1,7 @@
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { regressionProblem } from "../../bench/problems/random";
-import { converge } from "../../src/core/runtime/driver";
-import { withSession } from "../../src/core/runtime/entry";
+import { regressionProblem } from "../../../bench/problems/random";
+import { converge } from "../../../src/core/runtime/driver";
+import { withSession } from "../../../src/core/runtime/entry";
 import {
   fista,
   lasso,
@@ -10,8 +10,8 @@ import {
   proximalGradient,
   quadratic,
   smoothFunction,
-} from "../../src/index";
-import { expectConverged, quiet } from "../support/checks";
+} from "../../../src/index";
+import { expectConverged, quiet } from "../../support/checks";
 
 const { X, y } = regressionProblem(1, 40, 30, { correlation: 0.999 });
 const slow = { smooth: leastSquares(X, y) };

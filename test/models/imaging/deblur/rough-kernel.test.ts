@@ -1,14 +1,14 @@
 import { expect, test } from "vitest";
-import { dot, range, sum } from "../../../bench/problems/algebra";
-import { readPicture } from "../../../bench/problems/data";
-import { blur, gaussianKernel, phantom, picture, psnr, withNoise } from "../../../bench/problems/pictures";
-import { generator } from "../../../bench/problems/random";
-import { withSession } from "../../../src/core/runtime/entry";
-import * as m from "../../../src/index";
-import { convolution } from "../../../src/linalg/operators/convolution";
-import { Fourier, fourierSize } from "../../../src/linalg/operators/fourier";
-import { BACKENDS, expectClose, expectConverged, expectError } from "../../support/checks";
-import { describeWithData } from "../../support/with-data";
+import { dot, range, sum } from "../../../../bench/problems/algebra";
+import { readPicture } from "../../../../bench/problems/data";
+import { blur, gaussianKernel, phantom, picture, psnr, withNoise } from "../../../../bench/problems/pictures";
+import { generator } from "../../../../bench/problems/random";
+import { withSession } from "../../../../src/core/runtime/entry";
+import * as m from "../../../../src/index";
+import { convolution } from "../../../../src/linalg/operators/convolution";
+import { Fourier, fourierSize } from "../../../../src/linalg/operators/fourier";
+import { BACKENDS, expectClose, expectConverged, expectError } from "../../../support/checks";
+import { describeWithData } from "../../../support/with-data";
 
 function disc(radius) {
   const kernel = picture(11, 11, (i, j) => Math.min(Math.max(radius + 0.5 - Math.hypot(i - 5, j - 5), 0), 1));

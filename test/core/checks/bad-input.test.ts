@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import * as m from "../../src/index";
-import { expectError } from "../support/checks";
+import * as m from "../../../src/index";
+import { expectError } from "../../support/checks";
 
 const X = [
   [1, 2],

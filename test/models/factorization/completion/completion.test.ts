@@ -9,14 +9,14 @@ import {
   scaled,
   sum,
   transpose,
-} from "../../../bench/problems/algebra";
-import { readRatings } from "../../../bench/problems/data";
-import { lowRank, picture } from "../../../bench/problems/pictures";
-import { withSpectrum } from "../../../bench/problems/random";
-import * as m from "../../../src/index";
-import { BACKENDS, expectClose, expectConverged, expectError, quiet } from "../../support/checks";
-import { singularValues } from "../../support/spectra";
-import { describeWithData } from "../../support/with-data";
+} from "../../../../bench/problems/algebra";
+import { readRatings } from "../../../../bench/problems/data";
+import { lowRank, picture } from "../../../../bench/problems/pictures";
+import { withSpectrum } from "../../../../bench/problems/random";
+import * as m from "../../../../src/index";
+import { BACKENDS, expectClose, expectConverged, expectError, quiet } from "../../../support/checks";
+import { singularValues } from "../../../support/spectra";
+import { describeWithData } from "../../../support/with-data";
 
 test.each([
   [6, 9],

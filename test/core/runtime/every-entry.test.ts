@@ -1,9 +1,9 @@
 // Sends each kind of bad input to every public function, and checks the promises that all solves share.
 
 import { describe, expect, test } from "vitest";
-import * as library from "../../src/index";
-import { expectConverged, expectError, quiet } from "../support/checks";
-import { DESCRIPTIONS, READERS, SOLVES } from "../support/public-calls";
+import * as library from "../../../src/index";
+import { expectConverged, expectError, quiet } from "../../support/checks";
+import { DESCRIPTIONS, READERS, SOLVES } from "../../support/public-calls";
 
 const m = { ...library };
 

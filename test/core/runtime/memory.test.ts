@@ -1,12 +1,12 @@
 // A solve that is refused for its memory says how much it needs, and that must be enough.
 
 import { describe, expect, test } from "vitest";
-import { range, times, transpose } from "../../bench/problems/algebra";
-import { gaussianKernel, phantom, withNoise } from "../../bench/problems/pictures";
-import { generator, regressionProblem, sparseProblem } from "../../bench/problems/random";
-import * as library from "../../src/index";
-import { errorOf, expectError, quiet } from "../support/checks";
-import { SOLVES } from "../support/public-calls";
+import { range, times, transpose } from "../../../bench/problems/algebra";
+import { gaussianKernel, phantom, withNoise } from "../../../bench/problems/pictures";
+import { generator, regressionProblem, sparseProblem } from "../../../bench/problems/random";
+import * as library from "../../../src/index";
+import { errorOf, expectError, quiet } from "../../support/checks";
+import { SOLVES } from "../../support/public-calls";
 
 const m = { ...library };
 const random = generator(1);

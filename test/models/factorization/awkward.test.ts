@@ -1,9 +1,9 @@
 // Problems on which a block method or a factorization could stop at a poor point and call it an answer.
 
 import { describe, expect, test } from "vitest";
-import { blur, gaussianKernel, phantom, psnr, withNoise } from "../../bench/problems/pictures";
-import * as m from "../../src/index";
-import { expectClose, expectConverged, quiet } from "../support/checks";
+import { blur, gaussianKernel, phantom, psnr, withNoise } from "../../../bench/problems/pictures";
+import * as m from "../../../src/index";
+import { expectClose, expectConverged, quiet } from "../../support/checks";
 
 describe("minimizeBlocks", () => {
   test.each([m.titan, m.palm, m.bregmanPalm])(

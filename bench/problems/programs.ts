@@ -37,11 +37,13 @@ export function randomProgram(seed, kind = KINDS[seed % KINDS.length], size = 24
         : random.uniform();
   let rows = times(A, x).map((level) => {
     const role = random.uniform();
-    const force = kind === "degenerate" && random.uniform() < 0.5 ? 0 : 0.1 + random.uniform();
+    const multiplier = kind === "degenerate" && random.uniform() < 0.5 ? 0 : 0.1 + random.uniform();
     const activeShare = kind === "degenerate" ? 0.9 : 0.5;
     if (role < 0.1) return [level, level, random.normal()];
     if (role < activeShare)
-      return random.uniform() < 0.5 ? [level - gap(), level, force] : [level, level + gap(), -force];
+      return random.uniform() < 0.5
+        ? [level - gap(), level, multiplier]
+        : [level, level + gap(), -multiplier];
     return [level - gap(), level + gap(), 0];
   });
   let q = scaled(

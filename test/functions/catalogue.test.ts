@@ -176,11 +176,11 @@ test("the prox of total variation meets its optimality conditions on long series
     [random.vector(2000), random.vector(500).map(Math.round), [4]].map((series) => [weight, series]),
   )) {
     const u = m.prox(m.totalVariation(lambda), z);
-    let pull = 0;
+    let dual = 0;
     for (const [i, entry] of u.entries()) {
-      pull += entry - z[i];
+      dual += entry - z[i];
       const jump = i + 1 < u.length ? Math.sign(u[i + 1] - entry) : NaN;
-      expect(jump === 0 ? Math.abs(pull) - lambda : Math.abs(pull - (lambda * jump || 0))).toBeLessThan(1e-8);
+      expect(jump === 0 ? Math.abs(dual) - lambda : Math.abs(dual - (lambda * jump || 0))).toBeLessThan(1e-8);
     }
   }
 });

@@ -72,16 +72,16 @@ export function assess(X, y, fit, options = {}) {
   for (const group of new Set(columns.map((entry) => entry.group))) {
     const members = columns.filter((entry) => entry.group === group);
     const size = norm(members.map(({ w }) => w));
-    const [value, pull] = (penalties[fit.penalty] ?? penalties.l1)(
+    const [value, penaltySlope] = (penalties[fit.penalty] ?? penalties.l1)(
       size,
       members[0].lambda * Math.sqrt(members.length),
       fit,
     );
     const left = norm(
-      members.map(({ w, slope, allowed }) => allowed(slope + (size > 0 ? (pull * w) / size : 0))),
+      members.map(({ w, slope, allowed }) => allowed(slope + (size > 0 ? (penaltySlope * w) / size : 0))),
     );
     objective += value;
-    violation = Math.max(violation, size > 0 ? left : left - pull);
+    violation = Math.max(violation, size > 0 ? left : left - penaltySlope);
   }
   return { objective, violation };
 }

@@ -270,10 +270,10 @@ describe("on the Stiefel manifold", () => {
       manifold.retract(ahead, x, d.clone().add(1e-5, v));
       manifold.retract(behind, x, d.clone().add(-1e-5, v));
       const image = ahead.add(-1, behind).scale(5e4);
-      const [recovered, pulled] = [image.clone(), g.clone()];
+      const [recovered, adjoint] = [image.clone(), g.clone()];
       manifold.invertDifferential(recovered, x, d, y, false);
-      manifold.invertDifferential(pulled, x, d, y, true);
-      expectClose([...recovered.toArray(), pulled.dot(image)], [...v.toArray(), g.dot(v)], 1e-9);
+      manifold.invertDifferential(adjoint, x, d, y, true);
+      expectClose([...recovered.toArray(), adjoint.dot(image)], [...v.toArray(), g.dot(v)], 1e-9);
     });
   });
 

@@ -52,8 +52,8 @@ describe("on SCAD least squares", () => {
     let [previous, u] = [zeros, zeros];
     for (const found of run({ extrapolation: 1 / 3, ...options }, 25).slice(1)) {
       const y = plus(u, scaled(1 / 3, minus(u, previous)));
-      const [history, force] = termsOf(u, previous, y, minus(f(u), f(previous)));
-      const r = minus(scaled(1 / (2 * dt), history), force);
+      const [history, explicitGradient] = termsOf(u, previous, y, minus(f(u), f(previous)));
+      const r = minus(scaled(1 / (2 * dt), history), explicitGradient);
       [previous, u] = [u, scaled(1 / (LA + c), soft(minus(plus(r, scaled(LA, y)), slopes(y)), lambda))];
       // The method's own bound on ‖A‖² is a little above the true one.
       expectClose(found, u, 1e-4);

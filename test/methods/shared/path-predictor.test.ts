@@ -23,8 +23,8 @@ describe("the path predictor", () => {
   });
 
   test("falls back to a line just after a corner", () => {
-    const bent = (t) => [Math.max(t, 0) - 3 * Math.min(t, 0) + 10 * t, 0];
-    expectClose(guessOf(bent, [1, 0, -1, -2], -3), bent(-3), 1e-12);
+    const kinked = (t) => [Math.max(t, 0) - 3 * Math.min(t, 0) + 10 * t, 0];
+    expectClose(guessOf(kinked, [1, 0, -1, -2], -3), kinked(-3), 1e-12);
   });
 
   test("makes no guess from two places, or far ahead", () => {

@@ -238,18 +238,18 @@ describe("segment", () => {
     const u = Array.from(scores, (size, i) => (2 * labels[i] - 1) * size);
     const weight = (2 * 8) / (sum(W.flat()) / 10);
     const pins = u.map((value, i) => (i === 0 ? value + 1 : i === 9 ? value - 1 : 0));
-    const pulls = W.map((row, i) => 2 * weight * sum(row.map((w, j) => w * (u[i] - u[j]))));
+    const gradient = W.map((row, i) => 2 * weight * sum(row.map((w, j) => w * (u[i] - u[j]))));
     expect(
       norm(
         plus(
-          pulls,
+          gradient,
           u.map((value, i) => (value ** 3 - value) / 2 + 7 * pins[i]),
         ),
       ),
     ).toBeLessThan(1e-8);
     expectClose(
       objective,
-      sum(u.map((value, i) => (value * pulls[i]) / 2 + (value ** 2 - 1) ** 2 / 8 + 3.5 * pins[i] ** 2)),
+      sum(u.map((value, i) => (value * gradient[i]) / 2 + (value ** 2 - 1) ** 2 / 8 + 3.5 * pins[i] ** 2)),
       1e-12,
     );
   });

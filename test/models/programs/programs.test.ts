@@ -29,10 +29,10 @@ import * as m from "../../../src/index";
 import { BACKENDS, expectClose, expectConverged, expectError, quiet } from "../../support/checks";
 
 function expectKkt({ P, q, A, lower, upper }, { x, multipliers: y }) {
-  const [force, levels] = [plus(times(P, x), times(transpose(A), y)), times(A, x)];
+  const [gradient, levels] = [plus(times(P, x), times(transpose(A), y)), times(A, x)];
   for (const j of q.keys())
     expectClose(
-      force[j],
+      gradient[j],
       -q[j],
       1e-8 * (norm(P[j].map((a, k) => a * x[k])) + norm(A.map((row, i) => row[j] * y[i])) + Math.abs(q[j])) +
         1e-12,

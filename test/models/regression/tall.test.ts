@@ -28,11 +28,14 @@ const weights = range(ROWS).map((i) => i % 4);
 /** The objective and the duality gap of an unstandardized lasso, from the rows. */
 function gapOf(matrix, targets, { coef, lambda }) {
   const residuals = centred(minus(targets, times(matrix, coef)));
-  const pulls = transpose(matrix).map((x) => dot(centred(x), residuals) / ROWS);
-  const scale = Math.min(1, lambda / normInf(pulls));
+  const correlations = transpose(matrix).map((x) => dot(centred(x), residuals) / ROWS);
+  const scale = Math.min(1, lambda / normInf(correlations));
   const loss = dot(residuals, residuals) / (2 * ROWS);
   const penalty = lambda * norm1(coef);
-  return { objective: loss + penalty, gap: (1 - scale) ** 2 * loss + penalty - scale * dot(pulls, coef) };
+  return {
+    objective: loss + penalty,
+    gap: (1 - scale) ** 2 * loss + penalty - scale * dot(correlations, coef),
+  };
 }
 
 describe.each(BACKENDS)("covariance updates on %s", (backend) => {
@@ -156,8 +159,10 @@ describe.each(BACKENDS)("the measuring copy on %s", (backend) => {
     expect(Math.abs(sum(minus(y, times(misleading, fit.coef))) / ROWS / fit.intercept - 1)).toBeLessThan(
       1e-12,
     );
-    const pulls = units.map((x) => Math.abs(dot(x, y)) / (standardize ? norm(x) * Math.sqrt(ROWS) : ROWS));
-    expect(fit.lambdaMax / Math.max(...pulls)).toBeCloseTo(1, 12);
+    const correlations = units.map(
+      (x) => Math.abs(dot(x, y)) / (standardize ? norm(x) * Math.sqrt(ROWS) : ROWS),
+    );
+    expect(fit.lambdaMax / Math.max(...correlations)).toBeCloseTo(1, 12);
   });
 
   test("spares the digits that a fold without an outlier needs", () => {

@@ -141,7 +141,7 @@ describe("solveMonotone", () => {
     expectNear(m.solveMonotone(m.conicProgram(program)), answer),
   );
 
-  test("a far start, or a force that the set absorbs, hides nothing", () => {
+  test("a far start, or a gradient that the set absorbs, hides nothing", () => {
     const cone = {
       A: [
         [0, 0],

@@ -111,12 +111,12 @@ describe.each([m.asPal, m.curvatureFreeDescent])("%o", (create) => {
       quiet,
     );
     expect(result).toMatchObject({ status: conflict, warnings: [expect.stringMatching(/conflict/)] });
-    const pulled = {
+    const farMinimizer = {
       smooth: m.leastSquares(identity(2), [1e6, 1e6]),
       set: m.box(1),
       linear: { A: [[1, 1]], upper: 1 },
     };
-    expect(minimize(pulled, quiet).status).toBe(conflict);
+    expect(minimize(farMinimizer, quiet).status).toBe(conflict);
     const apart = { A: [[1], [1]], lower: [2, -Infinity], upper: [Infinity, 1] };
     expect(minimize({ smooth: m.quadratic([[1]]), linear: apart }, { x0: [1e6], ...quiet }).status).toBe(
       conflict,

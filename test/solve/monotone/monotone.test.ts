@@ -28,7 +28,7 @@ function complementarity(mu) {
   const answer = [1, 0, 2, 0, 0.5, 3, 0, 1];
   const b = minus([0, 1, 0, 2, 0, 0, 0.5, 0], times(A, answer));
   const residual = (x) =>
-    norm(plus(times(A, x), b).map((force, i) => (x[i] > 0 ? force : Math.min(force, 0))));
+    norm(plus(times(A, x), b).map((entry, i) => (x[i] > 0 ? entry : Math.min(entry, 0))));
   return {
     problem: m.variationalInequality({ operator: { A, b }, set: m.box(0) }),
     answer,
@@ -47,7 +47,7 @@ function follow(problem, options, isDone) {
         centre: run.centre.toArray(),
         v: step.objective,
         gamma: run.gamma,
-        pull: run.proximalWeight,
+        proximalWeight: run.proximalWeight,
         calls: session.counts.gradient,
       });
       if (isDone(records.at(-1))) break;
@@ -90,7 +90,9 @@ describe("the paper's guarantees", () => {
       ({ v }) => v <= 1e-6,
     );
     const reach = norm(answer) + 0.9 / (1 - 0.9);
-    const rounds = [...new Map(records.map(({ pull, centre }) => [pull, centre])).values()];
+    const rounds = [
+      ...new Map(records.map(({ proximalWeight, centre }) => [proximalWeight, centre])).values(),
+    ];
     expect(rounds.length).toBeGreaterThan(3);
     expect(rounds.length).toBeLessThanOrEqual(1 + Math.ceil(Math.log((2 * reach) / 1e-5) / Math.log(9)));
     for (const [k, z] of rounds.entries())

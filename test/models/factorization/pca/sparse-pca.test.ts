@@ -70,11 +70,11 @@ test("one component meets its optimality conditions, and beats the paper's metho
     loadings: { data: w },
     objective,
   } = expectConverged(sparsePca(X, { lambda: 0.6 }));
-  const pull = scaled(2, times(covarianceOf(X), w));
-  const multiplier = dot(pull, w) - 0.6 * norm1(w);
+  const gradient = scaled(2, times(covarianceOf(X), w));
+  const multiplier = dot(gradient, w) - 0.6 * norm1(w);
   for (const j of range(25))
     expect(
-      w[j] ? Math.abs(pull[j] - 0.6 * Math.sign(w[j]) - multiplier * w[j]) : Math.abs(pull[j]) - 0.6,
+      w[j] ? Math.abs(gradient[j] - 0.6 * Math.sign(w[j]) - multiplier * w[j]) : Math.abs(gradient[j]) - 0.6,
     ).toBeLessThan(1e-7);
   expect(objective).toBeLessThan(
     sparsePca(X, { lambda: 0.6, method: riemannianFrankWolfe(), ...quiet }).objective,

@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { build } from "esbuild";
 import { chromium } from "playwright-core";
 
-/** A new Chromium whose page has a module's exports as `bundle`. All its requests are answered from the peers' packages. */
-export async function openPage(entry: string) {
+/** A new Chromium whose page has a module's exports as `bundle`, loaded after these scripts. All its requests are answered from the peers' packages. */
+export async function openPage(entry: string, scripts: string[] = []) {
   const { outputFiles } = await build({
     entryPoints: [entry],
     bundle: true,
@@ -21,7 +21,7 @@ export async function openPage(entry: string) {
         setup(bundler) {
           bundler.onResolve({ filter: /^node:assert$/ }, () => ({ path: "assert", namespace: "empty" }));
           bundler.onLoad({ filter: /./, namespace: "empty" }, () => ({ contents: "export default null" }));
-          bundler.onLoad({ filter: /support\/data\.ts$/ }, () => ({
+          bundler.onLoad({ filter: /problems\/data\.ts$/ }, () => ({
             contents: "export const isPresent = false, readPortfolio = null;",
           }));
         },
@@ -49,6 +49,7 @@ export async function openPage(entry: string) {
     });
   });
   await page.goto("http://localhost/");
+  for (const path of scripts) await page.addScriptTag({ path });
   await page.addScriptTag({ url: "/bundle.js" });
   return { page, close: () => browser.close() };
 }

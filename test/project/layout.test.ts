@@ -1,13 +1,13 @@
 // The rules of docs/architecture.md that a program can check.
 
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import * as twins from "#modules/kernels.twins";
 
 const read = (folder) =>
   readdirSync(folder, { recursive: true })
-    .filter((name) => name.endsWith(".ts"))
+    .filter((name) => name.endsWith(".ts") && !name.includes("node_modules"))
     .map((name) => ({ path: join(folder, name), text: readFileSync(join(folder, name), "utf8") }));
 const files = [...read("src"), ...read("bindings")];
 const importsOf = ({ text }) =>
@@ -36,6 +36,22 @@ test("imports go one way", () => {
   );
   expect(edges.length).toBeGreaterThan(1000);
   expect(edges.filter(([from, to]) => layerOf(from) < 0 || layerOf(to) < layerOf(from))).toEqual([]);
+});
+
+test("the benchmarks import only files that exist, and none of the tests'", () => {
+  // They also import on demand.
+  const edges = read("bench").flatMap(({ path, text }) =>
+    [...text.matchAll(/\b(?:from|import)\s*\(?\s*"(\.[^"]*)"/g)].map(([, target]) => [
+      path,
+      join(dirname(path), target),
+    ]),
+  );
+  expect(edges.length).toBeGreaterThan(100);
+  expect(edges.filter(([, to]) => to.startsWith("test"))).toEqual([]);
+  // The build may be absent, and a computed path cannot be followed.
+  const isThere = (to) =>
+    /\bdist\/|\$\{/.test(to) || existsSync(`${to}.ts`) || existsSync(join(to, "index.ts"));
+  expect(edges.filter(([, to]) => !isThere(to))).toEqual([]);
 });
 
 test("only the command uses Node's modules, and only it and the readers use packages", () => {

@@ -1,8 +1,9 @@
-// Runs every code block of the README and the manual. A comment that starts with numbers is checked against its line.
+// Runs every code block of the README and the manual. A comment after code that starts with a number is checked against its statement.
 
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
+import ts from "typescript";
 import { expect, test } from "vitest";
 import { times } from "../../bench/problems/algebra";
 import { blur, gaussianKernel, phantom, withNoise } from "../../bench/problems/pictures";
@@ -44,14 +45,30 @@ function readersData() {
   };
 }
 
+/** Rewrites each statement that is followed by its result, as numbers, fractions or lists of them, into a call of `check`. */
+function withChecks(code) {
+  const { statements } = ts.createSourceFile("block.js", code, ts.ScriptTarget.Latest, true);
+  let checked = code;
+  for (const statement of statements.filter(ts.isExpressionStatement).reverse()) {
+    const [comment, stated] =
+      code
+        .slice(statement.end)
+        .match(/^ \/\/ (\[[-\d[][-\d.,/[\] ]*\]|-?[\d./]+)(?:[,:] [a-z].*)?(?=\n|$)/) ?? [];
+    if (!comment) continue;
+    const [before, after] = [
+      checked.slice(0, statement.getStart()),
+      checked.slice(statement.end + comment.length),
+    ];
+    checked = `${before}check(${statement.expression.getText()}, ${stated});${after}`;
+  }
+  expect(checked.match(/^.*\S +\/\/ *[-−+.[ ]*\d.*/gm) ?? [], "stated results that are not checked").toEqual(
+    [],
+  );
+  return checked;
+}
+
 async function runScript(code) {
-  const body = code
-    .replace(/import (\{[^}]*\}) from "([^"]+)";/g, 'const $1 = modules["$2"];')
-    .replace(
-      /^(?!const |console)(\S.*); \/\/ (\[[-\d[][^a-z\n]*\]|-?[\d.]+)(?:$|[,:] [a-z].*)/gm,
-      "check($1, $2);",
-    )
-    .replace(/^check\(([)\]}].*), (\[.*\])\);/gm, "$1; // $2");
+  const body = withChecks(code).replace(/import (\{[^}]*\}) from "([^"]+)";/g, 'const $1 = modules["$2"];');
   const numbers = (value) => (typeof value === "number" ? [value] : Array.from(value).flatMap(numbers));
   const warnings = [];
   const scope = {
@@ -63,7 +80,7 @@ async function runScript(code) {
   const { warn } = console;
   console.warn = (warning) => warnings.push(warning);
   try {
-    await new Function(...Object.keys(scope), `return (async () => {${body}})()`)(...Object.values(scope));
+    await new Function(...Object.keys(scope), `return (async () => {${body}\n})()`)(...Object.values(scope));
   } finally {
     console.warn = warn;
   }
@@ -102,8 +119,15 @@ async function runShell(code) {
 
 test.each(blocks)("$name runs", ({ language, code }) => ({ js: runScript, sh: runShell })[language](code));
 
-test("a wrong figure in a comment is caught", () =>
-  expect(runScript("[1, 2].reverse(); // [1, 2]\n")).rejects.toThrow(/not within/));
+test.each(["[1, 2].reverse(); // [1, 2]", "Math.max(\n  1,\n  2,\n); // 1", "[0.5]; // [1/3], a third"])(
+  "a wrong figure in a comment is caught: %j",
+  (code) => expect(runScript(code)).rejects.toThrow(/not within/),
+);
+
+test.each(["const x = 1; // 2", "1; // 1 or so", "if (true) {\n  1; // 2\n}"])(
+  "a figure that cannot be checked is refused: %j",
+  (code) => expect(runScript(code)).rejects.toThrow(/not checked/),
+);
 
 test.each(pages)("the links of %s lead somewhere", (page) => {
   const broken = [...readFileSync(page, "utf8").matchAll(/\]\((?!http)([^)#]*)(?:#([^)]*))?\)/g)].filter(

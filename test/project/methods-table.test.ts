@@ -10,7 +10,8 @@ const m = { ...library };
 
 test("the manual's table of methods is that of the registry", async () => {
   const page = readFileSync("docs/minimize.md", "utf8");
-  const [table] = page.match(/^\| method \| for \|.*\n(\|.*\n)+/m);
+  const [padded] = page.match(/^\| method +\| for +\|.*\n(\|.*\n)+/m);
+  const table = padded.replace(/ +/g, " ").replace(/-{3,}/g, "---");
   const rows = Object.entries(METHODS).map(([name, { needs }]) => {
     const purpose = table.match(new RegExp(`^\\| \`${name}\` \\| (.+?) \\|`, "m"))?.[1];
     expect(purpose, `add a row that says what ${name} is for`).toBeDefined();
@@ -19,5 +20,8 @@ test("the manual's table of methods is that of the registry", async () => {
     return `| \`${name}\` | ${purpose} | ${words.join("; ")} | ${tolerance} |\n`;
   });
   const heading = "| method | for | needs | default tolerance |\n| --- | --- | --- | --- |\n";
-  await expect(page.replace(table, heading + rows.join(""))).toMatchFileSnapshot("../../docs/minimize.md");
+  const wanted = heading + rows.join("");
+  await expect(table === wanted ? page : page.replace(padded, wanted)).toMatchFileSnapshot(
+    "../../docs/minimize.md",
+  );
 });

@@ -105,7 +105,7 @@ export async function solveWithHighs({ P, q, A, lower, upper }) {
     "End",
   ].join("\n");
   try {
-    const { Status, ObjectiveValue } = highs.solve(text, { output_flag: false, time_limit: 0.5 });
+    const { Status, ObjectiveValue } = highs.solve(text, { output_flag: false, time_limit: 30 });
     return { status: Status, objective: ObjectiveValue };
   } catch (error) {
     highs = null;

@@ -152,9 +152,9 @@ test("names stay text in a plot, a CSV and on the terminal", async () => {
   expect((await minimand("portfolio - --output -", "=cmd(),b\n0.01,0.02\n-0.01,0\n0,-0.03\n")).out).toContain(
     `"'=cmd()"`,
   );
-  expect(
-    (await minimand("lasso - --target price --lambda 5", CSV.replace("area", "a\x1b[2J"))).out,
-  ).not.toContain("\x1b");
+  const printed = await minimand("lasso - --target price --lambda 5", CSV.replace("area", "a\x1b[2J"));
+  expect(printed).toMatchObject({ code: 0, out: expect.stringContaining("[2J") });
+  expect(printed.out).not.toContain("\x1b");
 });
 
 describe("exit codes", () => {

@@ -11,6 +11,7 @@ import {
   product,
   range,
   scaled,
+  solveLeastSquares,
   sum,
   times,
   transpose,
@@ -101,7 +102,15 @@ const sets = {
   convexHull: {
     set: m.convexHull(corners),
     member: (random) => mixture(random, corners),
-    violation: (x) => Math.min(...corners.map((corner) => norm(minus(x, corner)))),
+    violation(x) {
+      // The corners are independent, so the weights are unique.
+      const weights = solveLeastSquares(transpose(corners), x);
+      return Math.max(
+        norm(minus(times(transpose(corners), weights), x)),
+        Math.abs(sum(weights) - 1),
+        -Math.min(...weights),
+      );
+    },
   },
   birkhoffPolytope: {
     set: m.birkhoffPolytope(),
@@ -193,8 +202,13 @@ const forRandomPoints = (check) => {
   fc.assert(property, { seed: 1, numRuns: 60, endOnFailure: true });
 };
 
+const WITHOUT_PROJECTION =
+  /^(convexHull|birkhoffPolytope|trendBall .*|generalizedL1Ball|generalizedNuclearBall)$/;
+
 describe.each(Object.entries(sets))("%s", (name, { set, member, violation }) => {
-  if (set.hasVertices || set.isSplit) {
+  const [hasVertices, hasProjection] = [name !== "psdCone", !WITHOUT_PROJECTION.test(name)];
+
+  if (hasVertices) {
     test("its vertex is a member that beats random members", () => {
       forRandomPoints((z, random) => {
         const direction = directions[name]?.(z) ?? z;
@@ -206,14 +220,14 @@ describe.each(Object.entries(sets))("%s", (name, { set, member, violation }) => 
     });
   }
 
-  if (set.hasProjection) {
+  if (hasProjection) {
     test("its projection is a member, is idempotent, and meets the variational inequality", () => {
       forRandomPoints((z, random, size) => {
         const tolerance = 1e-12 * Math.max(size, 1);
         const x = [...m.project(set, z)];
         expect(violation(x)).toBeLessThan(10 * tolerance);
         expectClose(m.project(set, x), x, tolerance);
-        const hardest = set.hasVertices ? [[...m.findVertex(set, minus(x, z))]] : [];
+        const hardest = hasVertices && !(name in directions) ? [[...m.findVertex(set, minus(x, z))]] : [];
         for (const u of [...hardest, ...range(20).map(() => member(random))])
           expect(dot(minus(z, x), minus(u, x))).toBeLessThanOrEqual(100 * tolerance * Math.max(size, 1));
       });
@@ -226,7 +240,7 @@ describe.each(Object.entries(sets))("%s", (name, { set, member, violation }) => 
     const { x, objective, certificate } = expectConverged(
       m.minimize({ smooth: m.leastSquares(identity(n), z), set }, { backend }),
     );
-    if (name !== "convexHull") expect(violation([...x])).toBeLessThan(1e-11);
+    expect(violation([...x])).toBeLessThan(1e-11);
     for (const _ of range(200))
       expect(objective).toBeLessThanOrEqual(norm(minus(member(random), z)) ** 2 / 2);
     // By strong convexity, a gap bounds half the squared distance to the answer.
@@ -234,7 +248,7 @@ describe.each(Object.entries(sets))("%s", (name, { set, member, violation }) => 
       certificate.kind === "stationarity"
         ? 1e-6
         : Math.sqrt(2 * certificate.value * certificate.scale) + 1e-7;
-    if (set.hasProjection) expectClose(x, m.project(set, z), distance);
+    if (hasProjection) expectClose(x, m.project(set, z), distance);
   });
 });
 

@@ -1,5 +1,6 @@
 // Block problems for the tests, and a way to watch a method's updates.
 
+import { expect } from "vitest";
 import {
   dot,
   minus,
@@ -90,5 +91,6 @@ export function updatesOf(problem, method, sweeps, options = {}) {
     },
   };
   minimizeBlocks(problem, { method: watched, maxIterations: sweeps, tolerance: 0, ...quiet, ...options });
+  expect(updates.length, "updates made").toBeGreaterThan(0);
   return updates;
 }

@@ -30,10 +30,22 @@ export function expectConverged(result) {
   return result;
 }
 
+/** A method that ends early would pass every bound on its steps. An infinite count is for one that ends by itself. */
+export function expectSteps(taken, least) {
+  expect(taken, "steps taken").toBeGreaterThanOrEqual(least === Infinity ? 1 : least);
+}
+
 /** For two numbers, or two lists entry by entry. */
 export function expectClose(actual, expected, tolerance) {
   if (typeof expected === "number") return expectClose([actual], [expected], tolerance);
   assert.strictEqual(actual.length, expected.length);
+  assert.ok(expected.length > 0, "there is nothing to compare");
+  assert.ok(Number.isFinite(tolerance), `the tolerance is ${tolerance}`);
+  // A null would pass for 0.
+  assert.ok(
+    Array.from(actual).every((entry) => typeof entry === "number"),
+    "an entry is not a number",
+  );
   const worst = minus(actual, expected).findIndex((miss) => !(Math.abs(miss) <= tolerance));
   assert.ok(worst < 0, `entry ${worst}: ${actual[worst]} is not within ${tolerance} of ${expected[worst]}`);
 }

@@ -6,6 +6,8 @@ import { withSession } from "../../src/core/runtime/entry";
 import { quadratic, simplex, smoothFunction } from "../../src/index";
 import { bindProblem } from "../../src/solve/minimize/problem";
 
+import { expectSteps } from "./checks";
+
 /** An indefinite quadratic on a simplex, whose Hessian has the extreme eigenvalues M and −m. */
 export function indefiniteQp(seed, n, M, m) {
   const random = generator(seed);
@@ -40,7 +42,7 @@ export function rosenbrock(n) {
 }
 
 /** Runs `stepsOf` on a bound problem, and returns what `look` makes of each of its first steps. */
-export function follow(problem, x0, count, stepsOf, look) {
+export function follow(problem, x0, count, stepsOf, look, leastSteps = count) {
   return withSession({}, 0, (session) => {
     const records = [];
     for (const step of stepsOf(
@@ -48,6 +50,7 @@ export function follow(problem, x0, count, stepsOf, look) {
       bindProblem(session, problem, x0.length, { x0: Float64Array.from(x0) }),
     ))
       if (step && records.push(look([...step.point.toArray()], step, session)) === count) break;
+    expectSteps(records.length, leastSteps);
     return records;
   });
 }

@@ -40,6 +40,11 @@ const penalties = {
 export function assess(X, y, fit, options = {}) {
   const { standardize = true, intercept = true, weights = y.map(() => 1), penaltyFactors, groups } = options;
   const at = (given, j, otherwise) => (typeof given === "object" ? given[j] : (given ?? otherwise));
+  // The definition is read from the fit, which must therefore be the model that was asked for.
+  for (const key of ["loss", "penalty", "lambda", "l1Ratio", "gamma", "delta"].filter(
+    (name) => name in options,
+  ))
+    expect(fit[key], key).toBe(options[key]);
   const total = sum(weights);
   const shares = weights.map((weight) => weight / total);
   const rows = X.map((row, i) => losses[fit.loss](fit.intercept + dot(row, fit.coef), y[i], fit));
@@ -72,7 +77,7 @@ export function assess(X, y, fit, options = {}) {
   for (const group of new Set(columns.map((entry) => entry.group))) {
     const members = columns.filter((entry) => entry.group === group);
     const size = norm(members.map(({ w }) => w));
-    const [value, penaltySlope] = (penalties[fit.penalty] ?? penalties.l1)(
+    const [value, penaltySlope] = penalties[fit.penalty === "group" ? "l1" : fit.penalty](
       size,
       members[0].lambda * Math.sqrt(members.length),
       fit,

@@ -43,8 +43,11 @@ export const [lower, upper, lambda] = [-1.2, 5, 0.02];
 export const boxed = { smooth: tall.smooth, penalty: m.l0Norm(lambda), set: m.box(lower, upper) };
 export const F = (x) => tall.f(x) + lambda * support(x).length;
 export const ones = zeros(20).fill(1);
+/** The steepest feasible slope on the support. It is NaN at 0, which would otherwise pass every bound. */
 export const residual = (x, g = tall.gradient(x)) =>
-  Math.max(0, ...support(x).map((i) => ((g[i] < 0 ? x[i] < upper : x[i] > lower) ? Math.abs(g[i]) : 0)));
+  support(x).length === 0
+    ? NaN
+    : Math.max(...support(x).map((i) => ((g[i] < 0 ? x[i] < upper : x[i] > lower) ? Math.abs(g[i]) : 0)));
 export const slopeAtZero = normInf(tall.gradient(zeros(20)));
 
 /** Algorithm 2.1, with its energy H. With μ = 1 and κ = 0 it is Algorithm 3.1. */

@@ -43,6 +43,15 @@ const multiples = catalogue
   .filter(([, { kind }]) => kind !== "set")
   .map(([name, f]) => [`a multiple of ${name}`, m.scaled(f, 3)]);
 
+test("each of those traits is claimed by some description", () => {
+  for (const [kind, members] of Object.entries(MEMBERS))
+    expect(
+      Object.keys(members).filter(
+        (trait) => !catalogue.some(([, made]) => made.kind === kind && made.traits[trait]),
+      ),
+    ).toEqual([]);
+});
+
 test.each([...catalogue, ...multiples])("the traits of %s match its oracle", (_, made) => {
   withSession({}, 0, (session) => {
     const oracle = made.bind(session, made.dimension ?? 4);

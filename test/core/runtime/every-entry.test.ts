@@ -69,16 +69,13 @@ test.each([
   for (const [k, arg] of args.entries()) {
     for (const [path, kind, spoilt] of faultsOf(arg, `${name}.${k}`)) {
       const label = `${path} ${kind}`;
+      const isMeaningful = MEANINGFUL.some((pattern) => pattern.test(label));
       try {
         // toRows only converts, so any number passes through it.
         if (name === "toRows" && /NaN|Infinity/.test(kind) && path.endsWith("last.last")) continue;
-        if (
-          hasNan(use(m[name](...args.with(k, spoilt)))) ||
-          !MEANINGFUL.some((pattern) => pattern.test(label))
-        )
-          missed.push(label);
+        if (hasNan(use(m[name](...args.with(k, spoilt)))) || !isMeaningful) missed.push(label);
       } catch (error) {
-        if (!(error instanceof m.MinimandError)) missed.push(`${label}: ${error}`);
+        if (!(error instanceof m.MinimandError) || isMeaningful) missed.push(`${label}: ${error}`);
       }
     }
   }

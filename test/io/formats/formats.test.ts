@@ -182,6 +182,7 @@ test.each(
   };
   fc.assert(fc.property(edits, survives), { seed: 1, numRuns: 1500 });
   expect(refusals).toBeGreaterThan(100);
+  expect(refusals).toBeLessThan(1500);
 });
 
 describeWithData("real files", () => {

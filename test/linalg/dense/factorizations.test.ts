@@ -113,8 +113,8 @@ describe.each(BACKENDS)("on %s", (backend) => {
       run((session) => {
         const qr = new Qr(session.workspace, 25, 14);
         const kept = columns.filter((column) => qr.append(session.vectorOf(column)));
-        if (name !== "half zero") expect(kept.length).toBe(name === "zero" ? 0 : 14);
-        for (const index of [3, 0, 4].filter(() => kept.length > 0)) {
+        expect(kept).toHaveLength(truth.filter(Boolean).length);
+        for (const index of name === "zero" ? [] : [3, 0, 4]) {
           qr.remove(index);
           kept.splice(index, 1);
           const R = kept.map((_, i) => kept.map((_, j) => (i <= j ? qr.entry(i, j) : 0)));

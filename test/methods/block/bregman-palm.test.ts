@@ -217,7 +217,7 @@ describe("on orthogonal NMF", () => {
             [0, 0],
             [0, 0],
           ],
-          { rank: 2 },
+          { rank: 2, ...quiet },
         ),
       ).labels,
     ]).toEqual([-1, -1]);

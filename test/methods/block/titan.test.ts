@@ -157,17 +157,18 @@ describe("minimizeBlocks", () => {
     expect(expectConverged(start).warnings).toEqual([expect.stringMatching(/saddle/)]);
   });
 
-  test.each([m.titan(), m.bregmanPalm(), m.nestedAlternating()])(
-    "a NaN or a wrong gradient is never called converged by %o",
-    (method) => {
-      const value = ([u]) => sum(minus(u, [3, 1]).map((r) => r * r));
-      for (const problem of [
-        { value: () => NaN, blocks: [{ x0: [1] }] },
-        { value, blocks: [{ x0: [0, 0], gradient: ([u]) => minus(u, [1, 1]) }] },
-      ])
-        expect(m.minimizeBlocks(problem, { method, ...quiet }).status).not.toBe("converged");
-    },
-  );
+  test.each([
+    [m.titan(), "stalled"],
+    [m.bregmanPalm(), "maxIterations"],
+    [m.nestedAlternating(), "stalled"],
+  ])("a NaN or a wrong gradient is never called converged by %o", (method, whenWrong) => {
+    const value = ([u]) => sum(minus(u, [3, 1]).map((r) => r * r));
+    for (const [problem, status] of [
+      [{ value: () => NaN, blocks: [{ x0: [1] }] }, "diverged"],
+      [{ value, blocks: [{ x0: [0, 0], gradient: ([u]) => minus(u, [1, 1]) }] }, whenWrong],
+    ])
+      expect(m.minimizeBlocks(problem, { method, ...quiet }).status).toBe(status);
+  });
 
   test.each([
     [() => m.minimizeBlocks({ ...product, blocks: [{}] }), "invalid-type", /blocks\[0\] needs an x0/],

@@ -72,6 +72,7 @@ function outerSteps({ problem }, options, count) {
         r: session.workspace.withScratch(() => [lagrangian.centre, inner.y].map(miss)),
       };
     }
+    expect(accepted).toHaveLength(count);
     return accepted;
   });
 }
@@ -80,7 +81,7 @@ describe("the outer steps", () => {
   test.each(["analysed", "aggressive"])("of the %s variant meet the paper's inequalities", (variant) => {
     const qp = boxQp(1, 2);
     const steps = outerSteps(qp, { variant, proximalStep: 10 }, 14);
-    expect(steps).toHaveLength(14);
+
     for (const { z, next, u, w, p, nextP, c, lambda, r } of steps) {
       const lagrangian = (x, miss, y) => qp.f(x) + dot(y, miss) + (c * dot(miss, miss)) / 2;
       expect(lambda * norm(u)).toBeLessThanOrEqual(0.1 * norm(minus(next, z)));
@@ -196,26 +197,28 @@ describe("asPal", () => {
     expect(Math.max(...spreads)).toBeGreaterThan(0.01);
   });
 
-  test.each([0, 1, 2, 3, 4, 5, 7])(
-    "solves program %d, and tells its infeasible and unbounded kin",
-    (seed) => {
-      const options = { method: m.asPal(), ...quiet };
-      const { program, least } = randomProgram(seed + 8);
-      expectClose(
-        expectConverged(m.quadraticProgram(program, options)).objective,
-        least,
-        1e-6 * (1 + Math.abs(least)),
-      );
-      expect(m.quadraticProgram(infeasibleProgram(seed), options)).toMatchObject({
-        status: "infeasible",
-        certificate: { kind: "ray" },
-      });
-      expect(m.quadraticProgram(unboundedProgram(seed), options)).toMatchObject({
-        status: "unbounded",
-        certificate: { kind: "ray" },
-      });
-    },
-  );
+  function expectSolved(seed) {
+    const { program, least } = randomProgram(seed + 8);
+    const { objective } = expectConverged(m.quadraticProgram(program, { method: m.asPal() }));
+    expectClose(objective, least, 1e-6 * (1 + Math.abs(least)));
+  }
+
+  test.each([0, 1, 2, 3, 4, 5, 7])("solves program %d", expectSolved);
+
+  // A known fault: it stalls at a KKT residual of 3e-6, on a program that the default method solves.
+  test.fails("solves program 6", () => expectSolved(6));
+
+  test.each(range(8))("tells the infeasible and unbounded kin of program %d", (seed) => {
+    const options = { method: m.asPal(), ...quiet };
+    expect(m.quadraticProgram(infeasibleProgram(seed), options)).toMatchObject({
+      status: "infeasible",
+      certificate: { kind: "ray" },
+    });
+    expect(m.quadraticProgram(unboundedProgram(seed), options)).toMatchObject({
+      status: "unbounded",
+      certificate: { kind: "ray" },
+    });
+  });
 
   test("a far bound is not taken for none", () => {
     const { x } = expectConverged(

@@ -113,6 +113,7 @@ describe("on an unbounded set", () => {
     expect(Math.max(...radii.slice(1))).toBeLessThanOrEqual(
       Math.sqrt(B / 2) * ((1 + Math.sqrt(2 / p)) * d0 + R1 / Math.sqrt(B)),
     );
+    expect(radii.length).toBeGreaterThan(30);
     expect(radii.length).toBeLessThanOrEqual(12 * B * 30 * 33 + 30);
   });
 

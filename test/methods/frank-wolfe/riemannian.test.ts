@@ -88,7 +88,9 @@ describe.each([
   ["a spherical cap", curvedProblem()],
 ])("where the theory holds, on %s", (_, { problem, F, theta, x0, L, D, slope, best }) => {
   test.each(["adaptive", "diminishing"])("the %s rule obeys Lemma 4.1 and Theorem 4.4", (step) => {
-    const xs = trace(problem, m.riemannianFrankWolfe({ step, lipschitz: L }), x0, 60);
+    // On the cap the adaptive rule reaches rounding, and ends, after about 20 steps.
+    const leastSteps = step === "adaptive" && problem.penalty === undefined ? 15 : 60;
+    const xs = trace(problem, m.riemannianFrankWolfe({ step, lipschitz: L }), x0, 60, { leastSteps });
     const thetas = xs.map(theta);
     for (let k = 1; k < xs.length; k++) {
       const a = 2 / (k + 1);
@@ -180,11 +182,13 @@ describe("on the sphere", () => {
     for (const passes of [1, 3]) {
       const linear = m.minimize(penalized, {
         method: m.riemannianFrankWolfe({ passes }),
-        x0,
+        // From the top eigenvector it would stall before its first step.
+        x0: range(12).fill(12 ** -0.5),
         history: true,
         ...quiet,
       });
       expect(linear).toMatchObject({ status: "stalled", certificate: { kind: "stationarity" } });
+      expect(linear.history.length).toBeGreaterThan(1);
       expect(
         linear.history.every(
           ({ objective }, k) => objective <= (linear.history[k - 1]?.objective ?? Infinity) + 1e-13,
@@ -221,7 +225,7 @@ describe("on the sphere", () => {
 describe("on the Stiefel manifold", () => {
   const problem = { smooth: variance(3), set: m.stiefel(12, 3) };
 
-  test.each([...RULES.map((step) => ({ step })), { passes: 2 }, { subproblem: "subgradient" }])(
+  test.each([{ step: "armijo" }, { step: "adaptive" }, { passes: 2 }, { subproblem: "subgradient" }])(
     "with %j it heads for the top eigenvalues",
     (options) => {
       const result = m.minimize(problem, {
@@ -230,10 +234,26 @@ describe("on the Stiefel manifold", () => {
         ...quiet,
       });
       isOrthonormal(result.x, 3);
-      if (options.step !== "diminishing") expectConverged(result);
-      expectClose(-result.objective, sum(spectrum.slice(0, 3)), options.step === "diminishing" ? 2 : 1e-8);
+      expectConverged(result);
+      expectClose(-result.objective, sum(spectrum.slice(0, 3)), 1e-8);
     },
   );
+
+  // Its steps add up only as log k, so no affordable number of them comes near the minimum.
+  test("the diminishing rule retracts 2/(k + 2) of a gradient step of 1/L, and descends", () => {
+    const L = 2 * spectrum[0];
+    const F = (x) => -dot(x, product(C, reshape(x, 3)).flat());
+    const x0 = transpose(orthonormalRows(4, 3, 12)).flat();
+    const xs = trace(problem, m.riemannianFrankWolfe({ step: "diminishing", lipschitz: L }), x0, 100);
+    for (const [k, next] of xs.slice(1).entries()) {
+      const X = reshape(xs[k], 3);
+      const CX = product(C, X);
+      const gradient = scaled(-2, minus(CX.flat(), product(X, product(transpose(X), CX)).flat()));
+      expectClose(next, m.project(problem.set, minus(xs[k], scaled(2 / (k + 2) / L, gradient))), 1e-10);
+      isOrthonormal(next, 3);
+      expect(F(xs[k]) - F(next)).toBeGreaterThan(dot(gradient, gradient) / (k + 2) / L);
+    }
+  });
 
   test.each([1, 2])("with an l1 term, %i passes descend to exact zeros, and it is the default", (passes) => {
     const penalized = { ...problem, penalty: m.l1Norm(1) };
@@ -244,6 +264,7 @@ describe("on the Stiefel manifold", () => {
       }),
     );
     expect(result.method).toBe("riemannianFrankWolfe");
+    expect(result.history.length).toBeGreaterThan(1);
     expect(
       result.history.every(
         ({ objective }, k) => objective <= (result.history[k - 1]?.objective ?? Infinity) + 1e-8,

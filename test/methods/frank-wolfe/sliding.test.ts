@@ -180,7 +180,7 @@ describe("with sampled gradients", () => {
             { smooth: noisy, set },
             sliding({ stochastic: true, noise: sigma, ...options }),
             center,
-            1e9,
+            Infinity,
             { seed, maxIterations: count },
           ).at(-1),
         ) - best,
@@ -279,7 +279,7 @@ describe("on a saddle problem", () => {
   test("the stochastic form obeys its bound in the mean", () => {
     const method = m.conditionalGradientSliding({ stochastic: true, accuracy: "theory" });
     const found = range(10).map(
-      (seed) => loss(trace(problem, method, center, 1e9, { seed, maxIterations: 2000 }).at(-1)) - lowest,
+      (seed) => loss(trace(problem, method, center, Infinity, { seed, maxIterations: 2000 }).at(-1)) - lowest,
     );
     const rootMeanSquare = Math.sqrt(60) * norm(A.flat());
     expect(mean(found)).toBeLessThanOrEqual((12 * rootMeanSquare * Math.SQRT2 * Math.SQRT1_2) / 2002);

@@ -18,7 +18,7 @@ import { limitsOf } from "../../../src/core/runtime/driver";
 import { withSession } from "../../../src/core/runtime/entry";
 import * as m from "../../../src/index";
 import { bindProblem, readProblem } from "../../../src/solve/minimize/problem";
-import { expectClose, expectConverged, quiet } from "../../support/checks";
+import { expectClose, expectConverged, expectSteps, quiet } from "../../support/checks";
 
 const lcpg = m.levelConstrainedGradient;
 const N = 10;
@@ -71,6 +71,7 @@ function run(problem, options, count, x0 = new Array(N).fill(0)) {
       )
         break;
     }
+    expectSteps(records.length - 1, count);
     return records;
   });
 }
@@ -195,7 +196,8 @@ describe("with samples", () => {
     (options) => {
       for (const { x } of run(problem, options, 8)) expect(norm(x)).toBeLessThanOrEqual(1);
       const result = expectConverged(m.minimize(problem, { method: lcpg(options) }));
-      expectClose(result.x, best.x, 10 * result.certificate.tolerance);
+
+      expectClose(result.x, best.x, options.stochastic ? 1e-2 : 1e-7);
       expect(result.counts.sample).toBeGreaterThan(0);
     },
   );

@@ -18,7 +18,7 @@ import { expectClose, expectConverged } from "../../support/checks";
 import { follow, indefiniteQp } from "../../support/composite";
 
 /** The analysed method's state after each outer step. */
-function outerSteps(problem, x0, count, settings) {
+function outerSteps(problem, x0, count, settings, leastSteps = count) {
   let descent = null;
   const stepsOf = (session, bound) => {
     descent = new ProximalDescent(session, bound, { isRelaxed: false, upperCurvature: 1, ...settings });
@@ -33,7 +33,7 @@ function outerSteps(problem, x0, count, settings) {
     v: descent.residual,
     failures: descent.failures,
   });
-  return follow(problem, x0, count, stepsOf, look).filter((state) => state.isOuter);
+  return follow(problem, x0, count, stepsOf, look, leastSteps).filter((state) => state.isOuter);
 }
 
 describe("on an indefinite quadratic", () => {
@@ -74,7 +74,8 @@ describe("on a lasso", () => {
   test.each([1e-9, 1e-6, 1])(
     "rounding causes no false failure, and the convex bounds hold, with m₀ = %d",
     (m0) => {
-      const states = outerSteps(problem, range(80).fill(0), 8000, { lowerCurvature: m0 }).filter(
+      // It may end by itself, but only long after the residual has reached rounding.
+      const states = outerSteps(problem, range(80).fill(0), 8000, { lowerCurvature: m0 }, 5000).filter(
         ({ v }, k) => k === 0 || v > 1e-9,
       );
       expect(

@@ -160,13 +160,10 @@ describe("dryFrictionIht", () => {
 
   test("without friction, the perturbed form reaches a local minimizer if the errors are square-summable", () => {
     const perturbation = (k, out) => out.set(scaled(0.05 * 0.9 ** k, generator(k).vector(20)));
-    expect(
-      residual(
-        expectConverged(
-          m.minimize(boxed, { method: m.dryFrictionIht({ friction: 0, perturbation }), x0: ones }),
-        ).x,
-      ),
-    ).toBeLessThan(1e-7);
+    const { x } = expectConverged(
+      m.minimize(boxed, { method: m.dryFrictionIht({ friction: 0, perturbation }), x0: ones }),
+    );
+    expect(residual(x)).toBeLessThan(1e-7);
   });
 
   test("solves the paper's third example: logistic, with a one-sided count and a free intercept", () => {

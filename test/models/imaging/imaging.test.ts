@@ -181,10 +181,9 @@ describe("deblur", () => {
   test("with a kernel of one pixel it is denoising, by either method", () => {
     const least = m.denoiseTv(noisy, { lambda: 0.1, tolerance: 1e-7 }).objective;
     for (const method of [undefined, m.acceleratedGradientSliding()]) {
-      const { objective, certificate } = expectConverged(
-        m.deblur(noisy, { kernel: [[1]], lambda: 0.1, method }),
-      );
-      expectClose(objective / least, 1, certificate.tolerance);
+      const { objective } = expectConverged(m.deblur(noisy, { kernel: [[1]], lambda: 0.1, method }));
+
+      expectClose(objective / least, 1, 1e-4);
     }
   });
 

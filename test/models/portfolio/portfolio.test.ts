@@ -249,7 +249,7 @@ describe("efficientFrontier", () => {
       for (const point of portfolios)
         expectClose(
           expectConverged(point).variance,
-          portfolio({ ...assets, targetReturn: point.expectedReturn }, quiet).variance,
+          expectConverged(portfolio({ ...assets, targetReturn: point.expectedReturn }, quiet)).variance,
           1e-10,
         );
     },

@@ -48,9 +48,17 @@ function expectKkt({ P, q, A, lower, upper }, { x, multipliers: y }) {
   }
 }
 
+/** The seeds on which HiGHS 1.15 fails, or calls a program unbounded. Ours must still reach the optimum that it was built around. */
+const MISSED_BY_HIGHS = {
+  singular: [13],
+  "badly scaled": [13],
+  degenerate: [14],
+  sparse: [6, 12],
+  "loose bounds": [3, 4],
+};
+
 describe("quadraticProgram", () => {
   test.each(KINDS)("solves 30 programs that are %s, as HiGHS does", async (kind) => {
-    let compared = 0;
     for (const seed of range(30)) {
       const { program, tame, least, x } = randomProgram(seed, kind);
       const sparse = kind === "sparse" ? { P: toCoo(program.P), A: toCoo(program.A) } : {};
@@ -60,13 +68,12 @@ describe("quadraticProgram", () => {
       expectKkt(program, result);
       expectClose(result.objective, least, 1e-7 * (1 + Math.abs(least)));
       if (kind === "definite") expectClose(result.x, x, 1e-9);
-      // HiGHS gets the program before it is badly scaled, and gives up on a few.
+      // HiGHS gets the program before it is badly scaled.
       const peer = await solveWithHighs(tame);
-      if (peer.status !== "Optimal") continue;
-      expectClose(result.objective, peer.objective, 1e-6 * (1 + Math.abs(least)));
-      compared++;
+      const isMissed = MISSED_BY_HIGHS[kind]?.includes(seed) ?? false;
+      expect(peer.status !== "Optimal", `seed ${seed}: ${peer.status}`).toBe(isMissed);
+      if (!isMissed) expectClose(result.objective, peer.objective, 1e-6 * (1 + Math.abs(least)));
     }
-    expect(compared).toBeGreaterThanOrEqual(25);
   });
 
   test.each(range(10))("has quadprog's point and multipliers on program %d", (seed) => {

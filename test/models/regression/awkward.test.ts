@@ -207,7 +207,8 @@ describe("awkward data", () => {
     { groups: [0, 0, 1, 1, 2, 2] },
     { loss: "huber" },
   ])("lambdaMax is where the first column enters, with %j", (options) => {
-    const used = (lambda) => support(regression(X, y, { ...options, lambda, ...quiet }).coef).length;
+    const used = (lambda) =>
+      support(expectConverged(regression(X, y, { ...options, lambda, ...quiet })).coef).length;
     const { lambdaMax } = regression(X, y, { ...options, lambda: 0.1 });
     expect(used(1.001 * lambdaMax)).toBe(used(1e6));
     expect(used(0.99 * lambdaMax)).toBeGreaterThan(used(1e6));

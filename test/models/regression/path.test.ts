@@ -68,12 +68,14 @@ describe("regularizationPath", () => {
     });
     expect(aborted.status).toBe("aborted");
     expect(aborted.lambdas.length).toBe(aborted.fits.length);
+    expect(aborted.fits.length).toBeGreaterThan(1);
     expect(aborted.fits.length).toBeLessThan(25);
     const separable = regularizationPath(
       X,
       times(X, X[0]).map((score) => score > 5),
       { loss: "logistic", penalty: "mcp", ...quiet },
     );
+    expect(separable.fits.length).toBeGreaterThan(1);
     expect(separable.fits.map((fit) => fit.status)).toEqual([
       ...separable.fits.slice(1).map(() => "converged"),
       "unbounded",
@@ -122,7 +124,7 @@ describe("crossValidate", () => {
         );
         return mean(
           errors(
-            regression(train(uneven), train(target), { loss, lambda, ...quiet }),
+            expectConverged(regression(train(uneven), train(target), { loss, lambda, ...quiet })),
             test(uneven),
             test(target),
           ),
@@ -144,7 +146,7 @@ describe("crossValidate", () => {
       );
       expectClose(
         result.fit.coef,
-        regression(uneven, target, { loss, lambda: result.bestLambda, ...quiet }).coef,
+        expectConverged(regression(uneven, target, { loss, lambda: result.bestLambda, ...quiet })).coef,
         1e-7,
       );
     }
@@ -159,7 +161,9 @@ describe("crossValidate", () => {
 
   test("is stratified: every fold trains on the same share of each class", () => {
     const rare = range(60).map((i) => i < 10);
-    const { scores, standardErrors } = crossValidate(X, rare, { loss: "logistic", lambdas: [9], ...quiet });
+    const { scores, standardErrors } = expectConverged(
+      crossValidate(X, rare, { loss: "logistic", lambdas: [9], ...quiet }),
+    );
     expectClose(
       [scores[0], standardErrors[0]],
       [(-2 * (Math.log(1 / 6) + 5 * Math.log(5 / 6))) / 6, 0],
@@ -179,6 +183,7 @@ describe("crossValidate", () => {
       ),
     );
     expect(fit.warnings).toEqual([expect.stringMatching(warning)]);
+    expect(fit.validation.scores.length).toBeGreaterThan(1);
     expect(fit.validation.scores.every(Number.isFinite)).toBe(true);
   });
 

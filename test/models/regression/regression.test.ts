@@ -58,7 +58,9 @@ describe.each(["squared", "logistic", "poisson", "huber"])("the %s loss", (loss)
         });
       const { certificate, objective } = at({ maxIterations: 0 });
       expect(certificate.kind).toBe("dualityGap");
-      expect(certificate.value * certificate.scale).toBeGreaterThan(objective - at({}).objective);
+      expect(certificate.value * certificate.scale).toBeGreaterThan(
+        objective - expectConverged(at({})).objective,
+      );
     },
   );
 

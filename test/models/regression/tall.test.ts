@@ -50,6 +50,7 @@ describe.each(BACKENDS)("covariance updates on %s", (backend) => {
     { lower: range(26).map((j) => (j === 4 ? 0.2 : -0.5)), upper: 0.7 },
   ])("give an optimal path, case %#", (options) => {
     const path = expectConverged(regularizationPath(X, y, { ...options, backend, lambdaCount: 12 }));
+    expect(path.fits).toHaveLength(12);
     for (const fit of path.fits) expectOptimal(X, y, fit, options, 2e-7);
   });
 
@@ -91,6 +92,7 @@ describe.each(BACKENDS)("covariance updates on %s", (backend) => {
     const exact = times(X, truth).map((value) => value + 1e-8 * random.normal());
     const lambdas = [1, 1e-3, 1e-6, 1e-9, 1e-12];
     const path = regularizationPath(X, exact, { lambdas, standardize: false, backend, ...quiet });
+    expect(path.fits).toHaveLength(5);
     for (const fit of path.fits.slice(0, 4)) {
       const { objective, gap } = gapOf(X, exact, expectConverged(fit));
       expect(Math.abs(fit.objective / objective - 1)).toBeLessThan(1e-9);
@@ -135,6 +137,7 @@ test("the noise in a long sum is not taken for a rise in the loss", () => {
   const path = expectConverged(
     regularizationPath(toCoo(dense), counts, { loss: "poisson", lower: 0, lambdaCount: 30 }),
   );
+  expect(path.fits).toHaveLength(30);
   expect(Math.max(...path.fits.map((fit) => fit.counts.sweep))).toBeLessThan(100);
 });
 

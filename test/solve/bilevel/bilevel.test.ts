@@ -49,6 +49,7 @@ function follow(inner, outer, options, epsilon, n = 24) {
       before = { level: relaxation.level, gap: step.gap };
       if (step.gap <= epsilon) break;
     }
+    expect(records.at(-1).gap).toBeLessThanOrEqual(epsilon);
     return records;
   });
 }
@@ -82,6 +83,7 @@ describe("the paper's guarantees", () => {
     }
     const rounds = new Set(records.map((record) => record.epsilon)).size;
     expect(rounds).toBeLessThanOrEqual(Math.ceil(Math.log2(phi(scaled(0, truth)) / epsilon)) + 1);
+    expect(expansions).toBeGreaterThan(0);
     expect(expansions).toBeLessThanOrEqual(least / Math.sqrt(epsilon / (4 * L)));
     expect(records.length).toBeLessThanOrEqual((64 * L * 4 * least ** 2) / epsilon);
   });

@@ -67,10 +67,11 @@ describe("minimizeBlocks", () => {
       if (calls.push(0) === 100) controller.abort();
       return (u[0] - 1) ** 4;
     };
-    m.minimizeBlocks(
+    const { status } = m.minimizeBlocks(
       { value, blocks: [{ x0: [3] }] },
       { method: m.titan({ repeats: 1e5 }), signal: controller.signal },
     );
+    expect(status).toBe("aborted");
     expect(calls.length).toBeLessThan(200);
   });
 });

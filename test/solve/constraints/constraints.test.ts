@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { dot, identity, minus, norm, range, scaled, sum } from "../../../bench/problems/algebra";
-import { randomProgram } from "../../../bench/problems/programs";
+import { dot, identity, minus, norm, range, scaled, sum, transpose } from "../../../bench/problems/algebra";
+import { randomProgram, solveWithHighs } from "../../../bench/problems/programs";
 import * as m from "../../../src/index";
 import { BACKENDS, expectClose, expectConverged, expectError, quiet } from "../../support/checks";
 import { PROBLEMS, problemOf } from "../../support/hock-schittkowski";
@@ -48,19 +48,48 @@ test.each(BACKENDS)("on %s, linear rows come first among the multipliers", (back
   expectClose([...x, ...multipliers], [4, 3, 0, -1.5, 0, 0.5], 1e-6);
 });
 
-test.each(range(8))("agrees with the known optimum of program %d, with a slack ball added", (seed) => {
-  const {
-    tame: { P, q, A, lower, upper },
-    least,
-  } = randomProgram(8 * seed, "definite", 8);
-  const problem = {
-    smooth: m.quadratic(P, q),
-    linear: { A, lower, upper },
-    constraints: [{ smooth: squares(scaled(0, q)), upper: 1e4 }],
+/** The widest margin, up to 1, by which a point can clear every inequality while it meets the equalities. */
+async function interiorMargin({ A, lower, upper }) {
+  const origin = scaled(0, A[0]);
+  const rows = A.flatMap((row, i) =>
+    lower[i] === upper[i]
+      ? [[[...row, 0], lower[i], upper[i]]]
+      : [
+          [[...row, -1], lower[i], Infinity],
+          [[...row, 1], -Infinity, upper[i]],
+        ],
+  );
+  const [G, low, high] = transpose([...rows, [[...origin, 1], -Infinity, 1]]);
+  const { status, objective } = await solveWithHighs({ q: [...origin, -1], A: G, lower: low, upper: high });
+  expect(status).toBe("Optimal");
+  return -objective;
+}
+
+function solveInSlackBall({ P, q, A, lower, upper }, options = {}) {
+  const constraints = [{ smooth: squares(scaled(0, q)), upper: 1e4 }];
+  return m.minimize({ smooth: m.quadratic(P, q), linear: { A, lower, upper }, constraints }, options);
+}
+
+test.each(range(8))("agrees with the known optimum of program %d, with a slack ball added", async (seed) => {
+  const { tame, least } = randomProgram(8 * seed, "definite", 8);
+  expect(await interiorMargin(tame)).toBeGreaterThan(1e-4);
+  expectClose(expectConverged(solveInSlackBall(tame)).objective, least, 1e-6 * (1 + Math.abs(least)));
+});
+
+test.each(range(3))("says that program %d has no interior, once two rows pin it to a plane", async (seed) => {
+  const { tame, x } = randomProgram(8 * seed, "definite", 8);
+  const normal = x.map((_, j) => j + 1);
+  const pinned = {
+    ...tame,
+    A: [...tame.A, normal, normal],
+    lower: [...tame.lower, dot(normal, x), -Infinity],
+    upper: [...tame.upper, Infinity, dot(normal, x)],
   };
-  const result = m.minimize(problem, quiet);
-  if (result.status === "converged") expectClose(result.objective, least, 1e-6 * (1 + Math.abs(least)));
-  else expect(result.warnings[0]).toMatch(/no point was found strictly inside/);
+  expectClose(await interiorMargin(pinned), 0, 1e-12);
+  expect(solveInSlackBall(pinned, quiet)).toMatchObject({
+    status: "stalled",
+    warnings: [expect.stringMatching(/no point was found strictly inside/)],
+  });
 });
 
 test.each([
@@ -90,7 +119,12 @@ test("the objective is evaluated only at feasible points, and within the set", (
     { history: true },
   );
   expectClose(expectConverged(result).x, [0.8, 0.1, 0.1], 1e-6);
-  for (const x of seen) expect(norm(minus(x, [1, 0, 0])) ** 2).toBeLessThan(0.06 + 1e-5);
+  expect(seen.length).toBeGreaterThan(1);
+  for (const x of seen) {
+    expect(norm(minus(x, [1, 0, 0])) ** 2).toBeLessThan(0.06 + 1e-5);
+    expect(Math.min(...x)).toBeGreaterThanOrEqual(0);
+    expectClose(sum(x), 1, 1e-12);
+  }
 });
 
 describe("the search for a start", () => {

@@ -87,7 +87,8 @@ describe.each([m.asPal, m.curvatureFreeDescent])("%o", (create) => {
     const { x } = expectConverged(
       minimize({ smooth: m.leastSquares(identity(2), [1e5, 1]), linear: { A: [[0, 1]], upper: 0 } }),
     );
-    expect(x[1]).toBeLessThan(1e-3);
+    expect(Math.abs(x[1])).toBeLessThan(1e-3);
+    expectClose(x[0] / 1e5, 1, 1e-3);
   });
 
   test("a slack constraint leaves the answer as exact as it is without", () => {

@@ -52,6 +52,7 @@ function follow(problem, options, isDone) {
       });
       if (isDone(records.at(-1))) break;
     }
+    expect(isDone(records.at(-1)), "the method reached its goal").toBe(true);
     return records;
   });
 }
@@ -120,17 +121,22 @@ describe("the paper's guarantees", () => {
 });
 
 describe("the step", () => {
-  const calls = (problem, options, x0) =>
-    m.solveMonotone(problem, { method: pde(options), x0, maxIterations: 20_000, ...quiet }).counts.gradient;
+  function calls(problem, options, x0, status = "converged") {
+    const result = m.solveMonotone(problem, { method: pde(options), x0, maxIterations: 20_000, ...quiet });
+    expect(result.status).toBe(status);
+    return result.counts.gradient;
+  }
 
   test("inertia is costly on a rotation, so the default has none", () => {
-    expect(calls(rotation, { inertia: 0.33 }, [1, 1])).toBeGreaterThan(20 * calls(rotation, {}, [1, 1]));
+    expect(calls(rotation, { inertia: 0.33 }, [1, 1], "maxIterations")).toBeGreaterThan(
+      20 * calls(rotation, {}, [1, 1]),
+    );
   });
 
   test("a cap is costly on a gentle operator, so the default has none", () => {
     const gentle = { operator: ([x]) => [0.001 * (x - 1)] };
     expect(calls(gentle, {}, [0])).toBeLessThan(150);
-    expect(calls(gentle, { maxStep: 0.1 }, [0])).toBeGreaterThan(20_000);
+    expect(calls(gentle, { maxStep: 0.1 }, [0], "maxIterations")).toBeGreaterThan(20_000);
   });
 
   test("slow growth needs about one evaluation a step, and the paper's two", () => {
@@ -273,8 +279,8 @@ describe("the builders", () => {
   });
 
   test("an inclusion with no solution, or an operator that is not monotone, is never called converged", () => {
-    for (const operator of [() => [1], ([x]) => [-x]])
-      expect(m.solveMonotone({ operator }, { x0: [1], ...quiet }).status).not.toBe("converged");
+    const statusOf = (operator) => m.solveMonotone({ operator }, { x0: [1], ...quiet }).status;
+    expect([() => [1], ([x]) => [-x]].map(statusOf)).toEqual(["stalled", "diverged"]);
   });
 
   test.each([

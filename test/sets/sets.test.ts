@@ -234,6 +234,15 @@ describe.each(Object.entries(sets))("%s", (name, { set, member, violation }) => 
     });
   }
 
+  if (hasProjection && hasVertices && !(name in directions)) {
+    test("a point just outside a vertex, along a normal, projects onto it", () => {
+      for (const direction of generator(6).matrix(10, n)) {
+        const vertex = m.findVertex(set, direction);
+        expectClose(m.project(set, minus(vertex, scaled(1e-3, direction))), vertex, 1e-9);
+      }
+    });
+  }
+
   test.each(BACKENDS)("minimize finds a nearest point with its default method, on %s", (backend) => {
     const random = generator(5);
     const z = scaled(3, random.vector(n));

@@ -84,7 +84,8 @@ const minimand: Record<string, Entrant> = {
       import("../../src/linalg/dense/dense-matrix"),
       import("../../src/linalg/dense/gemm"),
     ]);
-    const session = new Session((await import("#modules/kernels")).KERNELS_MODULE, {});
+    // The peers have a package.json of their own, which hides "#modules".
+    const session = new Session((await import("../../build/modules/kernels")).KERNELS_MODULE, {});
     const [A, B] = [
       DenseMatrix.over(session.vectorOf(X), depth, rows),
       DenseMatrix.over(session.vectorOf(y), cols, depth),

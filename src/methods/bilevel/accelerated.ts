@@ -1,6 +1,6 @@
 import type { Session } from "../../core/runtime";
 import { Backtracking } from "../shared/backtracking";
-import { Momentum, overshoots } from "../shared/momentum";
+import { keepInSet, Momentum, overshoots } from "../shared/momentum";
 import { Tangent } from "../shared/tangent";
 import type { LevelSteps } from "./expansion";
 import type { Relaxation } from "./relaxation";
@@ -28,7 +28,7 @@ export function* accelerate(
   const target = problem.target + tolerance / 8;
   while (true) {
     const { coupling } = relaxation;
-    if (inner.isConfined) inner.set?.project?.(relaxation.xOf(v), relaxation.xOf(v));
+    keepInSet(inner, relaxation.xOf(v));
     if (!tangent.moveTo(v)) {
       momentum.restart();
       if (!tangent.moveTo(v.copy(y))) return { status: "diverged" };

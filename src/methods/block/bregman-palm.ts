@@ -1,6 +1,6 @@
 import { checkChoice, checkInteger, checkKeys, MinimandError, optional } from "../../core/checks";
 import type { Session } from "../../core/runtime";
-import { CORNERED } from "../shared/backtracking";
+import { backtrackWithPauses, SEARCH_LIMITS } from "../shared/step-search";
 import { type BlockMethod, type BlockProblem, checkOrder, type Order, type Rule } from "./blocks";
 import { BlockGeometry } from "./geometry";
 
@@ -63,17 +63,14 @@ function ruleOf(
         reset: state.first,
         fixed: known ?? state.L,
       };
-      for (let [L, misses] = [starts[search], 0]; misses < 200; L *= 2, misses++) {
+      const L = yield* backtrackWithPauses(starts[search], SEARCH_LIMITS, (L) => {
         geometry.step(next, geometry.tangent.gradient, SAFETY / L);
-        if (!(L >= (known ?? Infinity) || geometry.smoothnessAt(next, L) <= L)) {
-          yield;
-          continue;
-        }
-        state.L = L;
-        block.start.copy(next);
-        return undefined;
-      }
-      return CORNERED;
+        return L >= (known ?? Infinity) || geometry.smoothnessAt(next, L) <= L ? "accepted" : 2 * L;
+      });
+      if (typeof L !== "number") return L;
+      state.L = L;
+      block.start.copy(next);
+      return undefined;
     },
   };
 }

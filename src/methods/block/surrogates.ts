@@ -4,8 +4,8 @@ import { MinimandError } from "../../core/checks";
 import type { SmoothOracle } from "../../core/oracles";
 import type { Halt, Session, Task, Vector } from "../../core/runtime";
 import { fistaSteps } from "../proximal/fista";
-import { CORNERED } from "../shared/backtracking";
 import { keepInSet } from "../shared/momentum";
+import { backtrack, SEARCH_LIMITS } from "../shared/step-search";
 import type { Block } from "./blocks";
 import { BlockGeometry } from "./geometry";
 
@@ -110,17 +110,16 @@ export class Surrogate {
     guess: () => number,
     attempt: (L: number, isChecked: boolean) => number,
   ): Halt | undefined {
-    let L = known || 0.9 * this.searched || guess();
-    for (let misses = 0; misses < 200; misses++) {
+    const found = backtrack(known || 0.9 * this.searched || guess(), SEARCH_LIMITS, (L) => {
       const needed = attempt(L, !known);
       if (needed <= (1 + 1e-9) * L) {
         this.searched = needed < 1e-3 * L ? L / 2 : L;
-        return undefined;
+        return "accepted";
       }
       if (known) return DIVERGED;
-      L = Number.isFinite(needed) ? Math.min(Math.max(1.5 * L, 1.1 * needed), 100 * L) : 4 * L;
-    }
-    return CORNERED;
+      return Number.isFinite(needed) ? Math.min(Math.max(1.5 * L, 1.1 * needed), 100 * L) : 4 * L;
+    });
+    return typeof found === "number" ? undefined : found;
   }
 
   /** next = the soft threshold of `next` by `weights`, in the box. */

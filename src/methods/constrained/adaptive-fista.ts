@@ -2,12 +2,14 @@ import { checkKeys, checkPositive, optional } from "../../core/checks";
 import type { Composite, Method, SmoothOracle } from "../../core/oracles";
 import type { Halt, Session, Steps, Vector } from "../../core/runtime";
 import { registered } from "../registry";
-import { CONTRADICTED, CORNERED, contradicts, initialStep } from "../shared/backtracking";
+import { CONTRADICTED, contradicts, initialStep } from "../shared/backtracking";
 import { keepInSet, overshoots } from "../shared/momentum";
+import { afterTrials, backtrack } from "../shared/step-search";
 import { Tangent } from "../shared/tangent";
 
 const CHI = 0.5005;
 const BETA = 1.25;
+const LIMITS = /* @__PURE__ */ afterTrials(201);
 
 /** One run of ADAP-FISTA on smooth + h, which trusts a modulus μ of strong convexity until its iterates disprove it. */
 export class AdaptiveFista {
@@ -44,26 +46,30 @@ export class AdaptiveFista {
     [this.mu, this.L, this.A, this.tau] = [mu, Math.max(L, 2 * mu), 0, 1];
   }
 
+  private weightAt(L: number): number {
+    const { mu, A, tau } = this;
+    return (tau / (2 * (L - mu))) * (1 + Math.sqrt(1 + (4 * A * (L - mu)) / tau));
+  }
+
   /** Steps 1 to 4. "refuted" is the failure (58), and "settled" means that u is down to rounding. */
   step(): "moved" | "settled" | "refuted" | Halt {
     const { mu, A, tau, x, y, next, middle, tangent, u } = this;
-    let a = 0;
-    for (let misses = 0; ; misses++) {
-      if (misses > 200) return CORNERED;
-      const { L } = this;
-      a = (tau / (2 * (L - mu))) * (1 + Math.sqrt(1 + (4 * A * (L - mu)) / tau));
+    const L = backtrack<"refuted">(this.L, LIMITS, (L) => {
+      this.L = L;
+      const a = this.weightAt(L);
       keepInSet(this.problem, middle.combine(A / (A + a), y, a / (A + a), x));
       if (!tangent.moveTo(middle)) return A > 0 ? "refuted" : { status: "diverged" };
       this.problem.penalty.prox(next, u.combine(1, middle, -1 / L, tangent.gradient), 1 / L);
       this.value = this.smooth.gradient(this.gradient, next);
       const curvature = tangent.curvature(tangent.try(next, this.value, this.gradient), 1 / L);
-      if (curvature <= (1 - CHI) * L || this.value === -Infinity) break;
+      if (curvature <= (1 - CHI) * L || this.value === -Infinity) return "accepted";
       // The paper multiplies by β alone, at a gradient a time. This stays within its bound on L.
-      this.L = Number.isFinite(curvature)
+      return Number.isFinite(curvature)
         ? Math.max(BETA * L, Math.min(curvature / (1 - CHI), 100 * L))
         : 4 * L;
-    }
-    const { L } = this;
+    });
+    if (typeof L !== "number") return L;
+    const a = this.weightAt(L);
     if (contradicts(tangent.trial, tangent.value, next.dot(next), 1 / L)) return CONTRADICTED;
     this.isOvershooting = overshoots(y, middle, next);
     [this.A, this.tau, this.y, this.next] = [A + a, tau + a * mu, next, y];

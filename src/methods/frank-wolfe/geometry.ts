@@ -2,10 +2,12 @@
 
 import type { Composite, Manifold, SetOracle } from "../../core/oracles";
 import type { Session, Vector } from "../../core/runtime";
+import { backtrack, downTo } from "../shared/step-search";
 
 export type Subproblem = "linear" | "proximal" | "subgradient";
 
 const SUBGRADIENT_STEPS = 5;
+const LIMITS = /* @__PURE__ */ downTo(1e-6);
 
 /** A convex set as a manifold. With an l1 term the set is a box, and each entry goes to a bound or as near 0 as it can. */
 function flat({ kernels }: Session, set: SetOracle): Manifold {
@@ -114,14 +116,11 @@ export class Geometry {
       if (pass > 0) manifold.invertDifferential?.(xi, x, d, y, false);
 
       const before = model(d, y);
-      let share = 1;
-      while (
-        model(trial.combine(1, d, share, xi), this.move(image, x, trial, 1)) >
-        before - share * decrease + 4 * Number.EPSILON * Math.abs(before)
-      ) {
-        share /= 2;
-        if (share < 1e-6) return;
-      }
+      const share = backtrack(1, LIMITS, (t) => {
+        const after = model(trial.combine(1, d, t, xi), this.move(image, x, trial, 1));
+        return after > before - t * decrease + 4 * Number.EPSILON * Math.abs(before) ? t / 2 : "accepted";
+      });
+      if (typeof share !== "number") return;
       if (pass === 0) this.wasShortened = share < 1;
       d.copy(trial);
       y.copy(image);

@@ -10,6 +10,7 @@ import {
 import type { Method } from "../../core/oracles";
 import type { Steps } from "../../core/runtime";
 import { registered } from "../registry";
+import { backtrack, downTo } from "../shared/step-search";
 import { atomsFootprint } from "./iteration/atoms";
 import { VARIANT_NAMES, type Variant } from "./iteration/variants";
 import { NewtonModel } from "./newton-model";
@@ -93,6 +94,8 @@ function certified(options: NewtonFrankWolfeOptions): (model: NewtonModel) => St
   };
 }
 
+const LIMITS = /* @__PURE__ */ downTo(1e-18);
+
 function* searched(model: NewtonModel): Steps {
   const firstGap = model.gap;
   while (true) {
@@ -107,11 +110,11 @@ function* searched(model: NewtonModel): Steps {
       if (model.slope() + model.curvature() / 2 < 0) break;
     }
     const slope = Math.min(model.slope(), 0);
-    let step = 1;
-    while (!(model.tryStep(step) <= value + 1e-4 * step * slope + 1e-14 * (Math.abs(value) + model.level))) {
-      step /= 2;
-      if (step < 1e-18) return { status: "stalled" };
-    }
+    const rounding = 1e-14 * (Math.abs(value) + model.level);
+    const step = backtrack(1, LIMITS, (t) =>
+      model.tryStep(t) <= value + 1e-4 * t * slope + rounding ? "accepted" : t / 2,
+    );
+    if (typeof step !== "number") return step;
     if (!model.accept()) return { status: "diverged" };
     yield model.report();
   }

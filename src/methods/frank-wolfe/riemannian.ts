@@ -11,6 +11,7 @@ import type { Composite, Method } from "../../core/oracles";
 import type { Halt, Session, Steps, Vector } from "../../core/runtime";
 import { registered } from "../registry";
 import { LipschitzEstimate } from "../shared/smoothness";
+import { backtrack, downTo } from "../shared/step-search";
 import { Geometry, type Subproblem } from "./geometry";
 
 export interface RiemannianOptions {
@@ -38,6 +39,8 @@ const NO_DESCENT: Halt = {
   reason:
     'Its direction gives no descent. With an l1 penalty on a sphere the linear subproblem often fails so; use the subproblem "proximal", or proximalGradient.',
 };
+
+const LIMITS = /* @__PURE__ */ downTo(0);
 
 function* steps(session: Session, problem: Composite, options: RiemannianOptions): Steps {
   const { smooth, penalty, start } = problem;
@@ -72,14 +75,14 @@ function* steps(session: Session, problem: Composite, options: RiemannianOptions
     // The averaged direction is no certificate of anything, so Algorithm 3 waits where Algorithm 1 would stop.
     if (rule !== "diminishing" && !(theta < 0)) step = 0;
     let value = objective;
-    for (; step > 0; step = step < 1e-12 ? 0 : step / 2) {
-      value = objectiveAt(geometry.move(next, x, d, step));
-      if (
-        rule === "armijo"
-          ? value <= objective + 0.1 * step * theta + 4 * Number.EPSILON * Math.abs(objective)
-          : Number.isFinite(value)
-      )
-        break;
+    if (step > 0) {
+      const found = backtrack(step, LIMITS, (t) => {
+        value = objectiveAt(geometry.move(next, x, d, t));
+        const ceiling = objective + 0.1 * t * theta + 4 * Number.EPSILON * Math.abs(objective);
+        if (rule === "armijo" ? value <= ceiling : Number.isFinite(value)) return "accepted";
+        return t < 1e-12 ? 0 : t / 2;
+      });
+      step = typeof found === "number" ? found : 0;
     }
     if (step === 0 && !averaged)
       return penalty.isZero || geometry.isProximal ? { status: "stalled" } : NO_DESCENT;

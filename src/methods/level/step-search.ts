@@ -1,13 +1,14 @@
 import type { Composite } from "../../core/oracles";
 import { dotDifferences, type Halt, type Session, type Task, type Vector } from "../../core/runtime";
 import { CONTRADICTED, contradicts, curvatureOf, type Trial } from "../shared/backtracking";
+import { afterTrials, backtrackWithPauses } from "../shared/step-search";
 import type { LevelSubproblem, SubproblemSolver } from "./subproblem";
 
-const HEMMED_IN: Halt = {
+const LIMITS = /* @__PURE__ */ afterTrials(200, {
   status: "stalled",
   reason:
     "No step, however short, keeps the constraints and the objective finite. Check that they are smooth, and test their gradients with checkGradient.",
-};
+});
 
 /** The shared step (3.1), with a search for each curvature that is not fixed. */
 export class LevelStepSearch {
@@ -31,29 +32,35 @@ export class LevelStepSearch {
   /** Finds u from the point last linearized, where f has this value. Each row's level is its `reserve` below its bound. */
   *step(value: number, reserve: (i: number) => number, accuracy: number): Task<Halt | undefined> {
     const { sub, noise } = this;
-    for (let misses = 0; misses < 200; misses++) {
+    const solve = (): Task<unknown> => {
       for (const [i, { upper, isEquality }] of sub.rows.entries())
         sub.offsets.set(
           i,
           sub.values.get(i) - upper + (isEquality ? 0 : Math.max(reserve(i), noise[i] * sub.margins.get(i))),
         );
-      yield* this.solve(accuracy);
-      sub.repair();
-      const curvatures = sub.rows.map((_, i) => this.checkRow(i));
-      if (curvatures.includes("contradicted")) return CONTRADICTED;
-      if (curvatures.includes("refused")) continue;
-      const curvature = this.fixed.gamma ? sub.gamma : this.checkObjective(value);
-      if (curvature === "contradicted") return CONTRADICTED;
-      if (curvature === "refused") continue;
-      // A curvature falls no faster than this, so that one flat step does not cost a refusal.
-      const relaxed = (now: number, seen: number): number =>
-        Math.min(now, Math.max(1.2 * seen, (seen < 1e-3 * now ? 0.5 : 0.9) * now));
-      sub.gamma = relaxed(sub.gamma, curvature);
-      if (!this.fixed.L)
-        for (const [i, seen] of curvatures.entries()) sub.L.set(i, relaxed(sub.L.get(i), seen as number));
-      return undefined;
-    }
-    return HEMMED_IN;
+      return this.solve(accuracy);
+    };
+    const found = yield* backtrackWithPauses(sub.gamma, LIMITS, () => this.check(value), solve);
+    return typeof found === "number" ? undefined : found;
+  }
+
+  /** Tests the subproblem's answer. A refusal has raised γ, or a row's own curvature or margin. */
+  private check(value: number): "accepted" | number | Halt {
+    const { sub } = this;
+    sub.repair();
+    const curvatures = sub.rows.map((_, i) => this.checkRow(i));
+    if (curvatures.includes("contradicted")) return CONTRADICTED;
+    if (curvatures.includes("refused")) return sub.gamma;
+    const curvature = this.fixed.gamma ? sub.gamma : this.checkObjective(value);
+    if (curvature === "contradicted") return CONTRADICTED;
+    if (curvature === "refused") return sub.gamma;
+    // A curvature falls no faster than this, so that one flat step does not cost a refusal.
+    const relaxed = (now: number, seen: number): number =>
+      Math.min(now, Math.max(1.2 * seen, (seen < 1e-3 * now ? 0.5 : 0.9) * now));
+    sub.gamma = relaxed(sub.gamma, curvature);
+    if (!this.fixed.L)
+      for (const [i, seen] of curvatures.entries()) sub.L.set(i, relaxed(sub.L.get(i), seen as number));
+    return "accepted";
   }
 
   private trialOf(smooth: Composite["smooth"], gradient: Vector): Trial {

@@ -7,6 +7,7 @@ import {
   optional,
 } from "../../core/checks";
 import type { Halt, Session, Steps, Vector } from "../../core/runtime";
+import { afterTrials, backtrack } from "../shared/step-search";
 import { type Inclusion, type MonotoneMethod, secantOf } from "./inclusion";
 
 export interface ExtrapolationOptions {
@@ -32,11 +33,11 @@ const DELTA = 0.9;
 const ZETA = 9;
 const SIGMA = 0.1;
 
-const ROUGH: Halt = {
+const LIMITS = /* @__PURE__ */ afterTrials(3001, {
   status: "stalled",
   reason:
     "No step is short enough for the operator. It must be finite and locally Lipschitz, with any kinks in the penalty or the set.",
-};
+});
 
 /** Algorithm 1, on F(x) + proximalWeight (x − centre). */
 export class Extrapolation {
@@ -120,17 +121,17 @@ export class Extrapolation {
     const { inertia: eta = 0, strongMonotonicity = 0, growth = 1.01, maxStep = 1e150 } = this.options;
     const damping = 1 + (2 * (strongMonotonicity + proximalWeight) * this.gamma) / (1 - eta);
     w.combine(1, x, eta / damping, dx).add(-this.gamma / damping, dF);
-    let gamma = Math.min(growth * this.gamma, maxStep);
-    for (let misses = 0; ; misses++, gamma *= DELTA) {
-      if (misses > 3000) return ROUGH;
+    const gamma = backtrack(Math.min(growth * this.gamma, maxStep), LIMITS, (gamma) => {
       problem.resolve(next, witness.combine(1, w, -gamma, Fx), gamma);
       problem.apply(nextF, next);
       if (proximalWeight) nextF.add(proximalWeight, dx.difference(next, this.centre));
       const move = dx.difference(next, x).norm();
       const excess = dF.difference(nextF, Fx).combine(gamma, dF, -eta, dx).norm();
       // Test (6), which a NaN fails. A move that is all rounding says nothing of the step.
-      if (excess <= NU * (1 - eta) * move || excess <= 4 * Number.EPSILON * x.norm()) break;
-    }
+      const passes = excess <= NU * (1 - eta) * move || excess <= 4 * Number.EPSILON * x.norm();
+      return passes ? "accepted" : gamma * DELTA;
+    });
+    if (typeof gamma !== "number") return gamma;
     this.gamma = gamma;
     dF.difference(nextF, Fx);
     witness.difference(witness, next).scale(1 / gamma);

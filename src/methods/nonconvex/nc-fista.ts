@@ -13,9 +13,10 @@ import {
 import type { Composite, Method } from "../../core/oracles";
 import { dotDifferences, type Session, type Steps } from "../../core/runtime";
 import { registered } from "../registry";
-import { CONTRADICTED, CORNERED } from "../shared/backtracking";
+import { CONTRADICTED } from "../shared/backtracking";
 import { keepInSet } from "../shared/momentum";
 import { computeLipschitz } from "../shared/smoothness";
+import { afterTrials, backtrack } from "../shared/step-search";
 import { Tangent } from "../shared/tangent";
 
 export interface NcFistaOptions {
@@ -43,6 +44,8 @@ export interface Curvatures {
   lambda: number;
   m: number;
 }
+
+const LIMITS = /* @__PURE__ */ afterTrials(400);
 
 export function* ncFistaSteps(
   session: Session,
@@ -80,30 +83,29 @@ export function* ncFistaSteps(
       startAfresh();
       continue;
     }
-    const dip =
+    const concavity =
       isFixed || isFresh
         ? 0
         : -tangent.curvature(tangent.try(spare.extrapolate(y, -share, anchor)), state.lambda);
 
     const firstLambda = state.lambda;
-    let q = 0;
-    for (let misses = 0; ; misses++) {
-      if (misses === 400) return CORNERED;
-      const { lambda, m } = state;
-      q = 1 / lambda + (kappa * m) / a;
+    const lambda = backtrack(firstLambda, LIMITS, (lambda) => {
+      const { m } = state;
+      const q = 1 / lambda + (kappa * m) / a;
       penalty.prox(next, next.combine(1, mixed, -1 / q, tangent.gradient), 1 / q);
       const trial = tangent.try(next);
-      if (isFixed || trial.value === -Infinity) break;
+      if (isFixed || trial.value === -Infinity) return "accepted";
       const C = tangent.curvature(trial, lambda);
       // (33) and (34).
-      const [isLong, isSagging] = [
-        !(lambda * C <= 0.9 + 1e-9),
-        m > 0 && 2 * m * (firstLambda - lambda / a) < dip * lambda,
-      ];
-      if (!isLong && !isSagging) break;
-      if (isLong) state.lambda = Number.isFinite(C) ? Math.min(lambda / shrink, 0.9 / C) : lambda / 4;
-      if (isSagging) state.m = 2 * m;
-    }
+      const isLong = !(lambda * C <= 0.9 + 1e-9);
+      const isTooConcave = m > 0 && 2 * m * (firstLambda - lambda / a) < concavity * lambda;
+      if (isTooConcave) state.m = 2 * m;
+      if (isLong) return Number.isFinite(C) ? Math.min(lambda / shrink, 0.9 / C) : lambda / 4;
+      return isTooConcave ? lambda : "accepted";
+    });
+    if (typeof lambda !== "number") return lambda;
+    state.lambda = lambda;
+    const q = 1 / lambda + (kappa * state.m) / a;
 
     const value = tangent.trial.value + penalty.value(next);
     // With no margin, rounding would restart it for ever once the objective stops changing.

@@ -10,8 +10,9 @@ import {
   type Steps,
   type Vector,
 } from "../../core/runtime";
-import { CONTRADICTED, CORNERED } from "../shared/backtracking";
+import { CONTRADICTED } from "../shared/backtracking";
 import { keepInSet } from "../shared/momentum";
+import { backtrack, SEARCH_LIMITS } from "../shared/step-search";
 import { Tangent } from "../shared/tangent";
 
 export interface DescentSettings {
@@ -73,20 +74,23 @@ export class ProximalDescent {
     modelSlope.fill(0);
     // The averaged lower model is Q(w) = modelLevel + ⟨modelSlope, w − z⟩ + m‖w − z‖²/2.
     for (let A = 0, modelLevel = 0, atY = atZ; ; ) {
-      let [a, L] = [0, 0];
-      for (let misses = 0; ; misses++, this.M = 2 * L - 2 * m) {
-        if (misses === 200) return CORNERED;
-        L = this.M + 2 * m;
-        const xi = 1 + m * A;
-        a = (xi + Math.sqrt(xi * xi + 4 * xi * A * L)) / (2 * L);
-        if (!tangent.moveTo(mixed.extrapolate(y, -a / (A + a), x))) return false;
+      const xi = 1 + m * A;
+      const weightAt = (L: number): number => (xi + Math.sqrt(xi * xi + 4 * xi * A * L)) / (2 * L);
+      const M = backtrack<"refuted">(this.M, SEARCH_LIMITS, (M) => {
+        this.M = M;
+        const L = M + 2 * m;
+        const a = weightAt(L);
+        if (!tangent.moveTo(mixed.extrapolate(y, -a / (A + a), x))) return "refuted";
         slope.difference(mixed, z).combine(2 * m, slope, 1, tangent.gradient);
         penalty.prox(next, next.combine(1, mixed, -1 / (L + m), slope), 1 / (L + m));
         const trial = tangent.try(next, smooth.gradient(u, next));
-        if (trial.value === -Infinity) yield { point: next, objective: -Infinity };
         // The first line of (3.5), from which the second follows.
-        if (tangent.curvature(trial, 1 / L) <= this.M) break;
-      }
+        return trial.value === -Infinity || tangent.curvature(trial, 1 / L) <= M ? "accepted" : 2 * L - 2 * m;
+      });
+      if (typeof M !== "number") return M === "refuted" ? false : M;
+      if (tangent.trial.value === -Infinity) yield { point: next, objective: -Infinity };
+      const L = M + 2 * m;
+      const a = weightAt(L);
       const h = penalty.value(next);
       const objective = tangent.trial.value + h;
       const distance = next.distanceSquared(z);

@@ -2,32 +2,32 @@ import { checkInteger, checkKeys } from "../../core/checks";
 import type { Composite, Method } from "../../core/oracles";
 import { dotDifferences, type Session, type Steps } from "../../core/runtime";
 import { registered } from "../registry";
-import { CORNERED, initialStep } from "../shared/backtracking";
+import { initialStep } from "../shared/backtracking";
+import { afterTrials, backtrack } from "../shared/step-search";
+
+const LIMITS = /* @__PURE__ */ afterTrials(100);
 
 function* steps(session: Session, { smooth, penalty, start }: Composite, memory: number): Steps {
   let [x, next] = [start.clone(), start.clone()];
   let [gradient, nextGradient] = session.vectors(2, start.length);
   const value = smooth.gradient(gradient, x);
   const recent = new Float64Array(memory).fill(value + penalty.value(x));
-  for (let k = 0, step = initialStep(x, value, gradient); ; k++) {
+  for (let k = 0, first = initialStep(x, value, gradient); ; k++) {
     const ceiling = Math.max(...recent);
     let [objective, distanceSquared] = [NaN, 0];
-    for (let misses = 0; ; misses++, step /= 3) {
-      if (misses === 100) return CORNERED;
+    const step = backtrack(first, LIMITS, (step) => {
       penalty.prox(next, next.combine(1, x, -step, gradient), step);
       distanceSquared = next.distanceSquared(x);
       objective = smooth.gradient(nextGradient, next) + penalty.value(next);
       const rounding = 4 * Number.EPSILON * (Math.abs(ceiling) + x.dot(x) / step);
-      if (
-        objective === -Infinity ||
-        (objective <= ceiling - (1e-4 * distanceSquared) / step + rounding && nextGradient.isFinite())
-      )
-        break;
-    }
+      const hasFallen = objective <= ceiling - (1e-4 * distanceSquared) / step + rounding;
+      return objective === -Infinity || (hasFallen && nextGradient.isFinite()) ? "accepted" : step / 3;
+    });
+    if (typeof step !== "number") return step;
     yield { point: next, objective, estimate: Math.sqrt(distanceSquared) / step };
     if (distanceSquared === 0) return { status: "stalled" };
     const sy = dotDifferences(nextGradient, gradient, next, x);
-    step = Math.min(sy > 0 ? distanceSquared / sy : 10 * step, 1e6 * step);
+    first = Math.min(sy > 0 ? distanceSquared / sy : 10 * step, 1e6 * step);
     recent[k % memory] = objective;
     [x, next, gradient, nextGradient] = [next, x, nextGradient, gradient];
   }

@@ -1,5 +1,6 @@
 import type { Halt } from "../../core/runtime";
-import { CONTRADICTED, CORNERED } from "../shared/backtracking";
+import { CONTRADICTED } from "../shared/backtracking";
+import { NO_FINITE_STEP } from "../shared/step-search";
 
 /** f and its slope at a step along a line. */
 export interface LinePoint {
@@ -40,7 +41,7 @@ export function searchWolfe(
     step = low.step + width * Math.min(Math.max(share || 0.25, 0.01), 0.7);
     if (width < 1e-3 * low.step) break;
   }
-  if (high && low.value >= origin.value) return Number.isFinite(high.value) ? CONTRADICTED : CORNERED;
+  if (high && low.value >= origin.value) return Number.isFinite(high.value) ? CONTRADICTED : NO_FINITE_STEP;
   sample(low.step);
   return undefined;
 }

@@ -1,4 +1,5 @@
 import type { Halt, Vector } from "../../core/runtime";
+import { backtrack, NO_FINITE_STEP, SEARCH_LIMITS } from "./step-search";
 
 /** A trial move d from a point where f has gradient g. */
 export interface Trial {
@@ -16,12 +17,6 @@ export const CONTRADICTED: Halt = {
   status: "stalled",
   reason:
     "The function's values contradict its gradient. Test the gradient with checkGradient, and check that the function is smooth.",
-};
-
-export const CORNERED: Halt = {
-  status: "stalled",
-  reason:
-    "The function is not finite at any step, however short. Describe its domain with a set, such as a box.",
 };
 
 /** A first step in the problem's own units, which errs on the long side. */
@@ -72,25 +67,26 @@ export class Backtracking {
 
   /** Calls `attempt` until it passes, from a point with this value and squared norm. Returns why not, if not. */
   search(value: number, normSquared: number, attempt: (step: number) => Trial): Halt | undefined {
-    this.step = Math.min(this.step * this.growth, this.longest);
+    const first = Math.min(this.step * this.growth, this.longest);
     let leftDomain = false;
-    for (let misses = 0; misses < 200; misses++) {
-      const { step } = this;
+    const found = backtrack(first, SEARCH_LIMITS, (step) => {
+      this.step = step;
       const trial = attempt(step);
       const { lengthSquared } = trial;
-      if (this.mode === "fixed" || trial.value === -Infinity) return undefined;
-      if (lengthSquared === 0) return leftDomain ? CORNERED : undefined;
+      if (this.mode === "fixed" || trial.value === -Infinity) return "accepted";
+      if (lengthSquared === 0) return leftDomain ? NO_FINITE_STEP : "accepted";
 
       const usage = curvatureOf(trial, value, normSquared, step) * step;
       if (usage <= 1 + 1e-9) {
         this.shortestAccepted = Math.min(this.shortestAccepted, step);
         if (contradicts(trial, value, normSquared, step, this.shortestAccepted)) return CONTRADICTED;
         this.growth = this.mode === "shrinking" || usage > 0.8 ? 1 : Math.abs(usage) < 1e-3 ? 2 : 1.05;
-        return undefined;
+        return "accepted";
       }
       this.step *= Number.isFinite(usage) ? Math.max(Math.min(0.8 / usage, 0.7), 0.01) : 0.25;
       leftDomain = !Number.isFinite(usage);
-    }
-    return CORNERED;
+      return this.step;
+    });
+    return typeof found === "number" ? undefined : found;
   }
 }

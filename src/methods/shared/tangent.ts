@@ -8,9 +8,12 @@ export class Tangent {
   readonly gradient: Vector;
   /** The last one made. */
   trial!: Trial;
+  /** From the point to the last trial. */
+  readonly move: Vector;
   private point!: Vector;
+  private other!: Vector;
+  private known: Vector | undefined;
   private readonly otherGradient: Vector;
-  private readonly move: Vector;
 
   constructor(
     session: Session,
@@ -33,11 +36,9 @@ export class Tangent {
 
   /** Looks at another point, where f has this value and, if it is known, this gradient. */
   try(other: Vector, value: number = this.smooth.value(other), known?: Vector): Trial {
-    const { point, gradient, otherGradient, move } = this;
-    const slopeChange = (): number => {
-      if (!known) this.smooth.gradient(otherGradient, other);
-      return dotDifferences(known ?? otherGradient, gradient, other, point);
-    };
+    const { point, gradient, move, slopeChange } = this;
+    this.other = other;
+    this.known = known;
     move.difference(other, point);
     this.trial = { value, slope: gradient.dot(move), lengthSquared: move.dot(move), slopeChange };
     return this.trial;
@@ -47,4 +48,11 @@ export class Tangent {
   curvature(trial: Trial, step: number): number {
     return curvatureOf(trial, this.value, this.point.dot(this.point), step);
   }
+
+  /** For the last trial. */
+  private readonly slopeChange = (): number => {
+    const { other, known, otherGradient } = this;
+    if (!known) this.smooth.gradient(otherGradient, other);
+    return dotDifferences(known ?? otherGradient, this.gradient, other, this.point);
+  };
 }

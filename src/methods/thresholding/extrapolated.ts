@@ -2,7 +2,7 @@
 // Iterative Hard Thresholding Algorithm for ℓ0 Regularized Nonsmooth Convex Regression Problem".
 
 import type { Session, Steps, Vector } from "../../core/runtime";
-import { overshoots } from "../shared/momentum";
+import { keepInSet, overshoots } from "../shared/momentum";
 import type { Thresholder } from "./thresholder";
 
 /** The extrapolation weights to try at iteration k, boldest first. */
@@ -37,7 +37,6 @@ export function* extrapolatedSteps(
   start: Vector,
   schedule: ExtrapolationSchedule,
 ): Steps {
-  const { set, isConfined } = search.problem;
   const y = session.vector(start.length);
   let [previous, x, next] = [start.clone(), start.clone(), start.clone()];
   let isSame = true;
@@ -52,8 +51,7 @@ export function* extrapolatedSteps(
     const trials = [isSame ? bold : undefined, cautious, safe, 0];
     for (const [rank, beta] of trials.entries()) {
       if (beta === undefined) continue;
-      y.extrapolate(x, beta, previous);
-      if (isConfined) set?.project?.(y, y);
+      keepInSet(search.problem, y.extrapolate(x, beta, previous));
       if (!search.linearize(y)) {
         if (beta === 0) return { status: "diverged" };
         continue;

@@ -1,7 +1,8 @@
 import type { Composite, CountPenalty } from "../../core/oracles";
-import { dotDifferences, type Halt, type Session, type Task, type Vector } from "../../core/runtime";
-import { Backtracking, initialStep } from "../shared/backtracking";
+import type { Halt, Session, Task, Vector } from "../../core/runtime";
+import { Backtracking } from "../shared/backtracking";
 import { computeLipschitz } from "../shared/smoothness";
+import { Tangent } from "../shared/tangent";
 
 /** A move to `next`, made with the Lipschitz constant that is passed to it. */
 type Proposal = (lipschitz: number) => void;
@@ -13,11 +14,7 @@ type Proposal = (lipschitz: number) => void;
 export class Thresholder {
   readonly count: CountPenalty;
   readonly gradient: Vector;
-  /** f at the base point, and after the last move. */
-  value = NaN;
-  nextValue = NaN;
-  private readonly nextGradient: Vector;
-  private readonly move: Vector;
+  private readonly tangent: Tangent;
   private search!: Backtracking;
 
   constructor(
@@ -25,7 +22,8 @@ export class Thresholder {
     readonly problem: Composite,
   ) {
     this.count = problem.penalty.count as CountPenalty;
-    [this.gradient, this.nextGradient, this.move] = session.vectors(3, problem.start.length);
+    this.tangent = new Tangent(session, problem.smooth, problem.start.length);
+    this.gradient = this.tangent.gradient;
   }
 
   *measure(given?: number): Task<this> {
@@ -34,7 +32,7 @@ export class Thresholder {
     if (!known) this.linearize(start);
     this.search = known
       ? new Backtracking(1 / known, "fixed")
-      : new Backtracking(initialStep(start, this.value, this.gradient), "shrinking");
+      : new Backtracking(this.tangent.initialStep(), "shrinking");
     return this;
   }
 
@@ -44,24 +42,18 @@ export class Thresholder {
   }
 
   linearize(y: Vector): boolean {
-    this.value = this.problem.smooth.gradient(this.gradient, y);
-    return Number.isFinite(this.value) && this.gradient.isFinite();
+    return this.tangent.moveTo(y);
   }
 
   /** Repeats a proposal until the constant holds between y, which was last linearized, and `next`. */
   advance(next: Vector, y: Vector, propose: Proposal): Halt | undefined {
     const { smooth } = this.problem;
-    const { gradient, move } = this;
-    const slopeChange = (): number => {
-      smooth.gradient(this.nextGradient, next);
-      return dotDifferences(this.nextGradient, gradient, next, y);
-    };
-    return this.search.search(this.value, y.dot(y), () => {
+    return this.search.search(this.tangent.value, y.dot(y), () => {
       propose(this.lipschitz);
-      this.nextValue =
-        smooth.linearModel?.loss.smoothing?.exactly(() => smooth.value(next)) ?? smooth.value(next);
-      move.difference(next, y);
-      return { value: this.nextValue, slope: gradient.dot(move), lengthSquared: move.dot(move), slopeChange };
+      return this.tangent.try(
+        next,
+        smooth.linearModel?.loss.smoothing?.exactly(() => smooth.value(next)),
+      );
     });
   }
 
@@ -69,8 +61,8 @@ export class Thresholder {
   report(next: Vector): { point: Vector; objective: number; estimate: number } {
     return {
       point: next,
-      objective: this.nextValue + this.problem.penalty.value(next),
-      estimate: this.lipschitz * this.move.normInf(),
+      objective: this.tangent.trial.value + this.problem.penalty.value(next),
+      estimate: this.lipschitz * this.tangent.move.normInf(),
     };
   }
 }

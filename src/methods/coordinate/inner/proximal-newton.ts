@@ -1,10 +1,12 @@
 import type { CoordinatePenalty } from "../../../core/oracles";
 import type { Session, Task, Vector } from "../../../core/runtime";
+import { backtrack, downTo } from "../../shared/step-search";
 import type { Predictions } from "../predictions";
 import { type InnerSolver, TRIFLE } from "./inner-solver";
 import type { QuadraticModel } from "./quadratic-model";
 
 const MAX_MODELS = 50;
+const LIMITS = /* @__PURE__ */ downTo(1e-30);
 const LEAST_DAMPING = 1e-12;
 /** About what a model with fresh curvatures leaves of the slope. */
 const NEWTON_CONTRACTION = 0.01;
@@ -114,14 +116,16 @@ export class ProximalNewton {
       Number.EPSILON *
       ((8 + Math.sqrt(etaStep.length)) * Math.abs(before) + 8 * fit.slopes.norm1() * etaOrigin.normInf());
 
-    for (let t = 1; t > 1e-30; t /= 2) {
+    const t = backtrack(1, LIMITS, (t) => {
       if (t < 1) {
         w.combine(1, origin, t, step);
         this.waste = Infinity;
       }
       fit.eta.combine(1, etaOrigin, t, etaStep);
-      if (!(fit.evaluate() - before + penalty.change(w, origin, terms) <= 1e-4 * t * promise + rounding))
-        continue;
+      const change = fit.evaluate() - before + penalty.change(w, origin, terms);
+      return change <= 1e-4 * t * promise + rounding ? "accepted" : t / 2;
+    });
+    if (typeof t === "number") {
       fit.intercept += t * interceptStep;
       this.damping =
         t === 1

@@ -1,6 +1,6 @@
 import type { AtomList, SetOracle } from "../../../core/oracles";
 import type { Halt, Session, Task, Vector } from "../../../core/runtime";
-import { CORNERED } from "../../shared/backtracking";
+import { NO_FINITE_STEP } from "../../shared/step-search";
 import { ActiveSet } from "./active-set";
 import { atomsOf } from "./atoms";
 import { Line, type LineOracle } from "./line";
@@ -105,7 +105,7 @@ export class FrankWolfeIteration {
     let step = line.slope < 0 ? this.settings.rule(line, this.iteration) : ({ status: "stalled" } as const);
     this.iteration++;
     for (let halvings = 0; typeof step === "number" && Number.isNaN(line.valueAt(step)); halvings++)
-      step = halvings < 60 ? step / 2 : CORNERED;
+      step = halvings < 60 ? step / 2 : NO_FINITE_STEP;
     if (typeof step === "number") line.advance(step);
     // Even no step at all must clear out an atom that joined with no weight.
     active.shift(line.x, move, typeof step === "number" ? step : 0);

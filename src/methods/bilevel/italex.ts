@@ -1,4 +1,4 @@
-import { checkChoice, checkKeys, checkPositive, MinimandError, optional } from "../../core/checks";
+import { checkPositive, MinimandError, oneOf, orNull, readFields } from "../../core/checks";
 import type { Limits, Session, Task } from "../../core/runtime";
 import { computeLipschitz } from "../shared/smoothness";
 import { accelerate } from "./accelerated";
@@ -42,18 +42,15 @@ export interface BilevelMethod {
  * tolerance is 1e-10 if accelerated, 1e-6 with proximal steps and 1e-3 with conditional ones.
  */
 export function italex(options?: ItalexOptions): BilevelMethod {
-  const checked = checkKeys("italex", options, ["variant", "step", "form", "lipschitz"]);
-  const variant = checkChoice("variant", checked.variant ?? (checked.step ? "changing" : "accelerated"), [
-    "accelerated",
-    "changing",
-    "fixed",
-  ]);
-  const isConditional =
-    checkChoice("step", checked.step ?? "proximal", ["proximal", "conditional"]) === "conditional";
-  const form = optional("form", checked.form, (name, choice) =>
-    checkChoice(name, choice, ["smooth", "split"]),
-  );
-  const known = optional("lipschitz", checked.lipschitz, checkPositive);
+  const checked = readFields("italex", options, {
+    variant: orNull(oneOf("accelerated", "changing", "fixed")),
+    step: orNull(oneOf("proximal", "conditional")),
+    form: oneOf("smooth", "split"),
+    lipschitz: checkPositive,
+  });
+  const { form, lipschitz: known } = checked;
+  const variant = checked.variant ?? (checked.step ? "changing" : "accelerated");
+  const isConditional = checked.step === "conditional";
   const refuse = (problem: string): never => {
     throw new MinimandError("incompatible", `italex ${problem}`);
   };

@@ -1,4 +1,4 @@
-import { checkChoice, checkInteger, checkKeys, MinimandError, optional } from "../../core/checks";
+import { integerFrom, MinimandError, oneOf, optional, orNull, readFields } from "../../core/checks";
 import type { Session } from "../../core/runtime";
 import { backtrackWithPauses, SEARCH_LIMITS } from "../shared/step-search";
 import { type BlockMethod, type BlockProblem, checkOrder, type Order, type Rule } from "./blocks";
@@ -81,10 +81,12 @@ function ruleOf(
  * paper. The search's test and the cubic (5.10) are rewritten so that they do not cancel, and (5.8) is corrected.
  */
 export function bregmanPalm(options?: BregmanPalmOptions): BlockMethod {
-  const checked = { ...checkKeys("bregmanPalm", options, ["search", "stages", "stageSweeps", "order"]) };
-  checkChoice("search", checked.search ?? "warm", SEARCHES);
-  checkInteger("stages", checked.stages ?? 1, 1, 100);
-  checkInteger("stageSweeps", checked.stageSweeps ?? 1, 1);
+  const checked = readFields("bregmanPalm", options, {
+    search: orNull(oneOf(...SEARCHES)),
+    stages: orNull(integerFrom(1, 100)),
+    stageSweeps: orNull(integerFrom(1)),
+    order: checkOrder,
+  });
   return {
     kind: "block method",
     name: "bregmanPalm",

@@ -1,4 +1,4 @@
-import { checkChoice, checkInteger, checkKeys, checkPositive, optional } from "../../core/checks";
+import { checkPositive, integerFrom, oneOf, optional, orNull, readFields } from "../../core/checks";
 import type { Halt, Limits, Session, Task } from "../../core/runtime";
 import { fista } from "../proximal/fista";
 import { proximalGradient } from "../proximal/proximal-gradient";
@@ -49,17 +49,15 @@ function* run(
  * FISTA for Non-Convex and Non-Smooth Optimization Problems". An iteration is one inner step in every block, so `maxIterations` cuts the last sweep short.
  */
 export function nestedAlternating(options?: NestedOptions): BlockMethod {
-  const checked = checkKeys("nestedAlternating", options, [
-    "innerSteps",
-    "doubling",
-    "inner",
-    "hybrid",
-    "order",
-  ]);
-  const innerSteps = checkInteger("innerSteps", checked.innerSteps ?? 10, 1);
-  const doubling = optional("doubling", checked.doubling, (name, r) => checkInteger(name, r, 1)) ?? Infinity;
-  const inner = checkChoice("inner", checked.inner ?? "fista", INNER);
-  const hybrid = optional("hybrid", checked.hybrid, checkPositive);
+  const checked = readFields("nestedAlternating", options, {
+    innerSteps: orNull(integerFrom(1)),
+    doubling: integerFrom(1),
+    inner: orNull(oneOf(...INNER)),
+    hybrid: checkPositive,
+    order: checkOrder,
+  });
+  const [innerSteps, inner] = [checked.innerSteps ?? 10, checked.inner ?? "fista"];
+  const { doubling = Infinity, hybrid } = checked;
   return {
     kind: "block method",
     name: "nestedAlternating",

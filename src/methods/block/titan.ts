@@ -1,12 +1,14 @@
 import {
   checkBoolean,
-  checkChoice,
-  checkInteger,
   checkKeys,
-  checkNumber,
   checkPositive,
+  integerFrom,
   MinimandError,
+  numberAbove,
+  oneOf,
   optional,
+  orNull,
+  readFields,
 } from "../../core/checks";
 import { Momentum } from "../shared/momentum";
 import { type BlockMethod, checkOrder, type Order } from "./blocks";
@@ -40,22 +42,18 @@ export interface TitanOptions {
  * Optimization". A constant that a block does not give is searched for. The Bregman surrogate's test and the sign of its weak inertia are corrected.
  */
 export function titan(options?: TitanOptions): BlockMethod {
-  const checked = checkKeys("titan", options, [
-    "surrogate",
-    "extrapolation",
-    "restart",
-    "repeats",
-    "order",
-    "kappa",
-    "proximalWeight",
-  ]);
-  const surrogate = checkChoice("surrogate", checked.surrogate ?? "lipschitz", SURROGATES);
+  const checked = readFields("titan", options, {
+    surrogate: orNull(oneOf(...SURROGATES)),
+    extrapolation: orNull(oneOf(...EXTRAPOLATIONS)),
+    restart: orNull(checkBoolean),
+    repeats: orNull(integerFrom(1)),
+    order: checkOrder,
+    kappa: orNull(numberAbove(1)),
+    proximalWeight: checkPositive,
+  });
+  const surrogate = checked.surrogate ?? "lipschitz";
   const isGradientStep = surrogate === "lipschitz" || surrogate === "composite";
-  const extrapolation = checkChoice(
-    "extrapolation",
-    checked.extrapolation ?? (isGradientStep ? "nesterov" : "heavyBall"),
-    EXTRAPOLATIONS,
-  );
+  const extrapolation = checked.extrapolation ?? (isGradientStep ? "nesterov" : "heavyBall");
   if (
     !(extrapolation === "weak"
       ? surrogate === "bregman"
@@ -66,13 +64,13 @@ export function titan(options?: TitanOptions): BlockMethod {
       `the ${surrogate} surrogate has no extrapolation "${extrapolation}"`,
     );
   const settings: SurrogateSettings = {
+    ...checked,
     surrogate,
     extrapolation,
-    kappa: checkNumber("kappa", checked.kappa ?? 1.0001, "above 1", (kappa) => kappa > 1),
-    proximalWeight: optional("proximalWeight", checked.proximalWeight, checkPositive),
+    kappa: checked.kappa ?? 1.0001,
   };
-  const repeats = checkInteger("repeats", checked.repeats ?? 1, 1);
-  const restarts = checkBoolean("restart", checked.restart ?? true) && extrapolation !== "none";
+  const repeats = checked.repeats ?? 1;
+  const restarts = checked.restart !== false && extrapolation !== "none";
   return {
     kind: "block method",
     name: "titan",

@@ -1,4 +1,4 @@
-import { checkKeys, checkPositive, optional } from "../../core/checks";
+import { checkPositive, readFields } from "../../core/checks";
 import type { Composite, Method, SmoothOracle } from "../../core/oracles";
 import type { Halt, Session, Steps, Vector } from "../../core/runtime";
 import { registered } from "../registry";
@@ -114,9 +114,10 @@ function* steps(session: Session, problem: Composite, options: AdaptiveFistaOpti
  * after each success or failure, and after a failure with a quarter of the modulus. Its tests have margins for rounding.
  */
 export function adaptiveFista(options?: AdaptiveFistaOptions): Method {
-  const checked = { ...checkKeys("adaptiveFista", options, ["strongConvexity", "upperCurvature"]) };
-  optional("strongConvexity", checked.strongConvexity, checkPositive);
-  optional("upperCurvature", checked.upperCurvature, checkPositive);
+  const checked = readFields("adaptiveFista", options, {
+    strongConvexity: checkPositive,
+    upperCurvature: checkPositive,
+  });
   return {
     ...registered("adaptiveFista"),
     steps: (session, problem) => steps(session, problem, checked),

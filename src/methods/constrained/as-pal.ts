@@ -1,4 +1,4 @@
-import { checkChoice, checkKeys, checkPositive, optional } from "../../core/checks";
+import { checkPositive, oneOf, orNull, readFields } from "../../core/checks";
 import type { Composite, LinearConstraints, Method } from "../../core/oracles";
 import type { Halt, Limits, Session, Step, Steps, Vector } from "../../core/runtime";
 import { registered } from "../registry";
@@ -186,10 +186,11 @@ export class AsPal {
  * of `adaptiveFista`, inside. Unlike the paper it has margins for rounding, and tests for infeasible and unbounded problems.
  */
 export function asPal(options?: AsPalOptions): Method {
-  const checked = { ...checkKeys("asPal", options, ["variant", "proximalStep", "penaltyWeight"]) };
-  checkChoice("variant", checked.variant ?? "balanced", VARIANTS);
-  optional("proximalStep", checked.proximalStep, checkPositive);
-  optional("penaltyWeight", checked.penaltyWeight, checkPositive);
+  const checked = readFields("asPal", options, {
+    variant: orNull(oneOf(...VARIANTS)),
+    proximalStep: checkPositive,
+    penaltyWeight: checkPositive,
+  });
   return {
     ...registered("asPal"),
     defaults: { patience: 20_000, maxIterations: 300_000 },

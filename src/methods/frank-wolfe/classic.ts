@@ -1,10 +1,9 @@
 // The Frank-Wolfe methods that differ only in their choice of move.
 
-import { checkBoolean, checkKeys, checkPositive, optional } from "../../core/checks";
+import { checkBoolean, checkPositive, readFields } from "../../core/checks";
 import type { AtomList, Composite, Method, SetOracle } from "../../core/oracles";
 import type { Limits, Session, Steps } from "../../core/runtime";
-import type { MethodName } from "../registry";
-import { registered } from "../registry";
+import { type MethodName, registered } from "../registry";
 import { ActiveSet } from "./iteration/active-set";
 import { atomsFootprint, atomsOf } from "./iteration/atoms";
 import { FrankWolfeIteration } from "./iteration/iteration";
@@ -73,10 +72,11 @@ function describe(
   given: FrankWolfeOptions | undefined,
   defaults?: Partial<Limits>,
 ): Method {
-  const options = { ...checkKeys(name, given, ["step", "lipschitz", "lazy"]) };
-  optional("step", options.step, checkStepRule);
-  optional("lipschitz", options.lipschitz, checkPositive);
-  optional("lazy", options.lazy, checkBoolean);
+  const options = readFields(name, given, {
+    step: checkStepRule,
+    lipschitz: checkPositive,
+    lazy: checkBoolean,
+  });
   return {
     ...registered(name),
     footprint: atomsFootprint,

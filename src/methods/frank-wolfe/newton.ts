@@ -5,6 +5,7 @@ import {
   checkNumber,
   checkPositive,
   MinimandError,
+  oneOf,
   optional,
 } from "../../core/checks";
 import type { Method } from "../../core/oracles";
@@ -131,8 +132,7 @@ export function newtonFrankWolfe(options?: NewtonFrankWolfeOptions): Method {
   const checked = checkKeys("newtonFrankWolfe", options, ["variant", "inner", ...constants]);
   const isCertified =
     checkChoice("variant", checked.variant ?? "lineSearch", ["lineSearch", "certified"]) === "certified";
-  const inner =
-    optional("inner", checked.inner, (name, value) => checkChoice(name, value, VARIANT_NAMES)) ?? "blended";
+  const inner = optional("inner", checked.inner, oneOf(...VARIANT_NAMES)) ?? "blended";
   const stray = constants.find((name) => checked[name] !== undefined);
   if (stray && !isCertified)
     throw new MinimandError("incompatible", `${stray} is for the variant "certified"`);

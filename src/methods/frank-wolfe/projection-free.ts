@@ -1,6 +1,6 @@
 // Section and equation numbers are those of Gonçalves, Melo and Monteiro.
 
-import { checkBoolean, checkKeys, checkPositive, MinimandError, optional } from "../../core/checks";
+import { checkBoolean, checkPositive, MinimandError, readFields } from "../../core/checks";
 import type { Composite, Method, SetOracle } from "../../core/oracles";
 import type { Session, Steps, Task, Vector } from "../../core/runtime";
 import { diameterOf, searchByProjection } from "../../sets/bind";
@@ -158,10 +158,13 @@ function* steps(session: Session, problem: Composite, options: ProjectionFreeOpt
  * The inner loop starts from its last point, not from the paper's shifted matrix, which can discard a good start.
  */
 export function projectionFreeAccelerated(options?: ProjectionFreeOptions): Method {
-  const positives = ["lipschitz", "precision", "distance", "toleranceFloor"] as const;
-  const checked = { ...checkKeys("projectionFreeAccelerated", options, [...positives, "searchFirstRadius"]) };
-  for (const name of positives) optional(name, checked[name], checkPositive);
-  optional("searchFirstRadius", checked.searchFirstRadius, checkBoolean);
+  const checked = readFields("projectionFreeAccelerated", options, {
+    lipschitz: checkPositive,
+    precision: checkPositive,
+    distance: checkPositive,
+    toleranceFloor: checkPositive,
+    searchFirstRadius: checkBoolean,
+  });
   return {
     ...registered("projectionFreeAccelerated"),
     footprint: atomsFootprint,

@@ -1,11 +1,10 @@
 import {
   checkBoolean,
-  checkChoice,
-  checkInteger,
-  checkKeys,
   checkPositive,
+  integerFrom,
   MinimandError,
-  optional,
+  oneOf,
+  readFields,
 } from "../../core/checks";
 import type { Composite, Method } from "../../core/oracles";
 import type { Halt, Session, Steps, Vector } from "../../core/runtime";
@@ -113,24 +112,13 @@ function* steps(session: Session, problem: Composite, options: RiemannianOptions
  * The paper's θ is no gap on a sphere or a Stiefel manifold, so there the certificate is a stationarity residual.
  */
 export function riemannianFrankWolfe(options?: RiemannianOptions): Method {
-  const checked = {
-    ...checkKeys("riemannianFrankWolfe", options, [
-      "step",
-      "accelerated",
-      "subproblem",
-      "passes",
-      "lipschitz",
-    ]),
-  };
-  optional("step", checked.step, (name, step) =>
-    checkChoice(name, step, ["armijo", "adaptive", "diminishing"]),
-  );
-  optional("subproblem", checked.subproblem, (name, kind) =>
-    checkChoice(name, kind, ["linear", "proximal", "subgradient"]),
-  );
-  optional("accelerated", checked.accelerated, checkBoolean);
-  optional("passes", checked.passes, (name, count) => checkInteger(name, count, 1));
-  optional("lipschitz", checked.lipschitz, checkPositive);
+  const checked = readFields("riemannianFrankWolfe", options, {
+    step: oneOf("armijo", "adaptive", "diminishing"),
+    accelerated: checkBoolean,
+    subproblem: oneOf("linear", "proximal", "subgradient"),
+    passes: integerFrom(1),
+    lipschitz: checkPositive,
+  });
   const isLinear = checked.subproblem === "linear" || checked.accelerated;
   const isProximal = checked.subproblem !== undefined && checked.subproblem !== "linear";
   if (isLinear && isProximal)

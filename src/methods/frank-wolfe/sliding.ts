@@ -1,13 +1,14 @@
 import {
   checkBoolean,
-  checkChoice,
-  checkInteger,
-  checkKeys,
   checkList,
   checkNonnegative,
   checkPositive,
+  either,
+  integerFrom,
   MinimandError,
+  oneOf,
   optional,
+  readFields,
   readVector,
   type VectorInput,
 } from "../../core/checks";
@@ -96,24 +97,20 @@ function readMetric(name: string, given: VectorInput): Float64Array {
  * schedule corrected. The paper gives no schedule for the stochastic saddle; ours joins its Corollaries 8 and 12.
  */
 export function conditionalGradientSliding(options?: SlidingOptions): Method {
-  const positives = ["distance", "strongConvexity", "initialGap", "lipschitz", "diameter"] as const;
-  const checked = {
-    ...checkKeys("conditionalGradientSliding", options, [
-      ...positives,
-      "accuracy",
-      "horizon",
-      "stochastic",
-      "noise",
-      "metric",
-      "inner",
-    ]),
-  };
-  for (const name of positives) optional(name, checked[name], checkPositive);
-  if (checked.accuracy !== "theory") optional("accuracy", checked.accuracy, checkPositive);
-  optional("horizon", checked.horizon, (name, count) => checkInteger(name, count, 1));
-  optional("noise", checked.noise, checkNonnegative);
-  optional("inner", checked.inner, (name, inner) => checkChoice(name, inner, VARIANT_NAMES));
-  const stochastic = optional("stochastic", checked.stochastic, checkBoolean);
+  const checked = readFields("conditionalGradientSliding", options, {
+    distance: checkPositive,
+    strongConvexity: checkPositive,
+    initialGap: checkPositive,
+    lipschitz: checkPositive,
+    diameter: checkPositive,
+    accuracy: either("theory", checkPositive),
+    horizon: integerFrom(1),
+    stochastic: checkBoolean,
+    noise: checkNonnegative,
+    metric: readMetric,
+    inner: oneOf(...VARIANT_NAMES),
+  });
+  const { stochastic } = checked;
   const metric = optional("metric", checked.metric, readMetric);
   for (const [name, needed] of [
     ["distance", "horizon"],

@@ -1,4 +1,4 @@
-import { checkChoice, checkKeys, checkPositive, MinimandError, optional } from "../../core/checks";
+import { checkPositive, either, MinimandError, oneOf, readFields } from "../../core/checks";
 import { type Composite, combineAtoms, type Method, type Split } from "../../core/oracles";
 import { dotDifferences, type Halt, type Session, type Steps, type Vector } from "../../core/runtime";
 import { registered } from "../registry";
@@ -41,7 +41,7 @@ function encodeStart(session: Session, { start, activeSet }: Composite, split: S
   return z;
 }
 
-function* walk(
+function* alternatingSteps(
   session: Session,
   problem: Composite,
   split: Split,
@@ -75,7 +75,7 @@ function* walk(
     {
       variant,
       rule,
-      isFleeting: true,
+      isChanging: true,
     },
   );
   if (variant === "away" && !isWarm)
@@ -130,14 +130,14 @@ function* walk(
  * those of the bounded norm: for a trend, its knots. The default tolerance is 1e-8 for the corrective variant, else 1e-4.
  */
 export function unboundedFrankWolfe(options?: UnboundedFrankWolfeOptions): Method {
-  const checked = { ...checkKeys("unboundedFrankWolfe", options, ["variant", "step", "lipschitz"]) };
-  const chosen = optional("variant", checked.variant, (name, value) =>
-    checkChoice(name, value, ["plain", "away", "corrective"] as const),
-  );
-  if (checked.step !== "simple") optional("step", checked.step, checkStepRule);
-  else if (chosen === "away")
+  const checked = readFields("unboundedFrankWolfe", options, {
+    variant: oneOf("plain", "away", "corrective"),
+    step: either("simple", checkStepRule),
+    lipschitz: checkPositive,
+  });
+  const chosen = checked.variant;
+  if (chosen === "away" && checked.step === "simple")
     throw new MinimandError("incompatible", 'the step "simple" is for the plain variant only');
-  optional("lipschitz", checked.lipschitz, checkPositive);
   if (chosen === "corrective" && (checked.step ?? checked.lipschitz) !== undefined)
     throw new MinimandError("incompatible", "the corrective variant has no step to set");
 
@@ -149,7 +149,7 @@ export function unboundedFrankWolfe(options?: UnboundedFrankWolfeOptions): Metho
       const split = problem.set?.split as Split;
       return variant === "corrective"
         ? correctiveSteps(session, problem, split, encodeStart(session, problem, split))
-        : walk(session, problem, split, variant, checked);
+        : alternatingSteps(session, problem, split, variant, checked);
     },
   });
   if (chosen) return withVariant(chosen);

@@ -1,12 +1,13 @@
 import {
   checkBoolean,
-  checkChoice,
-  checkInteger,
-  checkKeys,
-  checkNumber,
   checkPositive,
+  either,
+  integerFrom,
   MinimandError,
+  numberThat,
+  oneOf,
   optional,
+  readFields,
   readNonnegative,
   type VectorInput,
 } from "../../core/checks";
@@ -161,32 +162,21 @@ function* steps(session: Session, problem: Composite, options: LevelConstrainedO
 }
 
 function readSettings(given?: LevelConstrainedOptions): LevelConstrainedOptions {
-  const options = {
-    ...checkKeys("levelConstrainedGradient", given, [
-      "levels",
-      "stochastic",
-      "varianceReduction",
-      "batchSize",
-      "period",
-      "subproblem",
-      "inexact",
-      "smoothing",
-      "lipschitz",
-      "constraintLipschitz",
-    ]),
-  };
-  if (options.levels !== "harmonic")
-    optional("levels", options.levels, (name, rho) =>
-      checkNumber(name, rho, 'between 0 and 1, or "harmonic"', (x) => x > 0 && x < 1),
-    );
-  for (const name of ["stochastic", "varianceReduction", "inexact"] as const)
-    optional(name, options[name], checkBoolean);
-  for (const name of ["batchSize", "period"] as const)
-    optional(name, options[name], (_, count) => checkInteger(name, count, 1));
-  for (const name of ["smoothing", "lipschitz"] as const) optional(name, options[name], checkPositive);
-  optional("subproblem", options.subproblem, (name, choice) =>
-    checkChoice(name, choice, ["dualNewton", "interiorPoint", "conex"]),
-  );
+  const options = readFields("levelConstrainedGradient", given, {
+    levels: either(
+      "harmonic",
+      numberThat('between 0 and 1, or "harmonic"', (x) => x > 0 && x < 1),
+    ),
+    stochastic: checkBoolean,
+    varianceReduction: checkBoolean,
+    batchSize: integerFrom(1),
+    period: integerFrom(1),
+    subproblem: oneOf("dualNewton", "interiorPoint", "conex"),
+    inexact: checkBoolean,
+    smoothing: checkPositive,
+    lipschitz: checkPositive,
+    constraintLipschitz: readNonnegative,
+  });
   return {
     ...options,
     constraintLipschitz: optional("constraintLipschitz", options.constraintLipschitz, readNonnegative),

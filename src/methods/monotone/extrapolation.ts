@@ -1,11 +1,4 @@
-import {
-  checkChoice,
-  checkKeys,
-  checkNonnegative,
-  checkNumber,
-  checkPositive,
-  optional,
-} from "../../core/checks";
+import { checkNonnegative, checkPositive, numberThat, oneOf, orNull, readFields } from "../../core/checks";
 import type { Halt, Session, Steps, Vector } from "../../core/runtime";
 import { afterTrials, backtrack } from "../shared/step-search";
 import { type Inclusion, type MonotoneMethod, secantOf } from "./inclusion";
@@ -148,25 +141,16 @@ export class Extrapolation {
  * carries its step from round to round.
  */
 export function primalDualExtrapolation(options?: ExtrapolationOptions): MonotoneMethod {
-  const positives = ["step", "maxStep", "proximalStep", "proximalTolerance"] as const;
-  const checked = {
-    ...checkKeys("primalDualExtrapolation", options, [
-      "variant",
-      "strongMonotonicity",
-      "inertia",
-      "growth",
-      ...positives,
-    ]),
-  };
-  checkChoice("variant", checked.variant ?? "single", ["single", "proximal"]);
-  optional("strongMonotonicity", checked.strongMonotonicity, checkNonnegative);
-  optional("inertia", checked.inertia, (name, eta) =>
-    checkNumber(name, eta, "at least 0 and below 1/3", (x) => x >= 0 && x < NU / (1 + NU)),
-  );
-  optional("growth", checked.growth, (name, growth) =>
-    checkNumber(name, growth, "at least 1", (x) => x >= 1),
-  );
-  for (const name of positives) optional(name, checked[name], checkPositive);
+  const checked = readFields("primalDualExtrapolation", options, {
+    variant: orNull(oneOf("single", "proximal")),
+    strongMonotonicity: checkNonnegative,
+    inertia: numberThat("at least 0 and below 1/3", (x) => x >= 0 && x < NU / (1 + NU)),
+    growth: numberThat("at least 1", (x) => x >= 1),
+    step: checkPositive,
+    maxStep: checkPositive,
+    proximalStep: checkPositive,
+    proximalTolerance: checkPositive,
+  });
   return {
     kind: "monotone method",
     name: "primalDualExtrapolation",

@@ -2,12 +2,12 @@
 
 import {
   checkBoolean,
-  checkChoice,
-  checkKeys,
-  checkNumber,
   checkPositive,
   MinimandError,
-  optional,
+  numberThat,
+  oneOf,
+  orNull,
+  readFields,
 } from "../../core/checks";
 import type { Composite, Method } from "../../core/oracles";
 import { dotDifferences, type Session, type Steps, type Vector } from "../../core/runtime";
@@ -89,16 +89,16 @@ export function* cocainSteps(
     longest,
   );
 
-  for (let value = tangent.value, lower = 0, isCoasting = false; ; ) {
+  for (let value = tangent.value, lower = 0, hasInertia = false; ; ) {
     // The lower search, (3.6), in units of 1/τ.
-    for (lower = lipschitz ? 1 : Math.max(1e-4, lower / 2); isCoasting; lower *= 2) {
+    for (lower = lipschitz ? 1 : Math.max(1e-4, lower / 2); hasInertia; lower *= 2) {
       const isInside = tangent.moveTo(extrapolate((delta - EPSILON) / (1 + lower)));
       if (isInside && (lipschitz || -tangent.curvature(tryAt(x, value), search.step) * search.step <= lower))
         break;
       lower = Math.max(lower, isInside ? 0 : 1);
-      isCoasting = lower < 1e6;
+      hasInertia = lower < 1e6;
     }
-    if (!isCoasting && !tangent.moveTo(y.copy(x))) return { status: "diverged" };
+    if (!hasInertia && !tangent.moveTo(y.copy(x))) return { status: "diverged" };
 
     // The upper search, (3.7) and (3.8). A norm's prox commutes with scaling, so h is inverted after it.
     const stiffness = kernel.stiffness(y.norm());
@@ -113,7 +113,7 @@ export function* cocainSteps(
     value = tangent.trial.value;
     mapping.combine(stiffness, y, -kernel.stiffness(next.norm()), next);
     yield { point: next, objective: value + penalty.value(next), estimate: mapping.norm() / search.step };
-    isCoasting = inertia && !(restart && dotDifferences(mapping, zero, next, x) > 0);
+    hasInertia = inertia && !(restart && dotDifferences(mapping, zero, next, x) > 0);
     [previous, x, next] = [x, next, previous];
   }
 }
@@ -125,17 +125,17 @@ export function* cocainSteps(
  * The restart and the relaxation are ours.
  */
 export function cocain(options?: CocainOptions): Method {
-  const [flags, positives] = [
-    ["inertia", "restart", "relaxed"],
-    ["radius", "lipschitz", "initialStep"],
-  ] as const;
-  const checked = { ...checkKeys("cocain", options, ["kernel", "delta", ...flags, ...positives]) };
-  for (const name of flags) optional(name, checked[name], checkBoolean);
-  for (const name of positives) optional(name, checked[name], checkPositive);
-  optional("delta", checked.delta, (name, value) =>
-    checkNumber(name, value, `between ${EPSILON} and 1`, (x) => x > EPSILON && x < 1),
-  );
-  const name = checkChoice("kernel", checked.kernel ?? "euclidean", ["euclidean", "quartic", "cubic"]);
+  const checked = readFields("cocain", options, {
+    kernel: orNull(oneOf("euclidean", "quartic", "cubic")),
+    delta: numberThat(`between ${EPSILON} and 1`, (x) => x > EPSILON && x < 1),
+    inertia: checkBoolean,
+    restart: checkBoolean,
+    relaxed: checkBoolean,
+    radius: checkPositive,
+    lipschitz: checkPositive,
+    initialStep: checkPositive,
+  });
+  const name = checked.kernel ?? "euclidean";
   if (name === "euclidean" && checked.radius)
     throw new MinimandError("incompatible", "radius is for the quartic and cubic kernels");
   const kernel =

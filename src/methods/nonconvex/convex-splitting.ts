@@ -2,14 +2,15 @@
 
 import {
   checkBoolean,
-  checkChoice,
-  checkInteger,
-  checkKeys,
   checkNonnegative,
-  checkNumber,
   checkPositive,
+  either,
+  integerFrom,
   MinimandError,
-  optional,
+  numberThat,
+  oneOf,
+  orNull,
+  readFields,
 } from "../../core/checks";
 import type { Composite, Method } from "../../core/oracles";
 import type { Session, Steps } from "../../core/runtime";
@@ -123,36 +124,29 @@ function* steps(session: Session, problem: Composite, options: ConvexSplittingOp
  */
 export function convexSplitting(options?: ConvexSplittingOptions): Method {
   const secondOrder = ["gradientExtrapolation", "form", "timeStep"] as const;
-  const checked = {
-    ...checkKeys("convexSplitting", options, [
-      "variant",
-      "extrapolation",
-      "restartEvery",
-      "lipschitz",
-      "preconditioner",
-      "sweeps",
-      "continuation",
-      ...secondOrder,
-    ]),
-  };
-  const { extrapolation, gradientExtrapolation: omega, sweeps } = checked;
-  const variant = checkChoice("variant", checked.variant ?? "secondOrder", ["secondOrder", "dca", "pdcae"]);
-  const preconditioner = checkChoice(
-    "preconditioner",
+  const checked = readFields("convexSplitting", options, {
+    variant: orNull(oneOf("secondOrder", "dca", "pdcae")),
+    extrapolation: either(
+      "fista",
+      numberThat("at least 0 and below 1", (x) => x >= 0 && x < 1),
+    ),
+    restartEvery: integerFrom(1),
+    lipschitz: checkPositive,
+    preconditioner: orNull(oneOf(...PRECONDITIONERS)),
+    sweeps: integerFrom(1),
+    continuation: checkBoolean,
+    gradientExtrapolation: either(
+      "beta",
+      (name, omega) => typeof omega === "function" || checkNonnegative(name, omega),
+    ),
+    form: integerFrom(1, 2),
+    timeStep: checkPositive,
+  });
+  const [variant, preconditioner] = [
+    checked.variant ?? "secondOrder",
     checked.preconditioner ?? "richardson",
-    PRECONDITIONERS,
-  );
-  if (extrapolation !== "fista")
-    optional("extrapolation", extrapolation, (name, beta) =>
-      checkNumber(name, beta, "at least 0 and below 1", (x) => x >= 0 && x < 1),
-    );
-  if (omega !== "beta" && typeof omega !== "function")
-    optional("gradientExtrapolation", omega, checkNonnegative);
-  for (const name of ["timeStep", "lipschitz"] as const) optional(name, checked[name], checkPositive);
-  for (const name of ["restartEvery", "sweeps"] as const)
-    optional(name, checked[name], (_, count) => checkInteger(name, count, 1));
-  optional("form", checked.form, (name, form) => checkInteger(name, form, 1, 2));
-  optional("continuation", checked.continuation, checkBoolean);
+  ];
+  const { sweeps } = checked;
   if (preconditioner === "jacobi" && (sweeps ?? 0) % 2 === 1)
     throw new MinimandError(
       "out-of-range",

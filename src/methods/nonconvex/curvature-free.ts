@@ -1,4 +1,4 @@
-import { checkChoice, checkKeys, checkPositive, optional } from "../../core/checks";
+import { checkPositive, oneOf, orNull, readFields } from "../../core/checks";
 import type { Composite, Method } from "../../core/oracles";
 import type { Limits, Session, Steps } from "../../core/runtime";
 import { CONFLICT } from "../constrained/infeasibility";
@@ -79,12 +79,12 @@ function* wrapped(
  * `worstCaseLoss` and `absoluteLoss`.
  */
 export function curvatureFreeDescent(options?: CurvatureFreeOptions): Method {
-  const checked = checkKeys("curvatureFreeDescent", options, ["variant", "lowerCurvature", "upperCurvature"]);
-  const settings: DescentSettings = {
-    isRelaxed: checkChoice("variant", checked.variant ?? "relaxed", ["relaxed", "analysed"]) === "relaxed",
-    lowerCurvature: optional("lowerCurvature", checked.lowerCurvature, checkPositive),
-    upperCurvature: optional("upperCurvature", checked.upperCurvature, checkPositive),
-  };
+  const checked = readFields("curvatureFreeDescent", options, {
+    variant: orNull(oneOf("relaxed", "analysed")),
+    lowerCurvature: checkPositive,
+    upperCurvature: checkPositive,
+  });
+  const settings: DescentSettings = { ...checked, isRelaxed: checked.variant !== "analysed" };
   const method: Method = {
     ...registered("curvatureFreeDescent"),
     steps: (session, problem, limits) =>

@@ -2,13 +2,13 @@
 
 import {
   checkBoolean,
-  checkChoice,
-  checkKeys,
   checkNonnegative,
-  checkNumber,
   checkPositive,
   MinimandError,
-  optional,
+  numberAbove,
+  oneOf,
+  orNull,
+  readFields,
 } from "../../core/checks";
 import type { Composite, Method } from "../../core/oracles";
 import { dotDifferences, type Session, type Steps } from "../../core/runtime";
@@ -141,22 +141,16 @@ export function* ncFistaSteps(
  */
 export function ncFista(options?: NcFistaOptions): Method {
   const adaptive = ["restart", "spectral", "shrink"] as const;
-  const checked = {
-    ...checkKeys("ncFista", options, [
-      "variant",
-      "upperCurvature",
-      "lowerCurvature",
-      "initialWeight",
-      ...adaptive,
-    ]),
-  };
-  const variant = checkChoice("variant", checked.variant ?? "adaptive", ["adaptive", "fixed"]);
-  for (const name of ["upperCurvature", "initialWeight"] as const)
-    optional(name, checked[name], checkPositive);
-  optional("lowerCurvature", checked.lowerCurvature, checkNonnegative);
-  optional("restart", checked.restart, checkBoolean);
-  optional("spectral", checked.spectral, (name, kind) => checkChoice(name, kind, ["short", "long"]));
-  optional("shrink", checked.shrink, (name, factor) => checkNumber(name, factor, "above 1", (x) => x > 1));
+  const checked = readFields("ncFista", options, {
+    variant: orNull(oneOf("adaptive", "fixed")),
+    upperCurvature: checkPositive,
+    lowerCurvature: checkNonnegative,
+    initialWeight: checkPositive,
+    restart: checkBoolean,
+    spectral: oneOf("short", "long"),
+    shrink: numberAbove(1),
+  });
+  const variant = checked.variant ?? "adaptive";
   const stray = (variant === "fixed" ? adaptive : (["initialWeight"] as const)).find(
     (name) => checked[name] !== undefined,
   );

@@ -1,4 +1,4 @@
-import { checkKeys, checkPositive, optional } from "../../core/checks";
+import { checkPositive, readFields } from "../../core/checks";
 import type { Method } from "../../core/oracles";
 import { registered } from "../registry";
 import { ForwardBackward, type StepOptions } from "./forward-backward";
@@ -8,11 +8,7 @@ import { ForwardBackward, type StepOptions } from "./forward-backward";
  * never rises. See Beck, "First-Order Methods in Optimization", chapter 10.
  */
 export function proximalGradient(options?: StepOptions): Method {
-  const lipschitz = optional(
-    "lipschitz",
-    checkKeys("proximalGradient", options, ["lipschitz"]).lipschitz,
-    checkPositive,
-  );
+  const { lipschitz } = readFields("proximalGradient", options, { lipschitz: checkPositive });
   return {
     ...registered("proximalGradient"),
     *steps(session, problem) {

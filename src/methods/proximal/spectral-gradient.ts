@@ -1,4 +1,4 @@
-import { checkInteger, checkKeys } from "../../core/checks";
+import { integerFrom, orNull, readFields } from "../../core/checks";
 import type { Composite, Method } from "../../core/oracles";
 import { dotDifferences, type Session, type Steps } from "../../core/runtime";
 import { registered } from "../registry";
@@ -39,12 +39,8 @@ function* steps(session: Session, { smooth, penalty, start }: Composite, memory:
  * Birgin, Martínez and Raydan, "Nonmonotone Spectral Projected Gradient Methods on Convex Sets".
  */
 export function spectralGradient(options?: { memory?: number }): Method {
-  const memory = checkInteger(
-    "memory",
-    checkKeys("spectralGradient", options, ["memory"]).memory ?? 10,
-    1,
-    1000,
-  );
+  const memory =
+    readFields("spectralGradient", options, { memory: orNull(integerFrom(1, 1000)) }).memory ?? 10;
   return {
     ...registered("spectralGradient"),
     steps: (session, problem) => steps(session, problem, memory),

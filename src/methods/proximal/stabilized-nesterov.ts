@@ -1,4 +1,4 @@
-import { checkBoolean, checkKeys, checkPositive, optional } from "../../core/checks";
+import { checkBoolean, checkPositive, readFields } from "../../core/checks";
 import type { Composite, Method } from "../../core/oracles";
 import type { Session, Steps } from "../../core/runtime";
 import { registered } from "../registry";
@@ -73,9 +73,11 @@ function* steps(session: Session, problem: Composite, options: StabilizedNestero
  * that s times the curvature seen be within the stable range. The restart is ours too.
  */
 export function stabilizedNesterov(options?: StabilizedNesterovOptions): Method {
-  const checked = { ...checkKeys("stabilizedNesterov", options, ["step", "backtracking", "restart"]) };
-  optional("step", checked.step, checkPositive);
-  for (const name of ["backtracking", "restart"] as const) optional(name, checked[name], checkBoolean);
+  const checked = readFields("stabilizedNesterov", options, {
+    step: checkPositive,
+    backtracking: checkBoolean,
+    restart: checkBoolean,
+  });
   return {
     ...registered("stabilizedNesterov"),
     steps: (session, problem) => steps(session, problem, checked),

@@ -1,4 +1,4 @@
-import { checkInteger, checkKeys } from "../../core/checks";
+import { integerFrom, orNull, readFields } from "../../core/checks";
 import type { Composite, Method } from "../../core/oracles";
 import { dotDifferences, type Session, type Steps, type Vector } from "../../core/runtime";
 import { registered } from "../registry";
@@ -73,7 +73,7 @@ function* steps(session: Session, { smooth, start }: Composite, memory: number):
  * and Nocedal, "On the Limited Memory BFGS Method for Large Scale Optimization". It backs off from outside the function's domain.
  */
 export function lbfgs(options?: { memory?: number }): Method {
-  const memory = checkInteger("memory", checkKeys("lbfgs", options, ["memory"]).memory ?? 10, 1, 1000);
+  const memory = readFields("lbfgs", options, { memory: orNull(integerFrom(1, 1000)) }).memory ?? 10;
   return {
     ...registered("lbfgs"),
     defaults: { patience: 200 },

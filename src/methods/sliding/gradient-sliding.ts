@@ -1,4 +1,4 @@
-import { checkChoice, checkKeys, checkPositive, MinimandError, optional } from "../../core/checks";
+import { checkPositive, MinimandError, oneOf, orNull, readFields } from "../../core/checks";
 import type { Composite, Method } from "../../core/oracles";
 import type { Limits, Session, Steps } from "../../core/runtime";
 import { registered } from "../registry";
@@ -22,7 +22,7 @@ export interface GradientSlidingOptions {
   initialGap?: number;
 }
 
-const TOO_SMOOTH = {
+const ACCURACY_REACHED = {
   status: "stalled",
   reason: "It has reached the accuracy that it was given. Lower accuracy, or loosen tolerance.",
 } as const;
@@ -63,7 +63,7 @@ function* steps(
       if (isSpent || (spread && Math.abs(objective) < level / 4)) break;
     }
   }
-  return TOO_SMOOTH;
+  return ACCURACY_REACHED;
 }
 
 /**
@@ -73,16 +73,17 @@ function* steps(
  * the paper's (2.3) is restored, and the restarts made when no constants are given are ours.
  */
 export function acceleratedGradientSliding(options?: GradientSlidingOptions): Method {
-  const positives = ["lipschitz", "innerLipschitz", "strongConvexity", "accuracy", "initialGap"] as const;
-  const checked = {
-    ...checkKeys("acceleratedGradientSliding", options, [...positives, "schedule", "distance"]),
-  };
-  for (const name of positives) optional(name, checked[name], checkPositive);
+  const checked = readFields("acceleratedGradientSliding", options, {
+    lipschitz: checkPositive,
+    innerLipschitz: checkPositive,
+    strongConvexity: checkPositive,
+    accuracy: checkPositive,
+    initialGap: checkPositive,
+    schedule: orNull(oneOf("constant", "falling")),
+    distance: orNull(oneOf("euclidean", "entropy")),
+  });
   const { lipschitz, innerLipschitz } = checked;
-  const isConstant =
-    checkChoice("schedule", checked.schedule ?? "constant", ["constant", "falling"]) === "constant";
-  const isEntropic =
-    checkChoice("distance", checked.distance ?? "euclidean", ["euclidean", "entropy"]) === "entropy";
+  const isEntropic = checked.distance === "entropy";
   if (isEntropic && (!lipschitz || !innerLipschitz || checked.strongConvexity))
     throw new MinimandError(
       "incompatible",
@@ -92,7 +93,7 @@ export function acceleratedGradientSliding(options?: GradientSlidingOptions): Me
     lipschitz,
     innerLipschitz,
     isEntropic,
-    schedule: isConstant ? constantWeights : fallingWeights,
+    schedule: checked.schedule === "falling" ? fallingWeights : constantWeights,
   };
   const method: Method = {
     ...registered("acceleratedGradientSliding", isEntropic && "simplex"),

@@ -4,12 +4,12 @@ import {
   checkNonnegative,
   checkPositive,
   MinimandError,
-  optional,
+  readFields,
   receive,
 } from "../../core/checks";
 import type { Method } from "../../core/oracles";
 import type { Limits, Session, Steps, Vector } from "../../core/runtime";
-import { readThresholdingOptions, type ThresholdingOptions, thresholdingMethod } from "./method";
+import { THRESHOLDING_CHECKS, type ThresholdingOptions, thresholdingMethod } from "./method";
 import { residualScale } from "./scale";
 import type { Thresholder } from "./thresholder";
 
@@ -95,18 +95,15 @@ function* steps(
  * residue where there should be zeros. At equal step sizes it is no faster than `iht`.
  */
 export function dryFrictionIht(options?: DryFrictionOptions): Method {
-  const checked = readThresholdingOptions("dryFrictionIht", options, [
-    "friction",
-    "timeStep",
-    "damping",
-    "viscosity",
-    "perturbation",
-  ]);
-  const friction = optional("friction", checked.friction, checkNonnegative);
-  optional("timeStep", checked.timeStep, checkPositive);
-  optional("damping", checked.damping, checkNonnegative);
-  optional("viscosity", checked.viscosity, checkPositive);
-  optional("perturbation", checked.perturbation, checkFunction);
+  const checked = readFields("dryFrictionIht", options, {
+    ...THRESHOLDING_CHECKS,
+    friction: checkNonnegative,
+    timeStep: checkPositive,
+    damping: checkNonnegative,
+    viscosity: checkPositive,
+    perturbation: checkFunction,
+  });
+  const { friction } = checked;
   const method = thresholdingMethod("dryFrictionIht", checked, (...run) => steps(...run, checked));
   return friction ? { ...method, defaults: { tolerance: 2 * friction } } : method;
 }

@@ -1,8 +1,8 @@
-import { checkBoolean } from "../../core/checks";
+import { checkBoolean, numberAbove, orNull, readFields } from "../../core/checks";
 import type { Method } from "../../core/oracles";
 import { extrapolatedSteps, fastSchedule } from "./extrapolated";
 import type { IhtOptions } from "./iht";
-import { checkAbove, DEFAULT_MARGIN, readThresholdingOptions, thresholdingMethod } from "./method";
+import { DEFAULT_MARGIN, THRESHOLDING_CHECKS, thresholdingMethod } from "./method";
 
 export interface FastIhtOptions extends IhtOptions {
   /** The momentum is (k − 1)/(k + alpha − 1). Above 3; default 4. */
@@ -17,10 +17,17 @@ export interface FastIhtOptions extends IhtOptions {
  * Problem". The paper's stopping test cannot pass with an active bound, so slopes that a bound holds back are left out.
  */
 export function fastIht(options?: FastIhtOptions): Method {
-  const checked = readThresholdingOptions("fastIht", options, ["margin", "alpha", "restart"]);
-  const margin = checkAbove("margin", checked.margin ?? DEFAULT_MARGIN, 1);
-  const alpha = checkAbove("alpha", checked.alpha ?? 4, 3);
-  const restart = checkBoolean("restart", checked.restart ?? true);
+  const checked = readFields("fastIht", options, {
+    ...THRESHOLDING_CHECKS,
+    margin: orNull(numberAbove(1)),
+    alpha: orNull(numberAbove(3)),
+    restart: orNull(checkBoolean),
+  });
+  const [margin, alpha, restart] = [
+    checked.margin ?? DEFAULT_MARGIN,
+    checked.alpha ?? 4,
+    checked.restart ?? true,
+  ];
   return thresholdingMethod("fastIht", checked, (session, search, start) =>
     extrapolatedSteps(session, search, start, fastSchedule(margin, alpha, restart)),
   );

@@ -1,12 +1,7 @@
+import { numberAbove, orNull, readFields } from "../../core/checks";
 import type { Method } from "../../core/oracles";
 import { extrapolatedSteps } from "./extrapolated";
-import {
-  checkAbove,
-  DEFAULT_MARGIN,
-  readThresholdingOptions,
-  type ThresholdingOptions,
-  thresholdingMethod,
-} from "./method";
+import { DEFAULT_MARGIN, THRESHOLDING_CHECKS, type ThresholdingOptions, thresholdingMethod } from "./method";
 
 export interface IhtOptions extends ThresholdingOptions {
   /** The step is 1/(margin × the Lipschitz constant). Above 1; default 1.01. */
@@ -18,8 +13,8 @@ export interface IhtOptions extends ThresholdingOptions {
  * "Iterative Hard Thresholding Methods for l0 Regularized Convex Cone Programming".
  */
 export function iht(options?: IhtOptions): Method {
-  const checked = readThresholdingOptions("iht", options, ["margin"]);
-  const margin = checkAbove("margin", checked.margin ?? DEFAULT_MARGIN, 1);
+  const checked = readFields("iht", options, { ...THRESHOLDING_CHECKS, margin: orNull(numberAbove(1)) });
+  const margin = checked.margin ?? DEFAULT_MARGIN;
   return thresholdingMethod("iht", checked, (session, search, start) =>
     extrapolatedSteps(session, search, start, { margin, weights: () => ({ safe: 0 }) }),
   );

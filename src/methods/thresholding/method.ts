@@ -1,10 +1,9 @@
 // What the hard-thresholding methods have in common as methods: their options, and continuation.
 
-import { brief, checkBoolean, checkKeys, checkNumber, checkPositive, optional } from "../../core/checks";
+import { brief, type Checks, checkBoolean, checkPositive } from "../../core/checks";
 import type { Method } from "../../core/oracles";
 import type { Limits, Session, Step, Steps, Vector } from "../../core/runtime";
-import type { MethodName } from "../registry";
-import { registered } from "../registry";
+import { type MethodName, registered } from "../registry";
 import { continuation } from "../shared/continuation";
 import { extrapolatedSteps, fastSchedule } from "./extrapolated";
 import { Thresholder } from "./thresholder";
@@ -23,20 +22,10 @@ export interface ThresholdingOptions {
 export const DEFAULT_MARGIN = 1.01;
 const STAGE_ITERATIONS = 200;
 
-export function checkAbove(name: string, value: unknown, least: number): number {
-  return checkNumber(name, value, `above ${least}`, (x) => x > least);
-}
-
-export function readThresholdingOptions<O extends ThresholdingOptions>(
-  owner: string,
-  given: O | undefined,
-  own: readonly string[],
-): O {
-  const options = { ...checkKeys(owner, given, ["lipschitz", "continuation", ...own]) };
-  optional("lipschitz", options.lipschitz, checkPositive);
-  optional("continuation", options.continuation, checkBoolean);
-  return options;
-}
+export const THRESHOLDING_CHECKS: Checks<ThresholdingOptions> = {
+  lipschitz: checkPositive,
+  continuation: checkBoolean,
+};
 
 /** Moves x through the stages of continuation. */
 function* warmUp(session: Session, search: Thresholder, x: Vector): Generator<Step, void, undefined> {

@@ -1,8 +1,18 @@
-import { brief, checkBoolean, checkChoice, checkNumber, checkPositive, optional } from "../../core/checks";
+import {
+  brief,
+  checkBoolean,
+  checkFinite,
+  checkNumber,
+  checkPositive,
+  numberAbove,
+  oneOf,
+  orNull,
+  readFields,
+} from "../../core/checks";
 import type { Composite, Method, Smoothing } from "../../core/oracles";
 import { Momentum } from "../shared/momentum";
 import { type ExtrapolationWeights, extrapolatedSteps, fallbackWeights } from "./extrapolated";
-import { checkAbove, readThresholdingOptions, type ThresholdingOptions, thresholdingMethod } from "./method";
+import { THRESHOLDING_CHECKS, type ThresholdingOptions, thresholdingMethod } from "./method";
 
 const RULES = ["recursive", "capped", "summable", "none"] as const;
 
@@ -43,22 +53,20 @@ function smoothingOf({ smooth }: Composite): Smoothing {
  * The support settles within the first few steps. `censoredLoss` is not convex, so the paper's theory does not cover it.
  */
 export function smoothingFastIht(options?: SmoothingFastIhtOptions): Method {
-  const own = [
-    "momentum",
-    "alpha",
-    "damping",
-    "twoCase",
-    "sigma",
-    "initialSmoothing",
-    "finalSmoothing",
-    "margin",
-  ];
-  const checked = readThresholdingOptions("smoothingFastIht", options, own);
-  const rule = checkChoice("momentum", checked.momentum ?? "recursive", RULES);
-  const alpha = checkPositive("alpha", checked.alpha ?? 4);
-  const damping = checkPositive("damping", checked.damping ?? 1);
-  const twoCase = checkBoolean("twoCase", checked.twoCase ?? false);
-  const margin = checkAbove("margin", checked.margin ?? 2, 1);
+  const checked = readFields("smoothingFastIht", options, {
+    ...THRESHOLDING_CHECKS,
+    momentum: orNull(oneOf(...RULES)),
+    alpha: orNull(checkPositive),
+    damping: orNull(checkPositive),
+    twoCase: orNull(checkBoolean),
+    sigma: orNull(checkFinite),
+    initialSmoothing: checkPositive,
+    finalSmoothing: checkPositive,
+    margin: orNull(numberAbove(1)),
+  });
+  const { twoCase, initialSmoothing: initial, finalSmoothing: final } = checked;
+  const rule = checked.momentum ?? "recursive";
+  const [alpha, damping, margin] = [checked.alpha ?? 4, checked.damping ?? 1, checked.margin ?? 2];
   const sigma =
     rule === "capped"
       ? checkNumber(
@@ -68,8 +76,6 @@ export function smoothingFastIht(options?: SmoothingFastIhtOptions): Method {
           (x) => x >= 0.5 && x <= 1,
         )
       : checkNumber("sigma", checked.sigma ?? 0.95, "between 0 and 2", (x) => x > 0 && x < 2);
-  const initial = optional("initialSmoothing", checked.initialSmoothing, checkPositive);
-  const final = optional("finalSmoothing", checked.finalSmoothing, checkPositive);
 
   /** μₖ/μ₀ */
   const decay = (k: number): number => (k <= 1 ? 1 : (k + 1) ** -sigma);

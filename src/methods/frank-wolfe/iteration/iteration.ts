@@ -16,7 +16,7 @@ export interface IterationSettings {
   /** Room for atoms that are stored whole. A plain inner loop, which never looks at them, needs almost none. */
   readonly capacity?: number;
   /** Set if the function changes between steps, so that nothing about it is worth storing. */
-  readonly isFleeting?: boolean;
+  readonly isChanging?: boolean;
 }
 
 /** The Frank-Wolfe loop of every method in this family, at the top level and inside others. */
@@ -40,7 +40,7 @@ export class FrankWolfeIteration {
     private readonly settings: IterationSettings,
   ) {
     this.active = new ActiveSet(session, atomsOf(session, n, set, settings.capacity));
-    const recurring = set.axes && !settings.isFleeting ? this.active.atoms.capacity : 0;
+    const recurring = set.axes && !settings.isChanging ? this.active.atoms.capacity : 0;
     this.line = smooth.quadratic
       ? new QuadraticLine(session, n, smooth, set.bounds, recurring)
       : new Line(session, n, smooth, set.bounds);

@@ -19,18 +19,38 @@ export const RESIDUAL_PROGRESS = 0.9;
 export const DIVERGENCE_FACTOR = 1e100;
 /** The share of the objective that a solve in new units must gain, to overrule an answer that was certified. */
 export const RESCALING_GAIN = 1e-6;
+/** A proximal step that has been halved to this share of the first has stalled. */
+export const LEAST_PROXIMAL_STEP = 1e-30;
+/** If a proximal weight that has grown by this factor leaves the function nonconvex, its gradient is wrong. */
+export const PROXIMAL_WEIGHT_RANGE = 1e30;
+/** A multiplier method whose penalty has grown by this factor cannot meet its constraints. */
+export const LAGRANGIAN_PENALTY_RANGE = 1e30;
+/** The same for a plain quadratic penalty, whose error falls as its weight grows. */
+export const QUADRATIC_PENALTY_RANGE = 1e20;
+/** A smoothing below this share of the objective changes nothing, so there is no more to gain. */
+export const LEAST_SMOOTHING = 1e-18;
+/** An interior-point method is stuck after several steps in a row that are this short. */
+export const SHORT_INTERIOR_STEP = 1e-3;
+/** It is also stuck once its complementarity is this small, which is far past rounding. */
+export const LEAST_COMPLEMENTARITY = 1e-60;
 
 // Values that contradict the gradient.
 
 /** The share of a value that is put down to rounding. It is generous, since a user's function may cancel. */
 export const VALUE_NOISE = 1e-9;
-/** The same for the gradient, in the change that it predicts over a probe. */
+/** The share of curvature × ‖x‖² that the rounding of x adds to that. */
+export const POINT_NOISE = 1e-14;
+/** A constraint that passes its model by this many times its rounding contradicts its gradient. */
+export const CONSTRAINT_NOISE_FACTOR = 1e8;
+/** The share of the gradient that is put down to rounding, in the change that it predicts over a probe. */
 export const GRADIENT_NOISE = 1e-3;
 
 // The scales of certificates. Each has a floor, so that rounding cannot put a tolerance out of reach.
 
 /** No scale falls below this share of its natural size. */
 export const SCALE_FLOOR = 1e-3;
+/** A near-perfect fit's gap is judged against this share of the null model's loss. */
+export const NULL_LOSS_SHARE = 1e-6;
 /** The relative size of the move that measures how fast a gradient or an operator changes. */
 export const PROBE_LENGTH = 1e-6;
 /** The share of the start's norm in the size of x. It serves an answer of 0; with more, a far start would make every point look near. */
@@ -60,6 +80,37 @@ export const MULTIPLIER_REACH_SHARE = 1e-2;
 export const CONSTRAINT_START_SHARE = 1e-6;
 /** The share of a nonlinear row's bound: a constant added to both sides counts only for its rounding. */
 export const BOUND_SHARE = 1e-5;
+
+// The certificate of a quadratic program, whose data has been scaled to about 1.
+
+/** The share of the largest terms in each residual's scale, for a row or a variable whose own terms vanish. */
+export const PROGRAM_SCALE_FLOOR = 1e-7;
+/** What a ray must meet, whatever the caller's tolerance. */
+export const RAY_TOLERANCE = 1e-8;
+/** What will do once no step makes the ray better. */
+export const REDUCED_RAY_TOLERANCE = 1e-5;
+/** An entry of a ray, or its gain, is rounding below this share of the terms beside it. */
+export const RAY_ROUNDING = 1e-10;
+/** The weight in a ray's error of its sums over their own terms, without which a distant solution would pass for none. */
+export const RAY_CANCELLATION_WEIGHT = 1e-3;
+/** The weight of the curvature along it, since even a slight one ends the fall. */
+export const RAY_CURVATURE_WEIGHT = 1e5;
+
+// Infeasible and unbounded problems, for the first-order methods.
+
+/** By convexity, a conflict shown to this tolerance leaves no feasible point within ‖x‖ over it. */
+export const CONFLICT_TOLERANCE = 1e-7;
+/** A squared distance from the constraints below this share of ‖x‖² is rounding, and shows no conflict. */
+export const CONFLICT_ROUNDING = 1e-18;
+/** How much further than the iterates have gone the objective must keep falling. */
+export const UNBOUNDED_REACH = 1e6;
+/** Constraints that are met to this share of ‖x‖, but never strictly, have no interior and are not in conflict. */
+export const BOUNDARY_TOLERANCE = 1e-6;
+/** A loss has a minimizer if its predictions stay put between solves to these two tolerances. */
+export const RECESSION_LOOSE_TOLERANCE = 1e-7;
+export const RECESSION_TIGHT_TOLERANCE = 1e-13;
+/** That is tested once some row's curvature is within this factor of the residual, where flatness could pass for optimality. */
+export const SATURATION_FACTOR = 1e4;
 
 /** The prox or resolvent with so short a step projects on its domain. */
 export const VANISHING_STEP = 1e-100;

@@ -1,5 +1,5 @@
 import type { Composite, SmoothOracle } from "../../core/oracles";
-import type { Session, Vector } from "../../core/runtime";
+import { type Session, VANISHING_STEP, type Vector } from "../../core/runtime";
 import type { LevelSets } from "../../functions/penalties/level-sets";
 
 /** Minimize the outer function among the points whose inner value f + g is at most `target`. */
@@ -37,7 +37,7 @@ export class Relaxation implements SmoothOracle {
     this.n = inner.start.length;
     this.start = session.vector(coupling ? 2 * this.n : this.n);
     this.ownGradient = session.vector(this.n);
-    inner.penalty.prox(this.xOf(this.start), levels.centre, 1e-100);
+    inner.penalty.prox(this.xOf(this.start), levels.centre, VANISHING_STEP);
     if (!Number.isFinite(inner.smooth.value(this.xOf(this.start)))) this.xOf(this.start).copy(inner.start);
     this.zOf(this.start).copy(levels.centre);
   }

@@ -1,6 +1,15 @@
 import { checkPositive, oneOf, orNull, readFields } from "../../core/checks";
 import type { Composite, LinearConstraints, Method } from "../../core/oracles";
-import type { Halt, Limits, Session, Step, Steps, Vector } from "../../core/runtime";
+import {
+  type Halt,
+  LAGRANGIAN_PENALTY_RANGE,
+  LEAST_PROXIMAL_STEP,
+  type Limits,
+  type Session,
+  type Step,
+  type Steps,
+  type Vector,
+} from "../../core/runtime";
 import { registered } from "../registry";
 import { initialStep } from "../shared/backtracking";
 import { AdaptiveFista } from "./adaptive-fista";
@@ -89,7 +98,7 @@ export class AsPal {
       // Test (13).
       if (count === Infinity || before - (value + this.h) < u.dot(z) - u.dot(y) - rounding) {
         lagrangian.lambda /= 2;
-        if (lagrangian.lambda < 1e-30 * first.lambda) return { status: "stalled" };
+        if (lagrangian.lambda < LEAST_PROXIMAL_STEP * first.lambda) return { status: "stalled" };
         wasHalved = this.isNonconvex = true;
         continue;
       }
@@ -101,7 +110,7 @@ export class AsPal {
       else if (this.isPenaltyTooWeak(after)) lagrangian.c *= 2;
       if (variant === "aggressive" && !wasHalved && count <= QUICK) lagrangian.lambda *= 2;
       lagrangian.lambda = Math.min(lagrangian.lambda, 1e100 * first.lambda);
-      if (lagrangian.c > 1e30 * first.c)
+      if (lagrangian.c > LAGRANGIAN_PENALTY_RANGE * first.c)
         return (yield* this.infeasibilityDetector.conflictNear(y, 10_000)) ?? CONFLICT;
       [L, wasHalved] = [variant === "analysed" ? 0 : inner.L / 2, false];
     }

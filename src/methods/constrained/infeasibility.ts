@@ -1,5 +1,15 @@
 import type { Composite, SmoothOracle } from "../../core/oracles";
-import type { Halt, Session, Task, Vector } from "../../core/runtime";
+import {
+  CONFLICT_ROUNDING,
+  CONFLICT_TOLERANCE,
+  type Halt,
+  type Session,
+  type Task,
+  UNBOUNDED_REACH,
+  VALUE_NOISE,
+  VANISHING_STEP,
+  type Vector,
+} from "../../core/runtime";
 import { fistaSteps } from "../proximal/fista";
 
 export const CONFLICT: Halt = {
@@ -8,11 +18,8 @@ export const CONFLICT: Halt = {
     "No penalty brings x within the linear constraints. They may conflict with one another, or with the set.",
 };
 
-const TOLERANCE = 1e-7;
-/** How much further than the iterates have gone the objective must keep falling. */
-const FAR = 1e6;
-/** The prox of so small a share of h projects on its domain. */
-const VANISHING = 1e-100;
+/** For the steps toward a proof, so that their errors do not spoil it. */
+const FINE_TOLERANCE = 1e-3 * CONFLICT_TOLERANCE;
 
 /** Convex constraints, as these tests see them. */
 export interface Violations {
@@ -48,11 +55,11 @@ export class InfeasibilityDetector {
   *check(x: Vector, iterations: number): Task<Halt | undefined> {
     const { anchor, slope } = this;
     const violation = this.constraints.violation(slope, x);
-    const isAdrift =
+    const isDrifting =
       iterations > 1000 && !this.problem.set?.findVertex && x.distanceSquared(anchor) > 0.01 * x.dot(x);
     const halt =
       (violation > this.lastViolation / 4 ? yield* this.conflictNear(x, iterations) : undefined) ??
-      (isAdrift ? yield* this.escapeFrom(x, iterations) : undefined);
+      (isDrifting ? yield* this.escapeFrom(x, iterations) : undefined);
     [this.due, this.lastViolation] = [2 * iterations, violation];
     anchor.copy(x);
     return halt;
@@ -68,15 +75,13 @@ export class InfeasibilityDetector {
     };
     const penalty: Composite["penalty"] = {
       value: () => 0,
-      prox: (out, z) => problem.penalty.prox(out, z, VANISHING),
+      prox: (out, z) => problem.penalty.prox(out, z, VANISHING_STEP),
     };
     let [squared, steepness] = [constraints.violation(spare, point), Infinity];
     const steps = fistaSteps(session, { ...problem, smooth, penalty, start: point });
     for (
       let k = 0;
-      k < budget &&
-      squared > 1e-26 * point.dot(point) &&
-      steepness * point.norm() > 1e-3 * TOLERANCE * squared;
+      k < budget && squared > 1e-26 * point.dot(point) && steepness * point.norm() > FINE_TOLERANCE * squared;
       k++
     ) {
       const { done, value: step } = steps.next();
@@ -94,8 +99,8 @@ export class InfeasibilityDetector {
     const { squared, steepness } = yield* this.approach(this.probe.copy(x), budget);
     const size = this.probe.norm() + Math.sqrt(squared);
     const value = (steepness * size) / squared;
-    if (!(value <= TOLERANCE && squared > 1e-18 * size ** 2)) return undefined;
-    return { status: "infeasible", proof: { kind: "ray", value, tolerance: TOLERANCE, scale: 1 } };
+    if (!(value <= CONFLICT_TOLERANCE && squared > CONFLICT_ROUNDING * size ** 2)) return undefined;
+    return { status: "infeasible", proof: { kind: "ray", value, tolerance: CONFLICT_TOLERANCE, scale: 1 } };
   }
 
   /** A direction near the iterates' drift stays within the constraints for ever, and the objective keeps up its fall along it. */
@@ -103,17 +108,18 @@ export class InfeasibilityDetector {
     const { anchor, probe, slope: near } = this;
     const { smooth, penalty } = this.problem;
     const length = Math.sqrt(x.distanceSquared(anchor));
-    penalty.prox(probe, probe.extrapolate(x, 1e30, anchor), VANISHING);
+    penalty.prox(probe, probe.extrapolate(x, 1e30, anchor), VANISHING_STEP);
     const value = Math.sqrt((yield* this.approach(probe, budget)).squared) / probe.norm();
-    if (!(value <= 1e-3 * TOLERANCE && probe.norm() > 0.5e30 * length)) return undefined;
-    if (!((yield* this.approach(near.copy(x), budget)).squared <= (1e-3 * TOLERANCE * near.norm()) ** 2))
+    if (!(value <= FINE_TOLERANCE && probe.norm() > 0.5e30 * length)) return undefined;
+    if (!((yield* this.approach(near.copy(x), budget)).squared <= (FINE_TOLERANCE * near.norm()) ** 2))
       return undefined;
     const objectiveAt = (times: number): number => {
-      penalty.prox(this.spare, this.spare.combine(1, near, 1e-30 * times, probe), VANISHING);
+      penalty.prox(this.spare, this.spare.combine(1, near, 1e-30 * times, probe), VANISHING_STEP);
       return smooth.value(this.spare) + penalty.value(this.spare);
     };
-    const [here, ahead, far] = [0, 1, FAR].map(objectiveAt);
-    if (!(ahead < here - 1e-9 * Math.abs(here) && far - here < 0.5 * FAR * (ahead - here))) return undefined;
-    return { status: "unbounded", proof: { kind: "ray", value, tolerance: TOLERANCE, scale: 1 } };
+    const [here, ahead, far] = [0, 1, UNBOUNDED_REACH].map(objectiveAt);
+    if (!(ahead < here - VALUE_NOISE * Math.abs(here) && far - here < 0.5 * UNBOUNDED_REACH * (ahead - here)))
+      return undefined;
+    return { status: "unbounded", proof: { kind: "ray", value, tolerance: CONFLICT_TOLERANCE, scale: 1 } };
   }
 }

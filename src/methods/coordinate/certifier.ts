@@ -1,11 +1,11 @@
-import type { Assessment, Session, Vector } from "../../core/runtime";
+import { type Assessment, NULL_LOSS_SHARE, type Session, type Vector } from "../../core/runtime";
 import { CovarianceUpdates } from "./covariance-updates";
 import type { Predictions } from "./predictions";
 import type { LinearProblem } from "./problem";
 import { ScreenedGradient } from "./screening";
 
 /** The share of the tolerance that rounding in the covariance updates may use up. */
-const BLUR_SHARE = 0.1;
+const ROUNDING_SHARE = 0.1;
 
 /** Looks at all the columns at w, which gives the certificate and shows which should join the working set. */
 export class CoordinateCertifier {
@@ -44,7 +44,7 @@ export class CoordinateCertifier {
     const { w, fit, updates } = this;
     const { penalty } = this.problem;
     const penaltyValue = penalty.linearize(w, penalty.terms);
-    const quick = updates && this.byUpdates(updates, penaltyValue, BLUR_SHARE * tolerance);
+    const quick = updates && this.byUpdates(updates, penaltyValue, ROUNDING_SHARE * tolerance);
     if (quick) {
       this.session.counts.gradient += Number(hasMoved);
       return quick;
@@ -71,15 +71,15 @@ export class CoordinateCertifier {
     updates.moveTo(w, gradient);
     // The gradient itself comes last, so that its scores are the ones that stay.
     const [low, high, middle] = [-1, 1, 0].map((side) => {
-      const blurred = updates.blurred(gradient, side);
-      this.residual = penalty.score(this.scores, w, blurred);
-      return this.judge(updates.value, penaltyValue, blurred);
+      const perturbed = updates.perturbed(gradient, side);
+      this.residual = penalty.score(this.scores, w, perturbed);
+      return this.judge(updates.value, penaltyValue, perturbed);
     });
     const { objective, kind, error, scale } = middle;
-    const valueBlur = unit * updates.valueBlur;
+    const valueRounding = unit * updates.valueRounding;
     const rounding =
-      Math.abs(low.error - error) + Math.abs(high.error - error) + (kind === "kkt" ? 0 : valueBlur);
-    const isSharp = rounding <= allowed * scale && valueBlur <= allowed * objective;
+      Math.abs(low.error - error) + Math.abs(high.error - error) + (kind === "kkt" ? 0 : valueRounding);
+    const isSharp = rounding <= allowed * scale && valueRounding <= allowed * objective;
     return isSharp ? { objective, kind, error: error + rounding, scale } : undefined;
   }
 
@@ -97,7 +97,11 @@ export class CoordinateCertifier {
       const slope = loss.isSquared ? Math.sqrt(2 * lossValue) : this.screened.dualLength(fit.slopes);
       return { objective, kind: "kkt", error, scale: unit * Math.max(this.nullSlope, slope) };
     }
-    // A near-perfect fit is judged against the null loss, as rounding would put its own out of reach.
-    return { objective, kind: "dualityGap", error, scale: Math.max(objective, 1e-6 * unit * this.nullLoss) };
+    return {
+      objective,
+      kind: "dualityGap",
+      error,
+      scale: Math.max(objective, NULL_LOSS_SHARE * unit * this.nullLoss),
+    };
   }
 }

@@ -21,9 +21,9 @@ export class CovarianceUpdates {
   value = NaN;
   intercept = NaN;
   /** How far rounding may have moved the loss, or the product of the gradient with the coefficients. */
-  valueBlur = 0;
+  valueRounding = 0;
   /** The same for an entry of the gradient, for each unit of its column's norm. */
-  private blur = 0;
+  private gradientRounding = 0;
   private anchor = { value: NaN, intercept: NaN };
   private readonly anchorPoint: Vector;
   private readonly anchorGradient: Vector;
@@ -31,10 +31,14 @@ export class CovarianceUpdates {
   private readonly scratch: Vector;
 
   /**
-   * A column costs about a third of a pass over dense data, and each fit saves more than one pass, so they pay if few of the
+   * A column costs about a third of a pass over dense data, and each fit saves more than one pass, so they are worthwhile if few of the
    * columns are used or there are few in all.
    */
-  static pay({ workspace }: Session, { design, loss, penalty }: LinearProblem, fits: number): boolean {
+  static areWorthwhile(
+    { workspace }: Session,
+    { design, loss, penalty }: LinearProblem,
+    fits: number,
+  ): boolean {
     const { rows, cols, entries, starts } = design;
     const isQuadratic = loss.isSquared && penalty.isConvex;
     const isTall = !starts && rows >= 2 * cols && entries >= 1e4;
@@ -70,13 +74,14 @@ export class CovarianceUpdates {
     this.intercept = anchor.intercept - this.products.means.dot(step);
     // An estimate, not a bound: the errors in a sum of n terms add up like a random walk, whose steps are well below this.
     const travel = scratch.magnitude(step).dot(norms);
-    this.blur = this.source.rounding * Math.sqrt(this.design.rows) * Number.EPSILON * travel;
-    this.valueBlur = 2 * this.blur * (travel + scratch.magnitude(w).dot(norms) + Math.sqrt(2 * anchor.value));
+    this.gradientRounding = this.source.rounding * Math.sqrt(this.design.rows) * Number.EPSILON * travel;
+    this.valueRounding =
+      2 * this.gradientRounding * (travel + scratch.magnitude(w).dot(norms) + Math.sqrt(2 * anchor.value));
   }
 
   /** The gradient, moved up (1) or down (−1) as far as rounding may have moved it. Valid until the next call. */
-  blurred(gradient: Vector, side: number): Vector {
-    return this.scratch.combine(1, gradient, side * this.blur, this.norms);
+  perturbed(gradient: Vector, side: number): Vector {
+    return this.scratch.combine(1, gradient, side * this.gradientRounding, this.norms);
   }
 
   /** Call before these columns' coefficients move. */

@@ -1,4 +1,13 @@
-import { type Outcome, type Session, subsolve, type Task, type Vector } from "../../core/runtime";
+import {
+  type Outcome,
+  RECESSION_LOOSE_TOLERANCE,
+  RECESSION_TIGHT_TOLERANCE,
+  SATURATION_FACTOR,
+  type Session,
+  subsolve,
+  type Task,
+  type Vector,
+} from "../../core/runtime";
 import type { CoordinateSolver } from "./solver";
 
 export const NO_MINIMIZER =
@@ -6,7 +15,7 @@ export const NO_MINIMIZER =
 
 /** Whether some row is so nearly fitted that the slopes may be small only because the loss has flattened out there. */
 function isSaturated({ fit, problem: { loss } }: CoordinateSolver, error: number): boolean {
-  const threshold = 1e4 * error * loss.typicalCurvature;
+  const threshold = SATURATION_FACTOR * error * loss.typicalCurvature;
   return fit.curvatures.view().some((curvature, i) => curvature < threshold * (loss.weights?.get(i) ?? 1));
 }
 
@@ -38,9 +47,9 @@ export function* recedes(session: Session, solver: CoordinateSolver, point: Vect
     solver.fit.intercept *= share;
     solver.point.scale(share).clip(solver.point, lower, upper);
   }
-  const near = yield* solveTo(1e-7);
+  const near = yield* solveTo(RECESSION_LOOSE_TOLERANCE);
   const { intercept } = solver.fit;
-  const far = yield* solveTo(1e-13);
+  const far = yield* solveTo(RECESSION_TIGHT_TOLERANCE);
   // A coefficient that is heading for a bound will stop there.
   const drift = far.map((w, j) => (Number.isFinite((w > near[j] ? upper : lower).get(j)) ? 0 : w - near[j]));
   const travel = session.workspace.withScratch(() => {

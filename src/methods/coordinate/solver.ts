@@ -77,10 +77,10 @@ export class CoordinateSolver implements Solver {
 
   /** Whether `prepareFor` would choose covariance updates. */
   wouldUpdate(fits: number): boolean {
-    return this.inner.canHoldAll && CovarianceUpdates.pay(this.session, this.problem, fits);
+    return this.inner.canHoldAll && CovarianceUpdates.areWorthwhile(this.session, this.problem, fits);
   }
 
-  /** Chooses the tools that should pay over so many fits. The loss must then stay as it is. */
+  /** Chooses covariance updates if they should save work over so many fits. The loss must then stay as it is. */
   prepareFor(fits: number, norms: Vector): void {
     this.inner.isOnPath = fits > 1;
     if (!this.wouldUpdate(fits)) return;
@@ -132,7 +132,7 @@ export class CoordinateSolver implements Solver {
         workingSetGrowth({ violators, support, size, cols: w.length }, updates !== undefined),
       );
       set.load(w);
-      // It must fall even if the residual does not, or slow sweeps would be cut short for ever, before faster tools could take over.
+      // It must fall even if the residual does not, or slow sweeps would be cut short for ever, before Newton steps could take over.
       fair = Math.min(certifier.residual / 5, fair / 2);
       const goal = Math.min(this.goal(assessment), fair);
       if (updates) {

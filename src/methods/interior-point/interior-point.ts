@@ -1,9 +1,13 @@
 import {
   type Assessment,
   type Halt,
+  LEAST_COMPLEMENTARITY,
   type Limits,
+  RAY_TOLERANCE,
+  REDUCED_RAY_TOLERANCE,
   relativeError,
   type Session,
+  SHORT_INTERIOR_STEP,
   type Solver,
   type Steps,
   type Task,
@@ -16,9 +20,6 @@ import { Polisher } from "./polish";
 import type { StandardForm } from "./standard-form";
 
 export const INTERIOR_LIMITS: Partial<Limits> = { maxIterations: 300, patience: 300 };
-
-/** What a ray must meet, whatever the caller's tolerance, and what will do once no step makes it better. */
-const [RAY_TOLERANCE, LAST_RAY_TOLERANCE] = [1e-8, 1e-5];
 
 const NO_RAY = { status: "infeasible", value: Infinity } as const;
 
@@ -92,12 +93,12 @@ export class InteriorPoint implements Solver {
     let polishBelow = Math.max(1e-5, this.tolerance);
     for (let [isStuck, slowSteps] = [false, 0]; !isStuck; ) {
       const length = yield* embedding.step();
-      slowSteps = length < 1e-3 ? slowSteps + 1 : 0;
-      isStuck = length === 0 || slowSteps > 5 || embedding.mu < 1e-60;
+      slowSteps = length < SHORT_INTERIOR_STEP ? slowSteps + 1 : 0;
+      isStuck = length === 0 || slowSteps > 5 || embedding.mu < LEAST_COMPLEMENTARITY;
       const isOptimistic = embedding.tau > embedding.kappa;
       if (!isOptimistic) this.offerRay();
       // Past a good ray, only rounding turns the path back.
-      const halt = this.haltOnRay(isStuck || isOptimistic ? LAST_RAY_TOLERANCE : RAY_TOLERANCE);
+      const halt = this.haltOnRay(isStuck || isOptimistic ? REDUCED_RAY_TOLERANCE : RAY_TOLERANCE);
       if (halt) return halt;
       const error = this.offer(candidate.affine(1 / embedding.tau, embedding.point), isOptimistic);
       if (isOptimistic && (error <= polishBelow || isStuck || embedding.mu < 1e-7 * polishBelow)) {

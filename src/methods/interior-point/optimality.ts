@@ -1,23 +1,32 @@
 // What shows that a point solves a quadratic program, or that none does.
 
-import type { Assessment, Session, Vector } from "../../core/runtime";
+import {
+  type Assessment,
+  PROGRAM_SCALE_FLOOR,
+  RAY_CANCELLATION_WEIGHT,
+  RAY_CURVATURE_WEIGHT,
+  RAY_ROUNDING,
+  SCALE_FLOOR,
+  type Session,
+  type Vector,
+} from "../../core/runtime";
 import type { CscMatrix } from "../../linalg/sparse/csc-matrix";
 import type { KktSystem } from "./kkt-system";
 import type { StandardForm } from "./standard-form";
 
 /** A thousandth of the least nonzero size, which is taken to be at most 1. */
 function finestOf(values: Float64Array): number {
-  return 1e-3 * values.reduce((least, x) => Math.min(least, Math.abs(x) || 1), 1);
+  return SCALE_FLOOR * values.reduce((least, x) => Math.min(least, Math.abs(x) || 1), 1);
 }
 
 function clearNegligible(ray: Vector): Vector {
-  ray.workspace.kernels.hardThreshold(ray.ptr, ray.ptr, 1e-10 * ray.normInf(), ray.length);
+  ray.workspace.kernels.hardThreshold(ray.ptr, ray.ptr, RAY_ROUNDING * ray.normInf(), ray.length);
   return ray;
 }
 
-/** A ray's sums must also be small beside their own terms, or a solution that is merely far away would pass for none. */
+/** The largest of a ray's sums, each over the size of its own terms. */
 function uncancelled(sums: Vector, terms: Vector): number {
-  return 1e-3 * sums.quotient(sums, terms.shift(1e-300)).normInf();
+  return RAY_CANCELLATION_WEIGHT * sums.quotient(sums, terms.shift(1e-300)).normInf();
 }
 
 export class OptimalityConditions {
@@ -25,7 +34,7 @@ export class OptimalityConditions {
   readonly b: Vector;
   /** The least that each z may be: −Infinity for an equality, and otherwise 0. */
   private readonly leastZ: Vector;
-  private readonly endless: Vector;
+  private readonly infinities: Vector;
   private readonly sizesOfP: CscMatrix;
   private readonly sizesOfG: CscMatrix;
   private readonly finestRow: number;
@@ -39,7 +48,10 @@ export class OptimalityConditions {
   ) {
     const { q, b, equalities } = form;
     [this.q, this.b] = [session.vectorOf(q), session.vectorOf(b)];
-    [this.leastZ, this.endless] = [session.vector(b.length).fill(0), session.vector(b.length).fill(Infinity)];
+    [this.leastZ, this.infinities] = [
+      session.vector(b.length).fill(0),
+      session.vector(b.length).fill(Infinity),
+    ];
     this.leastZ.slice(0, equalities).fill(-Infinity);
     [this.sizesOfP, this.sizesOfG] = [system.P.magnitudes(), system.G.magnitudes()];
     [this.finestRow, this.finestColumn] = [finestOf(b), finestOf(q)];
@@ -48,7 +60,7 @@ export class OptimalityConditions {
 
   /** Sets to 0, in place, the entries that are negative on an inequality. */
   keepPositive(values: Vector): Vector {
-    return values.clip(values, this.leastZ, this.endless);
+    return values.clip(values, this.leastZ, this.infinities);
   }
 
   /**
@@ -70,17 +82,18 @@ export class OptimalityConditions {
     sizesOfG.apply(rowSizes, xSizes);
     // Terms far above the likely size of x count only for their rounding, or a point far enough out would meet any row.
     row.clip(rowSizes, this.leastZ, row.fill(100));
-    rowSizes.combine(1e-7, rowSizes, 1, row).add(1, row.magnitude(b));
-    // Where all the terms vanish there is still rounding.
-    const rowFloor = this.finestRow + 1e-7 * Math.max(x.normInf(), 1);
-    const gradientFloor = this.finestColumn + 1e-7 * Math.max(gradientSizes.normInf(), 1);
+    rowSizes.combine(PROGRAM_SCALE_FLOOR, rowSizes, 1, row).add(1, row.magnitude(b));
+    const rowFloor = this.finestRow + PROGRAM_SCALE_FLOOR * Math.max(x.normInf(), 1);
+    const gradientFloor = this.finestColumn + PROGRAM_SCALE_FLOOR * Math.max(gradientSizes.normInf(), 1);
 
     const objective = curvature / 2 + slope;
     const gap = Math.max(zSizes.dot(row.magnitude(excess)), Math.abs(curvature + slope + b.dot(z)));
     const error = Math.max(
       this.keepPositive(excess).quotient(excess, rowSizes.shift(rowFloor)).normInf(),
       gradient.quotient(gradient, gradientSizes.shift(gradientFloor)).normInf(),
-      gap / (Math.max(Math.abs(objective), 1e-3 * costSize) + Math.max(rowFloor * gradientFloor, 1e-7)),
+      gap /
+        (Math.max(Math.abs(objective), SCALE_FLOOR * costSize) +
+          Math.max(rowFloor * gradientFloor, PROGRAM_SCALE_FLOOR)),
     );
     return { objective: this.form.costUnit * objective, kind: "kkt", error, scale: 1 };
   }
@@ -89,7 +102,7 @@ export class OptimalityConditions {
   conflictError(z: Vector): number {
     const [[column, zSizes], [terms, bSizes]] = this.scratch.map((both) => this.system.split(both));
     const excess = -this.b.dot(clearNegligible(z));
-    if (!(excess > 1e-10 * zSizes.magnitude(z).dot(bSizes.magnitude(this.b)))) return Infinity;
+    if (!(excess > RAY_ROUNDING * zSizes.magnitude(z).dot(bSizes.magnitude(this.b)))) return Infinity;
     const left = this.system.G.applyTransposed(column, z).normInf();
     return Math.max(left / excess, uncancelled(column, this.sizesOfG.applyTransposed(terms, zSizes)));
   }
@@ -99,12 +112,12 @@ export class OptimalityConditions {
     const { system, q } = this;
     const [[column, row], [dSizes, terms]] = this.scratch.map((both) => system.split(both));
     const fall = -q.dot(clearNegligible(d));
-    if (!(fall > 1e-10 * dSizes.magnitude(d).dot(column.magnitude(q)))) return Infinity;
+    if (!(fall > RAY_ROUNDING * dSizes.magnitude(d).dot(column.magnitude(q)))) return Infinity;
     const curvatureSize = this.sizesOfP.apply(column, dSizes).dot(dSizes);
     const curvature = Math.abs(system.P.apply(column, d).dot(d) / curvatureSize) || 0;
     return Math.max(
       this.keepPositive(system.G.apply(row, d)).normInf() / Math.min(fall, d.normInf()),
-      1e5 * curvature,
+      RAY_CURVATURE_WEIGHT * curvature,
       uncancelled(row, this.sizesOfG.apply(terms, dSizes)),
     );
   }

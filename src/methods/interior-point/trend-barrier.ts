@@ -1,4 +1,13 @@
-import type { Assessment, Session, Solver, Step, Steps, Vector } from "../../core/runtime";
+import {
+  type Assessment,
+  GAP_ROUNDING,
+  NULL_LOSS_SHARE,
+  type Session,
+  type Solver,
+  type Step,
+  type Steps,
+  type Vector,
+} from "../../core/runtime";
 import type { Qr } from "../../linalg/dense/qr";
 import type { Differences } from "../../linalg/operators/differences";
 
@@ -159,7 +168,7 @@ export class TrendBarrier implements Solver {
       const objective = this.objectiveAt(current);
       const scale = this.scaleAt(objective + (lambda - this.problem.lambda) * u.norm1());
       const closeness =
-        (gap + infeasibility ** 2 * this.nullObjective) / (Math.max(tolerance, 1e-14) * scale);
+        (gap + infeasibility ** 2 * this.nullObjective) / (Math.max(tolerance, GAP_ROUNDING) * scale);
       // The barrier's own points have no exact zeros, so they are the answer only as a last resort.
       const report =
         closeness < 1e-2 && closeness > 1e-8
@@ -171,7 +180,7 @@ export class TrendBarrier implements Solver {
   }
 
   private scaleAt(objective: number): number {
-    return Math.max(objective, 1e-6 * this.nullObjective);
+    return Math.max(objective, NULL_LOSS_SHARE * this.nullObjective);
   }
 
   /** y − x on the observed entries, in the first scratch vector. */

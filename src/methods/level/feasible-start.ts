@@ -1,5 +1,12 @@
 import type { Composite } from "../../core/oracles";
-import type { Halt, Session, Task, Vector } from "../../core/runtime";
+import {
+  BOUNDARY_TOLERANCE,
+  type Halt,
+  type Session,
+  type Task,
+  VANISHING_STEP,
+  type Vector,
+} from "../../core/runtime";
 import { Momentum } from "../shared/momentum";
 import { DualNewton } from "./dual-newton";
 import { LevelSubproblem } from "./subproblem";
@@ -36,7 +43,7 @@ class FeasibilitySearch {
   ) {
     this.sub = new LevelSubproblem(session, problem);
     this.newton = new DualNewton(session, this.sub);
-    this.sub.penaltyShare = 1e-100;
+    this.sub.penaltyShare = VANISHING_STEP;
     this.ahead = problem.start.clone();
   }
 
@@ -55,7 +62,7 @@ class FeasibilitySearch {
         start.combine((origin.normInf() || 1) * 2 ** (attempt - 3), start, 1, origin);
         if (attempt === 1) start.fill(0);
         if (attempt === 1) this.problem.set?.center(start);
-        if (!sub.linearize(sub.prox(start, start, 1e-100))) continue;
+        if (!sub.linearize(sub.prox(start, start, VANISHING_STEP))) continue;
       }
       const first = Math.max(this.distance(), 1e-3 * (start.norm() || 1));
       let isSettled = true;
@@ -69,7 +76,8 @@ class FeasibilitySearch {
         yield* this.leaveRoomToSmooth();
         return this.enterDomain(origin);
       }
-      if (this.distance() <= 1e-6 * Math.max(start.norm(), 1e-6 * first)) return NO_INTERIOR;
+      if (this.distance() <= BOUNDARY_TOLERANCE * Math.max(start.norm(), BOUNDARY_TOLERANCE * first))
+        return NO_INTERIOR;
       if (!isSettled) return UNFINISHED;
       const miss = sub.rows.reduce((total, _, i) => total + Math.max(this.missOf(i), 0), 0);
       if (miss < least) best.copy(start);
@@ -161,14 +169,14 @@ class FeasibilitySearch {
       yield;
       const before = meritOf((i) => sub.values.get(i));
       const after = meritOf((i) => rows[i].smooth.value(u) + rows[i].l1Weight * u.norm1());
-      const promised =
+      const predicted =
         before - meritOf((i) => targets[i] + sub.c.get(i) + sub.softness.get(i) * sub.lambda.get(i));
-      isSettled = before <= least && !(promised > 1e-12 * before);
-      const gain = (before - after) / promised;
+      isSettled = before <= least && !(predicted > 1e-12 * before);
+      const gain = (before - after) / predicted;
       sub.gamma *= gain > 0.9 ? 0.5 : gain >= 0.5 ? 1 : 4;
-      if (!(gain >= 0.5) && promised > 1e-12 * before) continue;
+      if (!(gain >= 0.5) && predicted > 1e-12 * before) continue;
       if (after < least) {
-        sub.prox(this.ahead, this.ahead.extrapolate(u, momentum.next(), start), 1e-100);
+        sub.prox(this.ahead, this.ahead.extrapolate(u, momentum.next(), start), VANISHING_STEP);
         start.copy(u);
         least = after;
         if (sub.linearize(this.ahead)) continue;

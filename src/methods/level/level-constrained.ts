@@ -12,7 +12,7 @@ import {
   type VectorInput,
 } from "../../core/checks";
 import type { CheckedProblem, Composite, Method, SmoothOracle } from "../../core/oracles";
-import type { Session, Steps, Vector } from "../../core/runtime";
+import { type Session, type Steps, VANISHING_STEP, type Vector } from "../../core/runtime";
 import { registered } from "../registry";
 import { initialStep } from "../shared/backtracking";
 import { estimateLipschitz } from "../shared/smoothness";
@@ -71,7 +71,7 @@ function smoothStart({ smooth, start }: Composite, sub: LevelSubproblem, most: n
 
 /** Whether the last step can be taken 1e30 times over, within the set and the constraints, with the objective still falling in step. */
 function fallsForEver({ smooth, penalty }: Composite, { rows, x, u, s, z }: LevelSubproblem): boolean {
-  penalty.prox(z, z.combine(1, u, 1e30, s), 1e-100);
+  penalty.prox(z, z.combine(1, u, 1e30, s), VANISHING_STEP);
   if (
     !(
       z.norm() > 1e29 * s.norm() &&

@@ -1,5 +1,12 @@
 import type { Composite } from "../../core/oracles";
-import { dotDifferences, type Halt, type Session, type Task, type Vector } from "../../core/runtime";
+import {
+  CONSTRAINT_NOISE_FACTOR,
+  dotDifferences,
+  type Halt,
+  type Session,
+  type Task,
+  type Vector,
+} from "../../core/runtime";
 import { CONTRADICTED, contradicts, curvatureOf, type Trial } from "../shared/backtracking";
 import { afterTrials, backtrackWithPauses } from "../shared/step-search";
 import type { LevelSubproblem, SubproblemSolver } from "./subproblem";
@@ -99,7 +106,8 @@ export class LevelStepSearch {
       return "refused";
     }
     if (after <= upper) return matters ? curvature : L / 2;
-    if (after - level > 1e8 * sub.margins.get(i) + L * trial.lengthSquared) return "contradicted";
+    if (after - level > CONSTRAINT_NOISE_FACTOR * sub.margins.get(i) + L * trial.lengthSquared)
+      return "contradicted";
     this.noise[i] *= 4;
     return "refused";
   }

@@ -1,6 +1,12 @@
 import { checkPositive, oneOf, orNull, readFields } from "../../core/checks";
 import type { Composite, Method } from "../../core/oracles";
-import type { Limits, Session, Steps } from "../../core/runtime";
+import {
+  LEAST_SMOOTHING,
+  type Limits,
+  QUADRATIC_PENALTY_RANGE,
+  type Session,
+  type Steps,
+} from "../../core/runtime";
 import { CONFLICT } from "../constrained/infeasibility";
 import { AugmentedLagrangian } from "../constrained/lagrangian";
 import { registered } from "../registry";
@@ -63,8 +69,9 @@ function* wrapped(
     if (!done && (residual > Math.max(worst / 200, tolerance / 2) || worst < tolerance / 3)) continue;
     if (penalized && infeasibility >= bias) penalized.c *= 2;
     else if (smoothing) smoothing.mu /= 2;
-    if (worst === 0 || (smoothing && smoothing.mu < 1e-18 * Math.abs(value))) return { status: "stalled" };
-    if (penalized && penalized.c > 1e20 * firstWeight) return CONFLICT;
+    if (worst === 0 || (smoothing && smoothing.mu < LEAST_SMOOTHING * Math.abs(value)))
+      return { status: "stalled" };
+    if (penalized && penalized.c > QUADRATIC_PENALTY_RANGE * firstWeight) return CONFLICT;
     descent.z.copy(x);
     steps = descent.steps();
   }

@@ -11,7 +11,7 @@ import {
   readFields,
 } from "../../core/checks";
 import type { Composite, Method } from "../../core/oracles";
-import { dotDifferences, type Session, type Steps } from "../../core/runtime";
+import { dotDifferences, POINT_NOISE, type Session, type Steps, VALUE_NOISE } from "../../core/runtime";
 import { registered } from "../registry";
 import { CONTRADICTED } from "../shared/backtracking";
 import { keepInSet } from "../shared/momentum";
@@ -116,7 +116,8 @@ export function* ncFistaSteps(
       yield;
       continue;
     }
-    if (restart && rise > 1e-9 * Math.abs(objective) + 1e-14 * q * mixed.dot(mixed)) return CONTRADICTED;
+    if (restart && rise > VALUE_NOISE * Math.abs(objective) + POINT_NOISE * q * mixed.dot(mixed))
+      return CONTRADICTED;
     objective = value;
     yield { point: next, objective, estimate: q * Math.sqrt(tangent.trial.lengthSquared) };
 

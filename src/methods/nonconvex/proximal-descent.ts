@@ -5,6 +5,7 @@ import type { Composite } from "../../core/oracles";
 import {
   dotDifferences,
   type Halt,
+  PROXIMAL_WEIGHT_RANGE,
   type Session,
   type Step,
   type Steps,
@@ -59,7 +60,7 @@ export class ProximalDescent {
       if (typeof outcome === "object") return outcome;
       if (!outcome) [this.m, this.M, this.failures] = [2 * this.m, isRelaxed ? this.M : M, this.failures + 1];
       else if (isRelaxed) this.m = Math.max(this.leastM, this.m / 2);
-      if (!(this.m < 1e30 * this.leastM)) return CONTRADICTED;
+      if (!(this.m < PROXIMAL_WEIGHT_RANGE * this.leastM)) return CONTRADICTED;
     }
   }
 

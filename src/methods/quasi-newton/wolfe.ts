@@ -12,7 +12,7 @@ export interface LinePoint {
 /**
  * Samples a line until the slope has flattened and the value has fallen enough: the weak Wolfe conditions. The last sample is
  * the one to take, unless it returns why there is none. Within `rounding` of the first value, where a fall cannot be seen, the
- * slope vouches for it, as in Hager and Zhang, "A New Conjugate Gradient Method with Guaranteed Descent and an Efficient Line Search".
+ * slope is tested instead, as in Hager and Zhang, "A New Conjugate Gradient Method with Guaranteed Descent and an Efficient Line Search".
  */
 export function searchWolfe(
   origin: LinePoint,

@@ -1,4 +1,4 @@
-import type { Halt, Vector } from "../../core/runtime";
+import { type Halt, POINT_NOISE, VALUE_NOISE, type Vector } from "../../core/runtime";
 import { backtrack, NO_FINITE_STEP, SEARCH_LIMITS } from "./step-search";
 
 /** A trial move d from a point where f has gradient g. */
@@ -30,8 +30,8 @@ export function initialStep(x: Vector, value: number, gradient: Vector): number 
  * The curvature 2(f(x + d) − f(x) − ⟨g, d⟩)/‖d‖² that a trial shows, from a point with this value and squared norm, as
  * exactly as a comparison with 1/step needs. Every search measures by this.
  *
- * Near a solution that numerator drowns in the rounding of f, so a test on it would fail at random, drive the step to
- * zero, and forge a zero residual. There gradients are compared instead, which is the same thing for a quadratic.
+ * Near a solution that numerator is lost in the rounding of f, so a test on it would fail at random, drive the step to
+ * zero, and give a false zero residual. There gradients are compared instead, which is the same thing for a quadratic.
  */
 export function curvatureOf(trial: Trial, value: number, normSquared: number, step: number): number {
   const { lengthSquared } = trial;
@@ -49,7 +49,7 @@ export function contradicts(
   step: number,
   shortest: number = step,
 ): boolean {
-  const rounding = 1e-9 * Math.abs(value) + (1e-14 * normSquared) / shortest;
+  const rounding = VALUE_NOISE * Math.abs(value) + (POINT_NOISE * normSquared) / shortest;
   return trial.value - value - trial.slope - trial.lengthSquared / step > rounding;
 }
 

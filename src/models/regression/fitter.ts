@@ -9,7 +9,7 @@ import {
   type Task,
 } from "../../core/runtime";
 import type { CoordinatePenaltyOf } from "../../functions/penalties/coordinate/table";
-import { TRIFLE } from "../../methods/coordinate/inner/inner-solver";
+import { NEGLIGIBLE_WORK } from "../../methods/coordinate/inner/inner-solver";
 import { unlessReceding } from "../../methods/coordinate/recession";
 import { COORDINATE_LIMITS, CoordinateSolver, FOLDED_RATIO } from "../../methods/coordinate/solver";
 import { continuation } from "../../methods/shared/continuation";
@@ -84,7 +84,7 @@ export class Fitter {
   prepareFor(fits: number): void {
     const { design, penalty } = this.solver.problem;
     // A small problem is solved exactly, which a guess that was just good enough would prevent. SCAD and MCP have no one path to follow.
-    const isSmall = design.entries + design.cols ** 2 <= TRIFLE;
+    const isSmall = design.entries + design.cols ** 2 <= NEGLIGIBLE_WORK;
     if (fits > 3 && !isSmall && penalty.isConvex)
       this.predictor = new PathPredictor(this.session, design.cols);
     this.solver.prepareFor(fits, this.design.norms);

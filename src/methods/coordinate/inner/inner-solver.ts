@@ -8,15 +8,15 @@ import { Gram } from "./gram";
 import type { QuadraticModel } from "./quadratic-model";
 
 /** Multiplications that are too few to economize on. They let a small problem finish with an exact solve. */
-export const TRIFLE = 2e5;
+export const NEGLIGIBLE_WORK = 2e5;
 const MAX_SWEEPS = 1000;
 /** The Gram matrix and its factor may take a little more memory than the data, or this much if that is more. */
 const CACHE_BYTES = 2 ** 25;
 
 /**
- * Minimizes a quadratic model by sweeps, and turns to faster tools once the sweeps have taken as much work as those would: the Gram matrix, then Newton steps
- * on the face. Each is bought once sweeping has cost as much as its price, so an easy problem never pays for
- * it and a hard one pays at most double, over its models together. Work is counted in multiplications, never in time, so that results repeat.
+ * Minimizes a quadratic model by sweeps. It computes the Gram matrix, and then takes Newton steps on the face, each once the
+ * sweeps have taken as much work as it would. So an easy problem never needs them, and a hard one takes at most twice the work,
+ * over its models together. Work is counted in multiplications, never in time, so that results repeat.
  */
 export class InnerSolver {
   work = 0;
@@ -26,9 +26,9 @@ export class InnerSolver {
   private readonly faceGradients: FaceGradients;
   /** The most columns that the Gram matrix may hold. */
   private readonly limit: number;
-  private tools: { gram: Gram; newton: FaceNewton; start: number; end: number } | undefined;
-  private gramCredit = 0;
-  private newtonCredit = 0;
+  private cache: { gram: Gram; newton: FaceNewton; start: number; end: number } | undefined;
+  private gramBudget = 0;
+  private newtonBudget = 0;
   private lastModelWork = 0;
   /** The factor was made with at most this much ridge. */
   private ridge = 0;
@@ -72,15 +72,15 @@ export class InnerSolver {
   wantsColumns(support: number): boolean {
     const { size } = this.model.set;
     const isRoomy = this.canHoldAll || size <= 0.9 * this.limit;
-    return this.isOnPath && this.tools?.gram.size === size && isRoomy && size <= 2 * support + 64;
+    return this.isOnPath && this.cache?.gram.size === size && isRoomy && size <= 2 * support + 64;
   }
 
   /** Follows a pruning of the working set, which had `before` slots. */
   keep(slots: Indices, before: number): void {
     this.model.keep(slots);
-    if (!this.tools || slots.length === before) return;
-    this.tools.gram.keep(slots);
-    this.tools.newton.keep(slots);
+    if (!this.cache || slots.length === before) return;
+    this.cache.gram.keep(slots);
+    this.cache.newton.keep(slots);
   }
 
   /** About what the Gram matrix and its factor would cost anew. */
@@ -97,21 +97,21 @@ export class InnerSolver {
 
   /**
    * Call when the rows' curvatures have changed. The last model's work predicts what the next will need. Along a path, where the
-   * tools will serve many models, all the credit stands.
+   * cache will serve many models, the whole budget is kept.
    */
   forgetGram(): void {
-    if (this.tools) this.tools.gram.size = 0;
-    this.tools?.newton.reset();
-    const standing = this.isOnPath ? this.gramCredit : 0;
-    this.gramCredit = Math.max(standing, this.lastModelWork / 2);
-    if (!this.isOnPath) this.newtonCredit = 0;
+    if (this.cache) this.cache.gram.size = 0;
+    this.cache?.newton.reset();
+    const standing = this.isOnPath ? this.gramBudget : 0;
+    this.gramBudget = Math.max(standing, this.lastModelWork / 2);
+    if (!this.isOnPath) this.newtonBudget = 0;
   }
 
   /** Call with the sum of the ridge terms. A factor with a little too much gives steps that are safe and nearly whole, so a costly one is kept. */
   setRidge(ridge: number): void {
-    const isDear = this.model.set.size ** 3 / 6 > 10 * TRIFLE;
-    if (ridge <= this.ridge && ridge >= (isDear ? 0.6 : 1) * this.ridge) return;
-    this.tools?.newton.reset();
+    const isCostly = this.model.set.size ** 3 / 6 > 10 * NEGLIGIBLE_WORK;
+    if (ridge <= this.ridge && ridge >= (isCostly ? 0.6 : 1) * this.ridge) return;
+    this.cache?.newton.reset();
     this.ridge = ridge;
   }
 
@@ -124,8 +124,8 @@ export class InnerSolver {
     const { w, size } = model.set;
     const columnSweep = 2 * this.productCost(size);
     anderson.reset();
-    this.gramCredit += TRIFLE + 4 * columnSweep;
-    this.newtonCredit += TRIFLE;
+    this.gramBudget += NEGLIGIBLE_WORK + 4 * columnSweep;
+    this.newtonBudget += NEGLIGIBLE_WORK;
     this.lastModelWork = 0;
     let first = 0;
     let lowest = Infinity;
@@ -134,12 +134,12 @@ export class InnerSolver {
       sweeps <= MAX_SWEEPS;
       sweeps++
     ) {
-      if (!model.gram) yield* this.buyGram(columnSweep);
+      if (!model.gram) yield* this.computeGramIfDue(columnSweep);
       const slope = model.sweep();
       const cost = model.gram ? size * size : columnSweep;
       this.work += cost;
-      this.newtonCredit += cost;
-      this.gramCredit += columnSweep;
+      this.newtonBudget += cost;
+      this.gramBudget += columnSweep;
       this.lastModelWork += columnSweep;
       if (sweeps === 1) first = slope;
       if (slope < lowest) [lowest, lastGain] = [slope, sweeps];
@@ -149,7 +149,7 @@ export class InnerSolver {
       const guess = anderson.push(w);
       if (guess) model.tryMove(guess);
       if (model.gram && sweeps % 3 === 2) {
-        yield* this.buyNewtonSteps(goal);
+        yield* this.takeNewtonStepsIfDue(goal);
       } else if (!model.gram && sweeps === nextGradients) {
         yield* this.faceGradients.solve(sweeps, goal);
         this.work += sweeps * columnSweep;
@@ -160,14 +160,14 @@ export class InnerSolver {
     return first;
   }
 
-  private *buyGram(columnSweep: number): Task<void> {
+  private *computeGramIfDue(columnSweep: number): Task<void> {
     const { model } = this;
     const { size, columns } = model.set;
-    const known = this.tools?.gram.size ?? 0;
+    const known = this.cache?.gram.size ?? 0;
     const products = this.gramCost(known);
     // On very sparse columns the Gram matrix makes sweeps slower, and is of use only for Newton steps.
-    const handicap = size * size > columnSweep && known === 0 ? size ** 3 / 6 + 20 * size * size : 0;
-    if (size > this.limit || products + handicap > this.gramCredit) return;
+    const overhead = size * size > columnSweep && known === 0 ? size ** 3 / 6 + 20 * size * size : 0;
+    if (size > this.limit || products + overhead > this.gramBudget) return;
 
     const gram = this.gramFor(size);
     while (gram.size < size) {
@@ -175,39 +175,39 @@ export class InnerSolver {
       yield;
     }
     model.useGram(gram.matrix);
-    this.gramCredit -= products;
-    this.newtonCredit += handicap;
+    this.gramBudget -= products;
+    this.newtonBudget += overhead;
     this.work += products;
   }
 
-  /** Outgrown tools are replaced in place, if nothing has been allocated after them. */
+  /** An outgrown cache is replaced in place, if nothing has been allocated after it. */
   private gramFor(size: number): Gram {
-    const { session, model, tools } = this;
+    const { session, model, cache } = this;
     const { workspace } = session;
-    if (tools && size <= tools.gram.capacity) return tools.gram;
+    if (cache && size <= cache.gram.capacity) return cache.gram;
     const capacity = Math.min(Math.max(2 * size, 128), this.limit);
-    if (tools?.end === workspace.usedBytes) {
-      workspace.reserve(12 * (capacity + 8) ** 2 - 12 * tools.gram.capacity ** 2);
-      workspace.rewind(tools.start);
+    if (cache?.end === workspace.usedBytes) {
+      workspace.reserve(12 * (capacity + 8) ** 2 - 12 * cache.gram.capacity ** 2);
+      workspace.rewind(cache.start);
     }
     const start = workspace.usedBytes;
-    const gram = new Gram(session, model.design, capacity, tools?.gram);
-    this.tools = { gram, newton: new FaceNewton(session, model, capacity), start, end: workspace.usedBytes };
+    const gram = new Gram(session, model.design, capacity, cache?.gram);
+    this.cache = { gram, newton: new FaceNewton(session, model, capacity), start, end: workspace.usedBytes };
     return gram;
   }
 
-  private *buyNewtonSteps(goal: number): Task<void> {
-    const newton = this.tools?.newton as FaceNewton;
-    const price = newton.cost();
-    if (price > this.newtonCredit) return;
-    const budget = this.newtonCredit;
-    let spent = price;
+  private *takeNewtonStepsIfDue(goal: number): Task<void> {
+    const newton = this.cache?.newton as FaceNewton;
+    const cost = newton.cost();
+    if (cost > this.newtonBudget) return;
+    const budget = this.newtonBudget;
+    let spent = cost;
     for (const work of newton.solve(goal)) {
       spent += work;
       if (spent > 2 * budget) break;
       yield;
     }
-    this.newtonCredit -= spent;
+    this.newtonBudget -= spent;
     this.work += spent;
     this.anderson.reset();
   }

@@ -2,7 +2,7 @@ import type { CoordinatePenalty } from "../../../core/oracles";
 import type { Session, Task, Vector } from "../../../core/runtime";
 import { backtrack, downTo } from "../../shared/step-search";
 import type { Predictions } from "../predictions";
-import { type InnerSolver, TRIFLE } from "./inner-solver";
+import { type InnerSolver, NEGLIGIBLE_WORK } from "./inner-solver";
 import type { QuadraticModel } from "./quadratic-model";
 
 const MAX_MODELS = 50;
@@ -46,7 +46,7 @@ export class ProximalNewton {
     const { fit, penalty, model, inner } = this;
     const { set, design } = model;
     const { isSquared } = fit.loss;
-    const allowance = inner.work + inner.productCost(design.cols) + 5 * TRIFLE;
+    const allowance = inner.work + inner.productCost(design.cols) + 5 * NEGLIGIBLE_WORK;
     const isFair = (slope: number): boolean => slope <= fair && inner.work > allowance;
     const isExact = isSquared && penalty.isConvex;
 
@@ -74,13 +74,15 @@ export class ProximalNewton {
   }
 
   /**
-   * Old curvatures give slower progress, but their Gram matrix and its factor are paid for. They are kept until they have wasted
+   * Old curvatures give slower progress, but their Gram matrix and its factor are already computed. They are kept until they have wasted
    * what new ones would cost, unless the working set has grown much, which shows that the fit is still far off.
    */
   private keepsCurvatures(): boolean {
     const { gram, set } = this.model;
-    const price = this.inner.renewalCost();
-    return gram !== undefined && gram.cols >= 0.8 * set.size && price > 10 * TRIFLE && this.waste < price;
+    const cost = this.inner.renewalCost();
+    return (
+      gram !== undefined && gram.cols >= 0.8 * set.size && cost > 10 * NEGLIGIBLE_WORK && this.waste < cost
+    );
   }
 
   /** Counts as waste the share of a model's work by which its `contraction` of the slope fell short of Newton's. */
@@ -98,7 +100,7 @@ export class ProximalNewton {
     this.waste = 0;
   }
 
-  /** Halves the model's step until the objective falls by a share of what its slope promises. */
+  /** Halves the model's step until the objective falls by a share of what its slope predicts. */
   private searchLine(): boolean {
     const { fit, penalty, model, etaStep, etaOrigin } = this;
     const { w, size, columns, terms } = model.set;
@@ -110,7 +112,7 @@ export class ProximalNewton {
     model.design.apply(etaStep, step, columns).shift(interceptStep);
     etaOrigin.copy(fit.eta);
     const before = fit.value;
-    const promise = Math.min(fit.slopes.dot(etaStep) + penalty.change(w, origin, terms), 0);
+    const predicted = Math.min(fit.slopes.dot(etaStep) + penalty.change(w, origin, terms), 0);
     // The errors in the loss's sum add up like a random walk.
     const rounding =
       Number.EPSILON *
@@ -123,7 +125,7 @@ export class ProximalNewton {
       }
       fit.eta.combine(1, etaOrigin, t, etaStep);
       const change = fit.evaluate() - before + penalty.change(w, origin, terms);
-      return change <= 1e-4 * t * promise + rounding ? "accepted" : t / 2;
+      return change <= 1e-4 * t * predicted + rounding ? "accepted" : t / 2;
     });
     if (typeof t === "number") {
       fit.intercept += t * interceptStep;

@@ -112,7 +112,7 @@ export class FrankWolfeIteration {
     return typeof step === "number" ? undefined : step;
   }
 
-  /** The inner loop of a nested method: walks until the gap is at most `tolerance`, and returns the gap reached. */
+  /** The inner loop of a nested method: steps until the gap is at most `tolerance`, and returns the gap reached. */
   *solveTo(tolerance: number, maxSteps: number): Task<number> {
     this.iteration = 0;
     while (true) {

@@ -2,7 +2,7 @@ import type { Box, SmoothOracle } from "../../../core/oracles";
 import type { Session, Vector } from "../../../core/runtime";
 import type { ActiveSet, WeightTransfer } from "./active-set";
 
-/** All that a walk asks of its function. */
+/** All that a Frank-Wolfe iteration asks of its function. */
 export type LineOracle = Pick<SmoothOracle, "gradient" | "quadratic">;
 
 /** f along the ray x + t × direction, for 0 ≤ t ≤ maxStep. It owns the iterate x and its gradient. */

@@ -1,5 +1,5 @@
 import { checkChoice, checkNonnegative } from "../../../core/checks";
-import type { Halt } from "../../../core/runtime";
+import { type Halt, POINT_NOISE, VALUE_NOISE } from "../../../core/runtime";
 import { Backtracking, initialStep } from "../../shared/backtracking";
 import type { Line } from "./line";
 
@@ -49,7 +49,7 @@ function secantStep(reduction: number): StepRule {
   return (line) => {
     const { value, slope, maxStep, direction } = line;
     const lengthSquared = direction.dot(direction);
-    const ceiling = value + 1e-9 * Math.abs(value) + 1e-14 * curvature * line.x.dot(line.x);
+    const ceiling = value + VALUE_NOISE * Math.abs(value) + POINT_NOISE * curvature * line.x.dot(line.x);
     let [low, high] = [0, Infinity];
     let [previous, previousSlope] = [0, slope];
     let t = Math.min(maxStep, -slope / (curvature * lengthSquared));

@@ -47,10 +47,7 @@ export function affineSet(A: MatrixInput, b: VectorInput): FeasibleSet {
           `Ax = b has no solution: row ${i} follows from those before it, but misses b[${i}] by ${brief(miss)}`,
         );
     }
-    return (out, z) => {
-      basis.orthogonalize(out.copy(z));
-      out.add(1, nearest);
-    };
+    return (out, z) => basis.projectOut(out.copy(z)).add(1, nearest);
   });
   return { ...set, footprint: [source, { floats: 4 * rows * cols }] };
 }

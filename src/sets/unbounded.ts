@@ -51,10 +51,7 @@ function trendSplit(session: Session, D: Differences, radius: number): Split {
       `With ${n} points at order ${order}, differencing the answer loses all its digits. Take its knots from the result, not from x.`,
     );
   }
-  const withoutPolynomials = (x: Vector): Vector => {
-    polynomials.orthogonalize(x);
-    return x;
-  };
+
   return {
     basis: polynomials.Q,
     core: l1BallOracle(session, m, radius),
@@ -63,8 +60,8 @@ function trendSplit(session: Session, D: Differences, radius: number): Split {
     lift: {
       rows: n,
       cols: m,
-      apply: (out, z) => withoutPolynomials(D.integrate(out, z)),
-      applyTransposed: (out, x) => D.integrateTransposed(out, withoutPolynomials(rest.copy(x))),
+      apply: (out, z) => polynomials.projectOut(D.integrate(out, z)),
+      applyTransposed: (out, x) => D.integrateTransposed(out, polynomials.projectOut(rest.copy(x))),
     },
     encode: (out, x) => D.apply(out, x),
   };

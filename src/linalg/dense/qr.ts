@@ -48,6 +48,12 @@ export class Qr {
     return projection;
   }
 
+  /** x = its part orthogonal to the span of Q. */
+  projectOut(x: Vector): Vector {
+    this.orthogonalize(x);
+    return x;
+  }
+
   /** Adds a column, unless there is no room or it is in the span of the others to rounding. Returns whether it did. */
   append(column: Vector): boolean {
     const { size, lower } = this;

@@ -2,9 +2,16 @@ import type { Box } from "../../core/oracles";
 import type { Indices, Session, Task, Vector } from "../../core/runtime";
 import { Cholesky } from "../../linalg/dense/cholesky";
 import type { DenseMatrix } from "../../linalg/dense/dense-matrix";
+import { stepToBound } from "./lawson-hanson";
 
 /** A pivot below this share of its diagonal entry makes a coordinate dependent on the free ones. */
 const DEPENDENT = 1e-12;
+
+/** out = gradient − level where x has room to move against that slope, and 0 elsewhere. */
+export function freeSlopes(out: Vector, x: Vector, gradient: Vector, level: number, box: Box): Vector {
+  x.workspace.kernels.freeSlopes(out.ptr, x.ptr, gradient.ptr, level, box.lower.ptr, box.upper.ptr, x.length);
+  return out;
+}
 
 /**
  * A primal active-set method for ½x'Sx − τ m'x with Σx fixed, within bounds, for a positive semidefinite S. It is exact,
@@ -57,16 +64,8 @@ export class BudgetQp {
       if (this.factor.size > 1 && this.advance(this.newtonDirection(refresh()).scale(-1), 1)) continue;
       const level =
         this.packed.slice(0, this.factor.size).gather(refresh(), this.members).sum() / this.factor.size;
-      kernels.freeSlopes(
-        scratch.ptr,
-        x.ptr,
-        gradient.ptr,
-        level,
-        bounds.lower.ptr,
-        bounds.upper.ptr,
-        x.length,
-      );
-      const j = kernels.argmaxAbs(scratch.scatter(this.packed.fill(0), this.members).ptr, x.length);
+      freeSlopes(scratch, x, gradient, level, bounds).scatter(this.packed.fill(0), this.members);
+      const j = kernels.argmaxAbs(scratch.ptr, x.length);
       const rounding =
         16 * Number.EPSILON * (gradient.normInf() + Math.abs(tau) * this.m.normInf() + this.rho * x.norm1());
       if (!(Math.abs(scratch.get(j)) > rounding)) break;
@@ -114,14 +113,8 @@ export class BudgetQp {
 
   /** Moves up to `limit` along a direction. Returns whether a bound stopped it; that coordinate is then no longer free. */
   private advance(direction: Vector, limit: number): boolean {
-    const { x, scratch } = this;
-    const { lower, upper } = this.bounds;
-    this.session.kernels.stepsToBounds(scratch.ptr, x.ptr, direction.ptr, lower.ptr, upper.ptr, x.length);
-    const blocker = scratch.argmin();
-    const step = Math.min(scratch.get(blocker), limit);
-    if (step < Infinity) x.add(step, direction).clip(x, lower, upper);
-    if (step === limit) return false;
-    x.set(blocker, (direction.get(blocker) < 0 ? lower : upper).get(blocker));
+    const blocker = stepToBound(this.x, direction, this.bounds, limit, this.scratch);
+    if (blocker < 0) return false;
     const index = this.session.kernels.findKey(this.order.ptr, this.factor.size, blocker);
     if (index < 0) return true;
     this.members.view().copyWithin(index, index + 1);

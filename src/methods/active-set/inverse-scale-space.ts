@@ -1,17 +1,12 @@
 import type { Columns } from "../../core/oracles";
-import type { Assessment, Footprint, Session, Solver, Steps, Vector } from "../../core/runtime";
+import type { Assessment, Footprint, Indices, Session, Solver, Steps, Vector } from "../../core/runtime";
 import { Qr } from "../../linalg/dense/qr";
 import type { MatrixSource } from "../../linalg/input/matrix-input";
 import { measureColumns } from "../../linalg/input/moments";
+import { fitNonnegative } from "./lawson-hanson";
 
 /** Correlations and coefficients below this share of their natural size are rounding. */
 const NOISE = 1e-12;
-
-interface Atom {
-  readonly column: number;
-  readonly sign: number;
-  size: number;
-}
 
 /**
  * Exact basis pursuit, by Burger, Möller, Benning and Osher, "An Adaptive Inverse Scale Space Method for Compressed Sensing". The dual
@@ -25,7 +20,11 @@ export class InverseScaleSpace implements Solver {
   private readonly residual: Vector;
   private readonly column: Vector;
   private readonly scratch: Vector[];
-  private readonly atoms: Atom[] = [];
+  /** For each column of `qr`: which of A's it is, and its coefficient's size. */
+  private readonly support: Indices;
+  private readonly sizes: Vector;
+  /** For each column of A in the support. */
+  private readonly signs: Vector;
   private qr: Qr;
 
   /** Its QR factors, which grow with the support. */
@@ -46,8 +45,12 @@ export class InverseScaleSpace implements Solver {
     private readonly b: Vector,
   ) {
     const { rows, cols } = A;
-    [this.point, this.norms, ...this.scratch] = session.vectors(4, cols).map((vector) => vector.fill(0));
+    [this.point, this.norms, this.signs, ...this.scratch] = session
+      .vectors(5, cols)
+      .map((vector) => vector.fill(0));
     [this.y, this.residual, this.column] = session.vectors(3, rows).map((vector) => vector.fill(0));
+    this.support = session.indices(Math.min(rows, cols));
+    this.sizes = session.vector(Math.min(rows, cols));
     measureColumns(this.scratch[0], this.norms, A);
     this.norms.load(this.norms.view().map((squares) => Math.sqrt(squares) || 1));
     this.qr = new Qr(session.workspace, rows, InverseScaleSpace.capacity(rows, cols));
@@ -68,10 +71,10 @@ export class InverseScaleSpace implements Solver {
   }
 
   *steps(): Steps {
-    const { session, A, b, y, residual, norms, atoms, scratch } = this;
+    const { session, A, b, y, residual, norms, signs, sizes, scratch } = this;
     const [x, levels, rates, zeros, ones] = session.vectors(5, A.cols).map((vector) => vector.fill(0));
-    const [room, urgency] = scratch;
-    const coefficients = session.vector(Math.min(A.rows, A.cols));
+    const [room, priority] = scratch;
+    const negligible = session.indices(A.cols);
     ones.fill(1);
     residual.copy(b);
     while (true) {
@@ -81,57 +84,57 @@ export class InverseScaleSpace implements Solver {
         point: x,
         objective: x.norm1(),
         estimate: room.quotient(rates, norms).normInf(),
-        iterations: Math.min(atoms.length, 1),
+        iterations: Math.min(this.qr.size, 1),
         supersedes: true,
       };
       room.magnitude(ones, rates).product(room, levels).affine(-1, room, 1);
-      room.clip(room, zeros, urgency.fill(2)).shift(1e-100);
-      urgency
+      room.clip(room, zeros, priority.fill(2)).shift(1e-100);
+      priority
         .magnitude(rates)
         .add(-NOISE * residual.norm(), norms)
-        .quotient(urgency, room);
-      for (const { column } of atoms) urgency.set(column, 0);
-      const column = urgency.argmax();
-      const atom = { column, sign: Math.sign(rates.get(column)), size: 0 };
-      if (!(urgency.get(column) > 0 && residual.norm() > 1e-15 * b.norm() && this.admit(atom)))
+        .quotient(priority, room);
+      const column = priority.scatter(zeros, this.members).argmax();
+      signs.set(column, Math.sign(rates.get(column)));
+      if (!(priority.get(column) > 0 && residual.norm() > 1e-15 * b.norm() && this.admit(column)))
         return { status: "stalled" };
       const length = room.get(column) / Math.abs(rates.get(column));
       y.add(length, residual);
       levels.add(length, rates);
-      this.fit(coefficients);
-      this.qr.orthogonalize(residual.copy(b));
-      x.fill(0);
-      for (const { column, sign, size } of atoms)
-        if (size * norms.get(column) > NOISE * b.norm()) x.set(column, sign * size);
+      const { qr } = this;
+      fitNonnegative(
+        session,
+        qr,
+        sizes,
+        (out) => qr.solve(out, b),
+        (slot) => this.drop(slot),
+      );
+      qr.projectOut(residual.copy(b));
+      x.fill(0).scatter(sizes, this.members).product(x, signs);
+      room.magnitude(x).product(room, norms).scale(-1);
+      x.scatter(zeros, negligible.listAtLeast(room, -NOISE * b.norm()));
     }
   }
 
-  private admit(atom: Atom): boolean {
-    const { A, atoms, column } = this;
-    const append = ({ column: j, sign }: Atom): boolean => this.qr.append(A.column(column, j).scale(sign));
-    const most = Math.min(A.rows, A.cols);
-    if (atoms.length === this.qr.capacity && atoms.length < most) {
-      this.qr = new Qr(this.session.workspace, A.rows, Math.min(2 * atoms.length, most));
-      if (!atoms.every(append)) return false;
-    }
-    return append(atom) && atoms.push(atom) > 0;
+  private get members(): Indices {
+    return this.support.slice(0, this.qr.size);
   }
 
-  /** The inner loop of Lawson and Hanson: moves toward the least-squares fit, and drops each atom that reaches 0 on the way. */
-  private fit(coefficients: Vector): void {
-    const { atoms, qr } = this;
-    while (true) {
-      const targets = qr.solve(coefficients.slice(0, atoms.length), this.b).view();
-      let [length, first] = [1, -1];
-      for (let k = 0; k < atoms.length; k++) {
-        const share = targets[k] < 0 ? atoms[k].size / (atoms[k].size - targets[k]) : 1;
-        if (share < length) [length, first] = [share, k];
-      }
-      for (let k = 0; k < atoms.length; k++)
-        atoms[k].size = Math.max(atoms[k].size + length * (targets[k] - atoms[k].size), 0);
-      if (first < 0) return;
-      atoms.splice(first, 1);
-      qr.remove(first);
+  private admit(entering: number): boolean {
+    const { A, support, column, signs } = this;
+    const { size, capacity } = this.qr;
+    const append = (j: number): boolean => this.qr.append(A.column(column, j).scale(signs.get(j)));
+    if (size === capacity && size < support.length) {
+      this.qr = new Qr(this.session.workspace, A.rows, Math.min(2 * size, support.length));
+      if (!support.slice(0, size).view().every(append)) return false;
     }
+    if (!append(entering)) return false;
+    support.set(size, entering);
+    this.sizes.set(size, 0);
+    return true;
+  }
+
+  private drop(slot: number): void {
+    this.support.view().copyWithin(slot, slot + 1, this.qr.size + 1);
+    this.sizes.slice(slot, this.qr.size).copy(this.sizes.slice(slot + 1));
   }
 }

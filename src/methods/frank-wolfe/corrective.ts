@@ -1,13 +1,14 @@
 import type { Columns, Composite, LinearOperator, RowLoss, Split } from "../../core/oracles";
 import type { Halt, Session, Steps, Vector } from "../../core/runtime";
 import { Qr } from "../../linalg/dense/qr";
+import { fitNonnegative } from "../active-set/lawson-hanson";
 import { ActiveSet } from "./iteration/active-set";
 import { atomsOf } from "./iteration/atoms";
 
 /** What the factorization of the atoms' residuals may take. */
 const FACTOR_BYTES = 2 ** 28;
 
-const CROWDED: Halt = {
+const TOO_MANY_ATOMS: Halt = {
   status: "stalled",
   reason:
     'The answer needs more atoms than fit in memory. Use the variant "away", or for a trend filter give lambda in place of budget.',
@@ -21,10 +22,6 @@ class NearestPoint {
   private readonly factor: Qr;
   private readonly column: Vector;
   private readonly target: Vector;
-  private readonly affine: Vector;
-  private readonly reach: Vector;
-  private readonly zeros: Vector;
-  private readonly infinities: Vector;
 
   constructor(
     private readonly session: Session,
@@ -35,10 +32,7 @@ class NearestPoint {
   ) {
     this.factor = new Qr(session.workspace, rows + 1, capacity);
     [this.column, this.target] = session.vectors(2, rows + 1);
-    [this.affine, this.reach, this.zeros, this.infinities] = session.vectors(4, capacity);
     this.target.fill(0).set(rows, 1);
-    this.zeros.fill(0);
-    this.infinities.fill(Infinity);
   }
 
   /** Adds the column of the next slot, unless it depends on the others. */
@@ -50,29 +44,9 @@ class NearestPoint {
 
   /** Heads for the minimizer over the atoms' affine hull, dropping each atom whose weight reaches 0 on the way. */
   correct(): void {
-    const { active, factor } = this;
-    while (true) {
-      const [weights, affine, reach] = [active.weights, this.affine, this.reach].map((vector) =>
-        vector.slice(0, active.count),
-      );
-      factor.solve(affine, this.target).scale(1 / affine.sum());
-      if (!(affine.get(affine.argmin()) <= 0)) {
-        weights.copy(affine);
-        return;
-      }
-      this.session.kernels.stepsToBounds(
-        reach.ptr,
-        weights.ptr,
-        affine.add(-1, weights).ptr,
-        this.zeros.ptr,
-        this.infinities.ptr,
-        active.count,
-      );
-      const blocker = reach.argmin();
-      weights.add(Math.min(reach.get(blocker), 1), affine).clip(weights, this.zeros, this.infinities);
-      factor.remove(blocker);
-      active.removeInOrder(blocker);
-    }
+    const { session, active, factor, target } = this;
+    const affineFit = (out: Vector): Vector => factor.solve(out, target).scale(1 / out.sum());
+    fitNonnegative(session, factor, active.weights, affineFit, (slot) => active.removeInOrder(slot));
   }
 }
 
@@ -100,10 +74,6 @@ export function* correctiveSteps(
     subspace.append(A.apply(residual, free.column(x, j)));
   }
   const residualOf = (code: Vector): Vector => A.apply(residual, lift.apply(x, code)).add(-1, b);
-  const withoutSubspace = (vector: Vector): Vector => {
-    subspace.orthogonalize(vector);
-    return vector;
-  };
 
   const active = new ActiveSet(session, atomsOf(session, z.length, core));
   const room = Math.floor(Math.min(FACTOR_BYTES, workspace.freeBytes / 2) / (16 * A.rows + 128));
@@ -112,18 +82,18 @@ export function* correctiveSteps(
     active,
     A.rows,
     Math.min(Math.min(A.rows, z.length) + 2, room),
-    withoutSubspace(residualOf(z)).norm() || 1,
+    subspace.projectOut(residualOf(z)).norm() || 1,
   );
   const enter = (slot: number): boolean => {
     active.atoms.addTo(atom.fill(0), slot, 1);
-    return nearest.append(withoutSubspace(residualOf(atom)));
+    return nearest.append(subspace.projectOut(residualOf(atom)));
   };
   active.reset(z);
   for (let slot = 0; slot < active.count; yield) {
     if (enter(slot)) slot++;
     else active.removeInOrder(slot);
   }
-  if (active.count === 0) return CROWDED;
+  if (active.count === 0) return TOO_MANY_ATOMS;
   active.weights.slice(0, active.count).scale(1 / active.weights.slice(0, active.count).sum());
   findings.details = () => ({ activeSet: active.toList(z.length) });
 
@@ -137,7 +107,7 @@ export function* correctiveSteps(
     yield { point: x, objective, estimate: Math.max(gap, 0) };
 
     const { count } = active;
-    if (count === nearest.capacity) return CROWDED;
+    if (count === nearest.capacity) return TOO_MANY_ATOMS;
     if (active.admitCandidate() < count || !enter(count)) return { status: "stalled" };
   }
 }

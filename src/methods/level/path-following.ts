@@ -1,4 +1,4 @@
-import type { Session, Task } from "../../core/runtime";
+import type { Session, Task, Vector } from "../../core/runtime";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
 import { Qr } from "../../linalg/dense/qr";
 import type { LevelSubproblem } from "./subproblem";
@@ -29,36 +29,49 @@ export function* followPath(session: Session, sub: LevelSubproblem, accuracy: nu
   normals.flat.fill(0).set(0, -1);
   for (const [i, gradient] of gradients.entries())
     basis.Q.applyTransposed(normals.at(i).slice(1), gradient).scale(i ? length : 1 / slope);
-  const offsets = [
-    0,
-    ...sub.rows.map((_, i) => Math.min(sub.offsets.get(i), -sub.margins.get(i) / 4)),
-    -(RADIUS ** 2) / 2,
-  ];
-  const curvatures = [1, ...sub.rows.map((_, i) => sub.L.get(i) * length ** 2), 1];
+  // Row i of `byCoordinate` is normal i. Only the ball curves in t.
+  const byCoordinate = normals.transpose();
+  const [offsets, curvatures, inT, theta, minusOnes] = session
+    .vectors(5, count)
+    .map((vector) => vector.fill(0));
+  const ofRows = (vector: Vector): Vector => vector.slice(1, m + 1);
+  ofRows(offsets).clip(
+    sub.offsets,
+    theta.fill(-Infinity),
+    curvatures.slice(0, m).affine(-1 / 4, sub.margins),
+  );
+  offsets.set(m + 1, -(RADIUS ** 2) / 2);
+  ofRows(curvatures.fill(1)).affine(length ** 2, sub.L);
+  inT.set(m + 1, 1);
+  minusOnes.fill(-1);
   const [u, cost, move, barrierGradient] = session.vectors(4, size).map((vector) => vector.fill(0));
   const [right, image] = session.vectors(2, count + size);
   const M = DenseMatrix.allocate(workspace, count + size, size);
   const qr = new Qr(workspace, count + size, size);
   const s = u.slice(1);
-  const thetas = (): number[] =>
-    offsets.map(
-      (offset, i) =>
-        -1 / (offset + normals.at(i).dot(u) + (curvatures[i] * s.dot(s) + (i > m ? u.get(0) ** 2 : 0)) / 2),
-    );
+  /** Sets θᵢ to −1 over constraint i at u. Returns whether u is strictly inside them all. */
+  const updateTheta = (): boolean => {
+    normals
+      .applyTransposed(theta, u)
+      .add(1, offsets)
+      .add(s.dot(s) / 2, curvatures)
+      .add(u.get(0) ** 2 / 2, inT);
+    return theta.quotient(minusOnes, theta).isFinite() && theta.get(theta.argmin()) > 0;
+  };
 
   /** Sets `move` to H⁻¹g for τ⟨cost, u⟩ + φ, and `barrierGradient` to φ's gradient. H is M'M. Returns Newton's decrement. */
   const decrement = (tau: number): number => {
-    const theta = thetas();
-    const curvature = theta.reduce((total, value, i) => total + value * curvatures[i], 0);
+    updateTheta();
+    const curvature = theta.dot(curvatures);
     M.flat.fill(0);
-    barrierGradient.fill(0);
     right.fill(1);
     qr.size = 0;
     for (let j = 0; j < size; j++) {
-      const root = Math.sqrt(j ? curvature : theta[m + 1]);
-      for (let i = 0; i < count; i++)
-        M.at(j).set(i, theta[i] * (normals.at(i).get(j) + (j || i > m ? curvatures[i] * u.get(j) : 0)));
-      barrierGradient.set(j, M.at(j).sum());
+      const root = Math.sqrt(j ? curvature : theta.get(m + 1));
+      const slopes = M.at(j)
+        .slice(0, count)
+        .combine(1, byCoordinate.at(j), u.get(j), j ? curvatures : inT);
+      barrierGradient.set(j, slopes.product(slopes, theta).sum());
       M.at(j).set(count + j, root);
       right.set(count + j, (tau * cost.get(j)) / root);
       if (!qr.append(M.at(j))) return NaN;
@@ -70,7 +83,7 @@ export function* followPath(session: Session, sub: LevelSubproblem, accuracy: nu
       const gap = decrement(tau);
       if (!(gap > tolerance)) return gap <= tolerance;
       u.add(-1 / (1 + gap), move);
-      if (thetas().every((theta) => theta > 0 && theta < Infinity)) continue;
+      if (updateTheta()) continue;
       u.add(1 / (1 + gap), move);
       break;
     }
@@ -88,8 +101,8 @@ export function* followPath(session: Session, sub: LevelSubproblem, accuracy: nu
   for (; centre(tau, KAPPA) && tau < last; tau *= ratio) yield;
   // The multipliers are only as exact as the centring.
   centre(tau, 1e-7);
-  const theta = thetas();
-  sub.lambda.load(sub.rows.map((_, i) => (slope * length * theta[i + 1]) / theta[0]));
+  updateTheta();
+  sub.lambda.affine((slope * length) / theta.get(0), ofRows(theta));
   basis.Q.apply(sub.u, s).combine(length, sub.u, 1, sub.x);
   workspace.rewind(mark);
   sub.evaluate();

@@ -1,5 +1,5 @@
 import type { Composite, Inequalities, InequalityOracle, LinearConstraints } from "../../core/oracles";
-import type { Session, Vector } from "../../core/runtime";
+import type { Indices, Session, Vector } from "../../core/runtime";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
 
 /** A nonlinear constraint, or one side of a linear row. */
@@ -40,7 +40,7 @@ function linearRows(session: Session, { operator, bounds }: LinearConstraints): 
 
 /**
  * The step s = u − x that minimizes ⟨G, s⟩ + γ‖s‖²/2 + h(u), where each cᵢ = offsetᵢ + ⟨Jᵢ, s⟩ + Lᵢ‖s‖²/2 + wᵢ(‖u‖₁ − ‖x‖₁) is at most 0.
- * A row with some `softness` may be missed instead, at a cost of cᵢ²/(2 giveᵢ).
+ * A row with some `softness` may be missed instead, at a cost of cᵢ²/(2 softnessᵢ).
  */
 export class LevelSubproblem {
   readonly rows: readonly ConstraintRow[];
@@ -66,6 +66,11 @@ export class LevelSubproblem {
   /** What the prox took to u. */
   readonly z: Vector;
   private readonly inequalities: Inequalities;
+  /** For each row: the size of its bound, and Infinity if it is an equality or else 0. */
+  private readonly boundSizes: Vector;
+  private readonly exemptions: Vector;
+  private readonly violated: Indices;
+  private readonly scratch: Vector[];
 
   constructor(
     session: Session,
@@ -81,30 +86,27 @@ export class LevelSubproblem {
     const zeros = (count: number, length: number): Vector[] =>
       session.vectors(count, length).map((vector) => vector.fill(0));
     [this.x, this.G, this.u, this.s, this.z] = zeros(5, start.length);
-    [
-      this.values,
-      this.norms,
-      this.margins,
-      this.offsets,
-      this.L,
-      this.w,
-      this.softness,
-      this.lambda,
-      this.c,
-    ] = zeros(9, this.rows.length);
-    this.J = DenseMatrix.allocate(session.workspace, start.length, this.rows.length);
-    this.w.load(this.rows.map(({ l1Weight }) => l1Weight));
+    const m = this.rows.length;
+    [this.values, this.norms, this.margins, this.offsets, this.L, this.softness] = zeros(6, m);
+    [this.lambda, this.c, ...this.scratch] = zeros(4, m);
+    this.J = DenseMatrix.allocate(session.workspace, start.length, m);
+    this.w = session.vectorOf(this.rows.map(({ l1Weight }) => l1Weight));
+    this.boundSizes = session.vectorOf(this.rows.map(({ upper }) => Math.abs(upper)));
+    this.exemptions = session.vectorOf(this.rows.map(({ isEquality }) => (isEquality ? Infinity : 0)));
+    this.violated = session.indices(m);
   }
 
   /** Returns whether all the constraints are finite there. */
   linearize(point: Vector): boolean {
-    const { x, J, values, norms, margins } = this;
-    const [norm1, norm] = [x.copy(point).norm1(), x.norm()];
-    for (const [i, { smooth, l1Weight, upper }] of this.rows.entries()) {
-      values.set(i, smooth.gradient(J.at(i), x) + l1Weight * norm1);
-      norms.set(i, J.at(i).norm() + l1Weight * Math.sqrt(x.length));
-      margins.set(i, 1e-14 * (Math.abs(upper) + norms.get(i) * norm));
+    const { x, J, values, norms, w } = this;
+    x.copy(point);
+    for (const [i, { smooth }] of this.rows.entries()) {
+      values.set(i, smooth.gradient(J.at(i), x));
+      norms.set(i, J.at(i).norm());
     }
+    values.add(x.norm1(), w);
+    norms.add(Math.sqrt(x.length), w);
+    this.margins.combine(1, this.boundSizes, x.norm(), norms).scale(1e-14);
     return values.isFinite() && norms.isFinite();
   }
 
@@ -126,13 +128,9 @@ export class LevelSubproblem {
       .add(1, this.G)
       .combine(1, this.x, -1 / stiffness, z);
     this.prox(this.u, z, 1 / stiffness);
-    let dual = this.evaluate();
-    for (let i = 0; i < c.length; i++) {
-      const stretch = this.softness.get(i) * lambda.get(i);
-      dual += lambda.get(i) * (c.get(i) - stretch / 2);
-      c.set(i, c.get(i) - stretch);
-    }
-    return dual;
+    const objective = this.evaluate();
+    const allowance = this.scratch[0].product(this.softness, lambda);
+    return objective + lambda.dot(c.add(-1, allowance)) + lambda.dot(allowance) / 2;
   }
 
   /** Sets s and c from u, and returns the objective there. */
@@ -148,12 +146,14 @@ export class LevelSubproblem {
 
   /** The share of the step that is feasible but for rounding, as convexity shows. */
   feasibleShare(): number {
-    return this.rows.reduce((share, { isEquality }, i) => {
-      const [before, after] = [Math.min(this.offsets.get(i), 0), this.c.get(i)];
-      return isEquality || after <= this.margins.get(i) / 2
-        ? share
-        : Math.min(share, before / (before - after));
-    }, 1);
+    const excess = this.scratch[0].combine(1, this.c, -0.5, this.margins).add(-1, this.exemptions);
+    const violated = this.violated.listAtLeast(excess, Number.MIN_VALUE);
+    if (violated.length === 0) return 1;
+    const [shares, other] = this.scratch.map((vector) => vector.slice(0, violated.length));
+    // Each row allows before/(before − after), where `before` is min(offset, 0).
+    shares.gather(this.offsets, violated).combine(0.5, shares, -0.5, other.magnitude(shares));
+    shares.quotient(shares, other.gather(this.c, violated).difference(shares, other));
+    return shares.get(shares.argmin());
   }
 
   /** Shortens the step to its feasible share, and returns the objective there. */

@@ -13,7 +13,7 @@ import {
   type Task,
   type Vector,
 } from "../../core/runtime";
-import { BudgetQp } from "../../methods/active-set/budget-qp";
+import { BudgetQp, freeSlopes } from "../../methods/active-set/budget-qp";
 import { budgetOracle } from "../../sets/capped-simplex";
 import { type CheckedAssets, Market } from "./market";
 
@@ -146,15 +146,7 @@ export class PortfolioSolver implements Solver {
     if (isTight) budget.findVertex(other, gradient);
     // Otherwise the steepest move between two assets is charged for a move as large as the portfolio.
     const steepest = (level: number): number => {
-      this.session.kernels.freeSlopes(
-        other.ptr,
-        x.ptr,
-        gradient.ptr,
-        level,
-        bounds.lower.ptr,
-        bounds.upper.ptr,
-        x.length,
-      );
+      freeSlopes(other, x, gradient, level, bounds);
       return level < 0 ? other.get(other.argmax()) : -other.get(other.argmin());
     };
     const width = 2 * gradient.normInf();

@@ -60,10 +60,8 @@ export interface SparsePca extends Result {
 function* principalAxes(session: Session, C: Covariance, count: number): Task<{ axes: Qr; largest: number }> {
   const axes = new Qr(session.workspace, C.size, count);
   const [axis, rest] = session.vectors(2, C.size);
-  const deflated = (out: Vector, x: Vector): unknown => {
-    axes.orthogonalize(rest.copy(x));
-    return axes.orthogonalize(C.apply(out, rest));
-  };
+  const deflated = (out: Vector, x: Vector): Vector =>
+    axes.projectOut(C.apply(out, axes.projectOut(rest.copy(x))));
   let largest = 0;
   while (axes.size < count) {
     largest = Math.max(largest, (yield* largestEigenpair(session, deflated, axis, 1e-9)).value);

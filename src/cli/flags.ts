@@ -1,8 +1,9 @@
 // The flags that subcommands share.
 
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { InvalidArgumentError, Option } from "commander";
 import type { SolveOptions } from "../index";
 import type { ReadOptions, TableOptions } from "../io/index";
+import { FORMATS } from "../io/options";
 
 export type Flags = ReadOptions &
   Pick<SolveOptions, "tolerance" | "maxIterations" | "timeLimit" | "seed"> &
@@ -26,52 +27,40 @@ export function listFlag(flags: string, description: string): Option {
   return new Option(flags, description).argParser((text, earlier: string[] = []) => [...earlier, text]);
 }
 
-export function addFileFlags(command: Command): Command {
-  return command
-    .optionsGroup("Reading the file (each is guessed if left out):")
-    .addOption(
-      new Option("--format <name>", "the file's format").choices([
-        "csv",
-        "json",
-        "jsonl",
-        "libsvm",
-        "mtx",
-        "npy",
-      ]),
-    )
-    .option("--encoding <name>", "such as utf-8 or windows-1250")
-    .option(
-      "--delimiter <character>",
-      'between cells; "tab" or "space" also serve',
-      (text) => ({ tab: "\t", "\\t": "\t", space: " " })[text as "tab"] ?? text,
-    )
-    .addOption(new Option("--decimal <mark>", "the decimal mark").choices([".", ","]))
-    .option("--header", "the first row holds names")
-    .option("--no-header", "the first row holds data")
-    .addOption(numberFlag("--skip <lines>", "lines to leave out at the top"))
-    .addOption(numberFlag("--skip-footer <rows>", "rows to leave out at the bottom"))
-    .addOption(numberFlag("--max-bytes <bytes>", "the most that the file may expand to (default: 500 MB)"));
-}
+/** Made anew each time, since a flag keeps the help group that it is first added to. */
+export const maxBytesFlag = (): Option =>
+  numberFlag("--max-bytes <bytes>", "the most that the file may expand to (default: 500 MB)");
 
-export function addSolveFlags(command: Command): Command {
-  return command
-    .optionsGroup("Solving:")
-    .addOption(numberFlag("--tolerance <number>", "what the relative certificate must reach"))
-    .addOption(numberFlag("--max-iterations <count>", "for each fit"))
-    .addOption(numberFlag("--time-limit <ms>", "for the solve, in milliseconds"))
-    .addOption(numberFlag("--seed <integer>", "for all random choices (default: 0)"));
-}
+export const FILE_FLAGS: readonly Option[] = [
+  new Option("--format <name>", "the file's format").choices(FORMATS.filter((format) => format !== "png")),
+  new Option("--encoding <name>", "such as utf-8 or windows-1250"),
+  new Option("--delimiter <character>", 'between cells; "tab" or "space" also serve').argParser(
+    (text) => ({ tab: "\t", "\\t": "\t", space: " " })[text as "tab"] ?? text,
+  ),
+  new Option("--decimal <mark>", "the decimal mark").choices([".", ","]),
+  new Option("--header", "the first row holds names"),
+  new Option("--no-header", "the first row holds data"),
+  numberFlag("--skip <lines>", "lines to leave out at the top"),
+  numberFlag("--skip-footer <rows>", "rows to leave out at the bottom"),
+  maxBytesFlag(),
+];
+
+export const SOLVE_FLAGS: readonly Option[] = [
+  numberFlag("--tolerance <number>", "what the relative certificate must reach"),
+  numberFlag("--max-iterations <count>", "for each fit"),
+  numberFlag("--time-limit <ms>", "for the solve, in milliseconds"),
+  numberFlag("--seed <integer>", "for all random choices (default: 0)"),
+];
 
 export const missingFlag = (): Option =>
   new Option("--missing <choice>", "what to do about missing values").choices(["drop", "mean"]);
 
-export function addColumnFlags(command: Command): Command {
-  return command
-    .addOption(listFlag("--features <names>", "the columns to use (default: all but dates and identifiers)"))
-    .addOption(listFlag("--exclude <names>", "columns to leave out"))
-    .addOption(listFlag("--categorical <names>", "columns to treat as labels"))
-    .addOption(missingFlag());
-}
+export const COLUMN_FLAGS: readonly Option[] = [
+  listFlag("--features <names>", "the columns to use (default: all but dates and identifiers)"),
+  listFlag("--exclude <names>", "columns to leave out"),
+  listFlag("--categorical <names>", "columns to treat as labels"),
+  missingFlag(),
+];
 
 export function pick<T extends object, K extends keyof T>(flags: T, names: readonly K[]): Pick<T, K> {
   return Object.fromEntries(

@@ -1,6 +1,8 @@
 import { SingleBar } from "cli-progress";
 import { MinimandError, type Result, type SolveOptions, saveModel } from "../index";
 import { type Data, readData, type Table, type TableOptions } from "../io/index";
+import type { ReadOptions } from "../io/options";
+import { READ_OPTIONS } from "../io/options";
 import type { Flags } from "./flags";
 import { pick } from "./flags";
 import { forUsers } from "./render/messages";
@@ -32,16 +34,7 @@ export class Invocation<Own = object> {
 
   /** `shape` takes what is wanted from the file, so that the rest can be freed. */
   read<T>(path: string, shape: (data: Data) => T): Promise<T> {
-    const options = pick(this.flags, [
-      "format",
-      "encoding",
-      "delimiter",
-      "decimal",
-      "header",
-      "skip",
-      "skipFooter",
-      "maxBytes",
-    ]);
+    const options = pick(this.flags, Object.keys(READ_OPTIONS) as (keyof ReadOptions)[]);
     return this.within(path, (bytes) => shape(readData(bytes, options)));
   }
 

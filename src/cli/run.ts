@@ -1,4 +1,4 @@
-import { Command, CommanderError } from "commander";
+import { Command, CommanderError, Option } from "commander";
 import { version } from "../../package.json";
 import { MinimandError, type Result } from "../index";
 import { completeCommand } from "./commands/complete";
@@ -9,7 +9,7 @@ import { predictCommand } from "./commands/predict";
 import { regressionCommands } from "./commands/regression";
 import { trendCommand } from "./commands/trend";
 import type { Flags } from "./flags";
-import { addFileFlags, addSolveFlags } from "./flags";
+import { FILE_FLAGS, SOLVE_FLAGS } from "./flags";
 import { Invocation } from "./invocation";
 import { forUsers } from "./render/messages";
 import type { Subcommand } from "./subcommand";
@@ -71,10 +71,16 @@ export async function run(args: string[], terminal: Terminal): Promise<number> {
       .command(subcommand.name)
       .description(subcommand.summary)
       .addHelpText("after", `\nExample:\n  minimand ${subcommand.example}`);
-    subcommand.define(command);
-    command.option("--json", "print the result as JSON, and nothing else");
-    if (subcommand !== predictCommand) addSolveFlags(command);
-    if (subcommand !== denoiseCommand) addFileFlags(command);
+    const add = (flags: readonly Option[]): void => {
+      for (const flag of flags) command.addOption(flag);
+    };
+    for (const [name, description] of Object.entries(subcommand.arguments))
+      command.argument(name, description);
+    add([...subcommand.flags, new Option("--json", "print the result as JSON, and nothing else")]);
+    command.optionsGroup("Solving:");
+    if (subcommand !== predictCommand) add(SOLVE_FLAGS);
+    command.optionsGroup("Reading the file (each is guessed if left out):");
+    if (subcommand !== denoiseCommand) add(FILE_FLAGS);
     command.action(async () => {
       code = await perform(terminal, subcommand, command.opts(), command.args);
     });

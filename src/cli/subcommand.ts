@@ -1,4 +1,4 @@
-import type { Command } from "commander";
+import type { Option } from "commander";
 import type { Invocation } from "./invocation";
 import type { Chart } from "./render/svg";
 
@@ -15,7 +15,8 @@ export interface Subcommand<Own = object> {
   readonly name: string;
   readonly summary: string;
   readonly example: string;
-  /** Adds its arguments and flags. */
-  define(command: Command): void;
+  /** The description of each. */
+  readonly arguments: Readonly<Record<string, string>>;
+  readonly flags: readonly Option[];
   run(job: Invocation<Own>, files: string[]): Promise<Answer>;
 }

@@ -1,18 +1,19 @@
 import {
+  allowing,
+  type Checks,
   checkBoolean,
-  checkChoice,
-  checkInteger,
-  checkKeys,
   checkPositive,
+  integerFrom,
   MinimandError,
-  optional,
+  oneOf,
+  readFields,
   wrongType,
 } from "../core/checks";
 
 /** A file's contents. Bytes may be gzipped. */
 export type FileInput = string | Uint8Array | ArrayBuffer;
 
-const FORMATS = ["csv", "json", "jsonl", "libsvm", "mtx", "npy", "png"] as const;
+export const FORMATS = ["csv", "json", "jsonl", "libsvm", "mtx", "npy", "png"] as const;
 export type Format = (typeof FORMATS)[number];
 
 /** Each is found from the contents unless it is given. */
@@ -35,32 +36,35 @@ export interface ReadOptions {
 
 const DEFAULT_MAX_BYTES = 5e8;
 
+export const READ_OPTIONS: Checks<ReadOptions> = {
+  format: oneOf(FORMATS),
+  encoding(name, encoding: unknown) {
+    if (typeof encoding !== "string") throw wrongType(name, encoding, "text");
+  },
+  delimiter(name, delimiter: unknown) {
+    if (!(typeof delimiter === "string" && /^[^"\r\n\uFEFF]$/.test(delimiter)))
+      throw wrongType(name, delimiter, "one character");
+  },
+  decimal: oneOf([".", ","]),
+  header: checkBoolean,
+  skip: integerFrom(0),
+  skipFooter: integerFrom(0),
+  maxBytes: allowing(null, checkPositive),
+};
+
 export function readFileOptions(owner: string, given?: ReadOptions): ReadOptions & { maxBytes: number } {
-  const options = checkKeys(owner, given, [
-    "format",
-    "encoding",
-    "delimiter",
-    "decimal",
-    "header",
-    "skip",
-    "skipFooter",
-    "maxBytes",
-  ]);
-  const { delimiter, encoding } = options;
-  optional("format", options.format, (name, format) => checkChoice(name, format, FORMATS));
-  optional("decimal", options.decimal, (name, mark) => checkChoice(name, mark, [".", ","]));
-  optional("header", options.header, checkBoolean);
-  for (const name of ["skip", "skipFooter"] as const)
-    optional(name, options[name], (_, count) => checkInteger(name, count, 0));
-  if (delimiter !== undefined && !(typeof delimiter === "string" && /^[^"\r\n\uFEFF]$/.test(delimiter)))
-    throw wrongType("delimiter", delimiter, "one character");
-  if (encoding !== undefined && typeof encoding !== "string") throw wrongType("encoding", encoding, "text");
-  return { ...options, maxBytes: checkPositive("maxBytes", options.maxBytes ?? DEFAULT_MAX_BYTES) };
+  const options = readFields(owner, given, READ_OPTIONS);
+  return { ...options, maxBytes: options.maxBytes ?? DEFAULT_MAX_BYTES };
+}
+
+/** The command's flag for an option. */
+export function flagOf(name: string): string {
+  return `--${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
 }
 
 /** An option, for a message that both a program's author and a user of the command may read. */
 export function option(name: string, value = ""): string {
-  return `${name} (--${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}${value && ` ${value}`})`;
+  return `${name} (${flagOf(name)}${value && ` ${value}`})`;
 }
 
 export function badFile(message: string): MinimandError {

@@ -9,6 +9,7 @@ import { readNpy } from "./formats/npy";
 import { badFile, type FileInput, type Format, type ReadOptions } from "./options";
 import { Source } from "./source";
 import type { Table } from "./table/table";
+import { dataColumns } from "./table/table";
 
 /** What a file holds: a table, or a sparse matrix. A LIBSVM file also has labels. */
 export type Data =
@@ -76,7 +77,7 @@ export function readMatrix(input: FileInput, options?: ReadOptions): Matrix | Sp
   const source = new Source("readMatrix", input, options);
   const parsed = parse(source, source.format);
   if (!("columns" in parsed)) return "y" in parsed ? parsed.X : parsed;
-  const columns = parsed.columns.filter(({ isIndex }) => !isIndex);
+  const columns = dataColumns(parsed);
   const problem = columns.find((column) => column.problem)?.problem;
   if (problem) throw badFile(problem);
   const [rows, cols] = [parsed.rows, columns.length];

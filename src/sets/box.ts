@@ -1,9 +1,20 @@
-import { type BoundsInput, checkNonnegative, isList, readBounds, type VectorInput } from "../core/checks";
+import {
+  type Bounds,
+  type BoundsInput,
+  checkNonnegative,
+  isList,
+  readBounds,
+  type VectorInput,
+} from "../core/checks";
 import type { Box, FeasibleSet, SetOracle } from "../core/oracles";
 import type { Session } from "../core/runtime";
 
 export function uniformBox(session: Session, n: number, lower: number, upper: number): Box {
   return { lower: session.vector(n).fill(lower), upper: session.vector(n).fill(upper) };
+}
+
+export function loadBox(session: Session, { lower, upper }: Bounds): Box {
+  return { lower: session.vectorOf(lower), upper: session.vectorOf(upper) };
 }
 
 function boxOracle({ kernels }: Session, bounds: Box, isBounded: boolean): SetOracle {
@@ -40,11 +51,7 @@ export function box(
     traits: { isBox: true, hasProjection: true, hasVertices: isBounded },
     bind(session, n) {
       const bounds = readBounds(sides, { length: n, because: `the problem has dimension ${n}` });
-      return boxOracle(
-        session,
-        { lower: session.vectorOf(bounds.lower), upper: session.vectorOf(bounds.upper) },
-        isBounded,
-      );
+      return boxOracle(session, loadBox(session, bounds), isBounded);
     },
   };
 }

@@ -1,7 +1,7 @@
 // Sets of matrices, stored row by row, that are defined by singular values or eigenvalues. A vertex search needs
 // one extreme pair, where a projection needs them all.
 
-import { checkChoice, checkInteger, checkKeys, checkNonnegative, checkPositive } from "../core/checks";
+import { allowing, checkInteger, checkNonnegative, checkPositive, oneOf, readFields } from "../core/checks";
 import type { FeasibleSet, SetOracle } from "../core/oracles";
 import { finish, type Session, type Vector } from "../core/runtime";
 import { DenseMatrix } from "../linalg/dense/dense-matrix";
@@ -65,6 +65,12 @@ class Symmetric {
     return DenseMatrix.over(x, this.side, this.side);
   }
 
+  /** out = the multiple of the identity that has this trace. */
+  scaledIdentity(out: Vector, trace: number): Vector {
+    const identity = this.square(out).identity();
+    return identity.flat.scale(trace / this.side);
+  }
+
   /** out = z with its eigenvalues changed in place by `change`, which must keep their order. */
   mapEigenvalues(out: Vector, z: Vector, change: (values: Vector) => unknown): void {
     const { session, part } = this;
@@ -102,11 +108,7 @@ export function spectraplex(trace = 1): FeasibleSet {
             session.kernels.projectSimplex(ptr, ptr, trace, length),
           ),
         findVertex: (out, direction) => matrices.lowestAtom(out, direction, trace),
-        center: (out) =>
-          matrices
-            .square(out)
-            .identity()
-            .flat.scale(trace / matrices.side),
+        center: (out) => matrices.scaledIdentity(out, trace),
       };
     },
   };
@@ -131,11 +133,7 @@ export function fantope(rank: number): FeasibleSet {
           matrices.mapEigenvalues(out, out.affine(-1, direction), (values) =>
             values.fill(0).slice(0, rank).fill(1),
           ),
-        center: (out) =>
-          matrices
-            .square(out)
-            .identity()
-            .flat.scale(rank / side),
+        center: (out) => matrices.scaledIdentity(out, rank),
       };
     },
   };
@@ -152,10 +150,7 @@ export interface PsdConeOptions {
 
 /** The symmetric positive semidefinite matrices. */
 export function psdCone(options?: PsdConeOptions): FeasibleSet {
-  const search = checkChoice("search", checkKeys("psdCone", options, ["search"]).search ?? "exact", [
-    "exact",
-    "trace",
-  ]);
+  const { search } = readFields("psdCone", options, { search: allowing(null, oneOf(["exact", "trace"])) });
   return {
     kind: "set",
     name: "psdCone",

@@ -14,7 +14,7 @@ import type { FeasibleSet, SetOracle, Split } from "../core/oracles";
 import type { Footprint, Session, Vector } from "../core/runtime";
 import { withSession } from "../core/runtime/entry";
 import { DenseMatrix } from "../linalg/dense/dense-matrix";
-import { gemm } from "../linalg/dense/gemm";
+import { matrixProduct } from "../linalg/dense/gemm";
 import { Qr } from "../linalg/dense/qr";
 import { pseudoInverse } from "../linalg/dense/svd";
 import { loadAsDense } from "../linalg/input/load";
@@ -71,11 +71,8 @@ function trendSplit(session: Session, D: Differences, radius: number): Split {
 export function trendBall(order: number, radius: number, options?: { positions?: VectorInput }): FeasibleSet {
   checkInteger("order", order, 1, 3);
   checkPositive("radius", radius);
-  const positions = optional(
-    "positions",
-    checkKeys("trendBall", options, ["positions"]).positions,
-    (_, list) => readPositions(list),
-  );
+  const given = checkKeys("trendBall", options, ["positions"]).positions;
+  const positions = optional("positions", given, (_, list) => readPositions(list));
   return {
     kind: "set",
     name: "trendBall",
@@ -153,12 +150,11 @@ function sandwich(
   rows: number,
   cols: number,
 ): Vector {
-  const { workspace } = out;
-  return workspace.withScratch(() => {
+  return out.workspace.withScratch(() => {
     // In the transposes that row-major storage gives, that is right' X' left'.
     let X = DenseMatrix.over(x, cols, rows);
-    if (right) X = gemm(DenseMatrix.allocate(workspace, right.cols, rows), "A'B", right, X);
-    if (left) X = gemm(DenseMatrix.allocate(workspace, X.rows, left.rows), "AB'", X, left);
+    if (right) X = matrixProduct("A'B", right, X);
+    if (left) X = matrixProduct("AB'", X, left);
     return out.copy(X.flat);
   });
 }

@@ -1,3 +1,4 @@
+import { Option } from "commander";
 import {
   type CompletionOptions,
   completedMatrix,
@@ -7,7 +8,7 @@ import {
   toRows,
 } from "../../index";
 import { type Data, type Table, toDesign, writeCsv } from "../../io/index";
-import { findColumn, placeOf, textAt } from "../../io/table/table";
+import { dataColumns, findColumn, placeOf, textAt } from "../../io/table/table";
 import { listFlag, missingFlag, numberFlag, pick } from "../flags";
 import type { Invocation } from "../invocation";
 import { verdictOf } from "../render/messages";
@@ -29,6 +30,8 @@ export interface RatingNames {
   keys?: string[];
 }
 
+type Ratings = RatingNames & { observed: ObservedInput };
+
 export function labelsIn(table: Table, name: string): string[] {
   const column = findColumn(table, name);
   return Array.from({ length: table.rows }, (_, row) => {
@@ -38,11 +41,7 @@ export function labelsIn(table: Table, name: string): string[] {
   });
 }
 
-function fromList(
-  job: Invocation<CompletionFlags>,
-  table: Table,
-  names: string[],
-): RatingNames & { observed: ObservedInput } {
+function fromList(job: Invocation<CompletionFlags>, table: Table, names: string[]): Ratings {
   if (names.length !== 3) throw misuse("--columns takes three names: the user, the item and the rating");
   const keys = names.slice(0, 2).map((name) => findColumn(table, name).name);
   const rating = findColumn(table, names[2]);
@@ -64,7 +63,7 @@ function fromList(
   };
 }
 
-function fromGrid(job: Invocation<CompletionFlags>, table: Table): RatingNames & { observed: ObservedInput } {
+function fromGrid(job: Invocation<CompletionFlags>, table: Table): Ratings {
   const labels =
     table.columns[0].isIndex || table.columns[0].kind !== "number" ? table.columns[0] : undefined;
   const columns = table.columns.filter((column) => column !== labels);
@@ -85,10 +84,7 @@ function fromGrid(job: Invocation<CompletionFlags>, table: Table): RatingNames &
   };
 }
 
-function readRatings(
-  job: Invocation<CompletionFlags>,
-  data: Data,
-): RatingNames & { observed: ObservedInput } {
+function readRatings(job: Invocation<CompletionFlags>, data: Data): Ratings {
   const { table } = data;
   if (!table)
     return {
@@ -97,7 +93,7 @@ function readRatings(
       colNames: data.features,
     };
   const { columns, wide } = job.flags;
-  const named = table.columns.filter(({ isIndex }) => !isIndex);
+  const named = dataColumns(table);
   const hasHoles = named.map(({ numbers, kind }) => kind === "number" && numbers.some(Number.isNaN));
   if (columns)
     return fromList(
@@ -122,26 +118,20 @@ export const completeCommand: Subcommand<CompletionFlags> = {
   name: "complete",
   summary: "fill in a table with holes, or recommend from rows of user, item and rating",
   example: "complete ratings.csv --row alice",
-  define(command) {
-    command
-      .argument("<file>", '"-" is standard input')
-      .addOption(
-        listFlag(
-          "--columns <user,item,rating>",
-          "the columns of a list of ratings (default: its only three)",
-        ),
-      )
-      .option("--wide", "the file is the matrix itself, though it has three columns")
-      .addOption(numberFlag("--rank <count>", "of the factors (default: 10)"))
-      .addOption(numberFlag("--lambda <number>", "the ridge weight (default: chosen on held-out entries)"))
-      .addOption(numberFlag("--lower <number>", "the least prediction"))
-      .addOption(numberFlag("--upper <number>", "the greatest prediction"))
-      .addOption(missingFlag())
-      .option("--row <name>", "print the top items for this user")
-      .addOption(numberFlag("--top <count>", "how many (default: 10)"))
-      .option("--output <file.csv>", "write the filled table, or every user's top items")
-      .option("--save <model.json>", "save the model, for predict");
-  },
+  arguments: { "<file>": '"-" is standard input' },
+  flags: [
+    listFlag("--columns <user,item,rating>", "the columns of a list of ratings (default: its only three)"),
+    new Option("--wide", "the file is the matrix itself, though it has three columns"),
+    numberFlag("--rank <count>", "of the factors (default: 10)"),
+    numberFlag("--lambda <number>", "the ridge weight (default: chosen on held-out entries)"),
+    numberFlag("--lower <number>", "the least prediction"),
+    numberFlag("--upper <number>", "the greatest prediction"),
+    missingFlag(),
+    new Option("--row <name>", "print the top items for this user"),
+    numberFlag("--top <count>", "how many (default: 10)"),
+    new Option("--output <file.csv>", "write the filled table, or every user's top items"),
+    new Option("--save <model.json>", "save the model, for predict"),
+  ],
   async run(job, [file]) {
     const { flags } = job;
     const { observed, isSparse, ...names } = await job.read(file, (data) => ({

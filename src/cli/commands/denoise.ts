@@ -1,6 +1,7 @@
+import { Option } from "commander";
 import { denoiseTv } from "../../index";
 import { readPng, writePng } from "../../io/index";
-import { numberFlag, pick } from "../flags";
+import { maxBytesFlag, numberFlag, pick } from "../flags";
 import { verdictOf } from "../render/messages";
 import { formatNumber } from "../render/text";
 import type { Subcommand } from "../subcommand";
@@ -10,15 +11,12 @@ export const denoiseCommand: Subcommand<{ lambda?: number }> = {
   name: "denoise",
   summary: "take the noise out of a PNG, and keep its edges",
   example: "denoise noisy.png --output clean.png",
-  define(command) {
-    command
-      .argument("<image>", 'a PNG; "-" is standard input')
-      .option("--output <file.png>", "where to write the result")
-      .addOption(
-        numberFlag("--lambda <number>", "more is smoother, on values from 0 to 1 (default: from the noise)"),
-      )
-      .addOption(numberFlag("--max-bytes <bytes>", "the most that the file may expand to (default: 500 MB)"));
-  },
+  arguments: { "<image>": 'a PNG; "-" is standard input' },
+  flags: [
+    new Option("--output <file.png>", "where to write the result"),
+    numberFlag("--lambda <number>", "more is smoother, on values from 0 to 1 (default: from the noise)"),
+    maxBytesFlag(),
+  ],
   async run(job, [file]) {
     const { flags } = job;
     if (!flags.output && !flags.json) throw misuse("say where to write the result, with --output");

@@ -1,7 +1,8 @@
+import { Option } from "commander";
 import { type NmfOptions, nmf, toRows } from "../../index";
 import { type Data, toDesign, writeCsv } from "../../io/index";
 import { findColumn, placeOf } from "../../io/table/table";
-import { addColumnFlags, numberFlag, pick } from "../flags";
+import { COLUMN_FLAGS, numberFlag, pick } from "../flags";
 import type { Invocation } from "../invocation";
 import { verdictOf } from "../render/messages";
 import { formatNumber, formatTable } from "../render/text";
@@ -30,16 +31,15 @@ export const nmfCommand: Subcommand<NmfFlags> = {
   name: "nmf",
   summary: "split a table of counts into nonnegative parts",
   example: "nmf counts.csv --rank 5 --output weights.csv",
-  define(command) {
-    command
-      .argument("<file>", 'a table or a matrix; "-" is standard input')
-      .addOption(numberFlag("--rank <count>", "the number of parts").makeOptionMandatory())
-      .addOption(numberFlag("--lambda <number>", "an l1 penalty, for sparse factors"))
-      .addOption(numberFlag("--nonzeros <count>", "the most features in a part"));
-    addColumnFlags(command)
-      .option("--output <file.csv>", "write each row's weights")
-      .option("--save <model.json>", "save the result");
-  },
+  arguments: { "<file>": 'a table or a matrix; "-" is standard input' },
+  flags: [
+    numberFlag("--rank <count>", "the number of parts").makeOptionMandatory(),
+    numberFlag("--lambda <number>", "an l1 penalty, for sparse factors"),
+    numberFlag("--nonzeros <count>", "the most features in a part"),
+    ...COLUMN_FLAGS,
+    new Option("--output <file.csv>", "write each row's weights"),
+    new Option("--save <model.json>", "save the result"),
+  ],
   async run(job, [file]) {
     const { X, features, rows } = await job.read(file, (data) => readCounts(job, data));
     const fit = nmf(X, { ...pick(job.flags, ["rank", "lambda", "nonzeros"]), ...job.solving() });

@@ -1,7 +1,8 @@
+import { Option } from "commander";
 import { efficientFrontier, type PortfolioProblem, portfolio, toRows } from "../../index";
 import { type Table, toDesign, writeCsv } from "../../io/index";
 import { textAt } from "../../io/table/table";
-import { addColumnFlags, numberFlag, pick } from "../flags";
+import { COLUMN_FLAGS, numberFlag, pick } from "../flags";
 import { type Invocation, needTable } from "../invocation";
 import { verdictOf } from "../render/messages";
 import { formatNumber, formatSome } from "../render/text";
@@ -59,22 +60,19 @@ export const portfolioCommand: Subcommand<PortfolioFlags> = {
   name: "portfolio",
   summary: "find the weights of least variance, from a column of returns for each asset",
   example: "portfolio prices.csv --prices --upper 0.2 --plot frontier.svg",
-  define(command) {
-    command
-      .argument("<file>", 'a row for each period, oldest first; "-" is standard input')
-      .option("--prices", "the cells are prices")
-      .option("--returns", "the cells are returns, such as 0.02, though they look like prices")
-      .addOption(
-        numberFlag("--target-return <number>", "an expected return for each period, to meet exactly"),
-      )
-      .addOption(numberFlag("--risk-aversion <number>", "trades return against variance instead"))
-      .addOption(numberFlag("--lower <weight>", "for each asset (default: 0)"))
-      .addOption(numberFlag("--upper <weight>", "for each asset"));
-    addColumnFlags(command)
-      .option("--output <file.csv>", "write the weights")
-      .option("--plot <file.svg>", "draw the efficient frontier")
-      .option("--save <model.json>", "save the result");
-  },
+  arguments: { "<file>": 'a row for each period, oldest first; "-" is standard input' },
+  flags: [
+    new Option("--prices", "the cells are prices"),
+    new Option("--returns", "the cells are returns, such as 0.02, though they look like prices"),
+    numberFlag("--target-return <number>", "an expected return for each period, to meet exactly"),
+    numberFlag("--risk-aversion <number>", "trades return against variance instead"),
+    numberFlag("--lower <weight>", "for each asset (default: 0)"),
+    numberFlag("--upper <weight>", "for each asset"),
+    ...COLUMN_FLAGS,
+    new Option("--output <file.csv>", "write the weights"),
+    new Option("--plot <file.svg>", "draw the efficient frontier"),
+    new Option("--save <model.json>", "save the result"),
+  ],
   async run(job, [file]) {
     const { assets, returns } = await job.read(file, (data) => readReturns(job, needTable(data)));
     const series = assets.map((_, j) => Float64Array.from(returns, (row) => row[j]));

@@ -1,3 +1,4 @@
+import { Option } from "commander";
 import {
   type Completion,
   completedEntries,
@@ -98,13 +99,8 @@ export const predictCommand: Subcommand = {
   name: "predict",
   summary: "apply a saved model to new rows, whose columns are matched by name",
   example: "predict model.json new-houses.csv --output prices.csv",
-  define(command) {
-    command
-      .argument("<model>", "from --save")
-      .argument("<file>", 'the new rows; "-" is standard input')
-      .addOption(missingFlag())
-      .option("--output <file.csv>", "write the predictions, one for each row");
-  },
+  arguments: { "<model>": "from --save", "<file>": 'the new rows; "-" is standard input' },
+  flags: [missingFlag(), new Option("--output <file.csv>", "write the predictions, one for each row")],
   async run(job, [modelFile, file]) {
     const model = await job.within(modelFile, (bytes) =>
       loadModel<Result>(new TextDecoder(bytes[0] === 0xff ? "utf-16le" : "utf-8").decode(bytes)),

@@ -1,10 +1,10 @@
 // lasso, logistic, regress and subset.
 
-import { type Command, Option } from "commander";
+import { Option } from "commander";
 import { type L0Options, l0Regression, type RegressionOptions, regression } from "../../index";
 import type { LossName } from "../../models/regression/losses/table";
 import { lossNames, lossOf, lossParameters } from "../../models/regression/losses/table";
-import { addColumnFlags, numberFlag, pick } from "../flags";
+import { COLUMN_FLAGS, numberFlag, pick } from "../flags";
 import { describeFit, pathChart, validationChart } from "../render/regression";
 import type { Subcommand } from "../subcommand";
 import { misuse } from "../terminal";
@@ -13,16 +13,18 @@ import { readTrainingData } from "./training-data";
 type RegressionFlags = Omit<RegressionOptions, "loss"> &
   Pick<L0Options, "nonzeros"> & { loss?: string; targetFile?: string };
 
-function addSampleFlags(command: Command, plot: string): Command {
-  command
-    .argument("<file>", 'a table, a matrix or a LIBSVM file; "-" is standard input')
-    .option("--target <name>", "the column to predict, by name or position")
-    .option("--target-file <file>", "a file of one column to predict instead");
-  return addColumnFlags(command)
-    .addOption(numberFlag("--folds <count>", "for cross-validation (default: 10)"))
-    .option("--no-intercept", "fit no intercept")
-    .option("--save <model.json>", "save the model, for predict")
-    .option("--plot <file.svg>", plot);
+const SAMPLE_FILE = { "<file>": 'a table, a matrix or a LIBSVM file; "-" is standard input' };
+
+function sampleFlags(plot: string): Option[] {
+  return [
+    new Option("--target <name>", "the column to predict, by name or position"),
+    new Option("--target-file <file>", "a file of one column to predict instead"),
+    ...COLUMN_FLAGS,
+    numberFlag("--folds <count>", "for cross-validation (default: 10)"),
+    new Option("--no-intercept", "fit no intercept"),
+    new Option("--save <model.json>", "save the model, for predict"),
+    new Option("--plot <file.svg>", plot),
+  ];
 }
 
 function penalized(
@@ -36,15 +38,14 @@ function penalized(
     name,
     summary,
     example,
-    define(command) {
-      addSampleFlags(command, "draw the path, and any cross-validation curve")
-        .addOption(
-          numberFlag("--lambda <number>", "the weight of the penalty (default: by cross-validation)"),
-        )
-        .addOption(numberFlag("--l1-ratio <share>", "below 1, an elastic net"))
-        .option("--no-standardize", "penalize the coefficients on their own scale");
-      for (const flag of more) command.addOption(flag);
-    },
+    arguments: SAMPLE_FILE,
+    flags: [
+      ...sampleFlags("draw the path, and any cross-validation curve"),
+      numberFlag("--lambda <number>", "the weight of the penalty (default: by cross-validation)"),
+      numberFlag("--l1-ratio <share>", "below 1, an elastic net"),
+      new Option("--no-standardize", "penalize the coefficients on their own scale"),
+      ...more,
+    ],
     async run(job, [file]) {
       const { flags } = job;
       const chosen = (loss ?? flags.loss ?? "squared") as NonNullable<RegressionOptions["loss"]>;
@@ -109,14 +110,13 @@ export const regressionCommands: Subcommand<RegressionFlags>[] = [
     name: "subset",
     summary: "fit the best few features",
     example: "subset houses.csv --target price --nonzeros 3",
-    define(command) {
-      addSampleFlags(command, "draw the cross-validation curve")
-        .addOption(
-          numberFlag("--nonzeros <count>", "the most features to use (default: by cross-validation)"),
-        )
-        .addOption(numberFlag("--lambda <number>", "the price of each feature instead"))
-        .addOption(new Option("--loss <name>", "(default: squared)").choices(lossNames("subset")));
-    },
+    arguments: SAMPLE_FILE,
+    flags: [
+      ...sampleFlags("draw the cross-validation curve"),
+      numberFlag("--nonzeros <count>", "the most features to use (default: by cross-validation)"),
+      numberFlag("--lambda <number>", "the price of each feature instead"),
+      new Option("--loss <name>", "(default: squared)").choices(lossNames("subset")),
+    ],
     async run(job, [file]) {
       const { flags } = job;
       if (flags.plot && (flags.nonzeros ?? flags.lambda) !== undefined)

@@ -2,10 +2,12 @@
 
 import type { MatrixInput } from "../../index";
 import { type Coding, type Data, readTable, toDesign } from "../../io/index";
+import { dataColumns } from "../../io/table/table";
 import type { LossName } from "../../models/regression/losses/table";
 import { lossOf } from "../../models/regression/losses/table";
 import { pick } from "../flags";
 import type { Invocation } from "../invocation";
+import { formatNames } from "../render/text";
 import { misuse } from "../terminal";
 
 export interface TrainingData {
@@ -30,7 +32,7 @@ export async function readTrainingData(
       ? undefined
       : await job.within(targetFile, (bytes) => {
           const table = readTable(bytes, pick(job.flags, ["encoding", "decimal", "maxBytes"]));
-          const columns = table.columns.filter(({ isIndex }) => !isIndex);
+          const columns = dataColumns(table);
           if (columns.length > 1) throw misuse(`it has ${columns.length} columns; a target has one`);
           return { ...table, columns };
         });
@@ -44,11 +46,7 @@ export async function readTrainingData(
       checkLength(table.rows);
       if (!apart && target === undefined)
         throw misuse(
-          `name the column to predict with --target. The columns are ${table.columns
-            .filter(({ isIndex }) => !isIndex)
-            .slice(0, 30)
-            .map(({ name }) => name)
-            .join(", ")}`,
+          `name the column to predict with --target. The columns are ${formatNames(dataColumns(table))}`,
         );
       const columns = apart ? [...table.columns, { ...apart.columns[0], name: "(target)" }] : table.columns;
       const design = toDesign(

@@ -1,10 +1,11 @@
+import { Option } from "commander";
 import { type TrendOptions, trendFilter } from "../../index";
 import { type Table, toDesign, writeCsv } from "../../io/index";
 import { findColumn, placeOf, textAt } from "../../io/table/table";
 import { missingFlag, numberFlag, pick } from "../flags";
 import { type Invocation, needTable } from "../invocation";
 import { verdictOf } from "../render/messages";
-import { formatNumber, formatSome, printable } from "../render/text";
+import { formatNames, formatNumber, formatSome, printable } from "../render/text";
 import type { Subcommand } from "../subcommand";
 import { misuse } from "../terminal";
 
@@ -37,12 +38,7 @@ function readSeries(job: Invocation<TrendFlags>, table: Table) {
   );
   if (target === undefined && numeric.length !== 1)
     throw misuse(
-      `name the column of the series with --target. The columns of numbers are ${
-        numeric
-          .slice(0, 30)
-          .map(({ name }) => name)
-          .join(", ") || "none"
-      }`,
+      `name the column of the series with --target. The columns of numbers are ${formatNames(numeric) || "none"}`,
     );
   const column = target === undefined ? numeric[0] : findColumn(table, target);
   if (column.kind !== "number") throw misuse(column.problem as string);
@@ -70,21 +66,18 @@ export const trendCommand: Subcommand<TrendFlags> = {
   name: "trend",
   summary: "fit steps, lines or parabolas to a series, and find its knots",
   example: "trend temperatures.csv --target temp --positions year --plot trend.svg",
-  define(command) {
-    command
-      .argument("<file>", '"-" is standard input')
-      .option("--target <name>", "the column of the series (default: the only one of numbers)")
-      .option("--positions <name>", "a column of numbers or ISO dates (default: rows are evenly spaced)")
-      .addOption(numberFlag("--order <number>", "1 for steps, 2 for lines, 3 for parabolas (default: 2)"))
-      .addOption(
-        numberFlag("--lambda <number>", "more gives fewer knots (default: a hundredth of what leaves none)"),
-      )
-      .addOption(numberFlag("--budget <number>", "a bound on the sum of the changes instead"))
-      .addOption(missingFlag())
-      .option("--output <file.csv>", "write the series and its trend")
-      .option("--plot <file.svg>", "draw them")
-      .option("--save <model.json>", "save the result");
-  },
+  arguments: { "<file>": '"-" is standard input' },
+  flags: [
+    new Option("--target <name>", "the column of the series (default: the only one of numbers)"),
+    new Option("--positions <name>", "a column of numbers or ISO dates (default: rows are evenly spaced)"),
+    numberFlag("--order <number>", "1 for steps, 2 for lines, 3 for parabolas (default: 2)"),
+    numberFlag("--lambda <number>", "more gives fewer knots (default: a hundredth of what leaves none)"),
+    numberFlag("--budget <number>", "a bound on the sum of the changes instead"),
+    missingFlag(),
+    new Option("--output <file.csv>", "write the series and its trend"),
+    new Option("--plot <file.svg>", "draw them"),
+    new Option("--save <model.json>", "save the result"),
+  ],
   async run(job, [file]) {
     const { flags } = job;
     const { name, y, positions, axis, heading, labelAt } = await job.read(file, (data) =>

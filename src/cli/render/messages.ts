@@ -1,4 +1,5 @@
 import type { Result } from "../../index";
+import { flagOf } from "../../io/options";
 import { formatNumber, printable } from "./text";
 
 /** The line that ends every readable result. */
@@ -14,8 +15,5 @@ export function verdictOf({ status, iterations, certificate }: Result): string {
 export function forUsers(message: string): string {
   return printable(message)
     .replace(/\b\w+ \((--[^)]+)\)/g, "$1")
-    .replace(
-      /\b(maxIterations|timeLimit|l1Ratio|targetReturn|riskAversion)\b(?!")/g,
-      (name) => `--${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`,
-    );
+    .replace(/\b(maxIterations|timeLimit|l1Ratio|targetReturn|riskAversion)\b(?!")/g, flagOf);
 }

@@ -32,6 +32,12 @@ export function formatSome(header: string[], rows: (string | number)[][], most =
   );
 }
 
+/** The first few names, for a message. */
+export function formatNames(columns: readonly { name: string }[]): string {
+  const names = columns.slice(0, 30).map(({ name }) => name);
+  return names.join(", ");
+}
+
 /** Typed arrays become plain ones, and a number that JSON lacks becomes null. */
 export function formatJson(value: unknown): string {
   return JSON.stringify(value, (_, field) =>

@@ -1,13 +1,14 @@
 import type { Progress } from "../runtime/result";
+import { MinimandError } from "./errors";
 import {
+  type Checks,
   checkBoolean,
   checkChoice,
   checkFunction,
   checkInteger,
-  checkKeys,
   checkNonnegative,
   checkPositive,
-  optional,
+  readFields,
   wrongType,
 } from "./values";
 
@@ -35,38 +36,58 @@ export interface SolveOptions {
   onWarning?: (message: string) => void;
 }
 
-export const SOLVE_OPTIONS: readonly (keyof SolveOptions)[] = [
-  "tolerance",
-  "maxIterations",
-  "timeLimit",
-  "signal",
-  "onProgress",
-  "history",
-  "seed",
-  "backend",
-  "maxMemory",
-  "onWarning",
-];
+type Check = (name: string, value: unknown) => unknown;
 
-/** Checks the shared options of a call to `owner`, and that any others are among `own`. Returns a copy. */
+/** For an option whose check depends on the data, or on other options. */
+export const checkedLater: Check = () => {};
+
+export function integerFrom(least: number, most?: number): Check {
+  return (name, value) => checkInteger(name, value, least, most);
+}
+
+export function oneOf(choices: readonly string[]): Check {
+  return (name, value) => checkChoice(name, value, choices);
+}
+
+/** Lets one more value pass: Infinity for no limit, or null for the default. */
+export function allowing(extra: number | null, check: Check): Check {
+  return (name, value) => value === extra || check(name, value);
+}
+
+export const SOLVE_OPTIONS: Checks<SolveOptions> = /* @__PURE__ */ (() => ({
+  tolerance: checkNonnegative,
+  maxIterations: allowing(Infinity, integerFrom(0)),
+  timeLimit: allowing(Infinity, checkNonnegative),
+  signal(name: string, signal: AbortSignal) {
+    if (typeof signal?.aborted !== "boolean") throw wrongType(name, signal, "an AbortSignal");
+  },
+  onProgress: checkFunction,
+  history: checkBoolean,
+  seed: integerFrom(0, Number.MAX_SAFE_INTEGER),
+  backend: oneOf(["auto", "wasm", "js"]),
+  maxMemory: allowing(Infinity, checkPositive),
+  onWarning: checkFunction,
+}))();
+
+/** A checked copy of the options of a call to `owner`. `own` has the checks of those that are not shared, or just their names. */
 export function readOptions<O extends SolveOptions>(
   owner: string,
   given: O | undefined,
-  own: readonly string[],
+  own: Checks<Omit<NoInfer<O>, keyof SolveOptions>> | readonly string[],
 ): O {
-  const options = { ...checkKeys(owner, given, [...own, ...SOLVE_OPTIONS]) };
-  const { maxIterations, timeLimit, maxMemory, signal } = options;
-  optional("tolerance", options.tolerance, checkNonnegative);
-  if (maxIterations !== Infinity)
-    optional("maxIterations", maxIterations, (name, n) => checkInteger(name, n, 0));
-  if (timeLimit !== Infinity) optional("timeLimit", timeLimit, checkNonnegative);
-  if (maxMemory !== Infinity) optional("maxMemory", maxMemory, checkPositive);
-  if (signal !== undefined && typeof signal?.aborted !== "boolean")
-    throw wrongType("signal", signal, "an AbortSignal");
-  optional("onProgress", options.onProgress, checkFunction);
-  optional("onWarning", options.onWarning, checkFunction);
-  optional("history", options.history, checkBoolean);
-  optional("seed", options.seed, (name, seed) => checkInteger(name, seed, 0, Number.MAX_SAFE_INTEGER));
-  optional("backend", options.backend, (name, backend) => checkChoice(name, backend, ["auto", "wasm", "js"]));
-  return options;
+  const checks = Array.isArray(own) ? Object.fromEntries(own.map((name) => [name, checkedLater])) : own;
+  return readFields(owner, given, { ...checks, ...SOLVE_OPTIONS } as Checks<O>);
+}
+
+/** Refuses the first of these options that is given. `reason` follows its name in the message. */
+export function refuseOptions<O>(options: O, names: readonly (keyof O & string)[], reason: string): void {
+  const given = names.find((name) => options[name] !== undefined);
+  if (given) throw new MinimandError("incompatible", `${given} ${reason}`);
+}
+
+/** Refuses two or more of these options, which each do what `purpose` says. */
+export function checkAtMostOne<O>(options: O, names: readonly (keyof O & string)[], purpose: string): void {
+  const given = names.filter((name) => options[name] !== undefined);
+  if (given.length > 1)
+    throw new MinimandError("incompatible", `${given.join(" and ")} each ${purpose}; give only one`);
 }

@@ -7,7 +7,14 @@ import {
   readNonnegative,
   type VectorInput,
 } from "../../core/checks";
-import type { ConcaveSplit, Penalty, PenaltyOracle, PenaltyTraits, SetOracle } from "../../core/oracles";
+import type {
+  ConcaveSplit,
+  CoordinatePenalty,
+  Penalty,
+  PenaltyOracle,
+  PenaltyTraits,
+  SetOracle,
+} from "../../core/oracles";
 import type { Session } from "../../core/runtime";
 import { shrinkOntoSphere } from "../../sets/sphere";
 import { elasticNetTerms } from "./coordinate/elastic-net";
@@ -23,18 +30,18 @@ function tabledOracle(
   lambda: number,
   set?: SetOracle,
 ): PenaltyOracle {
-  const table = termsOf(session, { dimension: n, bounds: set?.bounds });
-  table.setLambda(lambda);
+  const newTable = (): CoordinatePenalty => {
+    const table = termsOf(session, { dimension: n, bounds: set?.bounds });
+    table.setLambda(lambda);
+    return table;
+  };
+  const table = newTable();
   const oracle: PenaltyOracle = {
     value: (x) => table.linearize(x, table.terms),
     prox: (out, z, step) => table.prox(out, z, step),
     gap: (x, gradient, lossGap) => table.gap(x, gradient, lossGap),
-    coordinates() {
-      // A table of its own, since the solver rescales and tightens it.
-      const copy = termsOf(session, { dimension: n, bounds: set?.bounds });
-      copy.setLambda(lambda);
-      return copy;
-    },
+    // A table of its own, since the solver rescales and tightens it.
+    coordinates: newTable,
   };
   if (table.isConvex) return oracle;
   const scores = session.vector(n);

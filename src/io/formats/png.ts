@@ -74,10 +74,8 @@ export function readPng(input: FileInput, options?: Pick<ReadOptions, "maxBytes"
   const bytes = essentials(source.bytes, source.options.maxBytes);
   if (bytes[28] === 1 && bytes[24] < 8)
     throw badFile("the PNG is interlaced with under 8 bits a sample. Save it without interlacing");
-  let [png, samples] = [
-    undefined as DecodedPng | undefined,
-    undefined as ReturnType<typeof samplesOf> | undefined,
-  ];
+  let png: DecodedPng;
+  let samples: ReturnType<typeof samplesOf>;
   try {
     png = decode(bytes, { checkCrc: true });
     samples = samplesOf(png);

@@ -23,7 +23,7 @@ import {
   whySuspect,
   whyUnusable,
 } from "./coding";
-import { type Column, findColumn, placeOf, type Table, textAt } from "./table";
+import { type Column, dataColumns, findColumn, placeOf, type Table, textAt } from "./table";
 
 /** A name in any letter case, or a position counted from 1, or from −1 at the end. */
 export type ColumnName = string | number;
@@ -119,11 +119,10 @@ function keptRows(
 }
 
 function assemble(coding: Coding, values: Float64Array[], rows: Int32Array): Coded["X"] {
-  const forEach = (visit: (i: number, j: number, value: number) => void): number => {
-    let cols = 0;
+  const forEach = (visit: (i: number, j: number, value: number) => void): void => {
     // In bands of rows, so that a dense matrix is written within the cache.
     for (let top = 0; top < rows.length; top += 1024) {
-      cols = 0;
+      let cols = 0;
       for (const [k, column] of coding.entries()) {
         const own = values[k];
         const skipped = "levels" in column ? column.levels.length - levelsCoded(column.levels).length : 0;
@@ -138,7 +137,6 @@ function assemble(coding: Coding, values: Float64Array[], rows: Int32Array): Cod
         cols += "levels" in column ? column.levels.length - skipped : 1;
       }
     }
-    return cols;
   };
   const cols = featuresOf(coding).length;
   if (cols <= 4 * coding.length || rows.length * cols <= 1e5) {
@@ -186,7 +184,7 @@ export function toDesign(table: Table, options?: TableOptions): Design {
       ),
   );
   const target = optional("target", checked.target, (_, name) => findColumn(table, name));
-  const used = [...new Set(chosen ?? table.columns.filter(({ isIndex }) => !isIndex))].filter((column) => {
+  const used = [...new Set(chosen ?? dataColumns(table))].filter((column) => {
     if (column === target || excluded.includes(column)) return false;
     if (categorical.includes(column)) return true;
     const [reason, suspicion] = [whyUnusable(column, table.rows), chosen ? undefined : whySuspect(column)];

@@ -55,6 +55,11 @@ export const foldName = (name: string): string =>
     .replace(/[\s_]+/g, " ")
     .trim();
 
+/** All but the row labels. */
+export function dataColumns({ columns }: Pick<Table, "columns">): Column[] {
+  return columns.filter(({ isIndex }) => !isIndex);
+}
+
 /** The column of this name, in any letter case; or else at this position, counted from 1, or from −1 at the end. */
 export function findColumn(
   { columns }: Pick<Table, "columns">,
@@ -70,7 +75,7 @@ export function findColumn(
     throw badFile(
       `${matches.length} columns are named ${show(name)}. Give its position instead, or rename them`,
     );
-  const named = columns.filter((column) => !column.isIndex);
+  const named = dataColumns({ columns });
   const position = allowsPosition && /^-?[1-9]\d*$/.test(String(name)) ? Number(name) : undefined;
   const column = matches[0] ?? (position && named.at(position > 0 ? position - 1 : position));
   if (column) return column;
@@ -156,8 +161,8 @@ export class ColumnBuilder {
     const { name, decimals, doubts } = this;
     const numbers = this.numbers.subarray(0, rows);
     const problems: [FirstOccurrence | undefined, string][] = [];
-    const later = (sightings: FirstOccurrence[]): FirstOccurrence | undefined =>
-      sightings.sort((a, b) => a.row - b.row)[1];
+    const later = (occurrences: FirstOccurrence[]): FirstOccurrence | undefined =>
+      occurrences.sort((a, b) => a.row - b.row)[1];
     problems.push(
       decimal
         ? [decimals[decimal === "." ? "," : "."], `is not a number with the decimal mark "${decimal}"`]
@@ -192,7 +197,8 @@ export class ColumnBuilder {
           : "text";
     const row = codes?.findIndex((code) => isWord[code]) ?? -1;
     if (codes && row >= 0) problems.push([{ row, text: texts[codes[row]] }, "is not a number"]);
-    const [sighting, complaint] = problems.find(([sighting]) => sighting && sighting.row < rows) ?? [];
+    const [occurrence, complaint] =
+      problems.find(([occurrence]) => occurrence && occurrence.row < rows) ?? [];
     return {
       name,
       kind,
@@ -200,8 +206,8 @@ export class ColumnBuilder {
       ...((words > 0 || kind !== "number") && { texts, codes }),
       ...(this.spellings.size > 0 && { spellings: this.spellings }),
       ...(known === "," ? { decimal: known } : !known && doubts["."] && { decimal: "guessed" as const }),
-      ...(sighting && {
-        problem: `${placeOf(places, sighting.row, name)}: ${show(sighting.text)} ${complaint}`,
+      ...(occurrence && {
+        problem: `${placeOf(places, occurrence.row, name)}: ${show(occurrence.text)} ${complaint}`,
       }),
     };
   }

@@ -1,6 +1,13 @@
 import { Vector } from "../../core/runtime";
 import { DenseMatrix } from "./dense-matrix";
-import { accumulateReflectors, givens, makeReflector, nearerEigenvalue, sortDescending } from "./orthogonal";
+import {
+  accumulateReflectors,
+  givens,
+  makeReflector,
+  nearerEigenvalue,
+  sortDescending,
+  unreducedBlocks,
+} from "./orthogonal";
 
 /**
  * Diagonalizes a symmetric tridiagonal matrix by implicit QR steps, and applies the rotations to the columns of
@@ -13,13 +20,7 @@ export function diagonalize(diagonal: Float64Array, beside: Float64Array, vector
     0,
   );
   const isNegligible = (i: number): boolean => !(Math.abs(e[i]) > 2 * Number.EPSILON * size);
-  for (let last = d.length - 1, budget = 50 * d.length; last > 0 && budget > 0; budget--) {
-    if (isNegligible(last - 1)) {
-      last--;
-      continue;
-    }
-    let first = last - 1;
-    while (first > 0 && !isNegligible(first - 1)) first--;
+  for (const [first, last] of unreducedBlocks(d.length, isNegligible)) {
     let lead = d[first] - nearerEigenvalue(d[last - 1], e[last - 1], d[last]);
     let bulge = e[first];
     for (let k = first; k < last; k++) {

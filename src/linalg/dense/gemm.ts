@@ -1,4 +1,4 @@
-import type { DenseMatrix } from "./dense-matrix";
+import { DenseMatrix } from "./dense-matrix";
 
 /** Block sizes that keep the packed left factor in the second-level cache. */
 const [BLOCK_ROWS, BLOCK_COLS, BLOCK_DEPTH] = [128, 512, 256];
@@ -55,4 +55,10 @@ export function gemm(
     }
     return out;
   });
+}
+
+/** alpha × the product, in new memory. */
+export function matrixProduct(form: Form, A: DenseMatrix, B: DenseMatrix, alpha = 1): DenseMatrix {
+  const [rows, cols] = [form === "A'B" ? A.cols : A.rows, form === "AB'" ? B.rows : B.cols];
+  return gemm(DenseMatrix.allocate(A.workspace, rows, cols), form, A, B, alpha);
 }

@@ -63,3 +63,19 @@ export function sortDescending(values: Float64Array, matrices: readonly DenseMat
     for (const matrix of matrices) matrix.rotate(i, largest, 0, 1);
   }
 }
+
+/**
+ * The blocks of a bidiagonal or tridiagonal matrix that still need a QR step, from the bottom up. The caller takes
+ * that step before asking for the next. `isSplit(i)` says whether the entry between rows i and i + 1 is negligible.
+ */
+export function* unreducedBlocks(
+  n: number,
+  isSplit: (i: number) => boolean,
+): Generator<[first: number, last: number]> {
+  for (let last = n - 1, budget = 50 * n; last > 0 && budget > 0; budget--) {
+    let first = last;
+    while (first > 0 && !isSplit(first - 1)) first--;
+    if (first === last) last--;
+    else yield [first, last];
+  }
+}

@@ -8,6 +8,7 @@ import {
   nearerEigenvalue,
   reflectColumns,
   sortDescending,
+  unreducedBlocks,
 } from "./orthogonal";
 
 /** A = left × diag(values) × right', with min(rows, cols) values, largest first. */
@@ -66,13 +67,7 @@ function diagonalizeBidiagonal(svd: Svd, e: Float64Array): void {
   const d = svd.values;
   const size = d.reduce((largest, entry, i) => Math.max(largest, Math.abs(entry) + Math.abs(e[i])), 0);
   const isNegligible = (x: number): boolean => !(Math.abs(x) > 2 * Number.EPSILON * size);
-  for (let last = d.length - 1, budget = 50 * d.length; last > 0 && budget > 0; budget--) {
-    if (isNegligible(e[last - 1])) {
-      last--;
-      continue;
-    }
-    let first = last - 1;
-    while (first > 0 && !isNegligible(e[first - 1])) first--;
+  for (const [first, last] of unreducedBlocks(d.length, (i) => isNegligible(e[i]))) {
     const zero = d.subarray(first, last).findIndex(isNegligible);
     if (zero >= 0) clearRow(svd, e, first + zero, last);
     else chaseBulge(svd, e, first, last);

@@ -1,6 +1,6 @@
 import type { Session, Vector } from "../../core/runtime";
 import { DenseMatrix } from "./dense-matrix";
-import { gemm } from "./gemm";
+import { gemm, matrixProduct } from "./gemm";
 import { Qr } from "./qr";
 import { svd } from "./svd";
 
@@ -22,7 +22,7 @@ export class TallProducts {
 
   /** X'Y, in new memory. */
   inner(x: Vector, y: Vector): DenseMatrix {
-    return gemm(this.square(), "AB'", this.wide(x), this.wide(y));
+    return matrixProduct("AB'", this.wide(x), this.wide(y));
   }
 
   /** sym(X'Y), in new memory. */

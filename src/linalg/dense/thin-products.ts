@@ -2,7 +2,7 @@ import type { Columns } from "../../core/oracles";
 import type { Session, Task } from "../../core/runtime";
 import { transposeOf } from "../input/load";
 import { DenseMatrix } from "./dense-matrix";
-import { gemm } from "./gemm";
+import { gemm, matrixProduct } from "./gemm";
 import { Qr } from "./qr";
 import { type Svd, svd } from "./svd";
 
@@ -49,11 +49,7 @@ export class ThinProducts {
       yield;
     }
     const small = svd(right);
-    return {
-      left: gemm(DenseMatrix.allocate(session.workspace, X.rows, width), "AB", left, small.right),
-      values: small.values,
-      right: small.left,
-    };
+    return { left: matrixProduct("AB", left, small.right), values: small.values, right: small.left };
   }
 }
 

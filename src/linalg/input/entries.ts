@@ -3,7 +3,7 @@
 import type { Columns } from "../../core/oracles";
 import type { Session } from "../../core/runtime";
 import type { CscMatrix } from "../sparse/csc-matrix";
-import { forEachEntry, loadMatrix } from "./load";
+import { forEachEntry, loadVisited } from "./load";
 import { type MatrixInput, readDense } from "./matrix-input";
 
 export interface Entries {
@@ -49,17 +49,9 @@ export function entriesOf(session: Session, load: () => Columns): Entries {
 }
 
 export function loadEntries(session: Session, { rows, cols, row, col, data }: Entries): CscMatrix {
-  const forEach = (visit: (i: number, j: number, value: number) => void): void => {
+  return loadVisited(session, { rows, cols }, data.length, (visit) => {
     for (let e = 0; e < data.length; e++) visit(row[e], col[e], data[e]);
-  };
-  return loadMatrix(session, {
-    name: "",
-    rows,
-    cols,
-    sparse: true,
-    entries: data.length,
-    forEach,
-  }) as CscMatrix;
+  });
 }
 
 /** out += Ax */

@@ -140,6 +140,16 @@ export function loadMatrix(session: Session, source: MatrixSource): Columns {
   return source.sparse ? loadSparse(session, source) : loadDense(session, source);
 }
 
+/** The sparse matrix of the `entries` that `forEach` visits. It is called twice. */
+export function loadVisited(
+  session: Session,
+  { rows, cols }: { rows: number; cols: number },
+  entries: number,
+  forEach: SparseSource["forEach"],
+): CscMatrix {
+  return loadSparse(session, { name: "", rows, cols, sparse: true, entries, forEach });
+}
+
 /** The stored entries, in the same memory. */
 export function entriesIn({ workspace }: Session, { values, entries }: Columns): Vector {
   return new Vector(workspace, values, entries);
@@ -161,9 +171,9 @@ export function forEachEntry(
 export function transposeOf(session: Session, matrix: Columns): Columns {
   if (matrix instanceof DenseMatrix) return matrix.transpose();
   const { rows, cols, entries } = matrix;
-  const forEach: SparseSource["forEach"] = (visit) =>
-    forEachEntry(session, matrix, (i, j, value) => visit(j, i, value));
-  return loadSparse(session, { name: "", rows: cols, cols: rows, sparse: true, entries, forEach });
+  return loadVisited(session, { rows: cols, cols: rows }, entries, (visit) =>
+    forEachEntry(session, matrix, (i, j, value) => visit(j, i, value)),
+  );
 }
 
 export function loadAsDense(session: Session, source: MatrixSource): DenseMatrix {

@@ -149,18 +149,10 @@ export class Convolver {
         transform.forward(z);
         // The product with the spectrum, or in the forward direction with its conjugate.
         const sign = isTransposed ? 1 : -1;
-        session.kernels.addProducts(
-          product.re.product(z.im, spectrum.im).scale(-sign).ptr,
-          z.re.ptr,
-          spectrum.re.ptr,
-          size,
-        );
-        session.kernels.addProducts(
-          product.im.product(z.re, spectrum.im).scale(sign).ptr,
-          z.im.ptr,
-          spectrum.re.ptr,
-          size,
-        );
+        const addProduct = (out: Vector, x: Vector): void =>
+          session.kernels.addProducts(out.ptr, x.ptr, spectrum.re.ptr, size);
+        addProduct(product.re.product(z.im, spectrum.im).scale(-sign), z.re);
+        addProduct(product.im.product(z.re, spectrum.im).scale(sign), z.im);
         transform.backward(product);
         result
           .fill(0)

@@ -1,7 +1,7 @@
 import { MinimandError } from "../../core/checks";
 import type { Session, Vector } from "../../core/runtime";
 import { DenseMatrix } from "../dense/dense-matrix";
-import { gemm } from "../dense/gemm";
+import { matrixProduct } from "../dense/gemm";
 import { loadMatrix } from "../input/load";
 import type { MatrixSource } from "../input/matrix-input";
 import { measureColumns } from "../input/moments";
@@ -44,7 +44,7 @@ export class Covariance {
     if (!Number.isFinite(this.trace))
       throw new MinimandError("out-of-range", `the squares of ${source.name} overflow; rescale it`);
     if (X instanceof DenseMatrix && cols <= rows) {
-      const C = gemm(DenseMatrix.allocate(session.workspace, cols, cols), "A'B", X, X, 1 / divisor);
+      const C = matrixProduct("A'B", X, X, 1 / divisor);
       this.apply = (out, x) => C.apply(out, x);
     } else {
       const scores = session.vector(rows);

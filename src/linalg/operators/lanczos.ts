@@ -7,6 +7,11 @@ import { Qr } from "../dense/qr";
 /** out = S x, for a symmetric S. */
 export type SymmetricMap = (out: Vector, x: Vector) => unknown;
 
+/** x ↦ A'Ax, which leaves Ax in `image`. */
+export function normalMap(A: LinearOperator, image: Vector): SymmetricMap {
+  return (out, x) => A.applyTransposed(out, A.apply(image, x));
+}
+
 const MAX_RESTARTS = 60;
 
 /** The most basis vectors to keep: up to 96, within about 16 MB. */
@@ -89,7 +94,7 @@ export function* largestSingularPair(
     };
     return yield* largestSingularPair(session, transposed, right, left);
   }
-  yield* largestEigenpair(session, (out, x) => A.applyTransposed(out, A.apply(left, x)), right);
+  yield* largestEigenpair(session, normalMap(A, left), right);
   const value = A.apply(left, right).normalize();
   if (value === 0) left.fill(0).set(0, 1);
   return value;

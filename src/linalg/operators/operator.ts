@@ -12,7 +12,7 @@ import type { LinearOperator, Operator } from "../../core/oracles";
 import { finish, type Session } from "../../core/runtime";
 import { loadMatrix } from "../input/load";
 import { type MatrixInput, readMatrixSource } from "../input/matrix-input";
-import { eigenvalueBound } from "./lanczos";
+import { eigenvalueBound, normalMap } from "./lanczos";
 
 export type OperatorInput = MatrixInput | Operator;
 
@@ -82,8 +82,7 @@ export function identityOperator(n: number): LinearOperator {
 
 /** An upper bound on ‖A‖². */
 export function squaredNormBound(session: Session, A: LinearOperator): number {
-  return session.workspace.withScratch(() => {
-    const image = session.vector(A.rows);
-    return finish(eigenvalueBound(session, A.cols, (out, x) => A.applyTransposed(out, A.apply(image, x))));
-  });
+  return session.workspace.withScratch(() =>
+    finish(eigenvalueBound(session, A.cols, normalMap(A, session.vector(A.rows)))),
+  );
 }

@@ -1,4 +1,4 @@
-import { checkNonnegative, optional, readOptions, type SolveOptions } from "../../core/checks";
+import { checkNonnegative, readOptions, type SolveOptions } from "../../core/checks";
 import {
   converge,
   type Job,
@@ -60,11 +60,9 @@ function denoiser(session: Session, image: Planes, lambda: number, { maxIteratio
 }
 
 function plan(given: ImageInput, givenOptions?: DenoiseOptions): Job<Restoration> {
-  const options = readOptions("denoiseTv", givenOptions, ["lambda"]);
+  const options = readOptions("denoiseTv", givenOptions, { lambda: checkNonnegative });
   const image = readImage("image", given, options.maxMemory);
-  const lambda =
-    optional("lambda", options.lambda, checkNonnegative) ??
-    0.8 * estimateNoise(image) * Math.sqrt(image.channels);
+  const lambda = options.lambda ?? 0.8 * estimateNoise(image) * Math.sqrt(image.channels);
   const n = image.data.length;
   return {
     options,

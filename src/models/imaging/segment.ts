@@ -1,4 +1,5 @@
 import {
+  checkedLater,
   checkInteger,
   checkKeys,
   checkList,
@@ -7,6 +8,7 @@ import {
   MinimandError,
   optional,
   readOptions,
+  refuseOptions,
   type SolveOptions,
 } from "../../core/checks";
 import type { Columns, Method } from "../../core/oracles";
@@ -14,7 +16,7 @@ import { type Job, type Outcome, type Result, type Session, type Solving, worseO
 import { solving } from "../../core/runtime/entry";
 import { sumOf } from "../../functions/calculus/smooth-calculus";
 import { doubleWell, storedQuadratic } from "../../functions/losses/ginzburg-landau";
-import { loadMatrix } from "../../linalg/input/load";
+import { loadVisited } from "../../linalg/input/load";
 import type { MatrixInput } from "../../linalg/input/matrix-input";
 import { convexSplitting } from "../../methods/nonconvex/convex-splitting";
 import { planMinimize } from "../../solve/minimize/minimize";
@@ -83,42 +85,36 @@ function loadStiffness(
   graph: Graph,
   degrees: Float64Array,
   epsilon: number,
-  pins: Float64Array,
+  fidelities: Float64Array,
 ): Columns {
   const { nodes, edges } = graph;
-  const forEach = (visit: (i: number, j: number, value: number) => void): void => {
-    for (let i = 0; i < nodes; i++) visit(i, i, 2 * epsilon * degrees[i] + pins[i]);
+  return loadVisited(session, { rows: nodes, cols: nodes }, nodes + 2 * edges, (visit) => {
+    for (let i = 0; i < nodes; i++) visit(i, i, 2 * epsilon * degrees[i] + fidelities[i]);
     graph.forEach((i, j, weight) => {
       visit(i, j, -2 * epsilon * weight);
       visit(j, i, -2 * epsilon * weight);
     });
-  };
-  return loadMatrix(session, {
-    name: "graph",
-    rows: nodes,
-    cols: nodes,
-    sparse: true,
-    entries: nodes + 2 * edges,
-    forEach,
   });
 }
 
 function plan(problem: SegmentProblem, givenOptions?: SegmentOptions): Job<Segmentation> {
-  const options = readOptions("segment", givenOptions, ["sigma", "epsilon", "fidelity", "method"]);
+  const options = readOptions("segment", givenOptions, {
+    sigma: checkPositive,
+    epsilon: checkPositive,
+    fidelity: checkPositive,
+    method: checkedLater,
+  });
   const given = checkKeys("the problem", problem, ["image", "graph", "seeds"], "part");
   if ((given.image === undefined) === (given.graph === undefined))
     throw new MinimandError(
       given.image ? "incompatible" : "invalid-type",
       "segment needs image or graph, and not both",
     );
-  const [sigma, epsilon = 30, fidelity] = (["sigma", "epsilon", "fidelity"] as const).map((name) =>
-    optional(name, options[name], checkPositive),
-  );
+  const { sigma, epsilon = 30, fidelity } = options;
   const image = optional("image", given.image, (name, picture) =>
     readImage(name, picture, options.maxMemory),
   );
-  if (sigma && !image)
-    throw new MinimandError("incompatible", "sigma is for an image; a graph has its weights already");
+  if (!image) refuseOptions(options, ["sigma"], "is for an image; a graph has its weights already");
   const graph = image ? imageGraph(image, sigma) : readGraph("graph", given.graph as MatrixInput);
   const { nodes, edges } = graph;
   const seeds = readSeeds(given.seeds, nodes, image?.cols);

@@ -1,6 +1,6 @@
 import {
+  checkAtMostOne,
   checkInteger,
-  MinimandError,
   optional,
   readVector,
   type SolveOptions,
@@ -37,12 +37,8 @@ export interface Frontier extends Result {
 function plan(problem: FrontierProblem, given?: SolveOptions): Job<Frontier> {
   const [options, assets] = readAssets("efficientFrontier", problem, given, ["points", "targetReturns"]);
   const points = optional("points", options.points, (name, count) => checkInteger(name, count, 2, 1e6));
-  const listed = optional("targetReturns", options.targetReturns, (name, list) => readVector(name, list));
-  if (points && listed)
-    throw new MinimandError(
-      "incompatible",
-      "points and targetReturns each choose the returns; give only one",
-    );
+  const listed = optional("targetReturns", options.targetReturns, readVector);
+  checkAtMostOne(options, ["points", "targetReturns"], "choose the returns");
   return {
     options,
     footprint: marketFootprint(assets),
@@ -64,11 +60,7 @@ function plan(problem: FrontierProblem, given?: SolveOptions): Job<Frontier> {
         const outcome = yield* optimizer.pursue({
           targetReturn: listed ? listed[k] : k === 0 ? undefined : first + ((last - first) * k) / (count - 1),
         });
-        portfolios.push({
-          ...optimizer.holdings(),
-          returnRange: [...returnRange],
-          ...reporter.entry(outcome),
-        });
+        portfolios.push({ ...optimizer.holdings(), ...reporter.entry(outcome) });
         worst = worseOf(worst, outcome);
       }
       const status = portfolios.length < count ? session.interruption() : undefined;

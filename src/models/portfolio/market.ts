@@ -25,6 +25,7 @@ import {
 } from "../../linalg/input/matrix-input";
 import { checkSquare, loadSymmetric } from "../../linalg/input/symmetric";
 import { largestEigenpair } from "../../linalg/operators/lanczos";
+import { loadBox } from "../../sets/box";
 import { budgetOracle } from "../../sets/capped-simplex";
 
 /** The weights add up to 1. */
@@ -50,15 +51,10 @@ export function readAssets<P extends Assets>(
   given: SolveOptions | undefined,
   own: readonly string[],
 ): [P & SolveOptions, CheckedAssets] {
+  const shared = Object.keys(SOLVE_OPTIONS);
   const fields = ["mean", "covariance", "lower", "upper", ...own];
-  const options = readOptions<P & SolveOptions>(
-    owner,
-    {
-      ...checkKeys(owner, problem, [...fields, ...SOLVE_OPTIONS]),
-      ...checkKeys(owner, given, SOLVE_OPTIONS),
-    },
-    fields,
-  );
+  const merged = { ...checkKeys(owner, problem, [...fields, ...shared]), ...checkKeys(owner, given, shared) };
+  const options = readOptions<P & SolveOptions>(owner, merged, fields);
   const covariance = checkSquare(readMatrixSource("covariance", options.covariance));
   const { lower = 0, upper } = options;
   return [
@@ -98,7 +94,7 @@ export class Market {
     this.excess = session.vectorOf(mean);
     this.averageReturn = mean[0] + this.excess.shift(-mean[0]).sum() / n;
     this.excess.load(mean).shift(-this.averageReturn);
-    this.bounds = { lower: session.vectorOf(bounds.lower), upper: session.vectorOf(bounds.upper) };
+    this.bounds = loadBox(session, bounds);
 
     const [least, most] = [this.bounds.lower.sum(), this.bounds.upper.sum()];
     this.conflict =

@@ -29,6 +29,8 @@ export interface Holdings {
   weights: Float64Array;
   variance: number;
   expectedReturn: number;
+  /** The least and the greatest expected return that the bounds allow. */
+  returnRange: [number, number];
 }
 
 /** The bounds drawn in as far as still leaves a portfolio, so that a huge one cannot swamp the budget in rounding. */
@@ -92,6 +94,7 @@ export class PortfolioSolver implements Solver {
       weights: x.toArray(),
       variance: this.varianceOf(x),
       expectedReturn: x.dot(this.market.excess) + this.market.averageReturn,
+      returnRange: [...this.market.returnRange],
     };
   }
 

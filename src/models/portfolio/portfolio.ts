@@ -1,8 +1,8 @@
 import {
   brief,
+  checkAtMostOne,
   checkFinite,
   checkPositive,
-  MinimandError,
   optional,
   type SolveOptions,
 } from "../../core/checks";
@@ -18,20 +18,13 @@ export interface PortfolioProblem extends Assets, SolveOptions {
   riskAversion?: number;
 }
 
-export interface Portfolio extends Result, Holdings {
-  /** The least and the greatest expected return that the bounds allow. */
-  returnRange: [number, number];
-}
+export interface Portfolio extends Result, Holdings {}
 
 function plan(problem: PortfolioProblem, given?: SolveOptions): Job<Portfolio> {
   const [options, assets] = readAssets("portfolio", problem, given, ["targetReturn", "riskAversion"]);
   const targetReturn = optional("targetReturn", options.targetReturn, checkFinite);
   const riskAversion = optional("riskAversion", options.riskAversion, checkPositive);
-  if (targetReturn !== undefined && riskAversion !== undefined)
-    throw new MinimandError(
-      "incompatible",
-      "targetReturn and riskAversion each choose the portfolio; give only one",
-    );
+  checkAtMostOne(options, ["targetReturn", "riskAversion"], "choose the portfolio");
   return {
     options,
     footprint: marketFootprint(assets),
@@ -43,11 +36,7 @@ function plan(problem: PortfolioProblem, given?: SolveOptions): Job<Portfolio> {
           `targetReturn is ${brief(targetReturn ?? 0, 6)}, below that of the portfolio of least variance, which has more return for less risk. Leave targetReturn out to get it.`,
         );
       }
-      return {
-        ...optimizer.holdings(),
-        returnRange: optimizer.market.returnRange,
-        ...report(session, outcome, PORTFOLIO_METHOD),
-      };
+      return { ...optimizer.holdings(), ...report(session, outcome, PORTFOLIO_METHOD) };
     },
   };
 }

@@ -8,6 +8,7 @@ import { type MatrixInput, readMatrixSource } from "../../linalg/input/matrix-in
 import { InverseScaleSpace } from "../../methods/active-set/inverse-scale-space";
 import type { BilevelMethod } from "../../methods/bilevel/italex";
 import { planBilevel } from "../../solve/bilevel/minimize-bilevel";
+import { mapJob } from "../compose";
 
 export interface BasisPursuitOptions extends SolveOptions {
   /** Such as `italex()`, which stores no factor. By default an exact active-set method. */
@@ -24,13 +25,10 @@ function plan(A: MatrixInput, b: VectorInput, given?: BasisPursuitOptions): Job<
   const options = readOptions("basisPursuit", given, ["method"]);
   if (options.method) {
     const job = planBilevel({ inner: { smooth: leastSquares(A, b) }, outer: l1Norm() }, options);
-    return {
-      ...job,
-      *run(session) {
-        const { innerObjective, target, lowerBound, curve, ...result } = yield* job.run(session);
-        return { error: Math.sqrt(2 * innerObjective), ...result };
-      },
-    };
+    return mapJob(job, ({ innerObjective, target, lowerBound, curve, ...result }) => ({
+      error: Math.sqrt(2 * innerObjective),
+      ...result,
+    }));
   }
   const source = readMatrixSource("A", A);
   const targets = readTargets("b", b, source);

@@ -5,6 +5,7 @@ import type { Method, Smooth } from "../../core/oracles";
 import type { Job, Result } from "../../core/runtime";
 import { simplex } from "../../sets/simplex";
 import { planMinimize } from "../../solve/minimize/minimize";
+import { mapJob } from "../compose";
 
 export interface WeightsOptions extends SolveOptions {
   /** Any method that `minimize` can use on a simplex. */
@@ -24,16 +25,7 @@ export function planWeights(
   preferred: Method,
   given?: WeightsOptions,
 ): Job<Weights> {
-  const job = planMinimize(
-    { smooth, set: simplex() },
-    readOptions(owner, given, ["method", "x0"]),
-    preferred,
-  );
-  return {
-    ...job,
-    *run(session) {
-      const { x, activeSet: _, ...result } = yield* job.run(session);
-      return { weights: x, ...result };
-    },
-  };
+  const options = readOptions(owner, given, ["method", "x0"]);
+  const job = planMinimize({ smooth, set: simplex() }, options, preferred);
+  return mapJob(job, ({ x, activeSet: _, ...result }) => ({ weights: x, ...result }));
 }

@@ -1,9 +1,10 @@
 import { MinimandError } from "../../core/checks";
 import type { Box, Columns, RowLoss } from "../../core/oracles";
 import type { Session, Vector } from "../../core/runtime";
-
+import type { CoordinatePenaltyOf } from "../../functions/penalties/coordinate/table";
 import { isNearlyCentred, loadMatrix, loadMeasured } from "../../linalg/input/load";
 import { measureColumns } from "../../linalg/input/moments";
+import type { LinearProblem } from "../../methods/coordinate/problem";
 import type { RegressionData } from "./data";
 import type { LinearModel } from "./types";
 
@@ -25,7 +26,7 @@ export class DesignMatrix {
   readonly scales: Vector;
   readonly factors: Vector | undefined;
   /** On the standardized coefficients. */
-  readonly bounds: Box | undefined;
+  private readonly bounds: Box | undefined;
   readonly y: Vector;
   private readonly yShift: number;
   private readonly shifts: Vector;
@@ -63,8 +64,17 @@ export class DesignMatrix {
     return this.data.response.lossOf(y, scaled);
   }
 
-  /** Standardizes for the rows that a loss weighs. Another fold's loss may follow. */
-  standardizeFor({ weights }: RowLoss): void {
+  /** The mean loss with these weights, plus a penalty. It standardizes for them, which ends any earlier problem's use. */
+  problemFor(weights: Float64Array | undefined, termsOf: CoordinatePenaltyOf): LinearProblem {
+    const { session, matrix, factors, bounds, data } = this;
+    const loss = this.lossWith(weights);
+    this.standardizeFor(loss);
+    const penalty = termsOf(session, { dimension: matrix.cols, factors, bounds, multiplier: matrix.rows });
+    penalty.setNorms(this.norms);
+    return { design: matrix, loss, penalty, hasIntercept: data.hasIntercept, unit: 1 / matrix.rows };
+  }
+
+  private standardizeFor({ weights }: RowLoss): void {
     const { shifts, scales, norms, means, squares, bounds, data } = this;
     const { values, starts, rows, cols } = this.matrix;
     if (weights || !this.isMeasured) measureColumns(means, squares, this.matrix, { weights, centre: true });

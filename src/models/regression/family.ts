@@ -1,6 +1,6 @@
 // From the names of a loss and a penalty to the things themselves.
 
-import { checkChoice, checkKind, MinimandError } from "../../core/checks";
+import { checkChoice, checkKind, MinimandError, refuseOptions } from "../../core/checks";
 import { foldedConcaveTerms, readGamma } from "../../functions/penalties/coordinate/folded-concave";
 import { groupTerms } from "../../functions/penalties/coordinate/group-norms";
 import { checkBoundsHoldZero, readGroups } from "../../functions/penalties/coordinate/groups";
@@ -72,14 +72,10 @@ export function readFamily(
     groups: penalty === "group",
     ...Object.fromEntries(lossParameters().map((name) => [name, name === loss.parameter?.name])),
   };
-  for (const [name, isUsed] of Object.entries(applies)) {
-    if (!isUsed && Reflect.get(options, name) !== undefined) {
-      throw new MinimandError(
-        "incompatible",
-        `${name} has no meaning for the loss "${lossName}" with the penalty "${penalty}"`,
-      );
-    }
-  }
+  const unused = Object.entries(applies).flatMap(([name, isUsed]) =>
+    isUsed ? [] : [name as keyof FamilyOptions],
+  );
+  refuseOptions(options, unused, `has no meaning for the loss "${lossName}" with the penalty "${penalty}"`);
 
   const data = readRegressionData(X, y, options, lossName, loss);
   if (penalty === "group") return [data, groupRegularizer(groups, data)];

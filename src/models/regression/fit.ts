@@ -1,4 +1,4 @@
-import { brief, checkNonnegative, checkShare, MinimandError, optional } from "../../core/checks";
+import { brief, checkNonnegative, checkShare, optional, refuseOptions } from "../../core/checks";
 import type { Job } from "../../core/runtime";
 import { elasticNetTerms } from "../../functions/penalties/coordinate/elastic-net";
 import { DESIGN_OPTIONS, type RegressionData } from "./data";
@@ -39,33 +39,18 @@ export function planFit(
       options,
       footprint: data.X,
       *run(session) {
-        const { fitter, validation, outcome } = yield* validate(
-          session,
-          new DesignMatrix(session, data),
-          regularizer,
-          search,
-        );
-        return { ...fitter.answer(validation.bestLambda, outcome), validation };
+        const { fit, validation } = yield* validate(session, data, regularizer, search);
+        return { ...fit, validation };
       },
     };
   }
 
-  const unused = FOLD_OPTIONS.find((name) => options[name] !== undefined);
-  if (unused)
-    throw new MinimandError(
-      "incompatible",
-      `${unused} is for choosing lambda by cross-validation, but lambda is given`,
-    );
+  refuseOptions(options, FOLD_OPTIONS, "is for choosing lambda by cross-validation, but lambda is given");
   return {
     options,
     footprint: data.X,
     *run(session) {
-      const fitter = yield* new Fitter(
-        session,
-        new DesignMatrix(session, data),
-        regularizer,
-        data.weights,
-      ).start();
+      const fitter = yield* new Fitter(session, new DesignMatrix(session, data), regularizer).start();
       fitter.prepareFor(1);
       const outcome = yield* fitter.fitAt(lambda);
       const { lambdaMax } = fitter;

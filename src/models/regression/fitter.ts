@@ -26,7 +26,7 @@ export interface Regularizer {
 }
 
 /** A λ at which every penalized coefficient is zero, or for ridge too small to matter. */
-const OVERWHELMING = 1e100;
+const HUGE_LAMBDA = 1e100;
 
 /** Fits one weighting of the rows at any sequence of λ, each fit starting from the last. */
 export class Fitter {
@@ -41,25 +41,9 @@ export class Fitter {
     private readonly session: Session,
     private readonly design: DesignMatrix,
     private readonly regularizer: Regularizer,
-    weights: Float64Array | undefined,
+    weights: Float64Array | undefined = design.data.weights,
   ) {
-    const { matrix, factors, bounds, data } = design;
-    const loss = design.lossWith(weights);
-    design.standardizeFor(loss);
-    const penalty = regularizer.termsOf(session, {
-      dimension: matrix.cols,
-      factors,
-      bounds,
-      multiplier: matrix.rows,
-    });
-    penalty.setNorms(design.norms);
-    this.solver = new CoordinateSolver(session, {
-      design: matrix,
-      loss,
-      penalty,
-      hasIntercept: data.hasIntercept,
-      unit: 1 / matrix.rows,
-    });
+    this.solver = new CoordinateSolver(session, design.problemFor(weights, regularizer.termsOf));
     this.limits = limitsOf(session, COORDINATE_LIMITS);
   }
 
@@ -74,7 +58,7 @@ export class Fitter {
 
   /** Fits the unpenalized columns alone, which determines `lambdaMax`. */
   *start(): Task<this> {
-    if (this.design.data.factors?.includes(0)) yield* this.solve(OVERWHELMING, this.limits);
+    if (this.design.data.factors?.includes(0)) yield* this.solve(HUGE_LAMBDA, this.limits);
     this.criticalLambda = this.solver.criticalLambda();
     this.lastLambda = this.criticalLambda;
     return this;
@@ -115,8 +99,9 @@ export class Fitter {
   private stagesTo(lambda: number): number[] {
     const { design, penalty } = this.solver.problem;
     if (!penalty.isConvex) return continuation(this.lastLambda, lambda, FOLDED_RATIO);
-    const isCrowded = design.cols > design.rows && lambda > 0 && (this.regularizer.fields.l1Ratio ?? 1) > 0.5;
-    return isCrowded
+    const mayFillRows =
+      design.cols > design.rows && lambda > 0 && (this.regularizer.fields.l1Ratio ?? 1) > 0.5;
+    return mayFillRows
       ? continuation(Math.min(this.lastLambda, this.criticalLambda / 20), 2 * lambda, 0.4)
       : [];
   }

@@ -19,7 +19,7 @@ export const GRID_OPTIONS: readonly (keyof GridOptions)[] = ["lambdas", "lambdaC
 export type LambdaGrid = (first: number) => Float64Array;
 
 export function readGrid(options: GridOptions, { rows, cols }: MatrixSource): LambdaGrid {
-  const lambdas = optional("lambdas", options.lambdas, (name, list) => readNonnegative(name, list));
+  const lambdas = optional("lambdas", options.lambdas, readNonnegative);
   const count = optional("lambdaCount", options.lambdaCount, (name, n) => checkInteger(name, n, 1, 100_000));
   const ratio = optional("lambdaMinRatio", options.lambdaMinRatio, (name, x) =>
     checkNumber(name, x, "above 0 and below 1", (r) => r > 0 && r < 1),

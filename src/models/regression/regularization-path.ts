@@ -33,12 +33,7 @@ function plan(
     options,
     footprint: data.X,
     *run(session) {
-      const fitter = yield* new Fitter(
-        session,
-        new DesignMatrix(session, data),
-        regularizer,
-        data.weights,
-      ).start();
+      const fitter = yield* new Fitter(session, new DesignMatrix(session, data), regularizer).start();
       const lambdas = grid(fitter.firstLambda);
       fitter.prepareFor(lambdas.length);
       const reached: RegressionFit[] = [];

@@ -1,4 +1,5 @@
 import {
+  checkAtMostOne,
   checkChoice,
   checkInteger,
   checkKind,
@@ -85,12 +86,7 @@ function plan(X: MatrixInput, y: ArrayLike<Label>, given?: L0Options): Job<L0Fit
   const lambda = optional("lambda", options.lambda, checkNonnegative);
   const nonzeros = optional("nonzeros", options.nonzeros, (name, k) => checkInteger(name, k, 0));
   const restarts = optional("restarts", options.restarts, (name, k) => checkInteger(name, k, 0));
-  const choices = (["nonzeros", "lambda", "folds"] as const).filter((name) => options[name] !== undefined);
-  if (choices.length > 1)
-    throw new MinimandError(
-      "incompatible",
-      `${choices.join(" and ")} each decide the number of columns; give only one`,
-    );
+  checkAtMostOne(options, ["nonzeros", "lambda", "folds"], "decide the number of columns");
   const folds = (nonzeros ?? lambda) === undefined ? readFolds(options, data) : undefined;
 
   const { rows, cols } = data.X;

@@ -23,25 +23,18 @@ export class Refitter {
     readonly design: DesignMatrix,
     weights: Float64Array | undefined,
   ) {
-    const { matrix, bounds, data } = design;
-    const loss = design.lossWith(weights);
-    design.standardizeFor(loss);
+    const { matrix, data } = design;
+    // The penalty stays at λ = 0, and only holds the bounds.
+    const problem = design.problemFor(weights, elasticNetTerms(1));
+    const { loss, penalty } = problem;
     this.loss = loss;
-    const penalty = elasticNetTerms(1)(session, { dimension: matrix.cols, bounds });
-    penalty.setNorms(design.norms);
     this.lower = penalty.terms.lower.clone();
     this.upper = penalty.terms.upper.clone();
     this.fixed = [...(data.factors?.keys() ?? [])].filter((j) => data.factors?.[j] === 0);
     this.slopes = session.vector(matrix.rows);
     // The solver takes its scale from the null model, where the true loss may be flat.
     if (loss.smoothing?.isRelaxed === false) loss.smoothing.isRelaxed = true;
-    this.solver = new CoordinateSolver(session, {
-      design: matrix,
-      loss,
-      penalty,
-      hasIntercept: data.hasIntercept,
-      unit: 1 / matrix.rows,
-    });
+    this.solver = new CoordinateSolver(session, problem);
   }
 
   /** The counted columns that w uses. */

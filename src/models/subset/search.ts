@@ -132,7 +132,7 @@ export class SubsetSearch implements Solver {
   private *descend(): Generator<Step | undefined, void, undefined> {
     const { refitter } = this;
     const { loss, design, solver } = refitter;
-    const longShots = loss.isSquared && !design.bounds ? 0 : LONG_SHOTS;
+    const longShots = loss.isSquared && !design.data.bounds ? 0 : LONG_SHOTS;
     const net = (move: SupportChange): number =>
       move.change + this.priceOf(this.after(move) ?? []) - this.priceOf(this.support);
     while (!this.localOptima.has(this.support.join())) {

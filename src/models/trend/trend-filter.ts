@@ -1,11 +1,14 @@
 import {
-  checkInteger,
+  allowing,
+  checkedLater,
   checkList,
   checkNonnegative,
   checkPositive,
+  integerFrom,
   MinimandError,
   optional,
   readOptions,
+  refuseOptions,
   type SolveOptions,
   type VectorInput,
 } from "../../core/checks";
@@ -28,6 +31,7 @@ import { Differences } from "../../linalg/operators/differences";
 import { TrendBarrier } from "../../methods/interior-point/trend-barrier";
 import { readPositions, trendBall } from "../../sets/unbounded";
 import { type MinimizeResult, planMinimize } from "../../solve/minimize/minimize";
+import { boundSmooth, mapJob } from "../compose";
 import { Detrended, readSeries } from "./series";
 
 export interface TrendOptions extends SolveOptions {
@@ -83,25 +87,22 @@ function fromAtoms({ activeSet, ...result }: MinimizeResult): Trend {
 }
 
 function plan(given: VectorInput | readonly (number | null)[], givenOptions: TrendOptions): Job<Trend> {
-  const options = readOptions("trendFilter", givenOptions, [
-    "lambda",
-    "budget",
-    "order",
-    "positions",
-    "design",
-    "method",
-  ]);
-  const order = checkInteger("order", options.order ?? 2, 1, 3);
-  const lambda = optional("lambda", options.lambda, checkNonnegative);
-  const budget = optional("budget", options.budget, checkNonnegative);
+  const options = readOptions("trendFilter", givenOptions, {
+    lambda: checkNonnegative,
+    budget: checkNonnegative,
+    order: allowing(null, integerFrom(1, 3)),
+    positions: checkedLater,
+    design: checkedLater,
+    method: checkedLater,
+  });
+  const { lambda, budget } = options;
+  const order = options.order ?? 2;
   if ((lambda === undefined) === (budget === undefined))
     throw new MinimandError(
       lambda === undefined ? "invalid-type" : "incompatible",
       "trendFilter needs lambda or budget, and not both",
     );
-  const stray = (["design", "method"] as const).find((name) => options[name] !== undefined);
-  if (stray && budget === undefined)
-    throw new MinimandError("incompatible", `${stray} needs budget in place of lambda`);
+  if (budget === undefined) refuseOptions(options, ["design", "method"], "needs budget in place of lambda");
 
   const design = optional("design", options.design, readMatrixSource);
   const n = design?.cols ?? checkList("y", given).length;
@@ -114,15 +115,8 @@ function plan(given: VectorInput | readonly (number | null)[], givenOptions: Tre
   const withinBudget = (smooth: Smooth): Job<MinimizeResult> =>
     planMinimize({ smooth, set: trendBall(order, checkPositive("budget", budget), { positions }) }, options);
   if (design) {
-    const job = withinBudget(
-      describeLinearModel("leastSquares", design, readTargets("y", given, design), squaredRows),
-    );
-    return {
-      ...job,
-      *run(session) {
-        return fromAtoms(yield* job.run(session));
-      },
-    };
+    const smooth = describeLinearModel("leastSquares", design, readTargets("y", given, design), squaredRows);
+    return mapJob(withinBudget(smooth), fromAtoms);
   }
 
   const y = readSeries(given, order);
@@ -140,13 +134,7 @@ function plan(given: VectorInput | readonly (number | null)[], givenOptions: Tre
         return trend;
       }
       const oracle = linearModelOracle(session, series.mask(), squaredRows(series.y));
-      const smooth: Smooth = {
-        kind: "smooth",
-        name: "leastSquares",
-        dimension: n,
-        traits: { rows: n, isQuadratic: true },
-        bind: () => oracle,
-      };
+      const smooth = boundSmooth("leastSquares", n, { rows: n, isQuadratic: true }, oracle);
       const trend = fromAtoms(yield* withinBudget(smooth).run(session));
       return { ...trend, x: series.y.load(trend.x).add(1, series.trend).toArray() };
     },

@@ -23,11 +23,11 @@ export class ElasticNet extends TabledPenalty implements CoordinatePenalty {
   }
 
   linearize(w: Vector, terms: CoordinateTerms): number {
-    return this.session.kernels.separableChange(w.ptr, 0, w.length, terms.ptr, terms.stride);
+    return this.kernels.separableChange(w.ptr, 0, w.length, terms.ptr, terms.stride);
   }
 
   change(next: Vector, w: Vector, terms: CoordinateTerms): number {
-    return this.session.kernels.separableChange(next.ptr, w.ptr, w.length, terms.ptr, terms.stride);
+    return this.kernels.separableChange(next.ptr, w.ptr, w.length, terms.ptr, terms.stride);
   }
 
   face(
@@ -38,35 +38,21 @@ export class ElasticNet extends TabledPenalty implements CoordinatePenalty {
     gradient: Vector,
     terms: CoordinateTerms,
   ): void {
-    this.session.kernels.faceSlopes(
-      slopes.ptr,
-      free.ptr,
-      w.ptr,
-      gradient.ptr,
-      w.length,
-      terms.ptr,
-      terms.stride,
-    );
+    this.kernels.faceSlopes(slopes.ptr, free.ptr, w.ptr, gradient.ptr, w.length, terms.ptr, terms.stride);
     stiffness.copy(terms.l2);
   }
 
   addHessianProduct(out: Vector, d: Vector, stiffness: Vector): void {
-    this.session.kernels.addProducts(out.ptr, d.ptr, stiffness.ptr, d.length);
+    this.kernels.addProducts(out.ptr, d.ptr, stiffness.ptr, d.length);
   }
 
   score(scores: Vector, w: Vector, gradient: Vector): number {
-    return this.session.kernels.separableScores(
-      scores.ptr,
-      w.ptr,
-      gradient.ptr,
-      w.length,
-      this.terms.ptr,
-      this.terms.stride,
-    );
+    const { ptr, stride } = this.terms;
+    return this.kernels.separableScores(scores.ptr, w.ptr, gradient.ptr, w.length, ptr, stride);
   }
 
   prox(out: Vector, z: Vector, step: number): void {
-    this.session.kernels.separableProx(out.ptr, z.ptr, step, z.length, this.terms.ptr, this.terms.stride);
+    this.kernels.separableProx(out.ptr, z.ptr, step, z.length, this.terms.ptr, this.terms.stride);
   }
 
   criticalLambda(gradient: Vector): number {
@@ -75,20 +61,15 @@ export class ElasticNet extends TabledPenalty implements CoordinatePenalty {
   }
 
   private dualNorm(gradient: Vector, all = true): number {
-    return this.session.kernels.separableDualNorm(
-      gradient.ptr,
-      gradient.length,
-      this.terms.ptr,
-      this.terms.stride,
-      all,
-    );
+    const { ptr, stride } = this.terms;
+    return this.kernels.separableDualNorm(gradient.ptr, gradient.length, ptr, stride, all);
   }
 
   gap(w: Vector, gradient: Vector, lossGap: (scale: number) => number): number | undefined {
     if (!this.hasGap) return undefined;
     const { ptr, stride } = this.terms;
     const gapAt = (scale: number): number =>
-      lossGap(scale) + this.session.kernels.separableGap(w.ptr, gradient.ptr, scale, w.length, ptr, stride);
+      lossGap(scale) + this.kernels.separableGap(w.ptr, gradient.ptr, scale, w.length, ptr, stride);
     // A ridge term or a bound makes unscaled slopes feasible, but if it is slight, scaling them does better.
     const scaled = feasibleScale(this.dualNorm(gradient));
     const least =

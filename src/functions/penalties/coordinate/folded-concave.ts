@@ -23,20 +23,13 @@ class FoldedConcave extends ElasticNet {
   }
 
   override linearize(w: Vector, terms: CoordinateTerms): number {
-    return this.session.kernels.foldedTangents(
-      terms.ptr,
-      terms.stride,
-      w.ptr,
-      w.length,
-      this.gamma,
-      this.flat,
-      this.multiplier,
-    );
+    const { gamma, flat, multiplier } = this;
+    return this.kernels.foldedTangents(terms.ptr, terms.stride, w.ptr, w.length, gamma, flat, multiplier);
   }
 
   override prox(out: Vector, z: Vector, step: number): void {
     const { gamma, flat, multiplier, terms } = this;
-    this.session.kernels.foldedProx(
+    this.kernels.foldedProx(
       out.ptr,
       z.ptr,
       multiplier * step,

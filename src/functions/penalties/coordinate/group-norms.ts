@@ -49,11 +49,11 @@ class GroupNorms extends TabledPenalty implements CoordinatePenalty {
   linearize(w: Vector, terms: CoordinateTerms): number {
     // A working set holds its groups together already.
     const order = terms === this.terms ? this.order.ptr : 0;
-    return this.session.kernels.groupChange(w.ptr, 0, order, w.length, terms.ptr, terms.stride);
+    return this.kernels.groupChange(w.ptr, 0, order, w.length, terms.ptr, terms.stride);
   }
 
   change(next: Vector, w: Vector, terms: CoordinateTerms): number {
-    return this.session.kernels.groupChange(next.ptr, w.ptr, 0, w.length, terms.ptr, terms.stride);
+    return this.kernels.groupChange(next.ptr, w.ptr, 0, w.length, terms.ptr, terms.stride);
   }
 
   face(
@@ -64,7 +64,7 @@ class GroupNorms extends TabledPenalty implements CoordinatePenalty {
     gradient: Vector,
     terms: CoordinateTerms,
   ): void {
-    this.session.kernels.groupFace(
+    this.kernels.groupFace(
       slopes.ptr,
       free.ptr,
       stiffness.ptr,
@@ -77,38 +77,17 @@ class GroupNorms extends TabledPenalty implements CoordinatePenalty {
   }
 
   addHessianProduct(out: Vector, d: Vector, stiffness: Vector, w: Vector, terms: CoordinateTerms): void {
-    this.session.kernels.groupHessianProduct(
-      out.ptr,
-      d.ptr,
-      stiffness.ptr,
-      w.ptr,
-      w.length,
-      terms.ptr,
-      terms.stride,
-    );
+    this.kernels.groupHessianProduct(out.ptr, d.ptr, stiffness.ptr, w.ptr, w.length, terms.ptr, terms.stride);
   }
 
   score(scores: Vector, w: Vector, gradient: Vector): number {
-    return this.session.kernels.groupScores(
-      scores.ptr,
-      w.ptr,
-      gradient.ptr,
-      this.order.ptr,
-      w.length,
-      this.terms.ptr,
-      this.terms.stride,
-    );
+    const { ptr, stride } = this.terms;
+    return this.kernels.groupScores(scores.ptr, w.ptr, gradient.ptr, this.order.ptr, w.length, ptr, stride);
   }
 
   prox(out: Vector, z: Vector, step: number): void {
-    this.session.kernels.groupShrink(
-      out.copy(z).ptr,
-      step,
-      this.order.ptr,
-      z.length,
-      this.terms.ptr,
-      this.terms.stride,
-    );
+    const { ptr, stride } = this.terms;
+    this.kernels.groupShrink(out.copy(z).ptr, step, this.order.ptr, z.length, ptr, stride);
   }
 
   criticalLambda(gradient: Vector): number {
@@ -117,13 +96,8 @@ class GroupNorms extends TabledPenalty implements CoordinatePenalty {
   }
 
   private dualNorm(gradient: Vector): number {
-    return this.session.kernels.groupDualNorm(
-      gradient.ptr,
-      this.order.ptr,
-      gradient.length,
-      this.terms.ptr,
-      this.terms.stride,
-    );
+    const { ptr, stride } = this.terms;
+    return this.kernels.groupDualNorm(gradient.ptr, this.order.ptr, gradient.length, ptr, stride);
   }
 
   gap(w: Vector, gradient: Vector, lossGap: (scale: number) => number): number | undefined {

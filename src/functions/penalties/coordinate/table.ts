@@ -1,5 +1,6 @@
 // The penalties of sparse regression, as tables of coordinate terms.
 
+import type { Kernels } from "../../../../bindings/kernels";
 import { allocateTerms, type Box, type CoordinatePenalty, type CoordinateTerms } from "../../../core/oracles";
 import type { Session, Vector } from "../../../core/runtime";
 
@@ -24,11 +25,13 @@ export abstract class TabledPenalty {
   lambda = 0;
   readonly terms: CoordinateTerms;
   protected readonly multiplier: number;
+  protected readonly kernels: Kernels;
 
   constructor(
-    protected readonly session: Session,
+    session: Session,
     protected readonly layout: PenaltyLayout,
   ) {
+    this.kernels = session.kernels;
     this.terms = allocateTerms(session, layout.dimension);
     this.multiplier = layout.multiplier ?? 1;
     for (const row of [this.terms.l1, this.terms.l2, this.terms.shape]) row.fill(0);

@@ -1,15 +1,15 @@
 import type { Bounds } from "../../../core/checks";
-import type { Method, Operator, Smooth } from "../../../core/oracles";
+import type { Method, Operator, Smooth, SmoothOracle } from "../../../core/oracles";
 import { type Result, relativeError, type Session, type Task, type Vector } from "../../../core/runtime";
 import { nuclearNorm } from "../../../functions/penalties/norms";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
-import { gemm } from "../../../linalg/dense/gemm";
-import { mapSingularValues, type Svd, svd } from "../../../linalg/dense/svd";
+import { mapSingularValues, recompose, type Svd, svd } from "../../../linalg/dense/svd";
 import { forEachEntry } from "../../../linalg/input/load";
 import { identityOperator } from "../../../linalg/operators/operator";
 import type { CscMatrix } from "../../../linalg/sparse/csc-matrix";
 import type { SoftImpute } from "../../../methods/proximal/soft-impute";
 import { planMinimize } from "../../../solve/minimize/minimize";
+import { boundSmooth } from "../../compose";
 
 export interface DenseSettings {
   readonly lambda: number;
@@ -47,20 +47,15 @@ function objectiveOf(session: Session, M: CscMatrix, { lambda, scale }: DenseSet
     out.add(-1, concaveGradient);
     return value;
   };
-  return {
-    kind: "smooth",
-    name: "completeMatrix",
-    dimension: rows * cols,
-    traits: { tolerance: 1e-4 },
-    bind: () => ({
-      gradient,
-      value: (x) => gradient(spare, x),
-      isConvex: !scale,
-      gap: scale ? undefined : (x, share) => (1 - share) ** 2 * gradient(spare, x),
-      // The gradient at a hole is at most λ, however large the entries are.
-      slopeAtOrigin: () => Math.min(lambda, seen.norm()),
-    }),
+  const oracle: SmoothOracle = {
+    gradient,
+    value: (x) => gradient(spare, x),
+    isConvex: !scale,
+    gap: scale ? undefined : (x, share) => (1 - share) ** 2 * gradient(spare, x),
+    // The gradient at a hole is at most λ, however large the entries are.
+    slopeAtOrigin: () => Math.min(lambda, seen.norm()),
   };
+  return boundSmooth("completeMatrix", rows * cols, { tolerance: 1e-4 }, oracle);
 }
 
 /** The convex answer, roughly, as a start. From 0, the logarithm would settle with its holes still near 0. */
@@ -72,17 +67,8 @@ export function* convexStart(session: Session, solver: SoftImpute): Task<Float64
     if (step && !step.isProvisional && count % 10 === 0 && relativeError(solver.certify()) < 1e-3) break;
   }
   const { left, values, right } = solver.x;
-  const [scaled, X] = [
-    DenseMatrix.copyOf(session.workspace, left),
-    DenseMatrix.allocate(session.workspace, left.rows, right.rows),
-  ];
-  for (const [k, sigma] of values.entries()) scaled.at(k).scale(sigma);
-  return gemm(
-    X,
-    "AB'",
-    scaled.corner(left.rows, values.length),
-    right.corner(right.rows, values.length),
-  ).flat.toArray();
+  const X = DenseMatrix.allocate(session.workspace, left.rows, right.rows);
+  return recompose(X, left, values, right).flat.toArray();
 }
 
 /** Completion on the whole matrix, as in Sujanani and Monteiro's experiments. Bounds on its entries are linear constraints. */

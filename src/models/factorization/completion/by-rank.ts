@@ -1,11 +1,11 @@
 import { limitsLeft, limitsOf, type Outcome, type Session, type Task } from "../../../core/runtime";
 import { exponentialPenalty } from "../../../functions/penalties/logarithmic";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
-import { gemm } from "../../../linalg/dense/gemm";
+import { gemm, matrixProduct } from "../../../linalg/dense/gemm";
 import { type Svd, svd } from "../../../linalg/dense/svd";
 import { orthonormalize } from "../../../linalg/dense/thin-products";
 import { entriesIn, forEachEntry } from "../../../linalg/input/load";
-import { largestEigenpair } from "../../../linalg/operators/lanczos";
+import { largestEigenpair, normalMap } from "../../../linalg/operators/lanczos";
 import type { CscMatrix } from "../../../linalg/sparse/csc-matrix";
 import { type BlockMethod, type BlockProblem, sweepBlocks } from "../../../methods/block/blocks";
 import { extrapolatedAlternation } from "../../../methods/block/extrapolated";
@@ -133,12 +133,7 @@ class RankFitter {
 /** ‖M‖, above which a ridge weight leaves no factors. */
 function* spectralNorm(session: Session, M: CscMatrix): Task<number> {
   const [image, vector] = [session.vector(M.rows), session.vector(M.cols)];
-  const { value } = yield* largestEigenpair(
-    session,
-    (out, v) => M.applyTransposed(out, M.apply(image, v)),
-    vector,
-    1e-4,
-  );
+  const { value } = yield* largestEigenpair(session, normalMap(M, image), vector, 1e-4);
   return Math.sqrt(value);
 }
 
@@ -156,11 +151,10 @@ function unpack({ sides, rank, hasOffsets }: RatingModel): {
 
 function svdOfProduct(session: Session, factors: DenseMatrix[]): Svd {
   const { workspace } = session;
-  const rank = factors[0].cols;
-  const square = (): DenseMatrix => DenseMatrix.allocate(workspace, rank, rank);
+
   const bases = factors.map((factor) => orthonormalize(session, DenseMatrix.copyOf(workspace, factor)));
-  const [R, S] = bases.map((basis, side) => gemm(square(), "A'B", basis, factors[side]));
-  const core = svd(gemm(square(), "AB'", R, S));
+  const [R, S] = bases.map((basis, side) => matrixProduct("A'B", basis, factors[side]));
+  const core = svd(matrixProduct("AB'", R, S));
   return {
     left: gemm(factors[0], "AB", bases[0], core.left),
     values: core.values,

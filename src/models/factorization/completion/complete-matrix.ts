@@ -2,14 +2,16 @@ import {
   brief,
   checkBoolean,
   checkChoice,
+  checkedLater,
   checkFinite,
-  checkInteger,
   checkNonnegative,
   checkPositive,
+  integerFrom,
   MinimandError,
   optional,
   readBounds,
   readOptions,
+  refuseOptions,
   type SolveOptions,
 } from "../../../core/checks";
 import type { Method } from "../../../core/oracles";
@@ -96,18 +98,13 @@ function describeFactors({
   return { left: shape(left), singularValues: values, right: shape(right), rank };
 }
 
-function refuse(options: CompletionOptions, names: readonly (keyof CompletionOptions)[], need: string): void {
-  const stray = names.find((name) => options[name] !== undefined);
-  if (stray) throw new MinimandError("incompatible", `${stray} needs ${need}`);
-}
-
 function planByRank({ rows, cols }: SparseSource, options: CompletionOptions): Plan {
   const isSparse = optional("penalty", options.penalty, (name, penalty) =>
     checkChoice(`with a rank, ${name}`, penalty, ["exponential"]),
   );
-  if (!isSparse) refuse(options, ["sparsity", "scale"], 'penalty: "exponential"');
+  if (!isSparse) refuseOptions(options, ["sparsity", "scale"], 'needs penalty: "exponential"');
   const settings = {
-    rank: Math.min(checkInteger("rank", options.rank, 1), rows, cols),
+    rank: Math.min(options.rank as number, rows, cols),
     offsets: checkBoolean("offsets", options.offsets ?? true),
     lambda: optional("lambda", options.lambda, checkNonnegative),
     sparsity: isSparse
@@ -116,7 +113,7 @@ function planByRank({ rows, cols }: SparseSource, options: CompletionOptions): P
     method: optional("method", options.method as BlockMethod | undefined, checkBlockMethod),
   };
   return {
-    footprint: [(settings.rank + 1) * (rows + cols)],
+    footprint: (settings.rank + 1) * (rows + cols),
     *solve(session, M) {
       const { left, values, right, outcome, method, rowOffsets, colOffsets, mean, ...weights } =
         yield* completeByRank(session, M, settings);
@@ -137,15 +134,14 @@ function planByLambda({ rows, cols }: SparseSource, options: CompletionOptions):
   const isLog = optional("penalty", options.penalty, (name, penalty) =>
     checkChoice(`with no rank, ${name}`, penalty, ["log"]),
   );
-  refuse(options, ["offsets", "sparsity"], "a rank");
-  if (!isLog) refuse(options, ["scale"], 'penalty: "log"');
+  refuseOptions(options, ["offsets", "sparsity"], "needs a rank");
+  if (!isLog) refuseOptions(options, ["scale"], 'needs penalty: "log"');
   const { lower, upper } = options;
   const bounds =
     (lower ?? upper) === undefined ? undefined : readBounds({ lower, upper }, { length: 1, because: "" });
   const method = options.method as Method | undefined;
   const isDense = isLog ?? bounds ?? method;
   return {
-    // The factors take more as the rank grows.
     // The rank is not known yet. Room is made for one of a few dozen.
     footprint: [
       rows + cols,
@@ -178,23 +174,21 @@ function planByLambda({ rows, cols }: SparseSource, options: CompletionOptions):
 }
 
 function plan(observed: ObservedInput, given: CompletionOptions): Job<Completion> {
-  const options = readOptions("completeMatrix", given, [
-    "rank",
-    "lambda",
-    "offsets",
-    "penalty",
-    "sparsity",
-    "scale",
-    "lower",
-    "upper",
-    "method",
-  ]);
+  const options = readOptions("completeMatrix", given, {
+    rank: integerFrom(1),
+    lambda: checkedLater,
+    offsets: checkedLater,
+    penalty: checkedLater,
+    sparsity: checkedLater,
+    scale: checkPositive,
+    lower: checkFinite,
+    upper: checkFinite,
+    method: checkedLater,
+  });
   const source = readObserved(observed);
-  const [lower, upper] = (["lower", "upper"] as const).map((name) =>
-    optional(name, options[name], checkFinite),
-  );
+  const { lower, upper } = options;
   readBounds({ lower, upper }, { length: 1, because: "" });
-  optional("scale", options.scale, checkPositive);
+
   const { footprint, solve } = (options.rank === undefined ? planByLambda : planByRank)(source, options);
   return {
     options,

@@ -3,9 +3,10 @@
 import {
   checkBoolean,
   checkInteger,
-  checkKeys,
   checkList,
+  integerFrom,
   MinimandError,
+  readFields,
   wrongType,
 } from "../../../core/checks";
 import type { Matrix } from "../../../linalg/input/matrix-input";
@@ -78,21 +79,19 @@ export function topEntries(
   options?: TopEntriesOptions,
 ): { cols: Int32Array; values: Float64Array } {
   const entry = entryReader(fit);
-  const { count = 10, includeObserved = false } = checkKeys("topEntries", options, [
-    "count",
-    "includeObserved",
-  ]);
+  const { count = 10, includeObserved = false } = readFields("topEntries", options, {
+    count: integerFrom(1),
+    includeObserved: checkBoolean,
+  });
   checkInteger("row", row, 0, fit.left.rows - 1);
   const { indptr, indices } = fit.observed;
-  const skipped = new Set(
-    checkBoolean("includeObserved", includeObserved) ? [] : indices.subarray(indptr[row], indptr[row + 1]),
-  );
+  const skipped = new Set(includeObserved ? [] : indices.subarray(indptr[row], indptr[row + 1]));
   // Entries that a bound makes equal are still ranked by the model.
   const unbounded = entryReader({ ...fit, lower: undefined, upper: undefined });
   const scores = Array.from({ length: fit.right.rows }, (_, j) => unbounded(row, j));
   const cols = [...scores.keys()]
     .filter((j) => !skipped.has(j))
     .sort((a, b) => scores[b] - scores[a])
-    .slice(0, checkInteger("count", count, 1));
+    .slice(0, count);
   return { cols: Int32Array.from(cols), values: Float64Array.from(cols, (j) => entry(row, j)) };
 }

@@ -2,7 +2,7 @@
 
 import { checkMagnitude, MinimandError, notFinite } from "../../../core/checks";
 import type { Session } from "../../../core/runtime";
-import { entriesIn, forEachEntry, loadMatrix } from "../../../linalg/input/load";
+import { entriesIn, forEachEntry, loadMatrix, loadVisited } from "../../../linalg/input/load";
 import {
   checkDenseSize,
   type MatrixInput,
@@ -46,14 +46,9 @@ export function loadObserved(session: Session, source: SparseSource): CscMatrix 
   if (M.entries === source.entries) return M;
   let [repeated, first] = [0, ""];
   session.workspace.withScratch(() => {
-    const counts = loadMatrix(session, {
-      ...source,
-      compressed: undefined,
-      forEach: (visit) =>
-        source.forEach((i, j) => {
-          visit(i, j, 1);
-        }),
-    });
+    const counts = loadVisited(session, source, source.entries, (visit) =>
+      source.forEach((i, j) => void visit(i, j, 1)),
+    );
     values.quotient(values, entriesIn(session, counts));
     forEachEntry(session, counts, (i, j, count) => {
       if (count > 1 && repeated++ === 0) first = `observed[${i}][${j}]`;
@@ -72,18 +67,10 @@ export function selectEntries(
   entries: number,
   keeps: (e: number) => boolean,
 ): CscMatrix {
-  const forEach: SparseSource["forEach"] = (visit) => {
+  return loadVisited(session, M, entries, (visit) => {
     let e = 0;
     forEachEntry(session, M, (i, j, value) => keeps(e++) && visit(i, j, value));
-  };
-  return loadMatrix(session, {
-    name: "",
-    rows: M.rows,
-    cols: M.cols,
-    sparse: true,
-    entries,
-    forEach,
-  }) as CscMatrix;
+  });
 }
 
 /** The columns observed in each row, as in a CSR matrix. */

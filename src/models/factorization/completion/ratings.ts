@@ -4,7 +4,7 @@ import type { Penalty, SmoothOracle } from "../../../core/oracles";
 import type { Indices, Session, Vector } from "../../../core/runtime";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
 import { symmetricEigen } from "../../../linalg/dense/eigen";
-import { gemm } from "../../../linalg/dense/gemm";
+import { matrixProduct } from "../../../linalg/dense/gemm";
 import { entriesIn, transposeOf } from "../../../linalg/input/load";
 import type { CscMatrix } from "../../../linalg/sparse/csc-matrix";
 import type { Block, BlockProblem } from "../../../methods/block/blocks";
@@ -140,12 +140,7 @@ export class SideMisfit implements SmoothOracle {
   readonly lipschitz = (): number =>
     this.session.workspace.withScratch(() => {
       const { design, model } = this;
-      const gram = gemm(
-        DenseMatrix.allocate(design.workspace, model.width, model.width),
-        "AB'",
-        design,
-        design,
-      );
+      const gram = matrixProduct("AB'", design, design);
       return symmetricEigen(gram).values[0] + model.ridges.normInf();
     });
 

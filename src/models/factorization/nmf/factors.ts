@@ -11,6 +11,13 @@ import { entriesIn, forEachEntry, loadMatrix } from "../../../linalg/input/load"
 import type { Matrix, MatrixSource } from "../../../linalg/input/matrix-input";
 import { warnIfBadlyScaled } from "./balance";
 
+export function negativeEntry(name: string, i: number, j: number, value: number): MinimandError {
+  return new MinimandError(
+    "out-of-range",
+    `${name}[${i}][${j}] is ${value}; every entry must be zero or positive`,
+  );
+}
+
 function loadNonnegative(session: Session, source: MatrixSource): Columns {
   const X = loadMatrix(session, source);
   const entries = entriesIn(session, X);
@@ -18,11 +25,7 @@ function loadNonnegative(session: Session, source: MatrixSource): Columns {
   warnIfBadlyScaled(session, source.name, X);
   if (entries.length === 0 || entries.get(entries.argmin()) >= 0) return X;
   forEachEntry(session, X, (i, j, value) => {
-    if (value < 0)
-      throw new MinimandError(
-        "out-of-range",
-        `${source.name}[${i}][${j}] is ${value}; every entry must be zero or positive`,
-      );
+    if (value < 0) throw negativeEntry(source.name, i, j, value);
   });
   return X;
 }

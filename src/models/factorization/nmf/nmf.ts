@@ -23,7 +23,7 @@ import { extrapolatedAlternation } from "../../../methods/block/extrapolated";
 import { box } from "../../../sets/box";
 import { sparsityLimit } from "../../../sets/limits";
 import { bindOwnBlock, checkBlockMethod, solveBlocks } from "../../../solve/blocks/block-solver";
-import { type FactorMisfit, Factors, factorFootprint } from "./factors";
+import { type FactorMisfit, Factors, factorFootprint, negativeEntry } from "./factors";
 import { nndsvdStart, randomStart } from "./starts";
 
 export interface NmfOptions extends SolveOptions {
@@ -116,11 +116,7 @@ function blockOf(
 function readFactor(name: string, given: MatrixInput): Matrix {
   const factor = readDense(name, given);
   const at = factor.data.findIndex((entry) => entry < 0);
-  if (at >= 0)
-    throw new MinimandError(
-      "out-of-range",
-      `${name}[${Math.floor(at / factor.cols)}][${at % factor.cols}] is ${factor.data[at]}; every entry must be zero or positive`,
-    );
+  if (at >= 0) throw negativeEntry(name, Math.floor(at / factor.cols), at % factor.cols, factor.data[at]);
   return factor;
 }
 
@@ -134,7 +130,7 @@ function plan(X: MatrixInput, given: NmfOptions): Job<Nmf> {
   const warm =
     typeof start !== "object" || start === null
       ? void checkChoice("start", start, ["nndsvd", "random"])
-      : (start as { W: MatrixInput; H: MatrixInput });
+      : start;
   const W = warm && readFactor("start.W", warm.W);
   const H = warm ? readFactor("start.H", warm.H) : optional("H", options.H, readFactor);
   const rank = checkInteger("rank", options.rank ?? H?.rows, 1);

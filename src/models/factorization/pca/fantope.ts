@@ -1,14 +1,15 @@
-import type { Method, Operator, Smooth } from "../../../core/oracles";
+import type { Method, Operator, Smooth, SmoothOracle } from "../../../core/oracles";
 import type { Result, Session, Task, Vector } from "../../../core/runtime";
 import { separableSum } from "../../../functions/calculus/penalty-calculus";
 import { l1Norm } from "../../../functions/penalties/penalties";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
 import { symmetricEigen } from "../../../linalg/dense/eigen";
-import { gemm } from "../../../linalg/dense/gemm";
+import { gemm, matrixProduct } from "../../../linalg/dense/gemm";
 import type { Covariance } from "../../../linalg/operators/covariance";
 import { asPal } from "../../../methods/constrained/as-pal";
 import { fantope } from "../../../sets/spectral";
 import { planMinimize } from "../../../solve/minimize/minimize";
+import { boundSmooth } from "../../compose";
 
 /** (Π, Φ) ↦ Π − Φ */
 function differenceOfHalves(half: number): Operator {
@@ -38,13 +39,8 @@ function objectiveOf(session: Session, C: Covariance, lambda: number, gamma: num
     return variance - (gamma * slopes.dot(slopes)) / 2 - lambda * excess.norm1();
   };
   const spare = session.vector(2 * half);
-  return {
-    kind: "smooth",
-    name: "sparsePca",
-    dimension: 2 * half,
-    traits: { tolerance: 1e-6 },
-    bind: () => ({ gradient, value: (x) => gradient(spare, x) }),
-  };
+  const oracle: SmoothOracle = { gradient, value: (x) => gradient(spare, x) };
+  return boundSmooth("sparsePca", 2 * half, { tolerance: 1e-6 }, oracle);
 }
 
 /**
@@ -82,9 +78,7 @@ export function* solveOnFantope(
   // A projector fixes only its subspace, so the components are the principal axes within that.
   const [basis, image] = [vectors.corner(size, count), DenseMatrix.allocate(session.workspace, size, count)];
   for (let k = 0; k < count; k++) C.apply(image.at(k), basis.at(k));
-  const rotation = symmetricEigen(
-    gemm(DenseMatrix.allocate(session.workspace, count, count), "A'B", basis, image),
-  ).vectors;
+  const rotation = symmetricEigen(matrixProduct("A'B", basis, image)).vectors;
   const loadings = gemm(image, "AB", basis, rotation).transpose().flat.toArray();
   return { x: loadings.map((loading, k) => (isUsed[Math.floor(k / count)] ? loading : 0)), ...result };
 }

@@ -1,12 +1,14 @@
 import {
+  allowing,
   checkBoolean,
-  checkChoice,
+  checkedLater,
   checkInteger,
   checkNonnegative,
   checkPositive,
   MinimandError,
-  optional,
+  oneOf,
   readOptions,
+  refuseOptions,
   type SolveOptions,
 } from "../../../core/checks";
 import type { Method, Smooth } from "../../../core/oracles";
@@ -23,6 +25,7 @@ import { thresholdedPower } from "../../../methods/thresholding/thresholded-powe
 import { sphere } from "../../../sets/sphere";
 import { stiefel } from "../../../sets/stiefel";
 import { planMinimize } from "../../../solve/minimize/minimize";
+import { boundSmooth } from "../../compose";
 import { solveOnFantope } from "./fantope";
 
 export interface SparsePcaOptions extends SolveOptions {
@@ -92,13 +95,7 @@ function negativeVariance(session: Session, C: Covariance, count: number): Smoot
     gradient(out, d);
     return out;
   };
-  return {
-    kind: "smooth",
-    name: "sparsePca",
-    dimension: C.size * count,
-    traits: {},
-    bind: () => ({ value: countedValue, gradient, hessianBound }),
-  };
+  return boundSmooth("sparsePca", C.size * count, {}, { value: countedValue, gradient, hessianBound });
 }
 
 function solveOnLoadings(
@@ -143,33 +140,25 @@ function arrange(
 }
 
 function plan(X: MatrixInput, given?: SparsePcaOptions): Job<SparsePca> {
-  const options = readOptions("sparsePca", given, [
-    "components",
-    "lambda",
-    "standardize",
-    "method",
-    "over",
-    "gamma",
-  ]);
+  const options = readOptions("sparsePca", given, {
+    components: checkedLater,
+    lambda: checkNonnegative,
+    standardize: allowing(null, checkBoolean),
+    method: checkedLater,
+    over: allowing(null, oneOf(["loadings", "fantope"])),
+    gamma: checkPositive,
+  });
   const source = readMatrixSource("X", X);
   const { rows, cols } = source;
   if (rows < 2) throw new MinimandError("invalid-data", "X has one row, and so no variance");
   const count = checkInteger("components", options.components ?? 1, 1, cols);
-  const standardize = checkBoolean("standardize", options.standardize ?? false);
-  optional("lambda", options.lambda, checkNonnegative);
-  const isFantope =
-    checkChoice(
-      "over",
-      options.over ?? (options.method?.needs?.includes("linear") ? "fantope" : "loadings"),
-      ["loadings", "fantope"],
-    ) === "fantope";
-  if (optional("gamma", options.gamma, checkPositive) && !isFantope)
-    throw new MinimandError("incompatible", 'gamma needs over: "fantope"');
+  const isFantope = options.over ? options.over === "fantope" : options.method?.needs?.includes("linear");
+  if (!isFantope) refuseOptions(options, ["gamma"], 'needs over: "fantope"');
   return {
     options,
     footprint: [source, source, isFantope ? 4 * cols * cols : 2 * cols * count],
     *run(session) {
-      const C = new Covariance(session, source, standardize);
+      const C = new Covariance(session, source, options.standardize ?? false);
       const { axes, largest } = yield* principalAxes(session, C, count);
       const lambda = options.lambda ?? largest / (2 * (isFantope ? cols : Math.sqrt(cols)));
       const { x, ...result } = yield* (isFantope ? solveOnFantope : solveOnLoadings)(session, C, axes.Q, {

@@ -1,12 +1,14 @@
 import {
-  checkChoice,
+  allowing,
+  checkedLater,
   checkFinite,
   checkMagnitude,
   checkNonnegative,
   MinimandError,
-  optional,
+  oneOf,
   readBounds,
   readOptions,
+  refuseOptions,
 } from "../../../core/checks";
 import type { Job, Solving } from "../../../core/runtime";
 import { solving } from "../../../core/runtime/entry";
@@ -17,17 +19,17 @@ import type { DeblurOptions, Deblurring } from "./setting";
 import { planTotalVariation } from "./total-variation";
 
 function plan(given: ImageInput, givenOptions: DeblurOptions): Job<Deblurring> {
-  const options = readOptions("deblur", givenOptions, [
-    "kernel",
-    "kernelError",
-    "penalty",
-    "lambda",
-    "l1Ratio",
-    "noise",
-    "lower",
-    "upper",
-    "method",
-  ]);
+  const options = readOptions("deblur", givenOptions, {
+    kernel: checkedLater,
+    kernelError: checkNonnegative,
+    penalty: allowing(null, oneOf(["totalVariation", "elasticNet"])),
+    lambda: checkNonnegative,
+    l1Ratio: checkedLater,
+    noise: checkNonnegative,
+    lower: checkFinite,
+    upper: checkFinite,
+    method: checkedLater,
+  });
   const image = readImage("image", given, options.maxMemory);
   const kernel = readDense("kernel", options.kernel);
   const gain = kernel.data.reduce((sum, weight) => sum + weight);
@@ -36,12 +38,7 @@ function plan(given: ImageInput, givenOptions: DeblurOptions): Job<Deblurring> {
       "invalid-data",
       `kernel adds up to ${gain}; a blur must add up to more than 0, and usually to 1`,
     );
-  for (const name of ["lambda", "kernelError", "noise"] as const)
-    optional(name, options[name], checkNonnegative);
-  const [lower, upper] = (["lower", "upper"] as const).map((name) =>
-    optional(name, options[name], checkFinite),
-  );
-  readBounds({ lower, upper }, { length: 1, because: "" });
+  const { lower, upper } = readBounds(options, { length: 1, because: "" });
   const { data } = image;
   checkMagnitude(
     "image",
@@ -51,24 +48,12 @@ function plan(given: ImageInput, givenOptions: DeblurOptions): Job<Deblurring> {
   const deviation = Math.sqrt(data.reduce((sum, value) => sum + (value - mean) ** 2, 0) / data.length);
   // An image with no noise to be seen still has its rounding.
   const noise = options.noise ?? Math.max(estimateNoise(image), deviation / 200);
-  const penalty = checkChoice(
-    "penalty",
-    options.penalty ?? (options.method?.kind === "block method" ? "elasticNet" : "totalVariation"),
-    ["totalVariation", "elasticNet"],
-  );
-  if (penalty !== "elasticNet" && options.l1Ratio !== undefined)
-    throw new MinimandError("incompatible", 'l1Ratio needs penalty: "elasticNet"');
-  const setting = {
-    image,
-    kernel,
-    gain,
-    mean,
-    deviation,
-    noise,
-    least: lower ?? -Infinity,
-    most: upper ?? Infinity,
-  };
-  return (penalty === "elasticNet" ? planElasticNet : planTotalVariation)(setting, options);
+  const isElasticNet = options.penalty
+    ? options.penalty === "elasticNet"
+    : options.method?.kind === "block method";
+  if (!isElasticNet) refuseOptions(options, ["l1Ratio"], 'needs penalty: "elasticNet"');
+  const setting = { image, kernel, gain, mean, deviation, noise, least: lower[0], most: upper[0] };
+  return (isElasticNet ? planElasticNet : planTotalVariation)(setting, options);
 }
 
 /**

@@ -1,6 +1,6 @@
 // The kinds of target y that a loss can take.
 
-import { checkList, MinimandError, readNonnegative, show, wrongType } from "../../../core/checks";
+import { checkList, MinimandError, notFinite, readNonnegative, show, wrongType } from "../../../core/checks";
 import { readTargets } from "../../../functions/losses/linear-model";
 import { median } from "../../../functions/losses/robust";
 import { type MatrixSource, perRow } from "../../../linalg/input/matrix-input";
@@ -38,7 +38,7 @@ function readLabels(y: unknown, X: MatrixSource): Label[] {
     const label = typeof list[i] === "bigint" ? Number(list[i]) : list[i];
     labels[i] = label;
     if (typeof label !== "string" && typeof label !== "boolean" && !Number.isFinite(label)) {
-      if (typeof label === "number") throw new MinimandError("not-finite", `y[${i}] is ${label}`);
+      if (typeof label === "number") throw notFinite(`y[${i}]`, label);
       throw wrongType(`y[${i}]`, label, "a label: text, a number or a boolean");
     }
     if (typeof label !== typeof labels[0])

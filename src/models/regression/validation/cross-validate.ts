@@ -3,7 +3,6 @@ import { type Job, report, type Solving } from "../../../core/runtime";
 import { solving } from "../../../core/runtime/entry";
 import type { MatrixInput } from "../../../linalg/input/matrix-input";
 import { DESIGN_OPTIONS } from "../data";
-import { DesignMatrix } from "../design";
 import type { WithAnyLoss } from "../family";
 import { FAMILY_OPTIONS, readFamily } from "../family";
 import { REGRESSION_METHOD } from "../fitter";
@@ -33,17 +32,8 @@ function plan(
     options,
     footprint: data.X,
     *run(session) {
-      const { fitter, validation, outcome } = yield* validate(
-        session,
-        new DesignMatrix(session, data),
-        regularizer,
-        search,
-      );
-      return {
-        ...validation,
-        fit: fitter.answer(validation.bestLambda, outcome),
-        ...report(session, outcome, REGRESSION_METHOD),
-      };
+      const { fit, validation, outcome } = yield* validate(session, data, regularizer, search);
+      return { ...validation, fit, ...report(session, outcome, REGRESSION_METHOD) };
     },
   };
 }

@@ -1,12 +1,11 @@
 // Chooses λ by cross-validation.
 
 import { type Outcome, type Session, type Task, worseOf } from "../../../core/runtime";
-
 import type { RegressionData } from "../data";
-import type { DesignMatrix } from "../design";
+import { DesignMatrix } from "../design";
 import { Fitter, type Regularizer } from "../fitter";
 import { GRID_OPTIONS, type LambdaGrid, readGrid, walkPath } from "../grid";
-import type { FoldOptions, Validation } from "../types";
+import type { FoldOptions, RegressionFit, Validation } from "../types";
 import { endsBehind, worthScoring } from "./early-stopping";
 import { type Folds, readFolds } from "./folds";
 import { compare, type FoldScores, holdOut } from "./scores";
@@ -101,19 +100,20 @@ function* scoreFolds(
 
 export interface Validated {
   readonly validation: Validation;
-  /** Holds the fit to all the rows at the best λ. */
-  readonly fitter: Fitter;
+  /** To all the rows, at the best λ. */
+  readonly fit: RegressionFit;
   readonly outcome: Outcome;
 }
 
 export function* validate(
   session: Session,
-  design: DesignMatrix,
+  data: RegressionData,
   regularizer: Regularizer,
   search: ValidationSettings,
 ): Task<Validated> {
   const { workspace } = session;
-  const fitAll = (): Task<Fitter> => new Fitter(session, design, regularizer, design.data.weights).start();
+  const design = new DesignMatrix(session, data);
+  const fitAll = (): Task<Fitter> => new Fitter(session, design, regularizer).start();
   const mark = workspace.usedBytes;
   const probe = yield* fitAll();
   const lambdas = search.grid(probe.firstLambda);
@@ -146,7 +146,8 @@ export function* validate(
 
   const fitter = yield* fitAll();
   fitter.prepareFor(1);
-  const outcome = yield* fitter.fitAt(validation.bestLambda);
-  // Whatever its own certificate, a fit at a λ chosen in haste is not the answer that was asked for.
-  return { validation, fitter, outcome: interruption ? { ...outcome, status: interruption } : outcome };
+  const last = yield* fitter.fitAt(validation.bestLambda);
+  // Whatever its own certificate, a fit at a λ from an interrupted search is not the answer that was asked for.
+  const outcome = interruption ? { ...last, status: interruption } : last;
+  return { validation, fit: fitter.answer(validation.bestLambda, outcome), outcome };
 }

@@ -89,8 +89,8 @@ export function separableGap(
 
 function foldedValue(distance: f64, lambda: f64, gamma: f64, flat: f64): f64 {
   const size = min(distance, gamma * lambda);
-  const bent = max(size - flat * lambda, 0);
-  return lambda * size - (bent * bent) / (2 * (gamma - flat));
+  const excess = max(size - flat * lambda, 0);
+  return lambda * size - (excess * excess) / (2 * (gamma - flat));
 }
 
 export function foldedTangents(
@@ -106,11 +106,11 @@ export function foldedTangents(
   for (let k = 0; k < count; k++) {
     const lambda = term(terms, stride, Term.Shape, k);
     const size = min(abs(at(w, k)), gamma * lambda);
-    const bent = max(size - flat * lambda, 0);
+    const excess = max(size - flat * lambda, 0);
     put(
       row(terms, stride, Term.L1),
       k,
-      size < gamma * lambda ? multiplier * max(lambda - bent / (gamma - flat), 0) : 0,
+      size < gamma * lambda ? multiplier * max(lambda - excess / (gamma - flat), 0) : 0,
     );
     total += foldedValue(size, lambda, gamma, flat);
   }

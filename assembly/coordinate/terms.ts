@@ -1,4 +1,4 @@
-// The rows of the table of coordinate terms; bindings/twins/terms.ts describes them.
+// The rows of the table of coordinate terms; bindings/twins/coordinate/terms.ts describes them.
 
 import { column, pair } from "../simd/memory";
 

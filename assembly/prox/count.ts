@@ -23,13 +23,17 @@ export function frictionProx(
   upper: usize,
   n: i32,
 ): i32 {
-  const drag = step * friction;
+  const threshold = step * friction;
   let changes = 0;
   for (let i = 0; i < n; i++) {
     const here = at(x, i);
     const target = at(p, i);
-    const v = clamp(drag > 0 ? here + shrink(target - here, drag) : target, at(lower, i), at(upper, i));
-    const gain = v * (target - v / 2) + drag * (abs(here) - abs(v - here));
+    const v = clamp(
+      threshold > 0 ? here + shrink(target - here, threshold) : target,
+      at(lower, i),
+      at(upper, i),
+    );
+    const gain = v * (target - v / 2) + threshold * (abs(here) - abs(v - here));
     const next = gain <= step * price(v, positive, negative, i) ? 0 : v;
     if (price(next, positive, negative, i) !== price(here, positive, negative, i)) changes++;
     put(out, i, next);

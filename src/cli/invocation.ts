@@ -5,7 +5,7 @@ import type { ReadOptions } from "../io/options";
 import { READ_OPTIONS } from "../io/options";
 import type { Flags } from "./flags";
 import { pick } from "./flags";
-import { forUsers } from "./render/messages";
+import { forUsers, verdictOf } from "./render/messages";
 import { drawCharts } from "./render/svg";
 import { formatJson, formatNumber } from "./render/text";
 import type { Answer } from "./subcommand";
@@ -101,9 +101,10 @@ export class Invocation<Own = object> {
     this.hideProgress();
     for (const [path, content] of contents) writeOutput(terminal, path, content);
     if (contents.some(([path]) => path === "-")) return;
-    terminal.stdout.write(
-      `${flags.json ? formatJson({ ...result, notes: this.notes.map(forUsers) }) : text()}\n`,
-    );
+    const lines = flags.json
+      ? [formatJson({ ...result, notes: this.notes.map(forUsers) })]
+      : [...text(), ...("status" in result ? [verdictOf(result as Result)] : [])];
+    terminal.stdout.write(`${lines.join("\n")}\n`);
   }
 }
 

@@ -6,7 +6,8 @@ import type { Chart } from "./render/svg";
 export interface Answer {
   /** What `--json` prints and `--save` stores. */
   readonly result: object;
-  text(): string;
+  /** The lines of the readable result. Those of a solve are followed by its status. */
+  text(): string[];
   charts?(): Chart[];
   output?(): string | Uint8Array;
 }

@@ -56,7 +56,7 @@ export function customSet(definition: CustomSet): FeasibleSet {
   const names = ["project", "findVertex", "findVertexWithin", "projectOnSubspace"] as const;
   const given = checkKeys("customSet", definition, [...names, "point", "diameter"], "field");
   const { project, findVertex, findVertexWithin, projectOnSubspace } = readCallbacks(given, names);
-  const point = optional("point", given.point, (name, list) => readVector(name, list));
+  const point = optional("point", given.point, readVector);
   const diameter = optional("diameter", given.diameter, checkPositive);
   if (!project && !findVertex && !(findVertexWithin && point)) {
     throw new MinimandError(

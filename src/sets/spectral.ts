@@ -4,7 +4,7 @@
 import { allowing, checkInteger, checkNonnegative, checkPositive, oneOf, readFields } from "../core/checks";
 import type { FeasibleSet, SetOracle } from "../core/oracles";
 import { finish, type Session, type Vector } from "../core/runtime";
-import { DenseMatrix } from "../linalg/dense/dense-matrix";
+import { DenseMatrix, symmetrize } from "../linalg/dense/dense-matrix";
 import { symmetricEigen } from "../linalg/dense/eigen";
 import { recompose, svd } from "../linalg/dense/svd";
 import { largestEigenpair, largestSingularPair } from "../linalg/operators/lanczos";
@@ -75,17 +75,17 @@ class Symmetric {
   mapEigenvalues(out: Vector, z: Vector, change: (values: Vector) => unknown): void {
     const { session, part } = this;
     session.workspace.withScratch(() => {
-      const { values, vectors } = symmetricEigen(part.symmetrize(this.square(z)));
+      const { values, vectors } = symmetricEigen(symmetrize(part, this.square(z)));
       const spectrum = session.vectorOf(values);
       change(spectrum);
-      this.square(out).symmetrize(recompose(part, vectors, spectrum.toArray(), vectors));
+      symmetrize(this.square(out), recompose(part, vectors, spectrum.toArray(), vectors));
     });
   }
 
   /** out = trace × qq', for the eigenvector q with the least eigenvalue. Returns that eigenvalue. */
   lowestAtom(out: Vector, direction: Vector, trace: number): number {
     const { session, part, q } = this;
-    part.symmetrize(this.square(direction)).flat.scale(-1);
+    symmetrize(part, this.square(direction)).flat.scale(-1);
     const { value } = finish(largestEigenpair(session, (image, x) => part.apply(image, x), q));
     this.square(out.fill(0)).addOuter(1, q, q).flat.scale(trace);
     return -value;

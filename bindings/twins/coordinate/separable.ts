@@ -108,8 +108,8 @@ export function separableGap(
 
 function foldedValue(distance: number, lambda: number, gamma: number, flat: number): number {
   const size = Math.min(distance, gamma * lambda);
-  const bent = Math.max(size - flat * lambda, 0);
-  return lambda * size - (bent * bent) / (2 * (gamma - flat));
+  const excess = Math.max(size - flat * lambda, 0);
+  return lambda * size - (excess * excess) / (2 * (gamma - flat));
 }
 
 /**
@@ -133,8 +133,8 @@ export function foldedTangents(
   for (let k = 0; k < count; k++) {
     const lambda = f64[at.shape + k];
     const size = Math.min(Math.abs(f64[(w >>> 3) + k]), gamma * lambda);
-    const bent = Math.max(size - flat * lambda, 0);
-    f64[at.l1 + k] = size < gamma * lambda ? multiplier * Math.max(lambda - bent / (gamma - flat), 0) : 0;
+    const excess = Math.max(size - flat * lambda, 0);
+    f64[at.l1 + k] = size < gamma * lambda ? multiplier * Math.max(lambda - excess / (gamma - flat), 0) : 0;
     total += foldedValue(size, lambda, gamma, flat);
   }
   return multiplier * total;

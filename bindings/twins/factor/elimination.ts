@@ -7,7 +7,7 @@ import { axpy } from "../blas/vector";
 
 /**
  * Turns the first `count` columns of a symmetric matrix, stored with zeros where L fills in, into those of L, and its diagonal
- * into D. A pivot on the wrong side of its signed floor is thrown back ten times as far; returns how many were. `work` is
+ * into D. A pivot on the wrong side of its signed floor is reflected in it, to ten times the distance; returns how many were. `work` is
  * scratch for a whole column, and `lists` for 3 × count indices.
  */
 export function eliminateColumns(

@@ -33,18 +33,18 @@ export function frictionProx(
   n: number,
 ): number {
   const { f64 } = this;
-  const drag = step * friction;
+  const threshold = step * friction;
   let changes = 0;
   for (let i = 0; i < n; i++) {
     const here = f64[(x >>> 3) + i];
     const target = f64[(p >>> 3) + i];
     // v minimizes the convex part, and 0 is its only rival.
     const v = clamp(
-      drag > 0 ? here + shrink(target - here, drag) : target,
+      threshold > 0 ? here + shrink(target - here, threshold) : target,
       f64[(lower >>> 3) + i],
       f64[(upper >>> 3) + i],
     );
-    const gain = v * (target - v / 2) + drag * (Math.abs(here) - Math.abs(v - here));
+    const gain = v * (target - v / 2) + threshold * (Math.abs(here) - Math.abs(v - here));
     const next = gain <= step * price(f64, v, positive, negative, i) ? 0 : v;
     if (price(f64, next, positive, negative, i) !== price(f64, here, positive, negative, i)) changes++;
     f64[(out >>> 3) + i] = next;

@@ -11,7 +11,6 @@ import { type Data, type Table, toDesign, writeCsv } from "../../io/index";
 import { dataColumns, findColumn, placeOf, textAt } from "../../io/table/table";
 import { listFlag, missingFlag, numberFlag, pick } from "../flags";
 import type { Invocation } from "../invocation";
-import { verdictOf } from "../render/messages";
 import { formatNumber, formatTable } from "../render/text";
 import type { Subcommand } from "../subcommand";
 import { misuse } from "../terminal";
@@ -157,13 +156,11 @@ export const completeCommand: Subcommand<CompletionFlags> = {
     const top = row === undefined ? undefined : topOf(row);
     return {
       result: { ...names, ...fit, ...(top && { top: top.map(([item, value]) => ({ item, value })) }) },
-      text: () =>
-        [
-          `${rowNames.length} by ${colNames.length}, with ${fit.observed.indices.length} entries observed`,
-          ...(top ? ["", formatTable(["item", "prediction"], top), ""] : []),
-          `rank ${fit.rank}; lambda ${formatNumber(fit.lambda)}`,
-          verdictOf(fit),
-        ].join("\n"),
+      text: () => [
+        `${rowNames.length} by ${colNames.length}, with ${fit.observed.indices.length} entries observed`,
+        ...(top ? ["", formatTable(["item", "prediction"], top), ""] : []),
+        `rank ${fit.rank}; lambda ${formatNumber(fit.lambda)}`,
+      ],
       output() {
         if (keys || isSparse)
           return writeCsv(

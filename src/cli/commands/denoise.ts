@@ -2,7 +2,6 @@ import { Option } from "commander";
 import { denoiseTv } from "../../index";
 import { readPng, writePng } from "../../io/index";
 import { maxBytesFlag, numberFlag, pick } from "../flags";
-import { verdictOf } from "../render/messages";
 import { formatNumber } from "../render/text";
 import type { Subcommand } from "../subcommand";
 import { misuse } from "../terminal";
@@ -24,8 +23,7 @@ export const denoiseCommand: Subcommand<{ lambda?: number }> = {
     const { image: clean, ...fit } = denoiseTv(image, { ...pick(flags, ["lambda"]), ...job.solving() });
     return {
       result: flags.output ? fit : { image: clean, ...fit },
-      text: () =>
-        `${image.cols} by ${image.rows} pixels; lambda ${formatNumber(fit.lambda)}\n${verdictOf(fit)}`,
+      text: () => [`${image.cols} by ${image.rows} pixels; lambda ${formatNumber(fit.lambda)}`],
       output: () => writePng({ image: clean, alpha }),
     };
   },

@@ -4,7 +4,6 @@ import { type Data, toDesign, writeCsv } from "../../io/index";
 import { findColumn, placeOf } from "../../io/table/table";
 import { COLUMN_FLAGS, numberFlag, pick } from "../flags";
 import type { Invocation } from "../invocation";
-import { verdictOf } from "../render/messages";
 import { formatNumber, formatTable } from "../render/text";
 import type { Subcommand } from "../subcommand";
 import { misuse } from "../terminal";
@@ -53,16 +52,14 @@ export const nmfCommand: Subcommand<NmfFlags> = {
         .join(", ");
     return {
       result: { features, ...fit },
-      text: () =>
-        [
-          formatTable(
-            ["part", "largest features"],
-            parts.map((part, k) => [k + 1, leading(part)]),
-          ),
-          "",
-          `error ${formatNumber(fit.error)}`,
-          verdictOf(fit),
-        ].join("\n"),
+      text: () => [
+        formatTable(
+          ["part", "largest features"],
+          parts.map((part, k) => [k + 1, leading(part)]),
+        ),
+        "",
+        `error ${formatNumber(fit.error)}`,
+      ],
       output: () =>
         writeCsv(
           ["row", ...parts.map((_, k) => `part${k + 1}`)],

@@ -4,7 +4,6 @@ import { type Table, toDesign, writeCsv } from "../../io/index";
 import { textAt } from "../../io/table/table";
 import { COLUMN_FLAGS, numberFlag, pick } from "../flags";
 import { type Invocation, needTable } from "../invocation";
-import { verdictOf } from "../render/messages";
 import { formatNumber, formatSome } from "../render/text";
 import type { Subcommand } from "../subcommand";
 import { misuse } from "../terminal";
@@ -86,16 +85,14 @@ export const portfolioCommand: Subcommand<PortfolioFlags> = {
     const weights = assets.map((name, j): [string, number] => [name, fit.weights[j]]);
     return {
       result: { assets, ...fit },
-      text: () =>
-        [
-          formatSome(
-            ["asset", "weight"],
-            weights.filter(([, weight]) => weight !== 0).sort((a, b) => b[1] - a[1]),
-          ),
-          "",
-          `for each of ${returns.length} periods: expected return ${formatNumber(fit.expectedReturn)}; standard deviation ${formatNumber(Math.sqrt(fit.variance))}`,
-          verdictOf(fit),
-        ].join("\n"),
+      text: () => [
+        formatSome(
+          ["asset", "weight"],
+          weights.filter(([, weight]) => weight !== 0).sort((a, b) => b[1] - a[1]),
+        ),
+        "",
+        `for each of ${returns.length} periods: expected return ${formatNumber(fit.expectedReturn)}; standard deviation ${formatNumber(Math.sqrt(fit.variance))}`,
+      ],
       output: () => writeCsv(["asset", "weight"], weights),
       charts() {
         const { variances, expectedReturns } = efficientFrontier(market, job.solving());

@@ -34,7 +34,7 @@ function answerWith(
   const lines = (): (typeof full)[0][] => full[0].map((_, row) => full.map((column) => column[row]));
   return {
     result: Object.fromEntries(columns.map(([, field], k) => [field, full[k]])),
-    text: () =>
+    text: () => [
       formatTable(
         ["row", ...headings],
         lines().map((cells, row) => [
@@ -42,6 +42,7 @@ function answerWith(
           ...cells.map((cell) => (typeof cell === "number" ? cell : String(cell ?? ""))),
         ]),
       ),
+    ],
     output: () => writeCsv(headings, lines()),
   };
 }
@@ -113,6 +114,6 @@ export const predictCommand: Subcommand = {
         : byCompletion(model as Completion & RatingNames, data),
     );
     const { output } = job.flags;
-    return output ? { ...answer, text: () => `Wrote the predictions to ${output}.` } : answer;
+    return output ? { ...answer, text: () => [`Wrote the predictions to ${output}.`] } : answer;
   },
 };

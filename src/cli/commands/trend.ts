@@ -4,7 +4,6 @@ import { type Table, toDesign, writeCsv } from "../../io/index";
 import { findColumn, placeOf, textAt } from "../../io/table/table";
 import { missingFlag, numberFlag, pick } from "../flags";
 import { type Invocation, needTable } from "../invocation";
-import { verdictOf } from "../render/messages";
 import { formatNames, formatNumber, formatSome, printable } from "../render/text";
 import type { Subcommand } from "../subcommand";
 import { misuse } from "../terminal";
@@ -94,18 +93,16 @@ export const trendCommand: Subcommand<TrendFlags> = {
     const knots = [...fit.knots];
     return {
       result: { target: name, ...(lambda !== undefined && { lambda }), ...fit },
-      text: () =>
-        [
-          printable(`${name}: ${y.length} points and ${knots.length} knots`),
-          "",
-          formatSome(
-            [heading, "trend"],
-            [...new Set([0, ...knots, y.length - 1])].map((row) => [labelAt(row), fit.x[row]]),
-          ),
-          "",
-          `${lambda === undefined ? `budget ${flags.budget}` : `lambda ${formatNumber(lambda)}`}; objective ${formatNumber(fit.objective)}`,
-          verdictOf(fit),
-        ].join("\n"),
+      text: () => [
+        printable(`${name}: ${y.length} points and ${knots.length} knots`),
+        "",
+        formatSome(
+          [heading, "trend"],
+          [...new Set([0, ...knots, y.length - 1])].map((row) => [labelAt(row), fit.x[row]]),
+        ),
+        "",
+        `${lambda === undefined ? `budget ${flags.budget}` : `lambda ${formatNumber(lambda)}`}; objective ${formatNumber(fit.objective)}`,
+      ],
       output: () =>
         writeCsv(
           [heading, name, "trend"],

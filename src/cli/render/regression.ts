@@ -1,10 +1,9 @@
 import { type L0Fit, type RegressionFit, type RegressionOptions, regularizationPath } from "../../index";
 import type { TrainingData } from "../commands/training-data";
-import { verdictOf } from "./messages";
 import type { Chart } from "./svg";
 import { formatNumber, formatSome, printable } from "./text";
 
-export function describeFit(fit: RegressionFit | L0Fit, { names, rows }: TrainingData): string {
+export function describeFit(fit: RegressionFit | L0Fit, { names, rows }: TrainingData): string[] {
   const { features, target } = names;
   const used = features.map((name, j) => [name, fit.coef[j]]).filter(([, coef]) => coef !== 0);
   const goal = fit.classes ? `log-odds of ${target} = ${fit.classes[1]}` : target;
@@ -15,8 +14,7 @@ export function describeFit(fit: RegressionFit | L0Fit, { names, rows }: Trainin
     formatSome(["feature", "coefficient"], [["(intercept)", fit.intercept], ...used]),
     "",
     `${choice}${fit.validation ? ", chosen by cross-validation" : ""}; objective ${formatNumber(fit.objective)}`,
-    verdictOf(fit),
-  ].join("\n");
+  ];
 }
 
 export function validationChart(

@@ -65,13 +65,14 @@ export function checkChoice<C extends string>(name: string, value: unknown, choi
   );
 }
 
-/** Checks a value that may be left out. */
-export function optional<V, T>(
+/** Checks a value that may be left out. Any further arguments go to the check. */
+export function optional<V, Rest extends unknown[], T>(
   name: string,
   value: V | undefined,
-  check: (name: string, value: V) => T,
+  check: (name: string, value: V, ...rest: Rest) => T,
+  ...rest: Rest
 ): T | undefined {
-  return value === undefined ? undefined : check(name, value);
+  return value === undefined ? undefined : check(name, value, ...rest);
 }
 
 /** Checks that `value` is one of the library's descriptions, made by a call such as `example`. */

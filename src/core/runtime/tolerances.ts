@@ -114,3 +114,29 @@ export const SATURATION_FACTOR = 1e4;
 
 /** The prox or resolvent with so short a step projects on its domain. */
 export const VANISHING_STEP = 1e-100;
+
+// The active-set methods, and the portfolios that one of them solves.
+
+/** In basis pursuit, correlations and coefficients below this share of their natural size are rounding. */
+export const PURSUIT_ROUNDING = 1e-12;
+/** A residual below this share of ‖b‖ is rounding, so no column can reduce it. */
+export const EXACT_FIT = 1e-15;
+/** The share of the size of Ax and b that is added to a residual, whose direction means nothing once it is tiny. */
+export const PURSUIT_RESIDUAL_FLOOR = 1e-5;
+/** A pivot below this share of its diagonal entry makes a coordinate dependent on the free ones. */
+export const DEPENDENT_PIVOT = 1e-12;
+/** A slope below this share of the gradient's terms frees no coordinate. It is 16 times the machine epsilon. */
+export const QP_SLOPE_ROUNDING = 3.552713678800501e-15;
+/** Smaller entries of a flat direction count as 0, so that a far bound cannot hide that it is unbounded. */
+export const RAY_ROUNDING = 1e-12;
+/** Bounds on weights may miss a sum of 1 by this much and be feasible, as n caps of 1/n can by rounding. */
+export const BUDGET_ROUNDING = 1e-12;
+/** A target return may be out of reach by this share of the returns' spread, since the range is itself computed. */
+export const TARGET_RETURN_SLACK = 1e-9;
+/** A missed target return counts this many times in the certificate, so that it is met to three more digits. */
+export const TARGET_RETURN_WEIGHT = 1e3;
+/** The least share of the assets' variance and return in a portfolio's scale, for one that is riskless. */
+export const PORTFOLIO_SCALE_FLOOR = 1e-5;
+
+/** The rounding of a constraint's value in the level method, as a share of its bound and its terms. */
+export const CONSTRAINT_ROUNDING = 1e-14;

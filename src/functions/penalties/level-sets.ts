@@ -49,7 +49,10 @@ function elasticNetLevels(session: Session, n: number, r: number): LevelSets {
   const [centre, excess] = [session.vector(n).fill(0), session.vector(n)];
   const levelOf = (x: Vector): number => x.norm1() + r * x.dot(x);
   /** Raises a threshold t to its fixed point, given by the count, sum and sum of squares of the sizes above it. It fills `excess`. */
-  const settle = (v: Vector, next: (count: number, sum: number, squares: number) => number): number => {
+  const findThreshold = (
+    v: Vector,
+    next: (count: number, sum: number, squares: number) => number,
+  ): number => {
     for (let [t, last] = [0, Infinity]; ; ) {
       session.kernels.softThreshold(excess.ptr, v.ptr, t, n);
       const [count, sum] = [excess.countNonzero(), excess.norm1()];
@@ -63,18 +66,18 @@ function elasticNetLevels(session: Session, n: number, r: number): LevelSets {
     levelOf,
     diameter: (level) => (4 * level) / (Math.sqrt(1 + 4 * r * level) + 1),
     project(out, z, level) {
-      const t = settle(z, (count, sum, squares) => {
+      const t = findThreshold(z, (count, sum, squares) => {
         const over = Math.max(sum + r * squares - level, 0) / (count + 4 * r * level);
         return (2 * over) / (Math.sqrt(1 + 4 * r * over) + 1);
       });
       out.affine(level && 1 / (1 + 2 * r * t), excess);
     },
     findVertex(out, direction, level) {
-      const t = settle(direction, (count, _, squares) => Math.sqrt(squares / (count + 4 * r * level)));
+      const t = findThreshold(direction, (count, _, squares) => Math.sqrt(squares / (count + 4 * r * level)));
       out.affine(t && level && -1 / (2 * r * t), excess);
     },
     levelToFall(slope, fall) {
-      const t = settle(slope, (_, sum, squares) => squares / (sum + 2 * r * fall));
+      const t = findThreshold(slope, (_, sum, squares) => squares / (sum + 2 * r * fall));
       return t === 0 ? Infinity : levelOf(excess.scale(1 / (2 * r * t)));
     },
   };

@@ -70,7 +70,7 @@ function checkTable(table: Table): Table {
 }
 
 const readMissing = (given: MissingOptions): MissingOptions["missing"] =>
-  optional("missing", given.missing, (name, choice) => checkChoice(name, choice, ["drop", "mean"]));
+  optional("missing", given.missing, checkChoice<"drop" | "mean">, ["drop", "mean"]);
 
 /** The rows to keep. Those where the first `required` columns lack a value are dropped even under "mean". */
 function keptRows(

@@ -50,8 +50,7 @@ export class Cholesky {
    * Returns whether it did.
    */
   append(diagonal: number, floor: number): boolean {
-    const row = this.nextRow();
-    this.workspace.kernels.forwardSolve(row.ptr, this.packed.ptr, this.size);
+    const row = this.forwardSolve(this.nextRow());
     const pivot = diagonal - row.dot(row);
     if (!(pivot > floor)) return false;
     row.set(this.size++, Math.sqrt(pivot));

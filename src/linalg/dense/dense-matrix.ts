@@ -83,12 +83,6 @@ export class DenseMatrix implements Columns {
     return out;
   }
 
-  /** this = (A + A')/2, for a square A other than this. */
-  symmetrize(A: DenseMatrix): this {
-    A.transpose(this).flat.combine(0.5, this.flat, 0.5, A.flat);
-    return this;
-  }
-
   /** Column j, in the same memory. */
   at(j: number): Vector {
     return new Vector(this.workspace, this.values + 8 * j * this.stride, this.rows);
@@ -117,4 +111,10 @@ export class DenseMatrix implements Columns {
     );
     return out;
   }
+}
+
+/** out = (A + A')/2, for a square A other than `out`. */
+export function symmetrize(out: DenseMatrix, A: DenseMatrix): DenseMatrix {
+  A.transpose(out).flat.combine(0.5, out.flat, 0.5, A.flat);
+  return out;
 }

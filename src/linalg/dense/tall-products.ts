@@ -1,5 +1,5 @@
 import type { Session, Vector } from "../../core/runtime";
-import { DenseMatrix } from "./dense-matrix";
+import { DenseMatrix, symmetrize } from "./dense-matrix";
 import { gemm, matrixProduct } from "./gemm";
 import { Qr } from "./qr";
 import { svd } from "./svd";
@@ -27,7 +27,7 @@ export class TallProducts {
 
   /** sym(X'Y), in new memory. */
   symmetricInner(x: Vector, y: Vector): DenseMatrix {
-    return this.square().symmetrize(this.inner(x, y));
+    return symmetrize(this.square(), this.inner(x, y));
   }
 
   /** out = alpha X S + beta × out */

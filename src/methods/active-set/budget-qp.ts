@@ -1,11 +1,16 @@
 import type { Box } from "../../core/oracles";
-import type { Indices, Session, Task, Vector } from "../../core/runtime";
+import {
+  DEPENDENT_PIVOT,
+  type Indices,
+  QP_SLOPE_ROUNDING,
+  RAY_ROUNDING,
+  type Session,
+  type Task,
+  type Vector,
+} from "../../core/runtime";
 import { Cholesky } from "../../linalg/dense/cholesky";
 import type { DenseMatrix } from "../../linalg/dense/dense-matrix";
 import { stepToBound } from "./lawson-hanson";
-
-/** A pivot below this share of its diagonal entry makes a coordinate dependent on the free ones. */
-const DEPENDENT = 1e-12;
 
 /** out = gradient − level where x has room to move against that slope, and 0 elsewhere. */
 export function freeSlopes(out: Vector, x: Vector, gradient: Vector, level: number, box: Box): Vector {
@@ -67,7 +72,7 @@ export class BudgetQp {
       freeSlopes(scratch, x, gradient, level, bounds).scatter(this.packed.fill(0), this.members);
       const j = kernels.argmaxAbs(scratch.ptr, x.length);
       const rounding =
-        16 * Number.EPSILON * (gradient.normInf() + Math.abs(tau) * this.m.normInf() + this.rho * x.norm1());
+        QP_SLOPE_ROUNDING * (gradient.normInf() + Math.abs(tau) * this.m.normInf() + this.rho * x.norm1());
       if (!(Math.abs(scratch.get(j)) > rounding)) break;
       if (!this.free(j) && !this.pivot(j)) return false;
     }
@@ -94,7 +99,7 @@ export class BudgetQp {
     const diagonal = S.at(j).get(j) + rho;
     factor.nextRow().gather(S.at(j), this.members).shift(rho);
     this.order.set(factor.size, j);
-    return factor.append(diagonal, DEPENDENT * diagonal);
+    return factor.append(diagonal, DEPENDENT_PIVOT * diagonal);
   }
 
   /** Follows the flat direction of a dependent coordinate downhill to a bound. Returns false if there is none. */
@@ -105,7 +110,7 @@ export class BudgetQp {
       .scatter(dependence.shift((1 - dependence.sum()) / dependence.length), this.members);
     direction.set(j, -1);
     // Entries that should be 0 are not quite, and would otherwise block the move from very far away.
-    this.session.kernels.hardThreshold(direction.ptr, direction.ptr, 1e-12, direction.length);
+    this.session.kernels.hardThreshold(direction.ptr, direction.ptr, RAY_ROUNDING, direction.length);
     const isBlocked = this.advance(direction.scale(-Math.sign(direction.dot(this.gradient))), Infinity);
     if (this.factor.size === 0) this.free(j);
     return isBlocked;

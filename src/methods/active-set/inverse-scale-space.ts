@@ -1,12 +1,20 @@
 import type { Columns } from "../../core/oracles";
-import type { Assessment, Footprint, Indices, Session, Solver, Steps, Vector } from "../../core/runtime";
+import {
+  type Assessment,
+  EXACT_FIT,
+  type Footprint,
+  type Indices,
+  PURSUIT_RESIDUAL_FLOOR,
+  PURSUIT_ROUNDING,
+  type Session,
+  type Solver,
+  type Steps,
+  type Vector,
+} from "../../core/runtime";
 import { Qr } from "../../linalg/dense/qr";
 import type { MatrixSource } from "../../linalg/input/matrix-input";
 import { measureColumns } from "../../linalg/input/moments";
 import { fitNonnegative } from "./lawson-hanson";
-
-/** Correlations and coefficients below this share of their natural size are rounding. */
-const NOISE = 1e-12;
 
 /**
  * Exact basis pursuit, by Burger, Möller, Benning and Osher, "An Adaptive Inverse Scale Space Method for Compressed Sensing". The dual
@@ -65,7 +73,10 @@ export class InverseScaleSpace implements Solver {
     const slope = A.applyTransposed(scratch[0], column).quotient(scratch[0], norms).normInf();
     const misfit =
       miss &&
-      Math.min(miss / b.norm(), slope / (miss + 1e-5 * (b.norm() + scratch[0].magnitude(x).dot(norms))));
+      Math.min(
+        miss / b.norm(),
+        slope / (miss + PURSUIT_RESIDUAL_FLOOR * (b.norm() + scratch[0].magnitude(x).dot(norms))),
+      );
     const bound = A.applyTransposed(scratch[1], this.y).dot(x) / Math.max(scratch[1].normInf(), 1);
     return { objective, kind: "kkt", error: Math.max(misfit, objective && 1 - bound / objective), scale: 1 };
   }
@@ -91,11 +102,11 @@ export class InverseScaleSpace implements Solver {
       room.clip(room, zeros, priority.fill(2)).shift(1e-100);
       priority
         .magnitude(rates)
-        .add(-NOISE * residual.norm(), norms)
+        .add(-PURSUIT_ROUNDING * residual.norm(), norms)
         .quotient(priority, room);
       const column = priority.scatter(zeros, this.members).argmax();
       signs.set(column, Math.sign(rates.get(column)));
-      if (!(priority.get(column) > 0 && residual.norm() > 1e-15 * b.norm() && this.admit(column)))
+      if (!(priority.get(column) > 0 && residual.norm() > EXACT_FIT * b.norm() && this.admit(column)))
         return { status: "stalled" };
       const length = room.get(column) / Math.abs(rates.get(column));
       y.add(length, residual);
@@ -111,7 +122,7 @@ export class InverseScaleSpace implements Solver {
       qr.projectOut(residual.copy(b));
       x.fill(0).scatter(sizes, this.members).product(x, signs);
       room.magnitude(x).product(room, norms).scale(-1);
-      x.scatter(zeros, negligible.listAtLeast(room, -NOISE * b.norm()));
+      x.scatter(zeros, negligible.listAtLeast(room, -PURSUIT_ROUNDING * b.norm()));
     }
   }
 

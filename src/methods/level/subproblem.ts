@@ -1,5 +1,5 @@
 import type { Composite, Inequalities, InequalityOracle, LinearConstraints } from "../../core/oracles";
-import type { Indices, Session, Vector } from "../../core/runtime";
+import { CONSTRAINT_ROUNDING, type Indices, type Session, type Vector } from "../../core/runtime";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
 
 /** A nonlinear constraint, or one side of a linear row. */
@@ -106,7 +106,7 @@ export class LevelSubproblem {
     }
     values.add(x.norm1(), w);
     norms.add(Math.sqrt(x.length), w);
-    this.margins.combine(1, this.boundSizes, x.norm(), norms).scale(1e-14);
+    this.margins.combine(1, this.boundSizes, x.norm(), norms).scale(CONSTRAINT_ROUNDING);
     return values.isFinite() && norms.isFinite();
   }
 

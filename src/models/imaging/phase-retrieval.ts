@@ -34,7 +34,7 @@ export interface RetrievedSignal extends Result {
 }
 
 /**
- * The direction that the large measurements favour and the small ones shun, at the length that fits best. Bounded weights keep
+ * The direction most aligned with the rows of large measurements and least with those of small ones, at the length that fits best. Bounded weights keep
  * a few large ones from deciding it: Luo, Alghamdi and Lu, "Optimal Spectral Initialization for Signal Recovery with Applications to
  * Phase Retrieval".
  */
@@ -65,9 +65,7 @@ function plan(
   const { rows, cols } = operator;
   const b = readNonnegative("magnitudes", magnitudes, { length: rows, because: `A has ${rows} rows` });
   const lambda = optional("lambda", options.lambda, checkNonnegative);
-  const x0 = optional("x0", options.x0, (name, point) =>
-    readVector(name, point, { length: cols, because: `A has ${cols} columns` }),
-  );
+  const x0 = optional("x0", options.x0, readVector, { length: cols, because: `A has ${cols} columns` });
   if (x0?.every((entry) => entry === 0))
     throw new MinimandError(
       "invalid-data",

@@ -111,9 +111,7 @@ function plan(problem: SegmentProblem, givenOptions?: SegmentOptions): Job<Segme
       "segment needs image or graph, and not both",
     );
   const { sigma, epsilon = 30, fidelity } = options;
-  const image = optional("image", given.image, (name, picture) =>
-    readImage(name, picture, options.maxMemory),
-  );
+  const image = optional("image", given.image, readImage, options.maxMemory);
   if (!image) refuseOptions(options, ["sigma"], "is for an image; a graph has its weights already");
   const graph = image ? imageGraph(image, sigma) : readGraph("graph", given.graph as MatrixInput);
   const { nodes, edges } = graph;

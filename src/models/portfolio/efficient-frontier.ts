@@ -36,7 +36,7 @@ export interface Frontier extends Result {
 
 function plan(problem: FrontierProblem, given?: SolveOptions): Job<Frontier> {
   const [options, assets] = readAssets("efficientFrontier", problem, given, ["points", "targetReturns"]);
-  const points = optional("points", options.points, (name, count) => checkInteger(name, count, 2, 1e6));
+  const points = optional("points", options.points, checkInteger, 2, 1e6);
   const listed = optional("targetReturns", options.targetReturns, readVector);
   checkAtMostOne(options, ["points", "targetReturns"], "choose the returns");
   return {
@@ -57,7 +57,7 @@ function plan(problem: FrontierProblem, given?: SolveOptions): Job<Frontier> {
           returnRange[1] < Infinity
             ? returnRange[1]
             : Math.max(best, first + optimizer.market.excess.normInf());
-        const outcome = yield* optimizer.pursue({
+        const outcome = yield* optimizer.solveFor({
           targetReturn: listed ? listed[k] : k === 0 ? undefined : first + ((last - first) * k) / (count - 1),
         });
         portfolios.push({ ...optimizer.holdings(), ...reporter.entry(outcome) });

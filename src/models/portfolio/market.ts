@@ -14,7 +14,7 @@ import {
   type VectorInput,
 } from "../../core/checks";
 import type { Box } from "../../core/oracles";
-import { type Footprint, finish, type Session, type Vector } from "../../core/runtime";
+import { BUDGET_ROUNDING, type Footprint, finish, type Session, type Vector } from "../../core/runtime";
 import { Cholesky } from "../../linalg/dense/cholesky";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
 import {
@@ -98,9 +98,9 @@ export class Market {
 
     const [least, most] = [this.bounds.lower.sum(), this.bounds.upper.sum()];
     this.conflict =
-      least > 1 + 1e-12
+      least > 1 + BUDGET_ROUNDING
         ? `The lower bounds add up to ${brief(least, 6)}`
-        : most < 1 - 1e-12
+        : most < 1 - BUDGET_ROUNDING
           ? `The upper bounds add up to ${brief(most, 6)}`
           : undefined;
     this.isTight = Math.min(1 - least, most - 1) <= 4;

@@ -6,10 +6,13 @@ import {
   type Limits,
   limitsOf,
   type Outcome,
+  PORTFOLIO_SCALE_FLOOR,
   type Session,
   type Solver,
   type Step,
   type Steps,
+  TARGET_RETURN_SLACK,
+  TARGET_RETURN_WEIGHT,
   type Task,
   type Vector,
 } from "../../core/runtime";
@@ -108,7 +111,7 @@ export class PortfolioSolver implements Solver {
   }
 
   /** An unreachable target gets the nearest portfolio that can be had. */
-  *pursue(goal: Goal): Task<Outcome> {
+  *solveFor(goal: Goal): Task<Outcome> {
     const {
       conflict,
       returnRange: [least, most],
@@ -125,7 +128,7 @@ export class PortfolioSolver implements Solver {
     const shortfall = conflict
       ? 1
       : Math.abs((targetReturn ?? 0) - (reachable ?? 0)) / (excess.normInf() || Math.abs(most)) || 0;
-    if (shortfall <= 1e-9) return outcome;
+    if (shortfall <= TARGET_RETURN_SLACK) return outcome;
     const reason = conflict
       ? `${conflict}, so the weights cannot add up to 1.`
       : `targetReturn is ${targetReturn}, but the returns that can be reached run from ${brief(least, 10)} to ${brief(most, 10)}.`;
@@ -157,9 +160,12 @@ export class PortfolioSolver implements Solver {
       ? -gradient.dot(other.add(-1, x))
       : (steepest(-width) + steepest(width) - 2 * width) * x.norm1();
     const scale =
-      Math.max(variance / 2, 1e-5 * (largestVariance || 1) * x.norm1() ** 2) +
-      (riskAversion ? tau : 1e-5 * Math.abs(tau)) * excess.normInf();
-    const miss = targetReturn === undefined ? 0 : (1e3 * Math.abs(this.missOf(x))) / (excess.normInf() || 1);
+      Math.max(variance / 2, PORTFOLIO_SCALE_FLOOR * (largestVariance || 1) * x.norm1() ** 2) +
+      (riskAversion ? tau : PORTFOLIO_SCALE_FLOOR * Math.abs(tau)) * excess.normInf();
+    const miss =
+      targetReturn === undefined
+        ? 0
+        : (TARGET_RETURN_WEIGHT * Math.abs(this.missOf(x))) / (excess.normInf() || 1);
     const unit = riskAversion ?? 2;
     return {
       objective: this.objectiveOf(x),

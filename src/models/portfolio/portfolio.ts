@@ -30,7 +30,7 @@ function plan(problem: PortfolioProblem, given?: SolveOptions): Job<Portfolio> {
     footprint: marketFootprint(assets),
     *run(session) {
       const optimizer = new PortfolioSolver(session, assets);
-      const outcome = yield* optimizer.pursue({ targetReturn, riskAversion });
+      const outcome = yield* optimizer.solveFor({ targetReturn, riskAversion });
       if (outcome.status === "converged" && optimizer.isDominated()) {
         session.warn(
           `targetReturn is ${brief(targetReturn ?? 0, 6)}, below that of the portfolio of least variance, which has more return for less risk. Leave targetReturn out to get it.`,

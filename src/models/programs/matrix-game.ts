@@ -93,7 +93,11 @@ function normalize(A: Entries): { payoffs: Entries; shift: number; unit: number 
 }
 
 /** The most that the two players could gain by changing their strategies, and the payoff. */
-function judge(payoffs: Entries, x: Float64Array, y: Float64Array): { gap: number; payoff: number } {
+function evaluateStrategies(
+  payoffs: Entries,
+  x: Float64Array,
+  y: Float64Array,
+): { gap: number; payoff: number } {
   const byRow = addProduct(new Float64Array(x.length), payoffs, y);
   const byColumn = addProduct(new Float64Array(y.length), transposeEntries(payoffs), x);
   return {
@@ -132,7 +136,7 @@ function plan(A: MatrixInput, given?: GameOptions): Job<Game> {
       const solver: Solver = {
         point,
         certify(both) {
-          const { gap, payoff } = judge(payoffs, ...strategiesOf(both));
+          const { gap, payoff } = evaluateStrategies(payoffs, ...strategiesOf(both));
           return { objective: shift + unit * payoff, kind: "dualityGap", error: unit * gap, scale: unit };
         },
         *steps() {

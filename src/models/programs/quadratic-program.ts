@@ -65,7 +65,7 @@ export interface ProgramResult extends Result {
 }
 
 /** Other solvers' files write infinity so. */
-const ENDLESS = 1e20;
+const INFINITE_BOUND = 1e20;
 
 function residualsOf({ P, q, A, lower, upper }: Program, x: Float64Array, y: Float64Array): Residuals {
   const gradient = addProduct(addProduct(q.slice(), P, x), transposeEntries(A), y);
@@ -121,15 +121,13 @@ function plan(problem: QuadraticProgram, given?: ProgramOptions): Job<ProgramRes
       : readVector("q", fields.q, shaped && perColumn(shaped));
   const n = q.length;
   if (A && A.cols !== n) throw new MinimandError("shape-mismatch", `A has ${A.cols} columns, but P has ${n}`);
-  const x0 = optional("x0", options.x0, (name, point) =>
-    readVector(name, point, { length: n, because: `x has ${n} entries` }),
-  );
+  const x0 = optional("x0", options.x0, readVector, { length: n, because: `x has ${n} entries` });
   const bounds = readBounds(
     fields,
     A ? perRow(A) : { length: n, because: `there is no A, and x has ${n} entries` },
   );
-  const lower = bounds.lower.map((bound) => (bound <= -ENDLESS ? -Infinity : bound));
-  const upper = bounds.upper.map((bound) => (bound >= ENDLESS ? Infinity : bound));
+  const lower = bounds.lower.map((bound) => (bound <= -INFINITE_BOUND ? -Infinity : bound));
+  const upper = bounds.upper.map((bound) => (bound >= INFINITE_BOUND ? Infinity : bound));
   return {
     options,
     // The factor takes more, once its size is known.

@@ -68,9 +68,7 @@ export function readRegressionData(
   loss: Loss,
 ): RegressionData {
   const X = readMatrixSource("X", matrix);
-  const weights = optional("weights", options.weights, (name, list) =>
-    readNonnegative(name, list, perRow(X)),
-  );
+  const weights = optional("weights", options.weights, readNonnegative, perRow(X));
   if (weights?.every((weight) => weight === 0))
     throw new MinimandError("invalid-data", "weights are all zero");
   return {
@@ -79,9 +77,7 @@ export function readRegressionData(
     hasIntercept: optional("intercept", options.intercept, checkBoolean) ?? true,
     standardize: optional("standardize", options.standardize, checkBoolean) ?? true,
     weights,
-    factors: optional("penaltyFactors", options.penaltyFactors, (name, list) =>
-      readNonnegative(name, list, perColumn(X)),
-    ),
+    factors: optional("penaltyFactors", options.penaltyFactors, readNonnegative, perColumn(X)),
     bounds:
       options.lower === undefined && options.upper === undefined
         ? undefined

@@ -20,7 +20,7 @@ export type LambdaGrid = (first: number) => Float64Array;
 
 export function readGrid(options: GridOptions, { rows, cols }: MatrixSource): LambdaGrid {
   const lambdas = optional("lambdas", options.lambdas, readNonnegative);
-  const count = optional("lambdaCount", options.lambdaCount, (name, n) => checkInteger(name, n, 1, 100_000));
+  const count = optional("lambdaCount", options.lambdaCount, checkInteger, 1, 100_000);
   const ratio = optional("lambdaMinRatio", options.lambdaMinRatio, (name, x) =>
     checkNumber(name, x, "above 0 and below 1", (r) => r > 0 && r < 1),
   );
@@ -42,7 +42,7 @@ function endsPath({ status }: Outcome): boolean {
 }
 
 /** Fits from the largest λ down, calling `visit` with the position of each in `lambdas`. */
-export function* walkPath(
+export function* fitPath(
   fitter: Fitter,
   lambdas: Float64Array,
   visit: (k: number, outcome: Outcome) => void,

@@ -7,7 +7,7 @@ import { DesignMatrix } from "./design";
 import type { WithAnyLoss } from "./family";
 import { FAMILY_OPTIONS, readFamily } from "./family";
 import { Fitter, REGRESSION_METHOD } from "./fitter";
-import { GRID_OPTIONS, readGrid, walkPath } from "./grid";
+import { fitPath, GRID_OPTIONS, readGrid } from "./grid";
 import type {
   Extended,
   ExtendedOptions,
@@ -38,7 +38,7 @@ function plan(
       fitter.prepareFor(lambdas.length);
       const reached: RegressionFit[] = [];
       const reporter = new FitReporter(session, REGRESSION_METHOD);
-      const worst = yield* walkPath(fitter, lambdas, (k, outcome) => {
+      const worst = yield* fitPath(fitter, lambdas, (k, outcome) => {
         reached[k] = { ...fitter.model(lambdas[k]), ...reporter.entry(outcome) };
       });
       const fits = reached.filter(Boolean);

@@ -84,8 +84,8 @@ function plan(X: MatrixInput, y: ArrayLike<Label>, given?: L0Options): Job<L0Fit
   const { hasKinks = false } = lossOf(loss);
   const method = readMethod(options.method, loss, hasKinks);
   const lambda = optional("lambda", options.lambda, checkNonnegative);
-  const nonzeros = optional("nonzeros", options.nonzeros, (name, k) => checkInteger(name, k, 0));
-  const restarts = optional("restarts", options.restarts, (name, k) => checkInteger(name, k, 0));
+  const nonzeros = optional("nonzeros", options.nonzeros, checkInteger, 0);
+  const restarts = optional("restarts", options.restarts, checkInteger, 0);
   checkAtMostOne(options, ["nonzeros", "lambda", "folds"], "decide the number of columns");
   const folds = (nonzeros ?? lambda) === undefined ? readFolds(options, data) : undefined;
 

@@ -100,7 +100,7 @@ export class Refitter {
   }
 
   /** Lowers the smoothing in stages to `tolerance` times its unit, on the present support. */
-  *sharpen(tolerance: number): Task<void> {
+  *reduceSmoothing(tolerance: number): Task<void> {
     const { smoothing } = this.loss;
     while (smoothing && smoothing.mu > Math.max(tolerance, 1e-12) * smoothing.unit) {
       smoothing.mu = Math.max(smoothing.mu / 5, Math.max(tolerance, 1e-12) * smoothing.unit);

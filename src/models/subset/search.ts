@@ -20,7 +20,7 @@ export interface SearchSettings {
 }
 
 /** Moves to refit in each round although they are not predicted to help, where predictions are inexact. */
-const LONG_SHOTS = 6;
+const EXTRA_CANDIDATES = 6;
 /** The multiplications that restarts may take by default. A small problem gets them all, and a large one none. */
 const RESTART_WORK = 2e7;
 const MOST_RESTARTS = 24;
@@ -76,7 +76,7 @@ export class SubsetSearch implements Solver {
     }
 
     yield* this.jumpTo(refitter.supportOf(w.copy(this.point)));
-    yield* refitter.sharpen(tolerance);
+    yield* refitter.reduceSmoothing(tolerance);
     refitter.solver.tolerance = tolerance;
     for (const step of refitter.solver.steps()) {
       yield step && {
@@ -105,16 +105,16 @@ export class SubsetSearch implements Solver {
   private *tryOut(support: number[]): Task<boolean> {
     const { refitter, w } = this;
     const key = support.sort((i, j) => i - j).join();
-    const bar =
+    const threshold =
       this.objective < Infinity
         ? (1 - 4 * Number.EPSILON) * this.objective - 1e-9 * refitter.typical(this.objective)
         : Infinity;
-    if ((this.known.get(key) ?? -Infinity) >= bar) return false;
+    if ((this.known.get(key) ?? -Infinity) >= threshold) return false;
     const loss = yield* refitter.refit(support, w);
     const used = refitter.supportOf(refitter.solver.point);
     const objective = loss + this.priceOf(used);
     this.known.set(key, objective);
-    if (!(objective < bar)) return false;
+    if (!(objective < threshold)) return false;
     w.copy(refitter.solver.point);
     [this.support, this.objective] = [used, objective];
     return true;
@@ -132,7 +132,7 @@ export class SubsetSearch implements Solver {
   private *descend(): Generator<Step | undefined, void, undefined> {
     const { refitter } = this;
     const { loss, design, solver } = refitter;
-    const longShots = loss.isSquared && !design.data.bounds ? 0 : LONG_SHOTS;
+    const extraCandidates = loss.isSquared && !design.data.bounds ? 0 : EXTRA_CANDIDATES;
     const net = (move: SupportChange): number =>
       move.change + this.priceOf(this.after(move) ?? []) - this.priceOf(this.support);
     while (!this.localOptima.has(this.support.join())) {
@@ -148,10 +148,10 @@ export class SubsetSearch implements Solver {
       const promising = moves.filter(({ change }) => change < -negligible).length;
 
       let [improved, misses] = [false, 0];
-      for (const move of moves.slice(0, promising + (this.objective > negligible ? longShots : 0))) {
+      for (const move of moves.slice(0, promising + (this.objective > negligible ? extraCandidates : 0))) {
         const support = this.after(move);
         if (support && (yield* this.tryOut(support))) improved = true;
-        // Predictions go stale after a move, but while they keep paying they are cheaper than new ones.
+        // Predictions go stale after a move, but while they still lead to gains they are cheaper than new ones.
         else if (support && improved && ++misses === 2) break;
       }
       if (improved) yield this.report();

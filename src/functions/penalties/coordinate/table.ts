@@ -61,12 +61,10 @@ export abstract class TabledPenalty {
 
   setNorms(norms: Vector): void {
     this.resetBounds();
-    const [inverse, lower, upper] = [
-      this.terms.inverseNorm.view(),
-      this.terms.lower.view(),
-      this.terms.upper.view(),
-    ];
-    const view = norms.view();
+    const { terms } = this;
+    const [view, inverse, lower, upper] = [norms, terms.inverseNorm, terms.lower, terms.upper].map((row) =>
+      row.view(),
+    );
     for (let j = 0; j < view.length; j++) {
       inverse[j] = view[j] > 0 ? 1 / view[j] : 0;
       if (view[j] === 0) lower[j] = upper[j] = Math.min(Math.max(0, lower[j]), upper[j]);

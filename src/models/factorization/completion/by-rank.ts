@@ -57,21 +57,21 @@ class RankFitter {
   }
 
   /** The stages count toward the caller's limits. */
-  private isSpent(): boolean {
+  private isAtLimit(): boolean {
     return this.session.interruption() !== undefined || limitsLeft(this.session).maxIterations === 0;
   }
 
   /** A few sweeps at one weight. */
   *stage(problem: BlockProblem, lambda: number): Task<void> {
     const { session, model } = this;
-    if (this.isSpent()) return;
+    if (this.isAtLimit()) return;
     const mark = session.workspace.usedBytes;
     this.setLambda(lambda);
-    model.stir(0.1 * Math.sqrt(lambda / Math.sqrt(this.M.rows * this.M.cols)));
+    model.perturb(0.1 * Math.sqrt(lambda / Math.sqrt(this.M.rows * this.M.cols)));
     let [sweeps, last] = [0, Infinity];
     for (const step of sweepBlocks(session, problem, this.als, limitsOf(session))) {
       yield;
-      if (this.isSpent()) break;
+      if (this.isAtLimit()) break;
       if (!step) continue;
       session.recordIterations(1, step.objective, Infinity);
       if (++sweeps >= 30 || (sweeps > 2 && last - step.objective < 2e-3 * last)) break;
@@ -101,7 +101,7 @@ class RankFitter {
       const error = held.misfit(model.sides[1].flat);
       misses = error < 0.999 * best.error ? 0 : misses + 1;
       if (error < best.error) Object.assign(best, { lambda, error, point: best.point.copy(model.point) });
-      if (misses === 2 || this.isSpent()) break;
+      if (misses === 2 || this.isAtLimit()) break;
     }
     model.point.copy(best.point);
     session.workspace.rewind(mark);

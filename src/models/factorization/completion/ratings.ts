@@ -39,7 +39,7 @@ export class RatingModel {
   }
 
   /** Adds noise of this size to the factors, so that a component that has died can grow again. */
-  stir(size: number): void {
+  perturb(size: number): void {
     const { session, width, rank } = this;
     const view = this.point.view();
     for (let i = 0; i < view.length; i++)

@@ -145,7 +145,7 @@ function plan(X: MatrixInput, given: NmfOptions): Job<Nmf> {
       );
   }
   const lambda = checkNonnegative("lambda", options.lambda ?? 0);
-  const nonzeros = optional("nonzeros", options.nonzeros, (name, count) => checkInteger(name, count, 1));
+  const nonzeros = optional("nonzeros", options.nonzeros, checkInteger, 1);
   const method = checkBlockMethod("method", options.method ?? extrapolatedAlternation("hals"));
   return {
     options,

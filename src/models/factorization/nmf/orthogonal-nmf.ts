@@ -25,7 +25,7 @@ import { checkBlockMethod, solveBlocks } from "../../../solve/blocks/block-solve
 import { Clustering } from "./clustering";
 import { Factors, factorFootprint } from "./factors";
 import type { Nmf } from "./nmf";
-import { departureOf, penalizedProblem } from "./orthogonal-penalty";
+import { gramDeviation, penalizedProblem } from "./orthogonal-penalty";
 import { nndsvdStart, randomStart, successiveProjection } from "./starts";
 
 export interface OrthogonalNmfOptions extends SolveOptions {
@@ -108,7 +108,7 @@ function plan(X: MatrixInput, given: OrthogonalNmfOptions): Job<OrthogonalNmf> {
       return {
         ...fit,
         labels: labelsOf(fit.W, sizes),
-        orthogonalityError: departureOf(DenseMatrix.allocate(session.workspace, rank, rank), W).flat.norm(),
+        orthogonalityError: gramDeviation(DenseMatrix.allocate(session.workspace, rank, rank), W).flat.norm(),
         ...report(
           session,
           lambda ? outcome : { ...outcome, objective: fit.error ** 2 / 2 },

@@ -2,7 +2,7 @@
 
 import type { SmoothOracle } from "../../../core/oracles";
 import type { Session, Vector } from "../../../core/runtime";
-import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
+import { DenseMatrix, symmetrize } from "../../../linalg/dense/dense-matrix";
 import { gemm } from "../../../linalg/dense/gemm";
 import type { BlockProblem } from "../../../methods/block/blocks";
 import { box } from "../../../sets/box";
@@ -10,7 +10,7 @@ import { bindOwnBlock } from "../../../solve/blocks/block-solver";
 import type { Factors } from "./factors";
 
 /** out = W'W − I */
-export function departureOf(out: DenseMatrix, W: DenseMatrix): DenseMatrix {
+export function gramDeviation(out: DenseMatrix, W: DenseMatrix): DenseMatrix {
   return gemm(out.identity(), "A'B", W, W, 1, -1);
 }
 
@@ -21,7 +21,7 @@ export function penalizedProblem(session: Session, factors: Factors, weight: num
   const lambda = (): number => weight * continuation.share;
   const [E, K, M] = [0, 1, 2].map(() => DenseMatrix.allocate(session.workspace, W.cols, W.cols));
   const move = inW.shaped(W.flat.clone());
-  const penaltyAt = (v: Vector): number => (lambda() * departureOf(E, inW.shaped(v)).flat.dot(E.flat)) / 2;
+  const penaltyAt = (v: Vector): number => (lambda() * gramDeviation(E, inW.shaped(v)).flat.dot(E.flat)) / 2;
   let held = 0;
 
   const ofH: SmoothOracle = {
@@ -67,8 +67,8 @@ export function penalizedProblem(session: Session, factors: Factors, weight: num
         }),
         rise(v) {
           move.flat.difference(v, W.flat);
-          const curvature = gemm(M, "A'B", move, move).flat.dot(departureOf(E, W).flat);
-          M.flat.add(2, E.symmetrize(gemm(K, "A'B", move, W)).flat);
+          const curvature = gemm(M, "A'B", move, move).flat.dot(gramDeviation(E, W).flat);
+          M.flat.add(2, symmetrize(E, gemm(K, "A'B", move, W)).flat);
           return inW.rise(v) + lambda() * (curvature + M.flat.dot(M.flat) / 2);
         },
       },

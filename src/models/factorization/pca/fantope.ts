@@ -2,7 +2,7 @@ import type { Method, Operator, Smooth, SmoothOracle } from "../../../core/oracl
 import type { Result, Session, Task, Vector } from "../../../core/runtime";
 import { separableSum } from "../../../functions/calculus/penalty-calculus";
 import { l1Norm } from "../../../functions/penalties/penalties";
-import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
+import { DenseMatrix, symmetrize } from "../../../linalg/dense/dense-matrix";
 import { symmetricEigen } from "../../../linalg/dense/eigen";
 import { gemm, matrixProduct } from "../../../linalg/dense/gemm";
 import type { Covariance } from "../../../linalg/operators/covariance";
@@ -74,7 +74,7 @@ export function* solveOnFantope(
   ).run(session);
   pair.load(x);
   const isUsed = Array.from({ length: size }, (_, j) => phi.at(j).normInf() > 0);
-  const { vectors } = symmetricEigen(DenseMatrix.over(pair, size, size).symmetrize(phi));
+  const { vectors } = symmetricEigen(symmetrize(DenseMatrix.over(pair, size, size), phi));
   // A projector fixes only its subspace, so the components are the principal axes within that.
   const [basis, image] = [vectors.corner(size, count), DenseMatrix.allocate(session.workspace, size, count)];
   for (let k = 0; k < count; k++) C.apply(image.at(k), basis.at(k));

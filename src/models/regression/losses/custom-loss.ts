@@ -40,8 +40,8 @@ function rowsOf(loss: LossFunction, link: Link): RowLossOf {
     const [before, after] = [eta - h, eta + h].map((at) => call("value", at, y));
     const [low, high] = [eta - h, eta + h].map((at) => call("derivative", at, y));
     const slope = (after - before) / (2 * h);
-    const leeway = 1e-6 * Math.abs(slope) + (1e-12 * (Math.abs(after) + Math.abs(slope * eta))) / h;
-    if (slope < low - leeway || slope > high + leeway)
+    const slack = 1e-6 * Math.abs(slope) + (1e-12 * (Math.abs(after) + Math.abs(slope * eta))) / h;
+    if (slope < low - slack || slope > high + slack)
       throw new MinimandError(
         "invalid-data",
         `derivative(${brief(eta)}, ${brief(y)}) is about ${brief(low)}, which is not the slope of value there, ${brief(slope)}; or else the loss is not convex`,

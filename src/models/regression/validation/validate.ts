@@ -4,7 +4,7 @@ import { type Outcome, type Session, type Task, worseOf } from "../../../core/ru
 import type { RegressionData } from "../data";
 import { DesignMatrix } from "../design";
 import { Fitter, type Regularizer } from "../fitter";
-import { GRID_OPTIONS, type LambdaGrid, readGrid, walkPath } from "../grid";
+import { fitPath, GRID_OPTIONS, type LambdaGrid, readGrid } from "../grid";
 import type { FoldOptions, RegressionFit, Validation } from "../types";
 import { endsBehind, worthScoring } from "./early-stopping";
 import { type Folds, readFolds } from "./folds";
@@ -49,7 +49,7 @@ function* scoreFold(
   const heldOut = updates && copyRows();
   if (heldOut) updates.source = shared?.without(heldOut, solver.problem.loss.weights) ?? updates.source;
   const scores = new Float64Array(lambdas.length).fill(NaN);
-  const outcome = yield* walkPath(fitter, lambdas.subarray(0, reach), (k) => {
+  const outcome = yield* fitPath(fitter, lambdas.subarray(0, reach), (k) => {
     scores[k] = heldOut?.score(solver.point, solver.intercept) ?? score(solver.fit.eta);
   });
   session.workspace.rewind(mark);

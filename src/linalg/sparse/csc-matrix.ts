@@ -15,14 +15,6 @@ export class CscMatrix implements Columns {
     readonly entries: number,
   ) {}
 
-  /** The matrix of this one's absolute values, which shares its pattern. */
-  magnitudes(): CscMatrix {
-    const { workspace, values, rowIndex, starts, rows, cols, entries } = this;
-    const sizes = workspace.allocate(8 * entries);
-    workspace.kernels.copySign(sizes, values, 0, entries);
-    return new CscMatrix(workspace, sizes, rowIndex, starts, rows, cols, entries);
-  }
-
   at(j: number): Vector {
     const starts = new Indices(this.workspace, this.starts, this.cols + 1);
     return new Vector(this.workspace, this.values, this.entries).slice(starts.get(j), starts.get(j + 1));
@@ -61,4 +53,12 @@ export class CscMatrix implements Columns {
     );
     return out;
   }
+}
+
+/** The matrix of A's absolute values, which shares its pattern. */
+export function magnitudesOf(A: CscMatrix): CscMatrix {
+  const { workspace, values, rowIndex, starts, rows, cols, entries } = A;
+  const sizes = workspace.allocate(8 * entries);
+  workspace.kernels.copySign(sizes, values, 0, entries);
+  return new CscMatrix(workspace, sizes, rowIndex, starts, rows, cols, entries);
 }

@@ -11,6 +11,7 @@ import {
   type Vector,
 } from "../../core/runtime";
 import type { CscMatrix } from "../../linalg/sparse/csc-matrix";
+import { magnitudesOf } from "../../linalg/sparse/csc-matrix";
 import type { KktSystem } from "./kkt-system";
 import type { StandardForm } from "./standard-form";
 
@@ -53,7 +54,7 @@ export class OptimalityConditions {
       session.vector(b.length).fill(Infinity),
     ];
     this.leastZ.slice(0, equalities).fill(-Infinity);
-    [this.sizesOfP, this.sizesOfG] = [system.P.magnitudes(), system.G.magnitudes()];
+    [this.sizesOfP, this.sizesOfG] = [magnitudesOf(system.P), magnitudesOf(system.G)];
     [this.finestRow, this.finestColumn] = [finestOf(b), finestOf(q)];
     this.scratch = session.vectors(4, q.length + b.length);
   }

@@ -1,11 +1,11 @@
 import {
-  allowing,
   type Checks,
   checkBoolean,
   checkPositive,
   integerFrom,
   MinimandError,
   oneOf,
+  orNull,
   readFields,
   wrongType,
 } from "../core/checks";
@@ -37,7 +37,7 @@ export interface ReadOptions {
 const DEFAULT_MAX_BYTES = 5e8;
 
 export const READ_OPTIONS: Checks<ReadOptions> = {
-  format: oneOf(FORMATS),
+  format: oneOf(...FORMATS),
   encoding(name, encoding: unknown) {
     if (typeof encoding !== "string") throw wrongType(name, encoding, "text");
   },
@@ -45,11 +45,11 @@ export const READ_OPTIONS: Checks<ReadOptions> = {
     if (!(typeof delimiter === "string" && /^[^"\r\n\uFEFF]$/.test(delimiter)))
       throw wrongType(name, delimiter, "one character");
   },
-  decimal: oneOf([".", ","]),
+  decimal: oneOf(".", ","),
   header: checkBoolean,
   skip: integerFrom(0),
   skipFooter: integerFrom(0),
-  maxBytes: allowing(null, checkPositive),
+  maxBytes: orNull(checkPositive),
 };
 
 export function readFileOptions(owner: string, given?: ReadOptions): ReadOptions & { maxBytes: number } {

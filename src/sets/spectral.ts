@@ -1,7 +1,7 @@
 // Sets of matrices, stored row by row, that are defined by singular values or eigenvalues. A vertex search needs
 // one extreme pair, where a projection needs them all.
 
-import { allowing, checkInteger, checkNonnegative, checkPositive, oneOf, readFields } from "../core/checks";
+import { checkInteger, checkNonnegative, checkPositive, oneOf, orNull, readFields } from "../core/checks";
 import type { FeasibleSet, SetOracle } from "../core/oracles";
 import { finish, type Session, type Vector } from "../core/runtime";
 import { DenseMatrix, symmetrize } from "../linalg/dense/dense-matrix";
@@ -150,7 +150,7 @@ export interface PsdConeOptions {
 
 /** The symmetric positive semidefinite matrices. */
 export function psdCone(options?: PsdConeOptions): FeasibleSet {
-  const { search } = readFields("psdCone", options, { search: allowing(null, oneOf(["exact", "trace"])) });
+  const { search } = readFields("psdCone", options, { search: orNull(oneOf("exact", "trace")) });
   return {
     kind: "set",
     name: "psdCone",

@@ -21,9 +21,9 @@ export function numberAbove(least: number): Check<number> {
   return numberThat(`above ${least}`, (x) => x > least);
 }
 
-/** Lets a keyword pass in place of the usual kind of value. */
+/** Lets a keyword, or Infinity, pass in place of the usual kind of value. */
 export function either<V>(
-  keyword: string,
+  keyword: string | number,
   check: (name: string, value: V) => unknown,
 ): (name: string, value: V) => unknown {
   return (name, value) => (value === keyword ? value : check(name, value));

@@ -1,11 +1,10 @@
 import type { Progress } from "../runtime/result";
 import { MinimandError } from "./errors";
+import { either, integerFrom, oneOf } from "./fields";
 import {
   type Checks,
   checkBoolean,
-  checkChoice,
   checkFunction,
-  checkInteger,
   checkNonnegative,
   checkPositive,
   readFields,
@@ -36,36 +35,21 @@ export interface SolveOptions {
   onWarning?: (message: string) => void;
 }
 
-type Check = (name: string, value: unknown) => unknown;
-
 /** For an option whose check depends on the data, or on other options. */
-export const checkedLater: Check = () => {};
-
-export function integerFrom(least: number, most?: number): Check {
-  return (name, value) => checkInteger(name, value, least, most);
-}
-
-export function oneOf(choices: readonly string[]): Check {
-  return (name, value) => checkChoice(name, value, choices);
-}
-
-/** Lets one more value pass: Infinity for no limit, or null for the default. */
-export function allowing(extra: number | null, check: Check): Check {
-  return (name, value) => value === extra || check(name, value);
-}
+export const checkedLater = (): void => {};
 
 export const SOLVE_OPTIONS: Checks<SolveOptions> = /* @__PURE__ */ (() => ({
   tolerance: checkNonnegative,
-  maxIterations: allowing(Infinity, integerFrom(0)),
-  timeLimit: allowing(Infinity, checkNonnegative),
+  maxIterations: either(Infinity, integerFrom(0)),
+  timeLimit: either(Infinity, checkNonnegative),
   signal(name: string, signal: AbortSignal) {
     if (typeof signal?.aborted !== "boolean") throw wrongType(name, signal, "an AbortSignal");
   },
   onProgress: checkFunction,
   history: checkBoolean,
   seed: integerFrom(0, Number.MAX_SAFE_INTEGER),
-  backend: oneOf(["auto", "wasm", "js"]),
-  maxMemory: allowing(Infinity, checkPositive),
+  backend: oneOf("auto", "wasm", "js"),
+  maxMemory: either(Infinity, checkPositive),
   onWarning: checkFunction,
 }))();
 

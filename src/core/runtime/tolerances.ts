@@ -128,7 +128,7 @@ export const DEPENDENT_PIVOT = 1e-12;
 /** A slope below this share of the gradient's terms frees no coordinate. It is 16 times the machine epsilon. */
 export const QP_SLOPE_ROUNDING = 3.552713678800501e-15;
 /** Smaller entries of a flat direction count as 0, so that a far bound cannot hide that it is unbounded. */
-export const RAY_ROUNDING = 1e-12;
+export const FLAT_DIRECTION_ROUNDING = 1e-12;
 /** Bounds on weights may miss a sum of 1 by this much and be feasible, as n caps of 1/n can by rounding. */
 export const BUDGET_ROUNDING = 1e-12;
 /** A target return may be out of reach by this share of the returns' spread, since the range is itself computed. */

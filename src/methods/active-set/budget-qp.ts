@@ -1,9 +1,9 @@
 import type { Box } from "../../core/oracles";
 import {
   DEPENDENT_PIVOT,
+  FLAT_DIRECTION_ROUNDING,
   type Indices,
   QP_SLOPE_ROUNDING,
-  RAY_ROUNDING,
   type Session,
   type Task,
   type Vector,
@@ -110,7 +110,12 @@ export class BudgetQp {
       .scatter(dependence.shift((1 - dependence.sum()) / dependence.length), this.members);
     direction.set(j, -1);
     // Entries that should be 0 are not quite, and would otherwise block the move from very far away.
-    this.session.kernels.hardThreshold(direction.ptr, direction.ptr, RAY_ROUNDING, direction.length);
+    this.session.kernels.hardThreshold(
+      direction.ptr,
+      direction.ptr,
+      FLAT_DIRECTION_ROUNDING,
+      direction.length,
+    );
     const isBlocked = this.advance(direction.scale(-Math.sign(direction.dot(this.gradient))), Infinity);
     if (this.factor.size === 0) this.free(j);
     return isBlocked;

@@ -1,5 +1,4 @@
 import {
-  allowing,
   checkedLater,
   checkList,
   checkNonnegative,
@@ -7,6 +6,7 @@ import {
   integerFrom,
   MinimandError,
   optional,
+  orNull,
   readOptions,
   refuseOptions,
   type SolveOptions,
@@ -90,7 +90,7 @@ function plan(given: VectorInput | readonly (number | null)[], givenOptions: Tre
   const options = readOptions("trendFilter", givenOptions, {
     lambda: checkNonnegative,
     budget: checkNonnegative,
-    order: allowing(null, integerFrom(1, 3)),
+    order: orNull(integerFrom(1, 3)),
     positions: checkedLater,
     design: checkedLater,
     method: checkedLater,

@@ -1,5 +1,4 @@
 import {
-  allowing,
   checkBoolean,
   checkedLater,
   checkInteger,
@@ -7,6 +6,7 @@ import {
   checkPositive,
   MinimandError,
   oneOf,
+  orNull,
   readOptions,
   refuseOptions,
   type SolveOptions,
@@ -143,9 +143,9 @@ function plan(X: MatrixInput, given?: SparsePcaOptions): Job<SparsePca> {
   const options = readOptions("sparsePca", given, {
     components: checkedLater,
     lambda: checkNonnegative,
-    standardize: allowing(null, checkBoolean),
+    standardize: orNull(checkBoolean),
     method: checkedLater,
-    over: allowing(null, oneOf(["loadings", "fantope"])),
+    over: orNull(oneOf("loadings", "fantope")),
     gamma: checkPositive,
   });
   const source = readMatrixSource("X", X);

@@ -1,11 +1,11 @@
 import {
-  allowing,
   checkedLater,
   checkFinite,
   checkMagnitude,
   checkNonnegative,
   MinimandError,
   oneOf,
+  orNull,
   readBounds,
   readOptions,
   refuseOptions,
@@ -22,7 +22,7 @@ function plan(given: ImageInput, givenOptions: DeblurOptions): Job<Deblurring> {
   const options = readOptions("deblur", givenOptions, {
     kernel: checkedLater,
     kernelError: checkNonnegative,
-    penalty: allowing(null, oneOf(["totalVariation", "elasticNet"])),
+    penalty: orNull(oneOf("totalVariation", "elasticNet")),
     lambda: checkNonnegative,
     l1Ratio: checkedLater,
     noise: checkNonnegative,

@@ -11,7 +11,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { MinimandError } from "../index";
+import { invalidData } from "../core/checks";
 
 export interface Terminal {
   readonly stdin: AsyncIterable<Uint8Array>;
@@ -20,9 +20,7 @@ export interface Terminal {
 }
 
 /** A fault in what the user asked for. */
-export function misuse(message: string): MinimandError {
-  return new MinimandError("invalid-data", message);
-}
+export const misuse = invalidData;
 
 const CAUSES = new Map([
   ["ENOENT", "there is no such file or folder"],

@@ -1,6 +1,6 @@
 // What every user of a function or a penalty needs: its kind and dimension checked.
 
-import { checkKind, MinimandError } from "../core/checks";
+import { checkKind, shapeMismatch } from "../core/checks";
 import type { FeasibleSet, Penalty, PenaltyOracle, PenaltyTraits, SetOracle, Smooth } from "../core/oracles";
 import type { Session } from "../core/runtime";
 
@@ -14,10 +14,7 @@ export function checkPenalty(name: string, penalty: Penalty): Penalty {
 
 export function checkDimension({ name, dimension }: Smooth | Penalty, n: number): number {
   if ((dimension ?? n) !== n)
-    throw new MinimandError(
-      "shape-mismatch",
-      `${name} has dimension ${dimension}, but is given ${n} variables`,
-    );
+    throw shapeMismatch(`${name} has dimension ${dimension}, but is given ${n} variables`);
   return n;
 }
 

@@ -3,6 +3,7 @@ import {
   checkBoolean,
   checkPositive,
   integerFrom,
+  invalidData,
   MinimandError,
   oneOf,
   orNull,
@@ -67,9 +68,7 @@ export function option(name: string, value = ""): string {
   return `${name} (${flagOf(name)}${value && ` ${value}`})`;
 }
 
-export function badFile(message: string): MinimandError {
-  return new MinimandError("invalid-data", message);
-}
+export const badFile = invalidData;
 
 export function checkRoom(what: string, bytes: number, maxBytes: number): void {
   if (bytes > maxBytes)

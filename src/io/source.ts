@@ -1,6 +1,6 @@
 // The one place where input is unzipped and decoded, and its format is told.
 
-import { MinimandError, wrongType } from "../core/checks";
+import { emptyInput, outOfRange, wrongType } from "../core/checks";
 import { gunzip } from "./formats/gzip";
 import { badFile, type FileInput, type Format, option, type ReadOptions, readFileOptions } from "./options";
 
@@ -33,7 +33,7 @@ function* decode(bytes: Uint8Array, encoding: string): Generator<string> {
   try {
     decoder = new TextDecoder(encoding, { fatal: true });
   } catch {
-    throw new MinimandError("out-of-range", `encoding is "${encoding}", which this runtime does not know`);
+    throw outOfRange(`encoding is "${encoding}", which this runtime does not know`);
   }
   for (let at = 0; at < bytes.length; at += CHUNK) {
     let text: string;
@@ -70,7 +70,7 @@ export class Source {
       typeof contents !== "string" && startsWith(contents, "\x1f\x8b")
         ? gunzip(contents, this.options.maxBytes)
         : contents;
-    if (this.contents.length === 0) throw new MinimandError("empty-input", "the file is empty");
+    if (this.contents.length === 0) throw emptyInput("the file is empty");
   }
 
   get format(): Format {

@@ -2,7 +2,7 @@
 // { "$": "Float64Array" or "Int32Array", values } for a typed array, and { "$": "number", value } for the
 // numbers that JSON lacks: "NaN", "Infinity", "-Infinity" and "-0". A key that starts with "$" gets another.
 
-import { MinimandError, show, wrongType } from "../core/checks";
+import { invalidData, type MinimandError, show, wrongType } from "../core/checks";
 import type { Result } from "../core/runtime";
 import { readModel } from "./regression/predict";
 import type { LinearModel, RegressionFit } from "./regression/types";
@@ -35,7 +35,7 @@ function encode(value: unknown, path: string, depth: number): unknown {
 }
 
 function damaged(problem: string): MinimandError {
-  return new MinimandError("invalid-data", `the text is not a model from saveModel: ${problem}`);
+  return invalidData(`the text is not a model from saveModel: ${problem}`);
 }
 
 function decodeNumber(value: unknown, path: string): number {
@@ -86,12 +86,10 @@ export function loadModel<Saved extends Result = RegressionFit>(text: string): S
     throw damaged((error as Error).message);
   }
   if (saved?.format !== "minimand") throw damaged('it lacks "format": "minimand"');
-  if (saved.version !== VERSION) {
-    throw new MinimandError(
-      "invalid-data",
+  if (saved.version !== VERSION)
+    throw invalidData(
       `the model has format version ${show(saved.version)}, and this release reads version ${VERSION}; upgrade minimand`,
     );
-  }
   const model = decode(saved.model, "model", 0);
   checkResult("model", model);
   return model as Saved;

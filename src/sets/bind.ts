@@ -1,16 +1,13 @@
 // What every user of a set needs: its dimension checked, its size, and the oracles that follow from others.
 
-import { MinimandError } from "../core/checks";
+import { shapeMismatch } from "../core/checks";
 import type { FeasibleSet, SetOracle } from "../core/oracles";
 import { findRoot } from "../core/root";
 import type { Session, Vector } from "../core/runtime";
 
 export function bindSet(session: Session, set: FeasibleSet, n: number): SetOracle {
   if ((set.dimension ?? n) !== n)
-    throw new MinimandError(
-      "shape-mismatch",
-      `${set.name} has dimension ${set.dimension}, but the problem has dimension ${n}`,
-    );
+    throw shapeMismatch(`${set.name} has dimension ${set.dimension}, but the problem has dimension ${n}`);
   return { ...set.bind(session, n), isBox: set.traits.isBox };
 }
 
@@ -18,10 +15,7 @@ export function bindSet(session: Session, set: FeasibleSet, n: number): SetOracl
 export function squareSide(name: string, n: number): number {
   const side = Math.round(Math.sqrt(n));
   if (side * side !== n)
-    throw new MinimandError(
-      "shape-mismatch",
-      `${name} holds square matrices, but the dimension ${n} is not a square`,
-    );
+    throw shapeMismatch(`${name} holds square matrices, but the dimension ${n} is not a square`);
   return side;
 }
 

@@ -5,7 +5,7 @@ import {
   checkKeys,
   checkPositive,
   finiteCallback,
-  MinimandError,
+  invalidType,
   optional,
   readVector,
   type VectorInput,
@@ -58,14 +58,10 @@ export function customSet(definition: CustomSet): FeasibleSet {
   const { project, findVertex, findVertexWithin, projectOnSubspace } = readCallbacks(given, names);
   const point = optional("point", given.point, readVector);
   const diameter = optional("diameter", given.diameter, checkPositive);
-  if (!project && !findVertex && !(findVertexWithin && point)) {
-    throw new MinimandError(
-      "invalid-type",
-      "customSet needs project, or findVertex, or findVertexWithin and a point",
-    );
-  }
+  if (!project && !findVertex && !(findVertexWithin && point))
+    throw invalidType("customSet needs project, or findVertex, or findVertexWithin and a point");
   if (projectOnSubspace && !findVertex)
-    throw new MinimandError("invalid-type", "customSet needs findVertex to go with projectOnSubspace");
+    throw invalidType("customSet needs findVertex to go with projectOnSubspace");
   return {
     kind: "set",
     name: "customSet",

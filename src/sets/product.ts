@@ -1,4 +1,4 @@
-import { checkInteger, checkKind, checkList, MinimandError } from "../core/checks";
+import { checkInteger, checkKind, checkList, incompatible } from "../core/checks";
 import type { FeasibleSet, SetOracle } from "../core/oracles";
 import type { Vector } from "../core/runtime";
 import { bindSet } from "./bind";
@@ -23,10 +23,7 @@ export function productSet(
   const hasProjection = blocks.every(({ set }) => set.traits.hasProjection);
   const hasVertices = blocks.every(({ set }) => set.traits.hasVertices);
   if (!hasProjection && !hasVertices)
-    throw new MinimandError(
-      "incompatible",
-      "productSet needs factors that all have a projection, or all have a vertex search",
-    );
+    throw incompatible("productSet needs factors that all have a projection, or all have a vertex search");
   return {
     kind: "set",
     name: "productSet",

@@ -5,9 +5,10 @@ import {
   checkInteger,
   checkKeys,
   checkPositive,
-  MinimandError,
+  invalidData,
   optional,
   readVector,
+  shapeMismatch,
   type VectorInput,
 } from "../core/checks";
 import type { FeasibleSet, SetOracle, Split } from "../core/oracles";
@@ -35,8 +36,7 @@ export function readPositions(given: unknown, n?: number): Float64Array {
   );
   const i = positions.findIndex((position, k) => k > 0 && position <= positions[k - 1]);
   if (i >= 0)
-    throw new MinimandError(
-      "invalid-data",
+    throw invalidData(
       `positions must increase, but positions[${i}] is ${positions[i]} after ${positions[i - 1]}`,
     );
   return positions;
@@ -80,8 +80,7 @@ export function trendBall(order: number, radius: number, options?: { positions?:
     traits: { isSplit: true, hasAxes: true },
     bind(session, n) {
       if (n <= order)
-        throw new MinimandError(
-          "shape-mismatch",
+        throw shapeMismatch(
           `trendBall of order ${order} needs more than ${order} variables, but the problem has ${n}`,
         );
       return splitOracle(trendSplit(session, new Differences(session, n, order, positions), radius));
@@ -113,12 +112,10 @@ export function generalizedL1Ball(H: MatrixInput, radius: number): FeasibleSet {
     footprint: [svdFootprint(source), { floats: 2 * cols * cols }],
     bind(session) {
       const { matrix, inverse, singularValues } = loadWithInverse(session, source);
-      if (singularValues.length < rows) {
-        throw new MinimandError(
-          "invalid-data",
+      if (singularValues.length < rows)
+        throw invalidData(
           `the rows of H must be independent, but its ${rows} rows have rank ${singularValues.length}`,
         );
-      }
       // Completing a basis of the row space gives one of the null space.
       const full = new Qr(session.workspace, cols, cols);
       const [z, probe] = [session.vector(rows), session.vector(cols)];
@@ -174,15 +171,9 @@ export function generalizedNuclearBall(
   const given = checkKeys("generalizedNuclearBall", options, ["left", "right"]);
   const [P, Q] = (["left", "right"] as const).map((name) => optional(name, given[name], readMatrixSource));
   if ((P?.cols ?? rows) !== rows)
-    throw new MinimandError(
-      "shape-mismatch",
-      `left has ${P?.cols} columns, but the matrices have ${rows} rows`,
-    );
+    throw shapeMismatch(`left has ${P?.cols} columns, but the matrices have ${rows} rows`);
   if ((Q?.rows ?? cols) !== cols)
-    throw new MinimandError(
-      "shape-mismatch",
-      `right has ${Q?.rows} rows, but the matrices have ${cols} columns`,
-    );
+    throw shapeMismatch(`right has ${Q?.rows} rows, but the matrices have ${cols} columns`);
   const [height, width] = [P?.rows ?? rows, Q?.cols ?? cols];
   const isIsometry = (source?: MatrixSource): boolean =>
     !source ||

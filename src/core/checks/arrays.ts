@@ -1,6 +1,6 @@
 // Checks on the caller's arrays, which are read and never changed.
 
-import { MinimandError } from "./errors";
+import { emptyInput, outOfRange, shapeMismatch } from "./errors";
 import { notFinite, wrongType } from "./values";
 
 /** An array or any typed array of numbers. */
@@ -18,10 +18,9 @@ export interface Length {
 
 export function checkList(name: string, value: unknown, expected?: Length): ArrayLike<unknown> {
   if (!isList(value)) throw wrongType(name, value, "an array or a typed array");
-  if (expected && value.length !== expected.length) {
-    throw new MinimandError("shape-mismatch", `${name} has length ${value.length}, but ${expected.because}`);
-  }
-  if (!expected && value.length === 0) throw new MinimandError("empty-input", `${name} is empty`);
+  if (expected && value.length !== expected.length)
+    throw shapeMismatch(`${name} has length ${value.length}, but ${expected.because}`);
+  if (!expected && value.length === 0) throw emptyInput(`${name} is empty`);
   return value;
 }
 
@@ -59,8 +58,7 @@ export function readVector(name: string, value: unknown, expected?: Length): Flo
 export function readNonnegative(name: string, value: unknown, expected?: Length): Float64Array {
   const copy = readVector(name, value, expected);
   const i = copy.findIndex((x) => x < 0);
-  if (i >= 0)
-    throw new MinimandError("out-of-range", `${name}[${i}] is ${copy[i]}; it must be zero or positive`);
+  if (i >= 0) throw outOfRange(`${name}[${i}] is ${copy[i]}; it must be zero or positive`);
   return copy;
 }
 
@@ -94,10 +92,7 @@ export function readBounds(input: BoundsInput, expected: Length): Bounds {
   for (let i = 0; i < lower.length; i++) {
     if (lower[i] <= upper[i]) continue;
     const [low, high] = [input.lower, input.upper].map((side) => (isList(side) ? `[${i}]` : ""));
-    throw new MinimandError(
-      "out-of-range",
-      `lower${low} is ${lower[i]}, above upper${high}, which is ${upper[i]}`,
-    );
+    throw outOfRange(`lower${low} is ${lower[i]}, above upper${high}, which is ${upper[i]}`);
   }
   return { lower, upper };
 }

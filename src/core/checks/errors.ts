@@ -34,6 +34,14 @@ export class MinimandError extends Error {
   }
 }
 
+// One builder for each of the common codes.
+export const incompatible = (message: string): MinimandError => new MinimandError("incompatible", message);
+export const invalidData = (message: string): MinimandError => new MinimandError("invalid-data", message);
+export const outOfRange = (message: string): MinimandError => new MinimandError("out-of-range", message);
+export const shapeMismatch = (message: string): MinimandError => new MinimandError("shape-mismatch", message);
+export const emptyInput = (message: string): MinimandError => new MinimandError("empty-input", message);
+export const invalidType = (message: string): MinimandError => new MinimandError("invalid-type", message);
+
 /** A short account of any value, for an error message. */
 export function show(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}…` : value);

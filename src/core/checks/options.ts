@@ -1,5 +1,5 @@
 import type { Progress } from "../runtime/result";
-import { MinimandError } from "./errors";
+import { incompatible } from "./errors";
 import { either, integerFrom, oneOf } from "./fields";
 import {
   type Checks,
@@ -66,12 +66,11 @@ export function readOptions<O extends SolveOptions>(
 /** Refuses the first of these options that is given. `reason` follows its name in the message. */
 export function refuseOptions<O>(options: O, names: readonly (keyof O & string)[], reason: string): void {
   const given = names.find((name) => options[name] !== undefined);
-  if (given) throw new MinimandError("incompatible", `${given} ${reason}`);
+  if (given) throw incompatible(`${given} ${reason}`);
 }
 
 /** Refuses two or more of these options, which each do what `purpose` says. */
 export function checkAtMostOne<O>(options: O, names: readonly (keyof O & string)[], purpose: string): void {
   const given = names.filter((name) => options[name] !== undefined);
-  if (given.length > 1)
-    throw new MinimandError("incompatible", `${given.join(" and ")} each ${purpose}; give only one`);
+  if (given.length > 1) throw incompatible(`${given.join(" and ")} each ${purpose}; give only one`);
 }

@@ -1,12 +1,12 @@
 // Checks on scalars and option objects. Each returns its value, typed, or throws a MinimandError.
 
-import { MinimandError, show } from "./errors";
+import { invalidType, MinimandError, outOfRange, show } from "./errors";
 
 /** The error for a value that is not a finite number. */
 export function notFinite(name: string, value: unknown): MinimandError {
   return typeof value === "number"
     ? new MinimandError("not-finite", `${name} is ${value}`)
-    : new MinimandError("invalid-type", `${name} is ${show(value)}, not a number`);
+    : invalidType(`${name} is ${show(value)}, not a number`);
 }
 
 export function checkFinite(name: string, value: unknown): number {
@@ -22,7 +22,7 @@ export function checkNumber(
   holds: (x: number) => boolean,
 ): number {
   const x = checkFinite(name, value);
-  if (!holds(x)) throw new MinimandError("out-of-range", `${name} is ${x}; it must be ${rule}`);
+  if (!holds(x)) throw outOfRange(`${name} is ${x}; it must be ${rule}`);
   return x;
 }
 
@@ -44,7 +44,7 @@ export function checkInteger(name: string, value: unknown, least: number, most =
 }
 
 export function wrongType(name: string, value: unknown, expected: string): MinimandError {
-  return new MinimandError("invalid-type", `${name} is ${show(value)}; it must be ${expected}`);
+  return invalidType(`${name} is ${show(value)}; it must be ${expected}`);
 }
 
 export function checkBoolean(name: string, value: unknown): boolean {
@@ -59,10 +59,7 @@ export function checkFunction<F>(name: string, value: F): F {
 
 export function checkChoice<C extends string>(name: string, value: unknown, choices: readonly C[]): C {
   if (choices.includes(value as C)) return value as C;
-  throw new MinimandError(
-    "out-of-range",
-    `${name} is ${show(value)}; it must be one of ${choices.map(show).join(", ")}`,
-  );
+  throw outOfRange(`${name} is ${show(value)}; it must be one of ${choices.map(show).join(", ")}`);
 }
 
 /** Checks a value that may be left out. Any further arguments go to the check. */
@@ -134,9 +131,8 @@ export function checkKeys<T extends object>(
   noun = "option",
 ): T {
   if (value === undefined) return {} as T;
-  if (typeof value !== "object" || value === null || Array.isArray(value) || ArrayBuffer.isView(value)) {
-    throw new MinimandError("invalid-type", `${owner} takes an object of ${noun}s, but got ${show(value)}`);
-  }
+  if (typeof value !== "object" || value === null || Array.isArray(value) || ArrayBuffer.isView(value))
+    throw invalidType(`${owner} takes an object of ${noun}s, but got ${show(value)}`);
   for (const key of Object.keys(value)) {
     if (known.includes(key)) continue;
     const nearest = nearestName(key, known);

@@ -1,6 +1,6 @@
 // The level sets of the functions that can be the outer objective of a bilevel problem.
 
-import { MinimandError } from "../../core/checks";
+import { incompatible } from "../../core/checks";
 import type { Columns, FeasibleSet, LevelShape, Penalty, SetOracle, Smooth } from "../../core/oracles";
 import type { Session, Vector } from "../../core/runtime";
 import { l1Ball, l2Ball } from "../../sets/balls";
@@ -89,8 +89,7 @@ function quadraticLevels(session: Session, n: number, outer: Smooth): LevelSets 
   const slope = origin.clone();
   oracle.gradient(slope, origin);
   if (slope.normInf() > 0)
-    throw new MinimandError(
-      "incompatible",
+    throw incompatible(
       "an outer quadratic can have no q. To move its minimizer, pass translated(quadratic(P), centre)",
     );
   return ballLevels(session, n, ellipsoidOracle(session, "P", oracle.hessian as Columns, origin), (x) =>
@@ -137,8 +136,7 @@ export function levelSetsOf({
   traits: { levels },
 }: Penalty | Smooth): (session: Session, n: number) => LevelSets {
   if (!levels)
-    throw new MinimandError(
-      "incompatible",
+    throw incompatible(
       `outer cannot be ${name}. It can be l1Norm with one λ, l2Norm, squaredL2Norm, maxNorm, nuclearNorm, elasticNetPenalty or quadratic, also scaled or translated`,
     );
   return (session, n) => {

@@ -1,6 +1,6 @@
 // Penalties made of logarithms and exponentials.
 
-import { checkInteger, checkNonnegative, checkPositive, MinimandError } from "../../core/checks";
+import { checkInteger, checkNonnegative, checkPositive, invalidData } from "../../core/checks";
 import type { Penalty, PenaltyOracle, PenaltyTraits } from "../../core/oracles";
 import type { Session, Vector } from "../../core/runtime";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
@@ -99,8 +99,7 @@ export function logBarrier(lambda = 1): Penalty {
     bind(session, n, set) {
       const upper = set?.bounds?.upper;
       if (upper && !(upper.get(upper.argmin()) > 0))
-        throw new MinimandError(
-          "invalid-data",
+        throw invalidData(
           `logBarrier needs positive entries, but the box keeps x[${upper.argmin()}] at most ${upper.get(upper.argmin())}`,
         );
       const { kernels } = session;

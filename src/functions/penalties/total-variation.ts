@@ -1,4 +1,4 @@
-import { checkInteger, checkKeys, checkNonnegative, MinimandError } from "../../core/checks";
+import { checkInteger, checkKeys, checkNonnegative, incompatible } from "../../core/checks";
 import type { Box, Penalty, Support } from "../../core/oracles";
 import type { Session } from "../../core/runtime";
 import { gridDifferences, type PixelGrid } from "../../linalg/operators/images";
@@ -36,8 +36,7 @@ export function imageSupport(session: Session, grid: PixelGrid, lambda: number):
 
 function checkUniform({ lower, upper }: Box): void {
   if ([lower, upper].some((side) => side.get(side.argmin()) !== side.get(side.argmax())))
-    throw new MinimandError(
-      "incompatible",
+    throw incompatible(
       "totalVariation has an exact prox only on a box with the same bounds for every entry. Give it the shape { rows: 1, cols: n } for an iterative one",
     );
 }

@@ -1,4 +1,4 @@
-import { MinimandError, show } from "../../core/checks";
+import { emptyInput, show } from "../../core/checks";
 import { badFile, counted, option } from "../options";
 import type { Source } from "../source";
 import { findLayout } from "../table/layout";
@@ -56,7 +56,7 @@ export function readDelimited(source: Source): Table {
     options.skipFooter ?? 0,
   );
   const first = rows.next().value;
-  if (!first) throw new MinimandError("empty-input", "the file has no rows of data");
+  if (!first) throw emptyInput("the file has no rows of data");
 
   const names = hasHeader ? first.cells.map((cell) => cell.trim().normalize()) : first.cells.map(() => "");
   if (/^#\s+\S/.test(names[0])) names[0] = names[0].slice(1).trim();
@@ -137,7 +137,7 @@ export function readDelimited(source: Source): Table {
     throw badFile(
       `line ${places[0]} has ${width} cells, but the header on line ${first.line} has ${width - 1}. Name every column, or set ${option("delimiter")}`,
     );
-  if (columns.length === 0) throw new MinimandError("empty-input", "the file has no values");
+  if (columns.length === 0) throw emptyInput("the file has no values");
   if (!hasHeader) for (const [k, column] of columns.entries()) column.name = `column${k + 1}`;
   return { ...table, columns };
 }

@@ -1,4 +1,4 @@
-import { MinimandError, show } from "../../core/checks";
+import { emptyInput, show } from "../../core/checks";
 import { badFile, checkRoom } from "../options";
 import type { Source } from "../source";
 import { ColumnBuilder, finishTable, type Places, type Table } from "../table/table";
@@ -56,7 +56,7 @@ function rowsIn(document: unknown): unknown[] {
 }
 
 function tabulate(source: Source, rows: unknown[], places: Places): Table {
-  if (rows.length === 0) throw new MinimandError("empty-input", "the file has no records");
+  if (rows.length === 0) throw emptyInput("the file has no records");
   const builders = new Map<string, ColumnBuilder>();
   const put = (row: number, name: string, value: unknown, depth: number): void => {
     if (isRecord(value) && depth < 8)

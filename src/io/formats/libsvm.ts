@@ -1,4 +1,4 @@
-import { MinimandError, show } from "../../core/checks";
+import { emptyInput, show } from "../../core/checks";
 import { badFile, checkRoom } from "../options";
 import type { Source } from "../source";
 import { readPlain } from "../table/numerals";
@@ -48,7 +48,7 @@ export function readLabelled(source: Source): LabelledMatrix {
     }
     labels.push(readPlain(label));
   }
-  if (stored === 0) throw new MinimandError("empty-input", "the file has no index:value pairs");
+  if (stored === 0) throw emptyInput("the file has no index:value pairs");
   return {
     X: {
       format: "coo",

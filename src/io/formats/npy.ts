@@ -1,6 +1,6 @@
 // NumPy's .npy format, versions 1 to 3.
 
-import { MinimandError, show } from "../../core/checks";
+import { emptyInput, show } from "../../core/checks";
 import type { Matrix } from "../../linalg/input/matrix-input";
 import { badFile, checkRoom } from "../options";
 import type { Source } from "../source";
@@ -51,7 +51,7 @@ export function readNpy({ bytes, options }: Source): Matrix {
   if (!shape || shape.length > 2)
     throw badFile(`the .npy has ${shape?.length ?? 0} dimensions; it must have 1 or 2`);
   const [rows, cols = 1] = shape;
-  if (!(rows * cols > 0)) throw new MinimandError("empty-input", "the .npy has no entries");
+  if (!(rows * cols > 0)) throw emptyInput("the .npy has no entries");
   checkRoom(`an array of ${rows} by ${cols}`, 8 * rows * cols, options.maxBytes);
   const [start, size, isLittle] = [from + length, Number(type[2]), type[0] !== ">"];
   if (start + size * rows * cols !== bytes.length)

@@ -5,7 +5,7 @@ import {
   checkChoice,
   checkKeys,
   checkList,
-  MinimandError,
+  emptyInput,
   optional,
   show,
   wrongType,
@@ -111,8 +111,7 @@ function keptRows(
     );
   if (filled > 0) notes.push(`Filled ${counted(filled, "missing value")} with the mean of the column.`);
   if (kept.length === 0)
-    throw new MinimandError(
-      "empty-input",
+    throw emptyInput(
       `every row has a missing value. Leave out the emptiest columns with ${option("exclude")}`,
     );
   return kept;
@@ -199,8 +198,7 @@ export function toDesign(table: Table, options?: TableOptions): Design {
     if (reason) notes.push(`Left out column ${show(column.name)}: ${reason}${remedy}.`);
     return !reason && !suspicion;
   });
-  if (used.length === 0)
-    throw new MinimandError("empty-input", `no column is left to be a feature. ${notes.join(" ")}`.trim());
+  if (used.length === 0) throw emptyInput(`no column is left to be a feature. ${notes.join(" ")}`.trim());
   const names = new Set<string>();
   const twice = used.find(({ name }) => names.size === names.add(name).size);
   if (twice)

@@ -1,6 +1,6 @@
 // A table, and the building of one from its cells.
 
-import { MinimandError, show } from "../../core/checks";
+import { emptyInput, outOfRange, show } from "../../core/checks";
 import { badFile, option } from "../options";
 import { isDash, isDate, isFailure, isMissing, type Mark, readNumeral } from "./numerals";
 
@@ -83,8 +83,7 @@ export function findColumn(
     .slice(0, 30)
     .map((column) => show(column.name))
     .join(", ");
-  throw new MinimandError(
-    "out-of-range",
+  throw outOfRange(
     `there is no column ${show(name)}. The columns are ${names}${named.length > 30 ? ", …" : ""}`,
   );
 }
@@ -222,8 +221,7 @@ export function finishTable(
   assumed: (unsure: Mark) => Mark | undefined,
 ): Table {
   const rows = places.places.length;
-  if (rows === 0 || builders.length === 0)
-    throw new MinimandError("empty-input", "the file has no rows of data");
+  if (rows === 0 || builders.length === 0) throw emptyInput("the file has no rows of data");
   const marks = [...new Set(builders.flatMap((builder) => builder.marks))];
   const [shown, guess] = [
     marks.length === 1 ? marks[0] : undefined,

@@ -5,11 +5,13 @@ import {
   checkInteger,
   checkList,
   copyNumbers,
+  emptyInput,
   isList,
   type Length,
-  MinimandError,
   notFinite,
   numeric,
+  outOfRange,
+  shapeMismatch,
   show,
   type VectorInput,
   wrongType,
@@ -107,7 +109,7 @@ function readShape(name: string, rows: unknown, cols: unknown): Shape {
     cols: checkInteger(`${name}.cols`, cols, 0),
   };
   if (rows === 0 || cols === 0)
-    throw new MinimandError("empty-input", `${name} is empty: it has no ${rows === 0 ? "rows" : "columns"}`);
+    throw emptyInput(`${name} is empty: it has no ${rows === 0 ? "rows" : "columns"}`);
   return shape;
 }
 
@@ -153,8 +155,7 @@ function fromFlat(name: string, input: Fields): DenseSource {
 
 function fromGetter(name: string, input: Fields): DenseSource {
   const sizes = isList(input.shape) ? input.shape : [input.rows, input.columns];
-  if (sizes.length !== 2)
-    throw new MinimandError("shape-mismatch", `${name} has ${sizes.length} dimensions; a matrix has 2`);
+  if (sizes.length !== 2) throw shapeMismatch(`${name} has ${sizes.length} dimensions; a matrix has 2`);
   const shape = readShape(name, sizes[0], sizes[1]);
   const entry = (input.get as DenseSource["entry"]).bind(input);
   return {
@@ -172,10 +173,7 @@ function fromGetter(name: string, input: Fields): DenseSource {
 function indexAt(name: string, list: ArrayLike<unknown>, e: number, least: number, most: number): number {
   const index = numeric(list[e]);
   if (index >= least && index <= most && Number.isInteger(index)) return index;
-  throw new MinimandError(
-    "out-of-range",
-    `${name}[${e}] is ${show(list[e])}; it must be an integer from ${least} to ${most}`,
-  );
+  throw outOfRange(`${name}[${e}] is ${show(list[e])}; it must be an integer from ${least} to ${most}`);
 }
 
 function fromSparse(name: string, input: Fields): SparseSource {

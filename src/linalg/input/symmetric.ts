@@ -1,6 +1,6 @@
 // Input checks for matrices that must be symmetric.
 
-import { MinimandError } from "../../core/checks";
+import { invalidData, shapeMismatch } from "../../core/checks";
 import type { Columns } from "../../core/oracles";
 import type { Session } from "../../core/runtime";
 import { loadMatrix } from "./load";
@@ -8,8 +8,7 @@ import type { MatrixSource } from "./matrix-input";
 
 export function checkSquare(source: MatrixSource): MatrixSource {
   const { name, rows, cols } = source;
-  if (rows !== cols)
-    throw new MinimandError("shape-mismatch", `${name} is ${rows} by ${cols}; it must be square`);
+  if (rows !== cols) throw shapeMismatch(`${name} is ${rows} by ${cols}; it must be square`);
   return source;
 }
 
@@ -28,8 +27,7 @@ export function loadSymmetric(session: Session, source: MatrixSource): Columns {
     probe.difference(matrix.applyTransposed(row, probe), matrix.column(column, j));
     const i = kernels.argmaxAbs(probe.ptr, probe.length);
     const { name } = source;
-    throw new MinimandError(
-      "invalid-data",
+    throw invalidData(
       `${name} must be symmetric, but ${name}[${i}][${j}] is ${column.get(i)} and ${name}[${j}][${i}] is ${row.get(i)}`,
     );
   }

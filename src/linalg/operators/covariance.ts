@@ -1,4 +1,4 @@
-import { MinimandError } from "../../core/checks";
+import { outOfRange } from "../../core/checks";
 import type { Session, Vector } from "../../core/runtime";
 import { DenseMatrix } from "../dense/dense-matrix";
 import { matrixProduct } from "../dense/gemm";
@@ -41,8 +41,7 @@ export class Covariance {
       means.toArray(),
       scales.scale(standardize ? Math.sqrt(rows / (rows - 1)) : 1).toArray(),
     ];
-    if (!Number.isFinite(this.trace))
-      throw new MinimandError("out-of-range", `the squares of ${source.name} overflow; rescale it`);
+    if (!Number.isFinite(this.trace)) throw outOfRange(`the squares of ${source.name} overflow; rescale it`);
     if (X instanceof DenseMatrix && cols <= rows) {
       const C = matrixProduct("A'B", X, X, 1 / divisor);
       this.apply = (out, x) => C.apply(out, x);

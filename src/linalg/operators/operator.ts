@@ -6,7 +6,7 @@ import {
   checkInteger,
   checkKeys,
   finiteCallback,
-  MinimandError,
+  invalidData,
 } from "../../core/checks";
 import type { LinearOperator, Operator } from "../../core/oracles";
 import { finish, type Session } from "../../core/runtime";
@@ -34,8 +34,7 @@ function checkAdjoint(session: Session, A: LinearOperator): LinearOperator {
       A.applyTransposed(back, y).dot(x),
     ];
     if (Math.abs(there - again) > 1e-6 * (image.norm() * y.norm() + back.norm() * x.norm()))
-      throw new MinimandError(
-        "invalid-data",
+      throw invalidData(
         `applyTransposed is not the transpose of apply: ⟨Ax, y⟩ is ${brief(there)}, but ⟨x, A'y⟩ is ${brief(again)}`,
       );
   });

@@ -1,4 +1,4 @@
-import { checkPositive, MinimandError, oneOf, orNull, readFields } from "../../core/checks";
+import { checkPositive, incompatible, oneOf, orNull, readFields } from "../../core/checks";
 import type { Limits, Session, Task } from "../../core/runtime";
 import { computeLipschitz } from "../shared/smoothness";
 import { accelerate } from "./accelerated";
@@ -52,7 +52,7 @@ export function italex(options?: ItalexOptions): BilevelMethod {
   const variant = checked.variant ?? (checked.step ? "changing" : "accelerated");
   const isConditional = checked.step === "conditional";
   const refuse = (problem: string): never => {
-    throw new MinimandError("incompatible", `italex ${problem}`);
+    throw incompatible(`italex ${problem}`);
   };
   const isAccelerated = variant === "accelerated";
   if (isAccelerated && isConditional) refuse("is accelerated only with proximal steps");

@@ -1,6 +1,6 @@
 // A function of several blocks as its methods see it, and the one loop that they all run.
 
-import { checkChoice, checkInteger, isList, MinimandError } from "../../core/checks";
+import { checkChoice, checkInteger, isList, outOfRange } from "../../core/checks";
 import type { Composite } from "../../core/oracles";
 import type { Halt, Limits, Session, Steps, Task, Vector } from "../../core/runtime";
 
@@ -76,7 +76,7 @@ function indicesOf(order: Order, count: number): number[] {
   if (typeof order === "string") return all;
   for (const [k, index] of order.entries()) checkInteger(`order[${k}]`, index, 0, count - 1);
   const missing = all.find((i) => !order.includes(i));
-  if (missing !== undefined) throw new MinimandError("out-of-range", `order leaves out block ${missing}`);
+  if (missing !== undefined) throw outOfRange(`order leaves out block ${missing}`);
   return [...order];
 }
 

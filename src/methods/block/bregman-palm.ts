@@ -1,4 +1,4 @@
-import { integerFrom, MinimandError, oneOf, optional, orNull, readFields } from "../../core/checks";
+import { incompatible, integerFrom, oneOf, optional, orNull, readFields } from "../../core/checks";
 import type { Session } from "../../core/runtime";
 import { backtrackWithPauses, SEARCH_LIMITS } from "../shared/step-search";
 import { type BlockMethod, type BlockProblem, checkOrder, type Order, type Rule } from "./blocks";
@@ -29,7 +29,7 @@ function ruleOf(
   { search = "warm", stages = 1, stageSweeps = 100 }: BregmanPalmOptions,
 ): Rule {
   if (stages > 1 && !continuation)
-    throw new MinimandError("incompatible", "bregmanPalm has stages only for a problem with a weight");
+    throw incompatible("bregmanPalm has stages only for a problem with a weight");
   const states = blocks.map((block) => ({
     geometry: new BlockGeometry(session, block),
     next: block.start.clone(),
@@ -52,8 +52,7 @@ function ruleOf(
       if (!geometry.linearize()) return { status: "diverged" };
       const known = geometry.kernel.smoothness;
       if (search === "fixed" && !known && !block.lipschitz)
-        throw new MinimandError(
-          "incompatible",
+        throw incompatible(
           `a fixed search needs a constant for block ${index}: its lipschitz, or its kernel's smoothness`,
         );
       if (Number.isNaN(state.first)) state.L = state.first = 1e-4 * geometry.guess();

@@ -1,6 +1,6 @@
 // The surrogates of Section 4 of Hien, Phan and Gillis, each with the cap on its inertia that their Theorem 3 gives for ν = ½.
 
-import { MinimandError } from "../../core/checks";
+import { incompatible } from "../../core/checks";
 import type { SmoothOracle } from "../../core/oracles";
 import type { Halt, Session, Task, Vector } from "../../core/runtime";
 import { fistaSteps } from "../proximal/fista";
@@ -69,8 +69,7 @@ export class Surrogate {
       settings.surrogate === "quadratic" &&
       !(block.curvatures && (penalty.isZero || penalty.l1Weight !== undefined) && (!set || set.isBox))
     )
-      throw new MinimandError(
-        "incompatible",
+      throw incompatible(
         "the quadratic surrogate needs each block's curvatures, no penalty but l1Norm, and no set but a box",
       );
   }

@@ -2,8 +2,8 @@ import {
   checkBoolean,
   checkKeys,
   checkPositive,
+  incompatible,
   integerFrom,
-  MinimandError,
   numberAbove,
   oneOf,
   optional,
@@ -59,10 +59,7 @@ export function titan(options?: TitanOptions): BlockMethod {
       ? surrogate === "bregman"
       : isGradientStep || extrapolation === "heavyBall" || extrapolation === "none")
   )
-    throw new MinimandError(
-      "incompatible",
-      `the ${surrogate} surrogate has no extrapolation "${extrapolation}"`,
-    );
+    throw incompatible(`the ${surrogate} surrogate has no extrapolation "${extrapolation}"`);
   const settings: SurrogateSettings = {
     ...checked,
     surrogate,

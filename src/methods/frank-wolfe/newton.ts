@@ -4,9 +4,10 @@ import {
   checkKeys,
   checkNumber,
   checkPositive,
-  MinimandError,
+  incompatible,
   oneOf,
   optional,
+  outOfRange,
 } from "../../core/checks";
 import type { Method } from "../../core/oracles";
 import type { Steps } from "../../core/runtime";
@@ -59,12 +60,10 @@ function certified(options: NewtonFrankWolfeOptions): (model: NewtonModel) => St
   // Scaling f by this makes its constant the standard 2.
   const scale = checkPositive("concordance", options.concordance ?? 2) ** 2 / 4;
   const leastSigma = 1 / (C * (1 - beta)) + beta / ((1 - 2 * beta) * (1 - beta) ** 2);
-  if (1 / C + 1 / (1 - 2 * beta) > 2 || leastSigma >= 1) {
-    throw new MinimandError(
-      "out-of-range",
+  if (1 / C + 1 / (1 - 2 * beta) > 2 || leastSigma >= 1)
+    throw outOfRange(
       `beta ${beta} and precision ${C} allow no convergence rate; lower beta or raise precision`,
     );
-  }
   const sigma = checkNumber(
     "sigma",
     options.sigma ?? leastSigma,
@@ -134,8 +133,7 @@ export function newtonFrankWolfe(options?: NewtonFrankWolfeOptions): Method {
     checkChoice("variant", checked.variant ?? "lineSearch", ["lineSearch", "certified"]) === "certified";
   const inner = optional("inner", checked.inner, oneOf(...VARIANT_NAMES)) ?? "blended";
   const stray = constants.find((name) => checked[name] !== undefined);
-  if (stray && !isCertified)
-    throw new MinimandError("incompatible", `${stray} is for the variant "certified"`);
+  if (stray && !isCertified) throw incompatible(`${stray} is for the variant "certified"`);
   const steps = isCertified ? certified(checked) : searched;
   return {
     ...registered("newtonFrankWolfe"),

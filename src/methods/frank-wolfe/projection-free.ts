@@ -1,6 +1,6 @@
 // Section and equation numbers are those of Gonçalves, Melo and Monteiro.
 
-import { checkBoolean, checkPositive, MinimandError, readFields } from "../../core/checks";
+import { checkBoolean, checkPositive, outOfRange, readFields } from "../../core/checks";
 import type { Composite, Method, SetOracle } from "../../core/oracles";
 import type { Session, Steps, Task, Vector } from "../../core/runtime";
 import { diameterOf, searchByProjection } from "../../sets/bind";
@@ -81,10 +81,7 @@ function* steps(session: Session, problem: Composite, options: ProjectionFreeOpt
   const ball = set?.findVertex ? undefined : new Neighbourhood(set, x0);
   const { precision: B = ball ? 220 : 10, toleranceFloor = 0 } = options;
   if (ball && B <= LEAST_PRECISION)
-    throw new MinimandError(
-      "out-of-range",
-      `precision is ${B}; on an unbounded set it must be above ${LEAST_PRECISION}`,
-    );
+    throw outOfRange(`precision is ${B}; on an unbounded set it must be above ${LEAST_PRECISION}`);
   const region: SetOracle = ball ?? (set as SetOracle);
   const projector = new Projector(session, region, n, region.axes ? "away" : "plain");
   const { slope, iteration } = projector;

@@ -1,11 +1,4 @@
-import {
-  checkBoolean,
-  checkPositive,
-  integerFrom,
-  MinimandError,
-  oneOf,
-  readFields,
-} from "../../core/checks";
+import { checkBoolean, checkPositive, incompatible, integerFrom, oneOf, readFields } from "../../core/checks";
 import type { Composite, Method } from "../../core/oracles";
 import type { Halt, Session, Steps, Vector } from "../../core/runtime";
 import { registered } from "../registry";
@@ -121,8 +114,7 @@ export function riemannianFrankWolfe(options?: RiemannianOptions): Method {
   });
   const isLinear = checked.subproblem === "linear" || checked.accelerated;
   const isProximal = checked.subproblem !== undefined && checked.subproblem !== "linear";
-  if (isLinear && isProximal)
-    throw new MinimandError("incompatible", 'accelerated needs the subproblem "linear"');
+  if (isLinear && isProximal) throw incompatible('accelerated needs the subproblem "linear"');
   return {
     ...registered("riemannianFrankWolfe", isLinear ? "inverseRetraction" : isProximal && "tangentProx"),
     defaults: { tolerance: 1e-6 },

@@ -4,8 +4,8 @@ import {
   checkNonnegative,
   checkPositive,
   either,
+  incompatible,
   integerFrom,
-  MinimandError,
   oneOf,
   optional,
   readFields,
@@ -55,12 +55,8 @@ function* steps(
 ): Steps {
   const { accuracy = 0.1, horizon, distance, strongConvexity: mu } = options;
   const firstGap = yield* iteration.prepare();
-  if (iteration.smoothing && (mu ?? horizon) !== undefined) {
-    throw new MinimandError(
-      "incompatible",
-      "strongConvexity and horizon are for a smooth objective, and this one has kinks",
-    );
-  }
+  if (iteration.smoothing && (mu ?? horizon) !== undefined)
+    throw incompatible("strongConvexity and horizon are for a smooth objective, and this one has kinks");
   if (mu === undefined) {
     const schedule = horizon
       ? fixedHorizon(horizon, distance ?? iteration.diameter)
@@ -118,13 +114,10 @@ export function conditionalGradientSliding(options?: SlidingOptions): Method {
     ["noise", "stochastic"],
   ] as const) {
     if (checked[name] !== undefined && !checked[needed])
-      throw new MinimandError("incompatible", `${name} has no meaning without ${needed}`);
+      throw incompatible(`${name} has no meaning without ${needed}`);
   }
   if (checked.horizon && checked.strongConvexity)
-    throw new MinimandError(
-      "incompatible",
-      "horizon and strongConvexity each set the schedule; give only one",
-    );
+    throw incompatible("horizon and strongConvexity each set the schedule; give only one");
   return {
     ...registered("conditionalGradientSliding", stochastic && "samples"),
     footprint: atomsFootprint,

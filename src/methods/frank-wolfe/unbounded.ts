@@ -1,4 +1,4 @@
-import { checkPositive, either, MinimandError, oneOf, readFields } from "../../core/checks";
+import { checkPositive, either, incompatible, oneOf, readFields } from "../../core/checks";
 import { type Composite, combineAtoms, type Method, type Split } from "../../core/oracles";
 import { dotDifferences, type Halt, type Session, type Steps, type Vector } from "../../core/runtime";
 import { registered } from "../registry";
@@ -137,9 +137,9 @@ export function unboundedFrankWolfe(options?: UnboundedFrankWolfeOptions): Metho
   });
   const chosen = checked.variant;
   if (chosen === "away" && checked.step === "simple")
-    throw new MinimandError("incompatible", 'the step "simple" is for the plain variant only');
+    throw incompatible('the step "simple" is for the plain variant only');
   if (chosen === "corrective" && (checked.step ?? checked.lipschitz) !== undefined)
-    throw new MinimandError("incompatible", "the corrective variant has no step to set");
+    throw incompatible("the corrective variant has no step to set");
 
   const withVariant = (variant: "plain" | "away" | "corrective"): Method => ({
     ...registered("unboundedFrankWolfe", variant === "corrective" && "leastSquares"),

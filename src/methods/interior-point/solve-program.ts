@@ -1,4 +1,4 @@
-import { MinimandError } from "../../core/checks";
+import { invalidData } from "../../core/checks";
 import {
   converge,
   type Footprint,
@@ -46,8 +46,7 @@ export function* solveProgram(
   };
   const near = standardForm(program, 1e3);
   if (!(yield* isSemidefinite(session, near.P, BUDGET)))
-    throw new MinimandError(
-      "invalid-data",
+    throw invalidData(
       "P has a negative eigenvalue, so the program is not convex. For a stationary point, pass method: asPal()",
     );
   let solution = yield* solve(near);

@@ -1,6 +1,6 @@
 // The gradient of the objective that each of the three algorithms steps against.
 
-import { MinimandError } from "../../core/checks";
+import { incompatible } from "../../core/checks";
 import type { SmoothOracle } from "../../core/oracles";
 import type { Session, Vector } from "../../core/runtime";
 
@@ -29,8 +29,7 @@ export function varianceReduced(
 ): Estimator {
   const period = given ?? Math.ceil(Math.sqrt(smooth.linearModel?.matrix.rows ?? 0));
   if (!period)
-    throw new MinimandError(
-      "incompatible",
+    throw incompatible(
       "variance reduction needs a period for this function: the square root of its number of terms",
     );
   const [previous, now, before] = session.vectors(3, n);

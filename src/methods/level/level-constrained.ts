@@ -3,12 +3,12 @@ import {
   checkPositive,
   either,
   integerFrom,
-  MinimandError,
   numberThat,
   oneOf,
   optional,
   readFields,
   readNonnegative,
+  shapeMismatch,
   type VectorInput,
 } from "../../core/checks";
 import type { CheckedProblem, Composite, Method, SmoothOracle } from "../../core/oracles";
@@ -209,8 +209,7 @@ export function levelConstrainedGradient(options?: LevelConstrainedOptions): Met
   };
   const specialize = ({ constraints = [] }: CheckedProblem): Method => {
     if (constraintLipschitz && constraintLipschitz.length !== constraints.length)
-      throw new MinimandError(
-        "shape-mismatch",
+      throw shapeMismatch(
         `constraintLipschitz has length ${constraintLipschitz.length}, but there are ${constraints.length} constraints`,
       );
     const tolerance = Math.max(

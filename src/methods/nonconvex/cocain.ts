@@ -3,7 +3,7 @@
 import {
   checkBoolean,
   checkPositive,
-  MinimandError,
+  incompatible,
   numberThat,
   oneOf,
   orNull,
@@ -137,7 +137,7 @@ export function cocain(options?: CocainOptions): Method {
   });
   const name = checked.kernel ?? "euclidean";
   if (name === "euclidean" && checked.radius)
-    throw new MinimandError("incompatible", "radius is for the quartic and cubic kernels");
+    throw incompatible("radius is for the quartic and cubic kernels");
   const kernel =
     name === "euclidean"
       ? EUCLIDEAN

@@ -5,11 +5,12 @@ import {
   checkNonnegative,
   checkPositive,
   either,
+  incompatible,
   integerFrom,
-  MinimandError,
   numberThat,
   oneOf,
   orNull,
+  outOfRange,
   readFields,
 } from "../../core/checks";
 import type { Composite, Method } from "../../core/oracles";
@@ -148,15 +149,13 @@ export function convexSplitting(options?: ConvexSplittingOptions): Method {
   ];
   const { sweeps } = checked;
   if (preconditioner === "jacobi" && (sweeps ?? 0) % 2 === 1)
-    throw new MinimandError(
-      "out-of-range",
+    throw outOfRange(
       `sweeps is ${sweeps}; an odd number of Jacobi sweeps can diverge, so make it even or use "dampedJacobi"`,
     );
   const stray = [...secondOrder, ...(variant === "dca" ? (["extrapolation"] as const) : [])].find(
     (name) => checked[name] !== undefined,
   );
-  if (stray && variant !== "secondOrder")
-    throw new MinimandError("incompatible", `${stray} is not for the variant "${variant}"`);
+  if (stray && variant !== "secondOrder") throw incompatible(`${stray} is not for the variant "${variant}"`);
   return {
     ...registered("convexSplitting", preconditioner !== "richardson" && "storedHessian"),
     steps: (session, problem) => steps(session, problem, checked),

@@ -4,7 +4,7 @@ import {
   checkBoolean,
   checkNonnegative,
   checkPositive,
-  MinimandError,
+  incompatible,
   numberAbove,
   oneOf,
   orNull,
@@ -65,8 +65,7 @@ export function* ncFistaSteps(
     (isFixed
       ? ((yield* computeLipschitz(session, smooth, y.length)) ?? NaN) / 0.99
       : 1 / tangent.initialStep());
-  if (Number.isNaN(M))
-    throw new MinimandError("incompatible", 'the variant "fixed" needs upperCurvature for this function');
+  if (Number.isNaN(M)) throw incompatible('the variant "fixed" needs upperCurvature for this function');
   const kappa = (Math.sqrt(1 + 4 * initialWeight) + 1) / (Math.sqrt(1 + 4 * initialWeight) - 1);
   Object.assign(state, { lambda: 1 / M, m: options.lowerCurvature ?? (isFixed ? M : 1e-6 * M) });
 
@@ -155,7 +154,7 @@ export function ncFista(options?: NcFistaOptions): Method {
   const stray = (variant === "fixed" ? adaptive : (["initialWeight"] as const)).find(
     (name) => checked[name] !== undefined,
   );
-  if (stray) throw new MinimandError("incompatible", `${stray} is not for the variant "${variant}"`);
+  if (stray) throw incompatible(`${stray} is not for the variant "${variant}"`);
   return {
     ...registered("ncFista"),
     steps: (session, problem) => ncFistaSteps(session, problem, checked),

@@ -1,4 +1,4 @@
-import { checkPositive, MinimandError, oneOf, orNull, readFields } from "../../core/checks";
+import { checkPositive, incompatible, oneOf, orNull, readFields } from "../../core/checks";
 import type { Composite, Method } from "../../core/oracles";
 import type { Limits, Session, Steps } from "../../core/runtime";
 import { registered } from "../registry";
@@ -85,10 +85,7 @@ export function acceleratedGradientSliding(options?: GradientSlidingOptions): Me
   const { lipschitz, innerLipschitz } = checked;
   const isEntropic = checked.distance === "entropy";
   if (isEntropic && (!lipschitz || !innerLipschitz || checked.strongConvexity))
-    throw new MinimandError(
-      "incompatible",
-      'the distance "entropy" needs lipschitz and innerLipschitz, and no strongConvexity',
-    );
+    throw incompatible('the distance "entropy" needs lipschitz and innerLipschitz, and no strongConvexity');
   const settings = {
     lipschitz,
     innerLipschitz,

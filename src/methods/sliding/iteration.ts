@@ -1,4 +1,4 @@
-import { MinimandError } from "../../core/checks";
+import { incompatible } from "../../core/checks";
 import type { Composite, SmoothOracle, Support } from "../../core/oracles";
 import type { Session, Task, Vector } from "../../core/runtime";
 import { normSupport } from "../../functions/calculus/dual-prox";
@@ -67,10 +67,7 @@ export class GradientSlidingIteration {
   ): Task<GradientSlidingIteration> {
     const { smooth, penalty, start } = problem;
     if (settings.isEntropic && problem.set?.axes?.hasOrigin)
-      throw new MinimandError(
-        "incompatible",
-        'the distance "entropy" needs a simplex with a fixed sum, not one with atMost',
-      );
+      throw incompatible('the distance "entropy" needs a simplex with a fixed sum, not one with atMost');
     const iteration = new GradientSlidingIteration(session, problem, settings);
     if (penalty.isZero) {
       const [costly, cheap] = smooth.terms as [SmoothOracle, SmoothOracle];

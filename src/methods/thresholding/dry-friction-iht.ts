@@ -3,7 +3,8 @@ import {
   checkFunction,
   checkNonnegative,
   checkPositive,
-  MinimandError,
+  incompatible,
+  outOfRange,
   readFields,
   receive,
 } from "../../core/checks";
@@ -38,12 +39,10 @@ function coefficients(
   const { timeStep: h = 600 / Math.sqrt(L), damping: beta = h / 1000 } = options;
   const least = 1 / h + (2 * beta + h) * L;
   const { viscosity: gamma = friction > 0 ? least : 2 * least } = options;
-  if (friction > 0 ? gamma < least : gamma <= least) {
-    throw new MinimandError(
-      "out-of-range",
+  if (friction > 0 ? gamma < least : gamma <= least)
+    throw outOfRange(
       `viscosity is ${gamma}; it must be ${friction > 0 ? "at least" : "above"} 1/h + (2β + h)L = ${brief(least, 6)}`,
     );
-  }
   const q = 1 + h * gamma;
   return { m: 1 / q, b: (h * beta) / q, s: (h * h) / q };
 }
@@ -56,12 +55,10 @@ function* steps(
   options: DryFrictionOptions,
 ): Steps {
   const { friction = tolerance / 2, perturbation } = options;
-  if (friction > 0 && tolerance <= friction) {
-    throw new MinimandError(
-      "incompatible",
+  if (friction > 0 && tolerance <= friction)
+    throw incompatible(
       `tolerance is ${tolerance}, but a friction of ${friction} stops all progress at that level; the tolerance must be larger`,
     );
-  }
   const { gradient, count } = search;
   const [lastGradient, error] = session.vectors(2, start.length);
   const buffer = new Float64Array(perturbation ? start.length : 0);

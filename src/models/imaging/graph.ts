@@ -1,6 +1,6 @@
 // Weighted graphs, as lists of edges.
 
-import { MinimandError } from "../../core/checks";
+import { outOfRange } from "../../core/checks";
 import { type MatrixInput, readDense, readMatrixSource } from "../../linalg/input/matrix-input";
 import { checkSquare } from "../../linalg/input/symmetric";
 import type { Planes } from "./image";
@@ -17,11 +17,7 @@ export function readGraph(name: string, given: MatrixInput): Graph {
   const source = checkSquare(readMatrixSource(name, given));
   const list: number[] = [];
   const add = (i: number, j: number, weight: number): void => {
-    if (weight < 0)
-      throw new MinimandError(
-        "out-of-range",
-        `${name}[${i}][${j}] is ${weight}; a weight cannot be negative`,
-      );
+    if (weight < 0) throw outOfRange(`${name}[${i}][${j}] is ${weight}; a weight cannot be negative`);
     if (weight > 0 && i !== j) list.push(i, j, weight / 2);
   };
   if (source.sparse) source.forEach(add);

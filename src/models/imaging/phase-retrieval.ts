@@ -1,6 +1,6 @@
 import {
   checkNonnegative,
-  MinimandError,
+  invalidData,
   optional,
   readNonnegative,
   readOptions,
@@ -67,10 +67,7 @@ function plan(
   const lambda = optional("lambda", options.lambda, checkNonnegative);
   const x0 = optional("x0", options.x0, readVector, { length: cols, because: `A has ${cols} columns` });
   if (x0?.every((entry) => entry === 0))
-    throw new MinimandError(
-      "invalid-data",
-      "x0 is all zero, which is stationary whatever the data; leave it out",
-    );
+    throw invalidData("x0 is all zero, which is stationary whatever the data; leave it out");
   return {
     options,
     footprint: operator,

@@ -4,6 +4,7 @@ import {
   checkKeys,
   checkList,
   checkPositive,
+  invalidData,
   isList,
   MinimandError,
   optional,
@@ -57,10 +58,7 @@ export interface Segmentation extends Result {
 /** The class of each seeded node. */
 function readSeeds(given: SegmentProblem["seeds"], nodes: number, cols?: number): Map<number, number> {
   if (checkList("seeds", given).length < 2)
-    throw new MinimandError(
-      "invalid-data",
-      "seeds has one class; it needs a list of nodes for each of at least two",
-    );
+    throw invalidData("seeds has one class; it needs a list of nodes for each of at least two");
   const classes = new Map<number, number>();
   for (const [k, list] of Array.from(given).entries()) {
     for (const [position, seed] of Array.from(checkList(`seeds[${k}]`, list)).entries()) {
@@ -72,7 +70,7 @@ function readSeeds(given: SegmentProblem["seeds"], nodes: number, cols?: number)
           checkInteger(`${name}[1]`, pair[1], 0, cols - 1)
         : checkInteger(name, seed, 0, nodes - 1);
       if ((classes.get(node) ?? k) !== k)
-        throw new MinimandError("invalid-data", `${name} is also a seed of class ${classes.get(node)}`);
+        throw invalidData(`${name} is also a seed of class ${classes.get(node)}`);
       classes.set(node, k);
     }
   }

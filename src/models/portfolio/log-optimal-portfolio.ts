@@ -1,4 +1,4 @@
-import { MinimandError } from "../../core/checks";
+import { invalidData, outOfRange } from "../../core/checks";
 import type { Columns, Smooth } from "../../core/oracles";
 import type { Session, Solving } from "../../core/runtime";
 import { solving } from "../../core/runtime/entry";
@@ -16,18 +16,14 @@ function checkGross(session: Session, returns: Columns): Columns {
     for (let j = 0; j < returns.cols; j++) {
       const i = returns.column(column, j).argmin();
       if (column.get(i) < 0)
-        throw new MinimandError(
-          "out-of-range",
+        throw outOfRange(
           `grossReturns[${i}][${j}] is ${column.get(i)}; a gross return is a ratio of prices, such as 0.98 for a loss of 2%`,
         );
       totals.add(1, column);
     }
     const ruin = totals.argmin();
     if (totals.get(ruin) === 0)
-      throw new MinimandError(
-        "invalid-data",
-        `grossReturns[${ruin}] is all zero, so every portfolio is ruined`,
-      );
+      throw invalidData(`grossReturns[${ruin}] is all zero, so every portfolio is ruined`);
   });
   return returns;
 }

@@ -5,7 +5,7 @@ import {
   type BoundsInput,
   brief,
   checkKeys,
-  MinimandError,
+  invalidData,
   readBounds,
   readOptions,
   readVector,
@@ -144,8 +144,7 @@ export class Market {
         session.vector(covariance.rows),
       ),
     );
-    throw new MinimandError(
-      "invalid-data",
+    throw invalidData(
       `covariance is indefinite: it has the eigenvalue ${brief(-value)}, so some portfolio would have a negative variance`,
     );
   }

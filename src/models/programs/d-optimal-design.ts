@@ -1,4 +1,4 @@
-import { MinimandError } from "../../core/checks";
+import { invalidData } from "../../core/checks";
 import type { Solving } from "../../core/runtime";
 import { solving } from "../../core/runtime/entry";
 import { describeLogDet } from "../../functions/losses/log-det";
@@ -22,7 +22,7 @@ export const dOptimalDesign: Solving<[points: MatrixInput, options?: WeightsOpti
         rows < cols
           ? `there are only ${rows} of them`
           : "some column is a combination of the others, to rounding";
-      throw new MinimandError("invalid-data", `points do not span their ${cols} dimensions: ${cause}`);
+      throw invalidData(`points do not span their ${cols} dimensions: ${cause}`);
     });
     return planWeights("dOptimalDesign", smooth, newtonFrankWolfe(), options);
   });

@@ -1,12 +1,13 @@
 import {
   type BoundsInput,
   checkKeys,
-  MinimandError,
+  incompatible,
   optional,
   readBounds,
   readOptions,
   readVector,
   type SolveOptions,
+  shapeMismatch,
   type VectorInput,
 } from "../../core/checks";
 import type { Method } from "../../core/oracles";
@@ -107,10 +108,7 @@ function plan(problem: QuadraticProgram, given?: ProgramOptions): Job<ProgramRes
   const fields = checkKeys("quadraticProgram", problem, ["P", "q", "A", "lower", "upper"], "field");
   const options = readOptions("quadraticProgram", given, ["method", "x0"]);
   if (options.x0 && !options.method)
-    throw new MinimandError(
-      "incompatible",
-      "the interior-point method takes no x0; drop it, or pass method: asPal()",
-    );
+    throw incompatible("the interior-point method takes no x0; drop it, or pass method: asPal()");
   const P =
     fields.P === 0 ? undefined : optional("P", fields.P, (name, P) => checkSquare(readMatrixSource(name, P)));
   const A = optional("A", fields.A, readMatrixSource);
@@ -120,7 +118,7 @@ function plan(problem: QuadraticProgram, given?: ProgramOptions): Job<ProgramRes
       ? new Float64Array(shaped.cols)
       : readVector("q", fields.q, shaped && perColumn(shaped));
   const n = q.length;
-  if (A && A.cols !== n) throw new MinimandError("shape-mismatch", `A has ${A.cols} columns, but P has ${n}`);
+  if (A && A.cols !== n) throw shapeMismatch(`A has ${A.cols} columns, but P has ${n}`);
   const x0 = optional("x0", options.x0, readVector, { length: n, because: `x has ${n} entries` });
   const bounds = readBounds(
     fields,

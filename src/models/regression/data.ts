@@ -3,7 +3,7 @@
 import {
   type Bounds,
   checkBoolean,
-  MinimandError,
+  invalidData,
   optional,
   readBounds,
   readNonnegative,
@@ -69,8 +69,7 @@ export function readRegressionData(
 ): RegressionData {
   const X = readMatrixSource("X", matrix);
   const weights = optional("weights", options.weights, readNonnegative, perRow(X));
-  if (weights?.every((weight) => weight === 0))
-    throw new MinimandError("invalid-data", "weights are all zero");
+  if (weights?.every((weight) => weight === 0)) throw invalidData("weights are all zero");
   return {
     X,
     response: readResponse(y, X, weights, options, lossName, loss),

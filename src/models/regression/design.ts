@@ -1,4 +1,4 @@
-import { MinimandError } from "../../core/checks";
+import { outOfRange } from "../../core/checks";
 import type { Box, Columns, RowLoss } from "../../core/oracles";
 import type { Session, Vector } from "../../core/runtime";
 import type { CoordinatePenaltyOf } from "../../functions/penalties/coordinate/table";
@@ -10,8 +10,7 @@ import type { LinearModel } from "./types";
 
 function checkNotTiny(name: string, values: Vector): void {
   const size = values.normInf();
-  if (size > 0 && size < 1e-150)
-    throw new MinimandError("out-of-range", `the squares of ${name} underflow; rescale it`);
+  if (size > 0 && size < 1e-150) throw outOfRange(`the squares of ${name} underflow; rescale it`);
 }
 
 /**
@@ -100,10 +99,7 @@ export class DesignMatrix {
     );
     const overflow = this.session.kernels.firstNonFinite(norms.ptr, cols);
     if (overflow >= 0)
-      throw new MinimandError(
-        "out-of-range",
-        `the squares of column ${overflow} of ${data.X.name} overflow; rescale it`,
-      );
+      throw outOfRange(`the squares of column ${overflow} of ${data.X.name} overflow; rescale it`);
     for (let j = 0; j < cols; j++) {
       if (!(norms.get(j) > 0)) checkNotTiny(`column ${j} of ${data.X.name}`, this.matrix.at(j));
     }

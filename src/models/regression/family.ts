@@ -1,6 +1,6 @@
 // From the names of a loss and a penalty to the things themselves.
 
-import { checkChoice, checkKind, MinimandError, refuseOptions } from "../../core/checks";
+import { checkChoice, checkKind, invalidData, refuseOptions } from "../../core/checks";
 import { foldedConcaveTerms, readGamma } from "../../functions/penalties/coordinate/folded-concave";
 import { groupTerms } from "../../functions/penalties/coordinate/group-norms";
 import { checkBoundsHoldZero, readGroups } from "../../functions/penalties/coordinate/groups";
@@ -28,8 +28,7 @@ function groupRegularizer(labels: unknown, { X, factors, bounds }: RegressionDat
   for (const [first, ...rest] of factors ? groups : []) {
     const other = rest.find((j) => factors?.[j] !== factors?.[first]);
     if (other !== undefined)
-      throw new MinimandError(
-        "invalid-data",
+      throw invalidData(
         `penaltyFactors[${first}] and penaltyFactors[${other}] differ, but their columns are in one group`,
       );
   }

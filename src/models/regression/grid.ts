@@ -1,13 +1,6 @@
 // The values of λ along a path, and the walk down them.
 
-import {
-  brief,
-  checkInteger,
-  checkNumber,
-  MinimandError,
-  optional,
-  readNonnegative,
-} from "../../core/checks";
+import { brief, checkInteger, checkNumber, incompatible, optional, readNonnegative } from "../../core/checks";
 import { adviceFor, type Outcome, type Task, worseOf } from "../../core/runtime";
 import type { MatrixSource } from "../../linalg/input/matrix-input";
 import type { Fitter } from "./fitter";
@@ -24,12 +17,8 @@ export function readGrid(options: GridOptions, { rows, cols }: MatrixSource): La
   const ratio = optional("lambdaMinRatio", options.lambdaMinRatio, (name, x) =>
     checkNumber(name, x, "above 0 and below 1", (r) => r > 0 && r < 1),
   );
-  if (lambdas && (count ?? ratio) !== undefined) {
-    throw new MinimandError(
-      "incompatible",
-      "lambdas lists the values to use, so lambdaCount and lambdaMinRatio must be left out",
-    );
-  }
+  if (lambdas && (count ?? ratio) !== undefined)
+    throw incompatible("lambdas lists the values to use, so lambdaCount and lambdaMinRatio must be left out");
   const [length, last] = [count ?? 100, ratio ?? (rows > cols ? 1e-4 : 0.01)];
   // If no column explains anything, all λ give the same fit, and any scale will do.
   return (first) =>

@@ -4,7 +4,7 @@ import {
   checkInteger,
   checkKind,
   checkNonnegative,
-  MinimandError,
+  incompatible,
   optional,
   readOptions,
   type VectorInput,
@@ -62,8 +62,7 @@ function readMethod(given: Method | undefined, loss: string, hasKinks: boolean):
   const serving = Object.entries(METHODS)
     .flatMap(([other, entry]) => (serves(entry) ? [other] : []))
     .join(", ");
-  throw new MinimandError(
-    "incompatible",
+  throw incompatible(
     `l0Regression cannot use ${name} for the ${loss} loss. These methods would serve: ${serving}`,
   );
 }

@@ -1,6 +1,6 @@
 // A series with gaps, checked and then in the workspace with its best polynomial taken out.
 
-import { checkList, MinimandError, notFinite, numeric } from "../../core/checks";
+import { checkList, invalidData, notFinite, numeric, outOfRange } from "../../core/checks";
 import type { LinearOperator } from "../../core/oracles";
 import type { Session, Vector } from "../../core/runtime";
 import { Qr } from "../../linalg/dense/qr";
@@ -18,8 +18,7 @@ export function readSeries(given: unknown, order: number): Float64Array {
       throw notFinite(`y[${i}]`, list[i]);
   }
   if (observed < order)
-    throw new MinimandError(
-      "invalid-data",
+    throw invalidData(
       `y has ${observed} values that are not missing, and order ${order} needs at least ${order}`,
     );
   return y;
@@ -47,8 +46,7 @@ export class Detrended {
 
     const level = series.find((value) => !Number.isNaN(value)) as number;
     y.load(series.map((value) => value - level || 0));
-    if (!Number.isFinite(y.dot(y)))
-      throw new MinimandError("out-of-range", "the squares of y overflow; rescale it");
+    if (!Number.isFinite(y.dot(y))) throw outOfRange("the squares of y overflow; rescale it");
     const size = y.norm();
     const coordinates = session.vector(D.order).fill(0);
     all.Q.apply(

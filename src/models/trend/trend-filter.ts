@@ -4,6 +4,7 @@ import {
   checkNonnegative,
   checkPositive,
   integerFrom,
+  invalidData,
   MinimandError,
   optional,
   orNull,
@@ -107,10 +108,7 @@ function plan(given: VectorInput | readonly (number | null)[], givenOptions: Tre
   const design = optional("design", options.design, readMatrixSource);
   const n = design?.cols ?? checkList("y", given).length;
   if (n <= order)
-    throw new MinimandError(
-      "invalid-data",
-      `a trend of order ${order} needs more than ${order} values, and there are ${n}`,
-    );
+    throw invalidData(`a trend of order ${order} needs more than ${order} values, and there are ${n}`);
   const positions = optional("positions", options.positions, (_, list) => readPositions(list, n));
   const withinBudget = (smooth: Smooth): Job<MinimizeResult> =>
     planMinimize({ smooth, set: trendBall(order, checkPositive("budget", budget), { positions }) }, options);

@@ -1,4 +1,4 @@
-import { type Bounds, checkList, type Length, MinimandError, wrongType } from "../../../core/checks";
+import { type Bounds, checkList, type Length, outOfRange, wrongType } from "../../../core/checks";
 import type { Box } from "../../../core/oracles";
 
 /** From a group label for each coordinate to the coordinates of each group. */
@@ -18,8 +18,7 @@ export function readGroups(given: unknown, expected?: Length): number[][] {
 export function checkBoundsHoldZero({ lower, upper }: Bounds, owner: string): void {
   const j = lower.findIndex((low, i) => low > 0 || upper[i] < 0);
   if (j >= 0)
-    throw new MinimandError(
-      "out-of-range",
+    throw outOfRange(
       `${owner} needs bounds that allow 0, but coordinate ${j} has [${lower[j]}, ${upper[j]}]`,
     );
 }

@@ -7,7 +7,7 @@ import {
   checkNonnegative,
   checkPositive,
   integerFrom,
-  MinimandError,
+  invalidType,
   optional,
   readBounds,
   readOptions,
@@ -129,7 +129,7 @@ function planByRank({ rows, cols }: SparseSource, options: CompletionOptions): P
 
 function planByLambda({ rows, cols }: SparseSource, options: CompletionOptions): Plan {
   if (options.lambda === undefined)
-    throw new MinimandError("invalid-type", "completeMatrix needs a rank or a lambda, such as { rank: 10 }");
+    throw invalidType("completeMatrix needs a rank or a lambda, such as { rank: 10 }");
   const lambda = checkPositive("lambda", options.lambda);
   const isLog = optional("penalty", options.penalty, (name, penalty) =>
     checkChoice(`with no rank, ${name}`, penalty, ["log"]),

@@ -1,6 +1,6 @@
 // The observed entries of a matrix with holes.
 
-import { checkMagnitude, MinimandError, notFinite } from "../../../core/checks";
+import { checkMagnitude, emptyInput, notFinite } from "../../../core/checks";
 import type { Session } from "../../../core/runtime";
 import { entriesIn, forEachEntry, loadMatrix, loadVisited } from "../../../linalg/input/load";
 import {
@@ -35,7 +35,7 @@ function withoutHoles(observed: ObservedInput): SparseSource {
 
 export function readObserved(observed: ObservedInput): SparseSource {
   const source = withoutHoles(observed);
-  if (source.entries === 0) throw new MinimandError("empty-input", "observed has no entries, only holes");
+  if (source.entries === 0) throw emptyInput("observed has no entries, only holes");
   return source;
 }
 

@@ -1,6 +1,6 @@
 // ½‖X − WH‖² as a function of W and of H', each a tall matrix stored by columns.
 
-import { checkMagnitude, MinimandError } from "../../../core/checks";
+import { checkMagnitude, type MinimandError, outOfRange } from "../../../core/checks";
 import type { Columns, SmoothOracle } from "../../../core/oracles";
 import type { Footprint, Session, Vector } from "../../../core/runtime";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
@@ -12,10 +12,7 @@ import type { Matrix, MatrixSource } from "../../../linalg/input/matrix-input";
 import { warnIfBadlyScaled } from "./balance";
 
 export function negativeEntry(name: string, i: number, j: number, value: number): MinimandError {
-  return new MinimandError(
-    "out-of-range",
-    `${name}[${i}][${j}] is ${value}; every entry must be zero or positive`,
-  );
+  return outOfRange(`${name}[${i}][${j}] is ${value}; every entry must be zero or positive`);
 }
 
 function loadNonnegative(session: Session, source: MatrixSource): Columns {

@@ -2,10 +2,11 @@ import {
   checkChoice,
   checkInteger,
   checkNonnegative,
-  MinimandError,
+  incompatible,
   optional,
   readOptions,
   type SolveOptions,
+  shapeMismatch,
 } from "../../../core/checks";
 import type { FeasibleSet } from "../../../core/oracles";
 import { type Job, limitsOf, type Result, report, type Session, type Solving } from "../../../core/runtime";
@@ -126,7 +127,7 @@ function plan(X: MatrixInput, given: NmfOptions): Job<Nmf> {
   const { rows, cols } = source;
   const { start = "nndsvd" } = options;
   if (options.H !== undefined && (options.start ?? options.nonzeros) !== undefined)
-    throw new MinimandError("incompatible", "H is held fixed, so there can be no start and no nonzeros");
+    throw incompatible("H is held fixed, so there can be no start and no nonzeros");
   const warm =
     typeof start !== "object" || start === null
       ? void checkChoice("start", start, ["nndsvd", "random"])
@@ -139,10 +140,7 @@ function plan(X: MatrixInput, given: NmfOptions): Job<Nmf> {
     ["H", H, rank, cols],
   ] as const) {
     if (factor && (factor.rows !== height || factor.cols !== width))
-      throw new MinimandError(
-        "shape-mismatch",
-        `${name} is ${factor.rows} by ${factor.cols}; it must be ${height} by ${width}`,
-      );
+      throw shapeMismatch(`${name} is ${factor.rows} by ${factor.cols}; it must be ${height} by ${width}`);
   }
   const lambda = checkNonnegative("lambda", options.lambda ?? 0);
   const nonzeros = optional("nonzeros", options.nonzeros, checkInteger, 1);

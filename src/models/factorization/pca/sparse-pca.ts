@@ -4,7 +4,7 @@ import {
   checkInteger,
   checkNonnegative,
   checkPositive,
-  MinimandError,
+  invalidData,
   oneOf,
   orNull,
   readOptions,
@@ -150,7 +150,7 @@ function plan(X: MatrixInput, given?: SparsePcaOptions): Job<SparsePca> {
   });
   const source = readMatrixSource("X", X);
   const { rows, cols } = source;
-  if (rows < 2) throw new MinimandError("invalid-data", "X has one row, and so no variance");
+  if (rows < 2) throw invalidData("X has one row, and so no variance");
   const count = checkInteger("components", options.components ?? 1, 1, cols);
   const isFantope = options.over ? options.over === "fantope" : options.method?.needs?.includes("linear");
   if (!isFantope) refuseOptions(options, ["gamma"], 'needs over: "fantope"');

@@ -3,7 +3,7 @@ import {
   checkFinite,
   checkMagnitude,
   checkNonnegative,
-  MinimandError,
+  invalidData,
   oneOf,
   orNull,
   readBounds,
@@ -34,10 +34,7 @@ function plan(given: ImageInput, givenOptions: DeblurOptions): Job<Deblurring> {
   const kernel = readDense("kernel", options.kernel);
   const gain = kernel.data.reduce((sum, weight) => sum + weight);
   if (!(gain > 1e-12 * kernel.data.reduce((sum, weight) => sum + Math.abs(weight), 0)))
-    throw new MinimandError(
-      "invalid-data",
-      `kernel adds up to ${gain}; a blur must add up to more than 0, and usually to 1`,
-    );
+    throw invalidData(`kernel adds up to ${gain}; a blur must add up to more than 0, and usually to 1`);
   const { lower, upper } = readBounds(options, { length: 1, because: "" });
   const { data } = image;
   checkMagnitude(

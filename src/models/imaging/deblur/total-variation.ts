@@ -1,6 +1,6 @@
 // Deblurring under total variation, with a kernel that is known or is corrected first.
 
-import { MinimandError } from "../../../core/checks";
+import { invalidData } from "../../../core/checks";
 import type { Method, Smooth } from "../../../core/oracles";
 import type { Job } from "../../../core/runtime";
 import { linearModelOracle } from "../../../functions/losses/linear-model";
@@ -21,8 +21,7 @@ export function planTotalVariation(
   const { kernelError } = options;
   let { kernel } = setting;
   if (kernelError && tileSide(image, kernel) < Math.max(16, kernel.rows, kernel.cols))
-    throw new MinimandError(
-      "invalid-data",
+    throw invalidData(
       `image is ${rows} × ${cols}, which is too small to correct a kernel of ${kernel.rows} × ${kernel.cols}`,
     );
   // The default is the weight at which TV is the log of a Laplace prior on differences half the size of the image's own spread.

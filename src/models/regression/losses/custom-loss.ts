@@ -1,4 +1,4 @@
-import { brief, checkFunction, checkKeys, MinimandError, optional, wrongType } from "../../../core/checks";
+import { brief, checkFunction, checkKeys, invalidData, optional, wrongType } from "../../../core/checks";
 import type { RowLossOf } from "../../../functions/losses/kernel-rows";
 import { weightedMean } from "../../../functions/losses/kernel-rows";
 import { readTargets } from "../../../functions/losses/linear-model";
@@ -42,8 +42,7 @@ function rowsOf(loss: LossFunction, link: Link): RowLossOf {
     const slope = (after - before) / (2 * h);
     const slack = 1e-6 * Math.abs(slope) + (1e-12 * (Math.abs(after) + Math.abs(slope * eta))) / h;
     if (slope < low - slack || slope > high + slack)
-      throw new MinimandError(
-        "invalid-data",
+      throw invalidData(
         `derivative(${brief(eta)}, ${brief(y)}) is about ${brief(low)}, which is not the slope of value there, ${brief(slope)}; or else the loss is not convex`,
       );
   };

@@ -1,6 +1,6 @@
 // The kinds of target y that a loss can take.
 
-import { checkList, MinimandError, notFinite, readNonnegative, show, wrongType } from "../../../core/checks";
+import { checkList, invalidData, notFinite, readNonnegative, show, wrongType } from "../../../core/checks";
 import { readTargets } from "../../../functions/losses/linear-model";
 import { median } from "../../../functions/losses/robust";
 import { type MatrixSource, perRow } from "../../../linalg/input/matrix-input";
@@ -67,8 +67,7 @@ export function twoClasses(y: unknown, X: MatrixSource, weights?: Float64Array):
       classes.length === 1
         ? `a single class, ${show(classes[0])}`
         : `${classes.length} classes, among them ${classes.slice(0, 3).map(show).join(", ")}`;
-    throw new MinimandError(
-      "invalid-data",
+    throw invalidData(
       `y has ${found}${weights ? ", in the rows with weight" : ""}; the logistic loss needs exactly two`,
     );
   }
@@ -83,12 +82,8 @@ export function twoClasses(y: unknown, X: MatrixSource, weights?: Float64Array):
 
 export function counts(given: unknown, X: MatrixSource, weights?: Float64Array): Targets {
   const y = readNonnegative("y", given, perRow(X));
-  if (liveRows(y, weights).every((count) => count === 0)) {
-    throw new MinimandError(
-      "invalid-data",
-      "y is zero everywhere, so no Poisson model fits best; it needs a positive count",
-    );
-  }
+  if (liveRows(y, weights).every((count) => count === 0))
+    throw invalidData("y is zero everywhere, so no Poisson model fits best; it needs a positive count");
   return { y, strata: [undefined, "a positive count"] };
 }
 

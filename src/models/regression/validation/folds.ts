@@ -1,6 +1,6 @@
 // Which rows are held out together.
 
-import { checkInteger, isList, MinimandError, readVector } from "../../../core/checks";
+import { checkInteger, invalidData, isList, readVector } from "../../../core/checks";
 import type { Session } from "../../../core/runtime";
 import { perRow } from "../../../linalg/input/matrix-input";
 import type { RegressionData } from "../data";
@@ -32,15 +32,10 @@ function givenFolds(list: unknown, data: RegressionData, strata: Stratum[]): num
     folds.set(labels[i], fold);
     fold.push(i);
   }
-  if (folds.size < 2)
-    throw new MinimandError("invalid-data", "folds puts all the rows in one fold; it needs at least two");
+  if (folds.size < 2) throw invalidData("folds puts all the rows in one fold; it needs at least two");
   for (const { name, rows } of strata) {
-    if (name && rows.every((i) => labels[i] === labels[rows[0]])) {
-      throw new MinimandError(
-        "invalid-data",
-        `fold ${labels[rows[0]]} holds every row with ${name}, which leaves none to fit`,
-      );
-    }
+    if (name && rows.every((i) => labels[i] === labels[rows[0]]))
+      throw invalidData(`fold ${labels[rows[0]]} holds every row with ${name}, which leaves none to fit`);
   }
   return [...folds.values()];
 }
@@ -54,8 +49,7 @@ export function readFolds({ folds }: FoldOptions, data: RegressionData): Folds {
   }
   const dealt = strata.filter(({ name, rows }) => !name || rows.length > 1);
   const available = dealt.reduce((sum, { rows }) => sum + rows.length, 0);
-  if (available < 2)
-    throw new MinimandError("invalid-data", "there are too few rows for cross-validation; pass lambda");
+  if (available < 2) throw invalidData("there are too few rows for cross-validation; pass lambda");
   const count = folds === undefined ? Math.min(10, available) : checkInteger("folds", folds, 2, available);
   return (session) => {
     for (const { name, rows } of strata) {

@@ -44,7 +44,7 @@ export function searchByProjection(
   return (out: Vector, direction: Vector, center: Vector, radius: number) => {
     const shortfallAt = (t: number): number => {
       project(out, out.combine(1, center, -t, direction));
-      return 1 - Math.sqrt(out.distanceSquared(center)) / radius;
+      return 1 - out.distance(center) / radius;
     };
     const first = radius / direction.norm();
     if (!(first > 0 && first < Infinity)) {

@@ -3,6 +3,7 @@ import {
   type BoundsInput,
   checkNonnegative,
   isList,
+  perVariable,
   readBounds,
   type VectorInput,
 } from "../core/checks";
@@ -21,7 +22,7 @@ function boxOracle({ kernels }: Session, bounds: Box, isBounded: boolean): SetOr
   const { lower, upper } = bounds;
   return {
     bounds,
-    diameter: isBounded ? Math.sqrt(upper.distanceSquared(lower)) : undefined,
+    diameter: isBounded ? upper.distance(lower) : undefined,
     project: (out, z) => out.clip(z, lower, upper),
     findVertex: isBounded
       ? (out, direction) => kernels.boxVertex(out.ptr, direction.ptr, lower.ptr, upper.ptr, out.length)
@@ -50,7 +51,7 @@ export function box(
     name: "box",
     traits: { isBox: true, hasProjection: true, hasVertices: isBounded },
     bind(session, n) {
-      const bounds = readBounds(sides, { length: n, because: `the problem has dimension ${n}` });
+      const bounds = readBounds(sides, perVariable(n));
       return boxOracle(session, loadBox(session, bounds), isBounded);
     },
   };

@@ -24,12 +24,12 @@ export function convexHull(points: MatrixInput): FeasibleSet {
       const bounds = uniformBox(session, n, 0, 0);
       for (let j = 0; j < n; j++) {
         const coordinates = byRows.at(j);
-        bounds.lower.set(j, coordinates.get(coordinates.argmin()));
-        bounds.upper.set(j, coordinates.get(coordinates.argmax()));
+        bounds.lower.set(j, coordinates.min());
+        bounds.upper.set(j, coordinates.max());
       }
       return {
         bounds,
-        diameter: Math.sqrt(bounds.upper.distanceSquared(bounds.lower)),
+        diameter: bounds.upper.distance(bounds.lower),
         findVertex: (out, direction) => out.copy(byColumns.at(byRows.apply(scores, direction).argmin())),
         center: (out) => byColumns.apply(out, scores.fill(1 / count)).clip(out, bounds.lower, bounds.upper),
       };

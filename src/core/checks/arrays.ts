@@ -96,3 +96,6 @@ export function readBounds(input: BoundsInput, expected: Length): Bounds {
   }
   return { lower, upper };
 }
+
+/** The length of a vector with an entry for each of a problem's n variables. */
+export const perVariable = (n: number): Length => ({ length: n, because: `the problem has dimension ${n}` });

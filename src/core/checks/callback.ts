@@ -1,5 +1,5 @@
 import type { Vector } from "../runtime/vector";
-import { checkList, copyNumbers, isList } from "./arrays";
+import { checkList, copyNumbers, isList, perVariable } from "./arrays";
 import { notFinite } from "./values";
 
 /**
@@ -14,10 +14,7 @@ export function receive(
 ): Vector {
   const returned = call(buffer.fill(0));
   if (isList(returned) && returned !== buffer) {
-    checkList(`the array returned by ${name}`, returned, {
-      length: out.length,
-      because: `the problem has dimension ${out.length}`,
-    });
+    checkList(`the array returned by ${name}`, returned, perVariable(out.length));
     copyNumbers(buffer, 0, returned, 0, out.length);
   }
   return out.load(buffer);

@@ -59,7 +59,7 @@ export function checkFunction<F>(name: string, value: F): F {
 
 export function checkChoice<C extends string>(name: string, value: unknown, choices: readonly C[]): C {
   if (choices.includes(value as C)) return value as C;
-  throw outOfRange(`${name} is ${show(value)}; it must be one of ${choices.map(show).join(", ")}`);
+  throw outOfRange(`${name} is ${show(value)}; it must be one of${choices.map(show).join(", ")}`);
 }
 
 /** Checks a value that may be left out. Any further arguments go to the check. */
@@ -146,13 +146,8 @@ export function checkKeys<T extends object>(
 export type Checks<O> = { readonly [Name in keyof O]-?: (name: string, value: never) => unknown };
 
 /** A copy of the options passed to `owner`, which may have only the keys of `checks`. Each that is given has passed its check. */
-export function readFields<O extends object>(
-  owner: string,
-  given: O | undefined,
-  checks: Checks<O>,
-  noun?: string,
-): O {
-  const fields = { ...checkKeys(owner, given, Object.keys(checks), noun) };
+export function readFields<O extends object>(owner: string, given: O | undefined, checks: Checks<O>): O {
+  const fields = { ...checkKeys(owner, given, Object.keys(checks)) };
   for (const name of Object.keys(checks) as (keyof O & string)[])
     optional(name, fields[name] as never, checks[name]);
   return fields;

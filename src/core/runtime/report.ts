@@ -70,19 +70,12 @@ export class FitReporter {
   entry(outcome: Outcome): Result {
     const { session, method, before } = this;
     const { status, objective, certificate, iterations } = outcome;
+    const { backend } = session.workspace;
     const counts = { ...session.counts };
     for (const key of Object.keys(counts) as (keyof Counts)[]) counts[key] -= before[key];
     this.before = { ...session.counts };
     const warning = warningFor(outcome);
-    return {
-      status,
-      objective,
-      certificate,
-      iterations,
-      counts,
-      method,
-      backend: session.workspace.backend,
-      warnings: warning ? [warning] : [],
-    };
+    const warnings = warning ? [warning] : [];
+    return { status, objective, certificate, iterations, counts, method, backend, warnings };
   }
 }

@@ -36,11 +36,8 @@ export class Session {
   ) {
     this.deadline = performance.now() + (options.timeLimit ?? Infinity);
     this.random = new Random(options.seed ?? 0);
-    this.workspace = new Workspace(
-      module,
-      chooseBackend(module, options.backend),
-      Math.min(options.maxMemory ?? Infinity, ADDRESSABLE_BYTES),
-    );
+    const limit = Math.min(options.maxMemory ?? Infinity, ADDRESSABLE_BYTES);
+    this.workspace = new Workspace(module, chooseBackend(module, options.backend), limit);
     this.kernels = this.workspace.kernels;
   }
 
@@ -55,6 +52,10 @@ export class Session {
 
   vectorOf(values: ArrayLike<number>): Vector {
     return this.vector(values.length).load(values);
+  }
+
+  zeros(count: number, length: number): Vector[] {
+    return this.vectors(count, length).map((vector) => vector.fill(0));
   }
 
   indices(length: number): Indices {

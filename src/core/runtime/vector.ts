@@ -162,6 +162,10 @@ export class Vector {
     return dotDifferences(this, x, this, x);
   }
 
+  distance(x: Vector): number {
+    return Math.sqrt(this.distanceSquared(x));
+  }
+
   countNonzero(): number {
     return this.workspace.kernels.countNonzero(this.ptr, this.length);
   }
@@ -172,6 +176,14 @@ export class Vector {
 
   argmax(): number {
     return this.workspace.kernels.argmax(this.ptr, this.length);
+  }
+
+  min(): number {
+    return this.get(this.argmin());
+  }
+
+  max(): number {
+    return this.get(this.argmax());
   }
 
   isFinite(): boolean {

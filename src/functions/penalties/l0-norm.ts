@@ -3,6 +3,7 @@ import {
   checkList,
   checkNonnegative,
   isList,
+  perVariable,
   readNonnegative,
   type VectorInput,
 } from "../../core/checks";
@@ -61,7 +62,7 @@ function readPrice(name: string, price: unknown): (session: Session, n: number) 
   }
   const prices = readNonnegative(name, price);
   return (session, n) => {
-    checkList(name, prices, { length: n, because: `the problem has dimension ${n}` });
+    checkList(name, prices, perVariable(n));
     return session.vectorOf(prices);
   };
 }

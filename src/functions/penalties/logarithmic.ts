@@ -98,9 +98,9 @@ export function logBarrier(lambda = 1): Penalty {
     traits: { proxOn: ["isBox"], hasConjugate: true },
     bind(session, n, set) {
       const upper = set?.bounds?.upper;
-      if (upper && !(upper.get(upper.argmin()) > 0))
+      if (upper && !(upper.min() > 0))
         throw invalidData(
-          `logBarrier needs positive entries, but the box keeps x[${upper.argmin()}] at most ${upper.get(upper.argmin())}`,
+          `logBarrier needs positive entries, but the box keeps x[${upper.argmin()}] at most ${upper.min()}`,
         );
       const { kernels } = session;
       const [slopes, ratio] = session.vectors(2, n);

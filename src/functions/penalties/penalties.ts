@@ -4,6 +4,7 @@ import {
   checkList,
   checkNonnegative,
   checkShare,
+  perVariable,
   readNonnegative,
   type VectorInput,
 } from "../../core/checks";
@@ -97,7 +98,7 @@ export function l1Norm(lambda: number | VectorInput = 1): Penalty {
     ...tabled,
     bind(session, n, set) {
       const lower = set?.bounds?.lower;
-      const isNonnegative = lower && lower.get(lower.argmin()) >= 0;
+      const isNonnegative = lower && lower.min() >= 0;
       return {
         ...((!set || set.isBox) && tabled.bind(session, n, set)),
         value: (x) => lambda * x.norm1(),
@@ -185,7 +186,7 @@ export function groupNorm(lambda: number, groups: ArrayLike<string | number>): P
     groupTerms(readGroups(groups), () => 1),
     { isNorm: true, keepsSigns: true },
     (n, set) => {
-      checkList("groups", groups, { length: n, because: `the problem has dimension ${n}` });
+      checkList("groups", groups, perVariable(n));
       checkBoxHoldsZero(set?.bounds, "groupNorm");
     },
   );

@@ -35,7 +35,7 @@ export function imageSupport(session: Session, grid: PixelGrid, lambda: number):
 }
 
 function checkUniform({ lower, upper }: Box): void {
-  if ([lower, upper].some((side) => side.get(side.argmin()) !== side.get(side.argmax())))
+  if ([lower, upper].some((side) => side.min() !== side.max()))
     throw incompatible(
       "totalVariation has an exact prox only on a box with the same bounds for every entry. Give it the shape { rows: 1, cols: n } for an iterative one",
     );

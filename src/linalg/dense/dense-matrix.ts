@@ -49,13 +49,8 @@ export class DenseMatrix implements Columns {
 
   /** Everything from row i and column j on, in the same memory. */
   from(i: number, j: number): DenseMatrix {
-    return new DenseMatrix(
-      this.workspace,
-      this.values + 8 * (i + j * this.stride),
-      this.rows - i,
-      this.cols - j,
-      this.stride,
-    );
+    const { workspace, values, rows, cols, stride } = this;
+    return new DenseMatrix(workspace, values + 8 * (i + j * stride), rows - i, cols - j, stride);
   }
 
   /** Makes this the identity, or as much of it as fits. */
@@ -99,16 +94,9 @@ export class DenseMatrix implements Columns {
   }
 
   applyTransposed(out: Vector, y: Vector, picks?: Indices): Vector {
-    const { values, stride, rows, cols } = this;
-    this.workspace.kernels.gemvTransposed(
-      out.ptr,
-      values,
-      stride,
-      rows,
-      picks?.ptr ?? 0,
-      picks?.length ?? cols,
-      y.ptr,
-    );
+    const { values, stride, rows } = this;
+    const count = picks?.length ?? this.cols;
+    this.workspace.kernels.gemvTransposed(out.ptr, values, stride, rows, picks?.ptr ?? 0, count, y.ptr);
     return out;
   }
 }

@@ -1,3 +1,4 @@
+import { normInf } from "../../core/plain-arrays";
 import { Vector } from "../../core/runtime";
 import { DenseMatrix } from "./dense-matrix";
 import {
@@ -15,10 +16,7 @@ import {
  */
 export function diagonalize(diagonal: Float64Array, beside: Float64Array, vectors: DenseMatrix): void {
   const [d, e] = [diagonal, beside];
-  const size = d.reduce(
-    (largest, entry, i) => Math.max(largest, Math.abs(entry), Math.abs(e[i - 1] ?? 0)),
-    0,
-  );
+  const size = Math.max(normInf(d), normInf(e.subarray(0, d.length - 1)));
   const isNegligible = (i: number): boolean => !(Math.abs(e[i]) > 2 * Number.EPSILON * size);
   for (const [first, last] of unreducedBlocks(d.length, isNegligible)) {
     let lead = d[first] - nearerEigenvalue(d[last - 1], e[last - 1], d[last]);

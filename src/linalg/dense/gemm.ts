@@ -31,24 +31,12 @@ export function gemm(
     for (let j = 0; j < cols; j += BLOCK_COLS) {
       for (let d = 0; d < depth; d += BLOCK_DEPTH) {
         const [width, deep] = [Math.min(BLOCK_COLS, cols - j), Math.min(BLOCK_DEPTH, depth - d)];
-        kernels.packPanels(
-          right,
-          B.values + 8 * (j * colStep + d * rightStep),
-          colStep,
-          rightStep,
-          width,
-          deep,
-        );
+        const blockOfB = B.values + 8 * (j * colStep + d * rightStep);
+        kernels.packPanels(right, blockOfB, colStep, rightStep, width, deep);
         for (let i = 0; i < rows; i += BLOCK_ROWS) {
           const height = Math.min(BLOCK_ROWS, rows - i);
-          kernels.packPanels(
-            left,
-            A.values + 8 * (i * rowStep + d * leftStep),
-            rowStep,
-            leftStep,
-            height,
-            deep,
-          );
+          const blockOfA = A.values + 8 * (i * rowStep + d * leftStep);
+          kernels.packPanels(left, blockOfA, rowStep, leftStep, height, deep);
           kernels.gemmPacked(out.from(i, j).values, out.stride, alpha, left, right, height, width, deep);
         }
       }

@@ -64,20 +64,16 @@ export class Qr {
     const rest = next.normalize();
     if (!(rest > 8 * Number.EPSILON)) return false;
     for (let i = 0; i < size; i++) lower.at(i).set(size, norm * projection.get(i));
-    lower
-      .at(size)
-      .fill(0)
-      .set(size, norm * rest);
+    const row = lower.at(size).fill(0);
+    row.set(size, norm * rest);
     this.size++;
     return true;
   }
 
   /** Extends Q alone, by the direction of a column that is orthogonal to it already. */
   appendUnit(column: Vector): void {
-    this.basis
-      .at(this.size++)
-      .copy(column)
-      .normalize();
+    const next = this.basis.at(this.size++);
+    next.copy(column).normalize();
   }
 
   remove(index: number): void {

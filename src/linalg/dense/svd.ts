@@ -34,10 +34,8 @@ function chaseBulge({ left, values: d, right }: Svd, e: Float64Array, first: num
     const upper = across.cosine * e[k] - across.sine * d[k];
     const lower = across.cosine * d[k + 1];
 
-    const { cosine, sine, radius } = givens(
-      across.cosine * d[k] + across.sine * e[k],
-      across.sine * d[k + 1],
-    );
+    const diagonal = across.cosine * d[k] + across.sine * e[k];
+    const { cosine, sine, radius } = givens(diagonal, across.sine * d[k + 1]);
     left.rotate(k, k + 1, cosine, sine);
     d[k] = radius;
     e[k] = cosine * upper + sine * lower;
@@ -98,11 +96,8 @@ export function svd(A: DenseMatrix): Svd {
     const v = rowReflectors.at(k).slice(k + 1);
     const rest = A.from(k + 1, k + 1);
     scratch.set(0, 1);
-    e[k] = makeReflector(
-      A.from(k, k + 1)
-        .corner(1, v.length)
-        .applyTransposed(v, scratch),
-    );
+    const row = A.from(k, k + 1).corner(1, v.length);
+    e[k] = makeReflector(row.applyTransposed(v, scratch));
     rest.addOuter(-2, rest.apply(scratch, v), v);
   }
   const left = accumulateReflectors(DenseMatrix.allocate(workspace, rows, cols), A, 0, scratch);
@@ -139,16 +134,10 @@ export function pseudoInverse(A: DenseMatrix): { inverse: DenseMatrix; singularV
   const inverse = DenseMatrix.allocate(A.workspace, A.cols, A.rows);
   return A.workspace.withScratch(() => {
     const { left, values, right } = svd(A);
-    const singularValues = values.filter(
-      (value) => value > 4 * Math.max(A.rows, A.cols) * Number.EPSILON * values[0],
-    );
-    recompose(
-      inverse,
-      right,
-      singularValues.map((value) => 1 / value),
-      left,
-    );
-    return { inverse, singularValues };
+    const cutoff = 4 * Math.max(A.rows, A.cols) * Number.EPSILON * values[0];
+    const singularValues = values.filter((value) => value > cutoff);
+    const reciprocals = singularValues.map((value) => 1 / value);
+    return { inverse: recompose(inverse, right, reciprocals, left), singularValues };
   });
 }
 

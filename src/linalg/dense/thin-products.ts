@@ -34,9 +34,8 @@ export class ThinProducts {
   *leadingTriplets(count: number): Task<Svd> {
     const { session, X } = this;
     const width = Math.min(count + 8, X.rows, X.cols);
-    const [left, right] = [X.rows, X.cols].map((rows) =>
-      DenseMatrix.allocate(session.workspace, rows, width),
-    );
+    const left = DenseMatrix.allocate(session.workspace, X.rows, width);
+    const right = DenseMatrix.allocate(session.workspace, X.cols, width);
     session.randomize(right.flat);
     for (let [pass, last] = [0, [] as number[]]; ; pass++) {
       orthonormalize(session, this.multiply(left, right, false));

@@ -23,14 +23,8 @@ function loadDense({ workspace, kernels }: Session, source: DenseSource, moments
     for (let top = 0; top < rows; top += height) {
       const count = Math.min(height, rows - top);
       source.readRows(block.view(), top, count);
-      const bad = kernels.copyInRows(
-        matrix.values + 8 * top,
-        rows,
-        block.ptr,
-        count,
-        cols,
-        moments?.ptr ?? 0,
-      );
+      const target = matrix.values + 8 * top;
+      const bad = kernels.copyInRows(target, rows, block.ptr, count, cols, moments?.ptr ?? 0);
       if (bad < 0) continue;
       const [i, j] = [top + Math.floor(bad / cols), bad % cols];
       throw notFinite(`${name}[${i}][${j}]`, source.entry(i, j));

@@ -114,13 +114,12 @@ function readShape(name: string, rows: unknown, cols: unknown): Shape {
 }
 
 function fromRows(name: string, rows: readonly unknown[]): DenseSource {
-  if (rows.length > 0 && !isList(rows[0])) {
+  if (rows.length > 0 && !isList(rows[0]))
     throw wrongType(
       `${name}[0]`,
       rows[0],
       "a row, as an array of numbers: write one row as [[1, 2]] and one column as [[1], [2]]",
     );
-  }
   const lists = rows as ArrayLike<unknown>[];
   const shape = readShape(name, rows.length, lists[0]?.length ?? 0);
   const { cols } = shape;
@@ -141,10 +140,8 @@ function fromRows(name: string, rows: readonly unknown[]): DenseSource {
 function fromFlat(name: string, input: Fields): DenseSource {
   const shape = readShape(name, input.rows, input.cols);
   const { rows, cols } = shape;
-  const data = checkList(`${name}.data`, input.data, {
-    length: rows * cols,
-    because: `${name} is ${rows} by ${cols}`,
-  });
+  const because = `${name} is ${rows} by ${cols}`;
+  const data = checkList(`${name}.data`, input.data, { length: rows * cols, because });
   return {
     ...shape,
     sparse: false,
@@ -224,13 +221,8 @@ function fromSparse(name: string, input: Fields): SparseSource {
   };
   const isTyped =
     indptr instanceof Int32Array && indices instanceof Int32Array && data instanceof Float64Array;
-  return {
-    ...shape,
-    sparse: true,
-    entries,
-    forEach,
-    compressed: isTyped ? { byRows, indptr, indices, data } : undefined,
-  };
+  const compressed = isTyped ? { byRows, indptr, indices, data } : undefined;
+  return { ...shape, sparse: true, entries, forEach, compressed };
 }
 
 /** Checks a matrix's form and shape. Its values are checked as they are read. */

@@ -56,9 +56,10 @@ export class Convolver {
     const transform = usesFourier
       ? new Fourier(session, fourierSize(Math.ceil(rows / 2) + shape.rows - 1), width)
       : undefined;
-    [this.padded, this.result] = session
-      .vectors(2, Math.max(height, Math.ceil(rows / 2) + (transform?.rows ?? 0)) * width + this.reach)
-      .map((line) => line.fill(0));
+    [this.padded, this.result] = session.zeros(
+      2,
+      Math.max(height, Math.ceil(rows / 2) + (transform?.rows ?? 0)) * width + this.reach,
+    );
     this.fourier = transform && { transform, z: transform.plane() };
   }
 
@@ -84,17 +85,11 @@ export class Convolver {
       },
       applyTransposed(out, y) {
         for (let c = 0; c < channels; c++) {
-          padded
-            .fill(0)
-            .slice(lead)
-            .scatter(planeOf(y, c, size), places);
+          const inside = padded.fill(0).slice(lead);
+          inside.scatter(planeOf(y, c, size), places);
           correlate(true);
-          session.kernels.scatterAdd(
-            planeOf(out, c, size).fill(0).ptr,
-            result.ptr,
-            sources.ptr,
-            sources.length,
-          );
+          const plane = planeOf(out, c, size).fill(0);
+          session.kernels.scatterAdd(plane.ptr, result.ptr, sources.ptr, sources.length);
         }
         return out;
       },
@@ -109,22 +104,16 @@ export class Convolver {
   private bySums(taps: number[]): { correlate: Correlation; reweigh: Filter["reweigh"]; lead: number } {
     const { session, padded, result, reach, sources } = this;
     const weights = session.vector(taps.length);
-    const [backward, forward] = [
-      (t: number) => this.offsetOf(t),
-      (t: number) => reach - this.offsetOf(t),
-    ].map((at) => session.indices(taps.length).load(taps.map(at)));
+    const backward = session.indices(taps.length).load(taps.map((t) => this.offsetOf(t)));
+    const forward = session.indices(taps.length).load(taps.map((t) => reach - this.offsetOf(t)));
     return {
       lead: reach,
       reweigh: (all) => weights.load(taps.map((t) => all[t])),
-      correlate: (isTransposed) =>
-        session.kernels.correlate(
-          result.ptr,
-          padded.ptr,
-          weights.ptr,
-          (isTransposed ? backward : forward).ptr,
-          taps.length,
-          sources.length - (isTransposed ? 0 : reach),
-        ),
+      correlate(isTransposed) {
+        const offsets = isTransposed ? backward : forward;
+        const length = sources.length - (isTransposed ? 0 : reach);
+        session.kernels.correlate(result.ptr, padded.ptr, weights.ptr, offsets.ptr, taps.length, length);
+      },
     };
   }
 
@@ -154,10 +143,8 @@ export class Convolver {
         addProduct(product.re.product(z.im, spectrum.im).scale(-sign), z.re);
         addProduct(product.im.product(z.re, spectrum.im).scale(sign), z.im);
         transform.backward(product);
-        result
-          .fill(0)
-          .slice(0, isTransposed ? size : half)
-          .copy(product.re);
+        const length = isTransposed ? size : half;
+        result.fill(0).slice(0, length).copy(product.re);
         result.slice(half, half + size).add(1, product.im);
       },
     };

@@ -35,23 +35,20 @@ export class Covariance {
       standardize,
     );
     const divisor = standardize ? rows : rows - 1;
-    [this.size, this.trace, this.mean, this.scale] = [
-      cols,
-      norms.dot(norms) / divisor,
-      means.toArray(),
-      scales.scale(standardize ? Math.sqrt(rows / (rows - 1)) : 1).toArray(),
-    ];
+    this.size = cols;
+    this.trace = norms.dot(norms) / divisor;
+    this.mean = means.toArray();
+    this.scale = scales.scale(standardize ? Math.sqrt(rows / (rows - 1)) : 1).toArray();
     if (!Number.isFinite(this.trace)) throw outOfRange(`the squares of ${source.name} overflow; rescale it`);
     if (X instanceof DenseMatrix && cols <= rows) {
       const C = matrixProduct("A'B", X, X, 1 / divisor);
       this.apply = (out, x) => C.apply(out, x);
     } else {
       const scores = session.vector(rows);
-      this.apply = (out, x) =>
-        X.applyTransposed(
-          out,
-          X.apply(scores, x).affine(1 / divisor, scores, -scores.sum() / (rows * divisor)),
-        );
+      this.apply = (out, x) => {
+        X.apply(scores, x).affine(1 / divisor, scores, -scores.sum() / (rows * divisor));
+        return X.applyTransposed(out, scores);
+      };
     }
   }
 }

@@ -90,12 +90,7 @@ export class Differences {
     const basis = new Qr(this.session.workspace, cols, this.order);
     const [t, power] = this.buffers;
     const [first, last] = positions ? [positions[0], positions[cols - 1]] : [0, cols - 1];
-    t.load(
-      Float64Array.from(
-        { length: cols },
-        (_, i) => (2 * ((positions?.[i] ?? i) - first)) / (last - first) - 1,
-      ),
-    );
+    for (let i = 0; i < cols; i++) t.set(i, (2 * ((positions?.[i] ?? i) - first)) / (last - first) - 1);
     for (power.fill(1); basis.size < this.order && basis.append(power); ) power.product(power, t);
     return basis;
   }

@@ -62,21 +62,13 @@ export class Fourier {
 
   /** Transforms every column at once, so each butterfly works on whole lines. */
   private acrossLines(z: Complex, lines: number, width: number): void {
+    const { kernels } = this.session;
     const turns = this.turns.get(lines) as Vector;
     for (let [left, done] = [lines, 1]; left > 1; ) {
       const radix = left % 3 ? 2 : 3;
       left /= radix;
-      this.session.kernels.fourierPass(
-        this.spare.re.ptr,
-        this.spare.im.ptr,
-        z.re.ptr,
-        z.im.ptr,
-        turns.ptr,
-        done,
-        radix,
-        left,
-        done * width,
-      );
+      const { re, im } = this.spare;
+      kernels.fourierPass(re.ptr, im.ptr, z.re.ptr, z.im.ptr, turns.ptr, done, radix, left, done * width);
       done *= radix;
       this.exchange(z);
     }

@@ -29,10 +29,8 @@ export interface CustomOperator {
 function checkAdjoint(session: Session, A: LinearOperator): LinearOperator {
   session.workspace.withScratch(() => {
     const [[x, back], [y, image]] = [session.vectors(2, A.cols), session.vectors(2, A.rows)];
-    const [there, again] = [
-      A.apply(image, session.randomize(x)).dot(session.randomize(y)),
-      A.applyTransposed(back, y).dot(x),
-    ];
+    const there = A.apply(image, session.randomize(x)).dot(session.randomize(y));
+    const again = A.applyTransposed(back, y).dot(x);
     if (Math.abs(there - again) > 1e-6 * (image.norm() * y.norm() + back.norm() * x.norm()))
       throw invalidData(
         `applyTransposed is not the transpose of apply: ⟨Ax, y⟩ is ${brief(there)}, but ⟨x, A'y⟩ is ${brief(again)}`,
@@ -43,14 +41,10 @@ function checkAdjoint(session: Session, A: LinearOperator): LinearOperator {
 
 /** A matrix that is never stored, for `composed` and for linear constraints. A solve first checks that the two products agree. */
 export function linearOperator(definition: CustomOperator): Operator {
-  const given = checkKeys(
-    "linearOperator",
-    definition,
-    ["rows", "cols", "apply", "applyTransposed"],
-    "field",
-  );
+  const products = ["apply", "applyTransposed"] as const;
+  const given = checkKeys("linearOperator", definition, ["rows", "cols", ...products], "field");
   const [rows, cols] = [checkInteger("rows", given.rows, 1), checkInteger("cols", given.cols, 1)];
-  const [apply, applyTransposed] = (["apply", "applyTransposed"] as const).map((name) =>
+  const [apply, applyTransposed] = products.map((name) =>
     finiteCallback(name, checkFunction(name, given[name]).bind(given)),
   );
   return {
@@ -66,13 +60,7 @@ export function readOperator(name: string, given: OperatorInput): Operator {
   if ((given as Operator | undefined)?.kind === "operator") return given as Operator;
   const source = readMatrixSource(name, given);
   const { rows, cols } = source;
-  return {
-    kind: "operator",
-    rows,
-    cols,
-    footprint: source,
-    bind: (session) => loadMatrix(session, source),
-  };
+  return { kind: "operator", rows, cols, footprint: source, bind: (session) => loadMatrix(session, source) };
 }
 
 export function identityOperator(n: number): LinearOperator {

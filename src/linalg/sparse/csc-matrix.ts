@@ -26,31 +26,17 @@ export class CscMatrix implements Columns {
   }
 
   apply(out: Vector, x: Vector, picks?: Indices): Vector {
-    const { values, rowIndex, starts, rows, cols } = this;
-    this.workspace.kernels.sparseProduct(
-      out.ptr,
-      values,
-      rowIndex,
-      starts,
-      rows,
-      picks?.ptr ?? 0,
-      picks?.length ?? cols,
-      x.ptr,
-    );
+    const { workspace, values, rowIndex, starts, rows } = this;
+    const count = picks?.length ?? this.cols;
+    workspace.kernels.sparseProduct(out.ptr, values, rowIndex, starts, rows, picks?.ptr ?? 0, count, x.ptr);
     return out;
   }
 
   applyTransposed(out: Vector, y: Vector, picks?: Indices): Vector {
-    const { values, rowIndex, starts, cols } = this;
-    this.workspace.kernels.sparseProductTransposed(
-      out.ptr,
-      values,
-      rowIndex,
-      starts,
-      picks?.ptr ?? 0,
-      picks?.length ?? cols,
-      y.ptr,
-    );
+    const { values, rowIndex, starts } = this;
+    const { kernels } = this.workspace;
+    const count = picks?.length ?? this.cols;
+    kernels.sparseProductTransposed(out.ptr, values, rowIndex, starts, picks?.ptr ?? 0, count, y.ptr);
     return out;
   }
 }

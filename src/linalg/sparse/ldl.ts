@@ -81,7 +81,7 @@ export class Ldl {
   /** Each pivot should be at least as far from 0 as its floor, on the same side. Returns how many had to be moved there. */
   *factor(diagonal: Vector, floors: Vector): Task<number> {
     const { kernels } = this.session;
-    const { head, values, rowIndex, starts, corner, pivots, work, thin, thick, panel } = this;
+    const { head, values, rowIndex, starts, corner, pivots, work, thin, thick, panel, lists } = this;
     const side = corner.rows;
     values.fill(0).scatter(this.given, this.places);
     pivots.scatter(diagonal, this.position);
@@ -89,25 +89,10 @@ export class Ldl {
     for (let j = 0; j < side; j++) corner.at(j).set(j, pivots.get(head + j));
 
     const sparse = [rowIndex.ptr, starts.ptr] as const;
-    let repairs = kernels.eliminateColumns(
-      values.ptr,
-      pivots.ptr,
-      work.ptr,
-      this.lists.ptr,
-      ...sparse,
-      this.floors.ptr,
-      head,
-    );
-    kernels.subtractOuterProducts(
-      corner.values,
-      side,
-      head,
-      values.ptr,
-      ...sparse,
-      pivots.ptr,
-      thin.ptr,
-      thin.length,
-    );
+    const outputs = [values.ptr, pivots.ptr, work.ptr, lists.ptr] as const;
+    let repairs = kernels.eliminateColumns(...outputs, ...sparse, this.floors.ptr, head);
+    const factor = [values.ptr, ...sparse, pivots.ptr] as const;
+    kernels.subtractOuterProducts(corner.values, side, head, ...factor, thin.ptr, thin.length);
     for (let first = 0; first < thick.length; first += PANEL) {
       const columns = thick.slice(first, first + PANEL);
       for (const [k, j] of columns.entries()) {

@@ -63,10 +63,8 @@ class DegreeLists {
  * Orders the nodes by Amestoy, Davis and Duff, "An Approximate Minimum Degree Ordering Algorithm". The search ends once what is
  * left, the `core`, is nearly full. Nodes that are `crowded` from the start take no part, and should go last.
  */
-export function minimumDegree({
-  starts,
-  neighbours,
-}: AdjacencyLists): Record<"order" | "core" | "crowded", number[]> {
+export function minimumDegree(graph: AdjacencyLists): Record<"order" | "core" | "crowded", number[]> {
+  const { starts, neighbours } = graph;
   const size = starts.length - 1;
   const degreeOf = (i: number): number => starts[i + 1] - starts[i];
   const crowd = Math.max(16, 3 * Math.sqrt(size));

@@ -110,12 +110,8 @@ export class BudgetQp {
       .scatter(dependence.shift((1 - dependence.sum()) / dependence.length), this.members);
     direction.set(j, -1);
     // Entries that should be 0 are not quite, and would otherwise block the move from very far away.
-    this.session.kernels.hardThreshold(
-      direction.ptr,
-      direction.ptr,
-      FLAT_DIRECTION_ROUNDING,
-      direction.length,
-    );
+    const { ptr, length } = direction;
+    this.session.kernels.hardThreshold(ptr, ptr, FLAT_DIRECTION_ROUNDING, length);
     const isBlocked = this.advance(direction.scale(-Math.sign(direction.dot(this.gradient))), Infinity);
     if (this.factor.size === 0) this.free(j);
     return isBlocked;

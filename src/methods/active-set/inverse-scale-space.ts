@@ -53,10 +53,8 @@ export class InverseScaleSpace implements Solver {
     private readonly b: Vector,
   ) {
     const { rows, cols } = A;
-    [this.point, this.norms, this.signs, ...this.scratch] = session
-      .vectors(5, cols)
-      .map((vector) => vector.fill(0));
-    [this.y, this.residual, this.column] = session.vectors(3, rows).map((vector) => vector.fill(0));
+    [this.point, this.norms, this.signs, ...this.scratch] = session.zeros(5, cols);
+    [this.y, this.residual, this.column] = session.zeros(3, rows);
     this.support = session.indices(Math.min(rows, cols));
     this.sizes = session.vector(Math.min(rows, cols));
     measureColumns(this.scratch[0], this.norms, A);
@@ -83,7 +81,7 @@ export class InverseScaleSpace implements Solver {
 
   *steps(): Steps {
     const { session, A, b, y, residual, norms, signs, sizes, scratch } = this;
-    const [x, levels, rates, zeros, ones] = session.vectors(5, A.cols).map((vector) => vector.fill(0));
+    const [x, levels, rates, zeros, ones] = session.zeros(5, A.cols);
     const [room, priority] = scratch;
     const negligible = session.indices(A.cols);
     ones.fill(1);
@@ -112,13 +110,8 @@ export class InverseScaleSpace implements Solver {
       y.add(length, residual);
       levels.add(length, rates);
       const { qr } = this;
-      fitNonnegative(
-        session,
-        qr,
-        sizes,
-        (out) => qr.solve(out, b),
-        (slot) => this.drop(slot),
-      );
+      const leastSquares = (out: Vector): Vector => qr.solve(out, b);
+      fitNonnegative(session, qr, sizes, leastSquares, (slot) => this.drop(slot));
       qr.projectOut(residual.copy(b));
       x.fill(0).scatter(sizes, this.members).product(x, signs);
       room.magnitude(x).product(room, norms).scale(-1);

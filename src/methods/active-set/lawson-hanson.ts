@@ -43,7 +43,7 @@ export function fitNonnegative(
     const orthant = uniformBox(session, qr.size, 0, Infinity);
     while (qr.size > 0) {
       const [x, fit] = [weights.slice(0, qr.size), solve(room.slice(0, qr.size))];
-      if (!(fit.get(fit.argmin()) <= 0)) return void x.copy(fit);
+      if (!(fit.min() <= 0)) return void x.copy(fit);
       // Just past 1, so that a weight which the whole step takes to 0 is dropped too.
       const blocker = stepToBound(x, fit.add(-1, x), orthant, 1 + Number.EPSILON, scratch);
       if (blocker < 0) return;

@@ -44,7 +44,7 @@ export function* expand(session: Session, relaxation: Relaxation, settings: Expa
   const reachOf = (gap: number): number =>
     Math.min(
       inner.set?.diameter ?? Infinity,
-      Math.sqrt(relaxation.xOf(y).distanceSquared(relaxation.zOf(y))) +
+      relaxation.xOf(y).distance(relaxation.zOf(y)) +
         levels.diameter(relaxation.level) +
         Math.sqrt(gap / coupling),
     );
@@ -58,11 +58,8 @@ export function* expand(session: Session, relaxation: Relaxation, settings: Expa
     session.counts.vertex++;
     const mu = Math.max(-gradient.dot(toVertex.add(-1, y)), 0);
     const lengthFor = (t: number): number => Math.min(1, (mu * t) / toVertex.dot(toVertex)) || 0;
-    return (
-      search.search(tangent.value, y.dot(y), (t) =>
-        tangent.try(next.combine(1, y, lengthFor(t), toVertex)),
-      ) ?? mu
-    );
+    const attempt = (t: number) => tangent.try(next.combine(1, y, lengthFor(t), toVertex));
+    return search.search(tangent.value, y.dot(y), attempt) ?? mu;
   };
 
   /** Algorithm 5. Returns μ. */

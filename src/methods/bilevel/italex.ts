@@ -55,6 +55,7 @@ export function italex(options?: ItalexOptions): BilevelMethod {
     throw incompatible(`italex ${problem}`);
   };
   const isAccelerated = variant === "accelerated";
+  const isFixed = variant === "fixed";
   if (isAccelerated && isConditional) refuse("is accelerated only with proximal steps");
   return {
     kind: "bilevel method",
@@ -83,12 +84,7 @@ export function italex(options?: ItalexOptions): BilevelMethod {
         steps: (tolerance) =>
           isAccelerated
             ? accelerate(session, relaxation, tolerance, lipschitz)
-            : expand(session, relaxation, {
-                isFixed: variant === "fixed",
-                isConditional,
-                tolerance,
-                lipschitz,
-              }),
+            : expand(session, relaxation, { isFixed, isConditional, tolerance, lipschitz }),
       };
     },
   };

@@ -51,18 +51,16 @@ export class Relaxation implements SmoothOracle {
   }
 
   value(y: Vector): number {
-    return (
-      this.problem.inner.smooth.value(this.xOf(y)) + this.coupling * this.xOf(y).distanceSquared(this.zOf(y))
-    );
+    const x = this.xOf(y);
+    return this.problem.inner.smooth.value(x) + this.coupling * x.distanceSquared(this.zOf(y));
   }
 
   gradient(out: Vector, y: Vector): number {
     const [x, z] = [this.xOf(y), this.zOf(y)];
     this.own = this.problem.inner.smooth.gradient(this.ownGradient, x);
-    this.zOf(out)
-      .difference(z, x)
-      .scale(2 * this.coupling);
-    this.xOf(out).combine(1, this.ownGradient, -1, this.zOf(out));
+    const inZ = this.zOf(out).difference(z, x);
+    inZ.scale(2 * this.coupling);
+    this.xOf(out).combine(1, this.ownGradient, -1, inZ);
     return this.own + this.coupling * x.distanceSquared(z);
   }
 

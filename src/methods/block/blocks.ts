@@ -82,10 +82,8 @@ function indicesOf(order: Order, count: number): number[] {
 
 /** The whole objective, while this block is in focus. */
 export function objectiveOf({ blocks }: BlockProblem, focused: Block): number {
-  return blocks.reduce(
-    (total, { penalty, start }) => total + penalty.value(start),
-    focused.smooth.value(focused.start),
-  );
+  const own = focused.smooth.value(focused.start);
+  return blocks.reduce((total, { penalty, start }) => total + penalty.value(start), own);
 }
 
 export function* sweepBlocks(

@@ -69,8 +69,7 @@ export class BlockGeometry {
     const stiffness = this.stiffnessAt(block.start);
     const distance =
       (stiffness * squared) / 2 + (this.kernel.quartic * (2 * move.dot(block.start) + squared) ** 2) / 4;
-    return (
-      (block.rise?.(v) ?? (tangent.curvature(tangent.try(v), 1 / (L * stiffness)) * squared) / 2) / distance
-    );
+    const rise = block.rise?.(v) ?? (tangent.curvature(tangent.try(v), 1 / (L * stiffness)) * squared) / 2;
+    return rise / distance;
   }
 }

@@ -66,10 +66,8 @@ export function nestedAlternating(options?: NestedOptions): BlockMethod {
       let [sweeps, spent, count] = [0, 0, 0];
       return {
         begin() {
-          count = Math.max(
-            Math.min(innerSteps + 2 ** Math.floor(sweeps++ / doubling) - 1, limits.maxIterations - spent),
-            1,
-          );
+          const planned = innerSteps + 2 ** Math.floor(sweeps++ / doubling) - 1;
+          count = Math.max(Math.min(planned, limits.maxIterations - spent), 1);
           spent += count;
           return { iterations: count };
         },

@@ -51,10 +51,8 @@ export class Surrogate {
     private readonly settings: SurrogateSettings,
   ) {
     const { start, penalty, set } = block;
-    [this.previous, this.d, this.next, this.point, this.slope, this.weights] = session.vectors(
-      6,
-      start.length,
-    );
+    const n = start.length;
+    [this.previous, this.d, this.next, this.point, this.slope, this.weights] = session.vectors(6, n);
     this.previous.copy(start);
     this.geometry = new BlockGeometry(session, block);
     const split = settings.surrogate === "composite" ? penalty.split?.() : undefined;
@@ -65,10 +63,8 @@ export class Surrogate {
         out.magnitude(out).affine(-1, out, split.lambda);
       });
     this.kappa = block.hasNonconvexProx && !split ? settings.kappa : 1;
-    if (
-      settings.surrogate === "quadratic" &&
-      !(block.curvatures && (penalty.isZero || penalty.l1Weight !== undefined) && (!set || set.isBox))
-    )
+    const isSeparable = (penalty.isZero || penalty.l1Weight !== undefined) && (!set || set.isBox);
+    if (settings.surrogate === "quadratic" && !(block.curvatures && isSeparable))
       throw incompatible(
         "the quadratic surrogate needs each block's curvatures, no penalty but l1Norm, and no set but a box",
       );

@@ -54,18 +54,10 @@ export function titan(options?: TitanOptions): BlockMethod {
   const surrogate = checked.surrogate ?? "lipschitz";
   const isGradientStep = surrogate === "lipschitz" || surrogate === "composite";
   const extrapolation = checked.extrapolation ?? (isGradientStep ? "nesterov" : "heavyBall");
-  if (
-    !(extrapolation === "weak"
-      ? surrogate === "bregman"
-      : isGradientStep || extrapolation === "heavyBall" || extrapolation === "none")
-  )
+  const isGeneral = extrapolation === "heavyBall" || extrapolation === "none";
+  if (!(extrapolation === "weak" ? surrogate === "bregman" : isGradientStep || isGeneral))
     throw incompatible(`the ${surrogate} surrogate has no extrapolation "${extrapolation}"`);
-  const settings: SurrogateSettings = {
-    ...checked,
-    surrogate,
-    extrapolation,
-    kappa: checked.kappa ?? 1.0001,
-  };
+  const settings = { ...checked, surrogate, extrapolation, kappa: checked.kappa ?? 1.0001 };
   const repeats = checked.repeats ?? 1;
   const restarts = checked.restart !== false && extrapolation !== "none";
   return {
@@ -100,8 +92,6 @@ export function titan(options?: TitanOptions): BlockMethod {
  * Nonsmooth Problems".
  */
 export function palm(options?: Pick<TitanOptions, "order" | "repeats">): BlockMethod {
-  return {
-    ...titan({ ...checkKeys("palm", options, ["order", "repeats"]), extrapolation: "none" }),
-    name: "palm",
-  };
+  const checked = checkKeys("palm", options, ["order", "repeats"]);
+  return { ...titan({ ...checked, extrapolation: "none" }), name: "palm" };
 }

@@ -101,7 +101,7 @@ function* steps(session: Session, problem: Composite, options: AdaptiveFistaOpti
     const verdict = run.step();
     if (typeof verdict === "object") return verdict;
     yield { point: run.y, objective: run.value + penalty.value(run.y), estimate: run.u.norm() };
-    const isSolved = run.u.norm() <= 0.1 * mu * Math.sqrt(run.y.distanceSquared(run.start));
+    const isSolved = run.u.norm() <= 0.1 * mu * run.y.distance(run.start);
     if (verdict === "moved" && !isSolved && run.A * run.L < 1e100) continue;
     mu *= verdict === "refuted" ? 0.25 : 1;
     run.restart(run.y, mu, run.L / 2);

@@ -79,11 +79,9 @@ export class InfeasibilityDetector {
     };
     let [squared, steepness] = [constraints.violation(spare, point), Infinity];
     const steps = fistaSteps(session, { ...problem, smooth, penalty, start: point });
-    for (
-      let k = 0;
-      k < budget && squared > 1e-26 * point.dot(point) && steepness * point.norm() > FINE_TOLERANCE * squared;
-      k++
-    ) {
+    const isSettled = (): boolean =>
+      !(squared > 1e-26 * point.dot(point) && steepness * point.norm() > FINE_TOLERANCE * squared);
+    for (let k = 0; k < budget && !isSettled(); k++) {
       const { done, value: step } = steps.next();
       if (done || !step) break;
       [squared, steepness] = [2 * step.objective, step.estimate as number];
@@ -107,7 +105,7 @@ export class InfeasibilityDetector {
   private *escapeFrom(x: Vector, budget: number): Task<Halt | undefined> {
     const { anchor, probe, slope: near } = this;
     const { smooth, penalty } = this.problem;
-    const length = Math.sqrt(x.distanceSquared(anchor));
+    const length = x.distance(anchor);
     penalty.prox(probe, probe.extrapolate(x, 1e30, anchor), VANISHING_STEP);
     const value = Math.sqrt((yield* this.approach(probe, budget)).squared) / probe.norm();
     if (!(value <= FINE_TOLERANCE && probe.norm() > 0.5e30 * length)) return undefined;

@@ -23,8 +23,8 @@ export class AugmentedLagrangian implements SmoothOracle {
     private readonly linear: LinearConstraints,
   ) {
     const { rows, cols } = linear.operator;
-    [this.p, this.r, this.estimate, this.nearest] = session.vectors(4, rows).map((vector) => vector.fill(0));
-    [this.centre, this.term] = session.vectors(2, cols).map((vector) => vector.fill(0));
+    [this.p, this.r, this.estimate, this.nearest] = session.zeros(4, rows);
+    [this.centre, this.term] = session.zeros(2, cols);
   }
 
   value(x: Vector): number {

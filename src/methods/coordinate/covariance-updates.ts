@@ -34,11 +34,8 @@ export class CovarianceUpdates {
    * A column costs about a third of a pass over dense data, and each fit saves more than one pass, so they are worthwhile if few of the
    * columns are used or there are few in all.
    */
-  static areWorthwhile(
-    { workspace }: Session,
-    { design, loss, penalty }: LinearProblem,
-    fits: number,
-  ): boolean {
+  static areWorthwhile({ workspace }: Session, problem: LinearProblem, fits: number): boolean {
+    const { design, loss, penalty } = problem;
     const { rows, cols, entries, starts } = design;
     const isQuadratic = loss.isSquared && penalty.isConvex;
     const isTall = !starts && rows >= 2 * cols && entries >= 1e4;

@@ -48,11 +48,8 @@ export class Predictions {
       if (slope > 0) high = here;
       else low = here;
       // Where the loss is flat Newton's step is wild, so it may only double a safe one each round.
-      reach = Math.max(
-        2 * reach,
-        (16 * Math.abs(slope)) / (loss.typicalCurvature * eta.length),
-        Math.abs(here),
-      );
+      const typical = (16 * Math.abs(slope)) / (loss.typicalCurvature * eta.length);
+      reach = Math.max(2 * reach, typical, Math.abs(here));
       const newton =
         here - Math.sign(slope) * Math.min(Math.abs(slope) / curvature, loss.isSquared ? Infinity : reach);
       const next = newton > low && newton < high ? newton : (low + high) / 2;

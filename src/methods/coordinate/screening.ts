@@ -63,10 +63,8 @@ export class ScreenedGradient {
     const drift = this.follow(slopes);
     const residual = penalty.score(scores, w, gradient);
     if (isWhole) scores.fill(0);
-    const stale = list.slice(
-      0,
-      kernels.listUncertain(list.ptr, this.drifts.ptr, scores.ptr, drift, w.length),
-    );
+    const count = kernels.listUncertain(list.ptr, this.drifts.ptr, scores.ptr, drift, w.length);
+    const stale = list.slice(0, count);
     if (stale.length === 0 && !isWhole) return residual;
     counts.gradient += Math.sign(stale.length);
     gradient.scatter(this.design.applyTransposed(this.fresh, slopes, stale), stale);

@@ -30,11 +30,8 @@ function* steps(
 ): Steps {
   const { smooth, start, isWarm } = problem;
   const rule = createStepRule(step ?? (smooth.quadratic ? "exact" : "adaptive"), lipschitz);
-  const iteration = new FrankWolfeIteration(session, smooth, problem.set as SetOracle, start.length, {
-    variant,
-    rule,
-    lazy,
-  });
+  const set = problem.set as SetOracle;
+  const iteration = new FrankWolfeIteration(session, smooth, set, start.length, { variant, rule, lazy });
   const { line } = iteration;
   problem.findings.details = (x) => iteration.describe(x);
   iteration.startAt(start, problem.activeSet);
@@ -56,10 +53,8 @@ function* steps(
 }
 
 /** The atoms of a start that no step has moved. */
-export function describeStart(
-  session: Session,
-  { set, start, activeSet }: Composite,
-): { activeSet?: AtomList } {
+export function describeStart(session: Session, problem: Composite): { activeSet?: AtomList } {
+  const { set, start, activeSet } = problem;
   if (activeSet || set?.split) return activeSet ? { activeSet } : {};
   const active = new ActiveSet(session, atomsOf(session, start.length, set as SetOracle, 4));
   active.reset(start);

@@ -77,13 +77,9 @@ export function* correctiveSteps(
 
   const active = new ActiveSet(session, atomsOf(session, z.length, core));
   const room = Math.floor(Math.min(FACTOR_BYTES, workspace.freeBytes / 2) / (16 * A.rows + 128));
-  const nearest = new NearestPoint(
-    session,
-    active,
-    A.rows,
-    Math.min(Math.min(A.rows, z.length) + 2, room),
-    subspace.projectOut(residualOf(z)).norm() || 1,
-  );
+  const capacity = Math.min(Math.min(A.rows, z.length) + 2, room);
+  const distance = subspace.projectOut(residualOf(z)).norm() || 1;
+  const nearest = new NearestPoint(session, active, A.rows, capacity, distance);
   const enter = (slot: number): boolean => {
     active.atoms.addTo(atom.fill(0), slot, 1);
     return nearest.append(subspace.projectOut(residualOf(atom)));

@@ -76,11 +76,8 @@ export class Geometry {
       this.problem.smooth.gradient(gradient, this.move(y, x, d, tau));
       manifold.makeTangent(gradient, y);
       manifold.transport?.(average, lastY, y);
-      manifold.inverseRetract?.(
-        d,
-        x,
-        this.findTarget(target, y, average.combine(1 - tau, average, tau, gradient)),
-      );
+      average.combine(1 - tau, average, tau, gradient);
+      manifold.inverseRetract?.(d, x, this.findTarget(target, y, average));
       [y, lastY] = [lastY, y];
     };
   }

@@ -34,13 +34,9 @@ export class NewtonModel {
       this.hessian(out, u).add(1, gradient);
       return (out.dot(scratch.difference(u, x)) + gradient.dot(scratch)) / 2;
     };
-    this.iteration = new FrankWolfeIteration(
-      session,
-      { quadratic: "costly", gradient: modelGradient },
-      set as SetOracle,
-      start.length,
-      { variant, rule: createStepRule("exact") },
-    );
+    const model = { quadratic: "costly", gradient: modelGradient } as const;
+    const settings = { variant, rule: createStepRule("exact") };
+    this.iteration = new FrankWolfeIteration(session, model, set as SetOracle, start.length, settings);
     problem.findings.details = (point) => this.iteration.describe(point);
     this.accept();
     if (isWarm) this.iteration.startAt(start, activeSet);
@@ -54,7 +50,7 @@ export class NewtonModel {
     // The relative step, and accuracy, of a differenced product. Gradients that are themselves differences need a longer one.
     const accuracy = smooth.gradientError ? 1e-4 : 1e-7;
     const differenced = (out: Vector, u: Vector): Vector => {
-      const share = Math.min(1, (accuracy * this.reach) / Math.sqrt(u.distanceSquared(x)) || 1);
+      const share = Math.min(1, (accuracy * this.reach) / u.distance(x) || 1);
       smooth.gradient(out, scratch.combine(1 - share, x, share, u));
       return out.add(-1, gradient).scale(1 / share);
     };

@@ -4,10 +4,10 @@ import {
   checkKeys,
   checkNumber,
   checkPositive,
-  incompatible,
   oneOf,
   optional,
   outOfRange,
+  refuseOptions,
 } from "../../core/checks";
 import type { Method } from "../../core/oracles";
 import type { Steps } from "../../core/runtime";
@@ -64,12 +64,8 @@ function certified(options: NewtonFrankWolfeOptions): (model: NewtonModel) => St
     throw outOfRange(
       `beta ${beta} and precision ${C} allow no convergence rate; lower beta or raise precision`,
     );
-  const sigma = checkNumber(
-    "sigma",
-    options.sigma ?? leastSigma,
-    `at least ${brief(leastSigma, 7)} and below 1`,
-    (x) => x >= leastSigma && x < 1,
-  );
+  const range = `at least ${brief(leastSigma, 7)} and below 1`;
+  const sigma = checkNumber("sigma", options.sigma ?? leastSigma, range, (x) => x >= leastSigma && x < 1);
   const threshold = inverseH(beta);
 
   return function* (model) {
@@ -101,11 +97,8 @@ function* searched(model: NewtonModel): Steps {
   while (true) {
     const { gap, value } = model;
     // The inner solve starts where the last one ended, so a loose one may not even give a descent direction.
-    for (
-      let tolerance = 0.1 * gap * Math.min(gap / firstGap, 1), round = 0;
-      round < 6;
-      round++, tolerance /= 100
-    ) {
+    let tolerance = 0.1 * gap * Math.min(gap / firstGap, 1);
+    for (let round = 0; round < 6; round++, tolerance /= 100) {
       yield* model.solve(tolerance);
       if (model.slope() + model.curvature() / 2 < 0) break;
     }
@@ -132,8 +125,7 @@ export function newtonFrankWolfe(options?: NewtonFrankWolfeOptions): Method {
   const isCertified =
     checkChoice("variant", checked.variant ?? "lineSearch", ["lineSearch", "certified"]) === "certified";
   const inner = optional("inner", checked.inner, oneOf(...VARIANT_NAMES)) ?? "blended";
-  const stray = constants.find((name) => checked[name] !== undefined);
-  if (stray && !isCertified) throw incompatible(`${stray} is for the variant "certified"`);
+  if (!isCertified) refuseOptions(checked, constants, 'is for the variant "certified"');
   const steps = isCertified ? certified(checked) : searched;
   return {
     ...registered("newtonFrankWolfe"),

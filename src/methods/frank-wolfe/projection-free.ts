@@ -92,12 +92,8 @@ function* steps(session: Session, problem: Composite, options: ProjectionFreeOpt
   const value = smooth.gradient(slope, x0);
   if (ball) ball.radius = x0.norm() || Math.abs(value) / slope.norm() || 1;
   region.findVertex?.(mixed, slope);
-  const lipschitz = yield* new LipschitzEstimate(session, smooth, n).start(
-    options.lipschitz,
-    x0,
-    slope,
-    mixed,
-  );
+  const lipschitz = new LipschitzEstimate(session, smooth, n);
+  yield* lipschitz.start(options.lipschitz, x0, slope, mixed);
   let radius = ball
     ? slope.norm() / (4 * lipschitz.value)
     : (options.distance ?? diameterOf(session, region, n));
@@ -118,13 +114,10 @@ function* steps(session: Session, problem: Composite, options: ProjectionFreeOpt
     lipschitz.observe(mixed, gradient);
     slope.add(weight, gradient);
     if (ball) {
-      if (k > 1)
-        radius =
-          (2 * TAU * Math.sqrt(mixed.distanceSquared(x0)) + (TAU + 1) * Math.sqrt((2 * slack) / k)) /
-          (TAU - 1);
+      if (k > 1) radius = (2 * TAU * mixed.distance(x0) + (TAU + 1) * Math.sqrt((2 * slack) / k)) / (TAU - 1);
       ball.radius = radius;
       // The radius can shrink, so the warm start is pulled inside.
-      const share = Math.min(1, radius / Math.sqrt(iteration.x.distanceSquared(x0)) || 1);
+      const share = Math.min(1, radius / iteration.x.distance(x0) || 1);
       iteration.startAt(mixed.combine(1 - share, x0, share, iteration.x));
     }
     const eta = radius ** 2 / B;
@@ -139,7 +132,7 @@ function* steps(session: Session, problem: Composite, options: ProjectionFreeOpt
     if (ball)
       findings.details = (x) => {
         // The result may be an earlier iterate; the triangle inequality carries the bound there.
-        const carried = epsilon + rho * Math.sqrt(x.distanceSquared(y)) + smooth.value(x) - objective;
+        const carried = epsilon + rho * x.distance(y) + smooth.value(x) - objective;
         return { approximateSolution: { rho, epsilon: Math.max(carried, 0) } };
       };
     yield { point: y, objective, estimate: rho };

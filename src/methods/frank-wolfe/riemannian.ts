@@ -42,12 +42,8 @@ function* steps(session: Session, problem: Composite, options: RiemannianOptions
   const [gradient, d, target, sparse] = session.vectors(4, start.length);
   let [x, next] = [start.clone(), start.clone()];
   let objective = smooth.gradient(gradient, x) + penalty.value(x);
-  const lipschitz = yield* new LipschitzEstimate(session, smooth, x.length).start(
-    options.lipschitz,
-    x,
-    gradient,
-    geometry.nearbyPoint(target, x, gradient),
-  );
+  const lipschitz = new LipschitzEstimate(session, smooth, x.length);
+  yield* lipschitz.start(options.lipschitz, x, gradient, geometry.nearbyPoint(target, x, gradient));
   const objectiveAt = (point: Vector): number => smooth.value(point) + penalty.value(point);
   const averaged = accelerated ? geometry.averager(x, target.copy(x)) : undefined;
 

@@ -2,18 +2,9 @@ import type { Columns, Composite, RowLoss, SetOracle, Smoothing } from "../../co
 import type { Halt, Session, Step, Task, Vector } from "../../core/runtime";
 import { diameterOf } from "../../sets/bind";
 import { LipschitzEstimate } from "../shared/smoothness";
-import type { Variant } from "./iteration/variants";
 import { Projector } from "./projector";
+import type { SlidingOptions } from "./sliding";
 import { type ConditionalSlidingSchedule, type Constants, smoothingAt } from "./sliding-schedules";
-
-interface ConditionalSlidingSettings {
-  readonly stochastic?: boolean;
-  readonly noise?: number;
-  readonly lipschitz?: number;
-  readonly diameter?: number;
-  readonly metric?: Float64Array;
-  readonly inner?: Variant;
-}
 
 const PILOT_SAMPLES = 32;
 
@@ -35,7 +26,7 @@ export class ConditionalSlidingIteration {
   constructor(
     private readonly session: Session,
     private readonly problem: Composite,
-    private readonly settings: ConditionalSlidingSettings,
+    private readonly settings: SlidingOptions & { metric?: Float64Array },
   ) {
     const { smooth, start } = problem;
     const { metric, inner } = settings;
@@ -46,11 +37,12 @@ export class ConditionalSlidingIteration {
     this.y.copy(start);
     this.minorant.fill(0);
     this.lipschitz = new LipschitzEstimate(session, smooth, start.length);
+    const variant = inner ?? (this.set.axes ? "away" : "plain");
     this.projector = new Projector(
       session,
       this.set,
       start.length,
-      inner ?? (this.set.axes ? "away" : "plain"),
+      variant,
       metric && session.vectorOf(metric),
     );
     this.projector.iteration.startAt(start, problem.activeSet);
@@ -65,12 +57,8 @@ export class ConditionalSlidingIteration {
     smooth.gradient(gradient, y);
     const gap = gradient.dot(y) - this.lowestAlong(gradient);
     const isSampledSaddle = settings.stochastic && this.smoothing;
-    yield* this.lipschitz.start(
-      settings.lipschitz ?? (isSampledSaddle ? this.squaredFrobeniusNorm() : undefined),
-      y,
-      gradient,
-      vertex,
-    );
+    const given = settings.lipschitz ?? (isSampledSaddle ? this.squaredFrobeniusNorm() : undefined);
+    yield* this.lipschitz.start(given, y, gradient, vertex);
     if (!settings.stochastic) return gap;
 
     // A sampled row stands for all m, so its norm is √m times the Frobenius norm in mean square.
@@ -103,13 +91,8 @@ export class ConditionalSlidingIteration {
     const { smooth } = this.problem;
     const { slope, center, iteration } = projector;
     for (let k = 1, reported = 0; k <= length; k++) {
-      if (smoothing)
-        smoothing.mu = smoothingAt(
-          k,
-          Math.sqrt(this.lipschitz.value),
-          this.diameter,
-          smoothing.spread as number,
-        );
+      const operatorNorm = Math.sqrt(this.lipschitz.value);
+      if (smoothing) smoothing.mu = smoothingAt(k, operatorNorm, this.diameter, smoothing.spread as number);
       const { beta, gamma, eta, batch } = schedule(k, this.constants());
       z.combine(1 - gamma, y, gamma, iteration.x);
       if (sigma === undefined) this.linearize(gamma);
@@ -125,12 +108,8 @@ export class ConditionalSlidingIteration {
         continue;
       }
       const objective = smoothing?.exactly(() => smooth.value(y)) ?? smooth.value(y);
-      yield {
-        point: y,
-        objective,
-        iterations: k - reported,
-        estimate: sigma === undefined ? this.raiseLowerBound(objective) : undefined,
-      };
+      const estimate = sigma === undefined ? this.raiseLowerBound(objective) : undefined;
+      yield { point: y, objective, iterations: k - reported, estimate };
       reported = k;
     }
     return undefined;

@@ -1,4 +1,5 @@
 import {
+  checkAtMostOne,
   checkBoolean,
   checkList,
   checkNonnegative,
@@ -8,12 +9,15 @@ import {
   integerFrom,
   oneOf,
   optional,
+  perVariable,
   readFields,
   readVector,
+  refuseOptions,
   type VectorInput,
 } from "../../core/checks";
 import type { Method } from "../../core/oracles";
-import type { Limits, Steps } from "../../core/runtime";
+import { minOf } from "../../core/plain-arrays";
+import type { Halt, Limits, Steps } from "../../core/runtime";
 import { registered } from "../registry";
 import { atomsFootprint } from "./iteration/atoms";
 import { VARIANT_NAMES, type Variant } from "./iteration/variants";
@@ -48,11 +52,12 @@ export interface SlidingOptions {
   inner?: Variant;
 }
 
-function* steps(
-  iteration: ConditionalSlidingIteration,
-  options: SlidingOptions,
-  { maxIterations }: Limits,
-): Steps {
+const HORIZON_REACHED: Halt = {
+  status: "stalled",
+  reason: "The steps of its horizon are used up. Raise horizon, or leave it out.",
+};
+
+function* steps(iteration: ConditionalSlidingIteration, options: SlidingOptions, limits: Limits): Steps {
   const { accuracy = 0.1, horizon, distance, strongConvexity: mu } = options;
   const firstGap = yield* iteration.prepare();
   if (iteration.smoothing && (mu ?? horizon) !== undefined)
@@ -61,13 +66,7 @@ function* steps(
     const schedule = horizon
       ? fixedHorizon(horizon, distance ?? iteration.diameter)
       : anytime(accuracy === "theory" ? iteration.smoothing && 1 : accuracy);
-    const halt = yield* iteration.run(schedule, horizon ?? maxIterations);
-    return (
-      halt ?? {
-        status: "stalled",
-        reason: "The steps of its horizon are used up. Raise horizon, or leave it out.",
-      }
-    );
+    return (yield* iteration.run(schedule, horizon ?? limits.maxIterations)) ?? HORIZON_REACHED;
   }
   for (let error = (options.initialGap ?? firstGap) / 2; ; error /= 2) {
     const length = phaseLength(iteration.constants(), mu);
@@ -80,7 +79,7 @@ function* steps(
 function readMetric(name: string, given: VectorInput): Float64Array {
   const metric = readVector(name, given);
   for (const [i, weight] of metric.entries()) checkPositive(`${name}[${i}]`, weight);
-  const least = metric.reduce((a, b) => Math.min(a, b));
+  const least = minOf(metric);
   return metric.map((weight) => weight / least);
 }
 
@@ -108,28 +107,19 @@ export function conditionalGradientSliding(options?: SlidingOptions): Method {
   });
   const { stochastic } = checked;
   const metric = optional("metric", checked.metric, readMetric);
-  for (const [name, needed] of [
-    ["distance", "horizon"],
-    ["initialGap", "strongConvexity"],
-    ["noise", "stochastic"],
-  ] as const) {
-    if (checked[name] !== undefined && !checked[needed])
-      throw incompatible(`${name} has no meaning without ${needed}`);
-  }
-  if (checked.horizon && checked.strongConvexity)
-    throw incompatible("horizon and strongConvexity each set the schedule; give only one");
+  if (!checked.horizon) refuseOptions(checked, ["distance"], "has no meaning without horizon");
+  if (!checked.strongConvexity)
+    refuseOptions(checked, ["initialGap"], "has no meaning without strongConvexity");
+  if (!stochastic) refuseOptions(checked, ["noise"], "has no meaning without stochastic");
+  checkAtMostOne(checked, ["horizon", "strongConvexity"], "set the schedule");
   return {
     ...registered("conditionalGradientSliding", stochastic && "samples"),
     footprint: atomsFootprint,
     defaults: { tolerance: stochastic ? 1e-3 : 1e-4 },
     steps(session, problem, limits) {
-      const n = problem.start.length;
-      if (metric) checkList("metric", metric, { length: n, because: `the problem has dimension ${n}` });
-      return steps(
-        new ConditionalSlidingIteration(session, problem, { ...checked, metric }),
-        checked,
-        limits,
-      );
+      if (metric) checkList("metric", metric, perVariable(problem.start.length));
+      const iteration = new ConditionalSlidingIteration(session, problem, { ...checked, metric });
+      return steps(iteration, checked, limits);
     },
   };
 }

@@ -67,17 +67,9 @@ function* alternatingSteps(
   const mixed: StepRule = (line, k) =>
     (-line.slope > 0.05 * Math.abs(line.gradient.dot(line.x) + line.slope) ? searched : simple)(line, k);
   const rule = variant === "away" || options.step ? searched : options.variant ? simple : mixed;
-  const iteration = new FrankWolfeIteration(
-    session,
-    { quadratic: smooth.quadratic, gradient: onCore },
-    core,
-    lift.cols,
-    {
-      variant,
-      rule,
-      isChanging: true,
-    },
-  );
+  const model = { quadratic: smooth.quadratic, gradient: onCore };
+  const settings = { variant, rule, isChanging: true };
+  const iteration = new FrankWolfeIteration(session, model, core, lift.cols, settings);
   if (variant === "away" && !isWarm)
     iteration.startAtVertex(lift.applyTransposed(iteration.line.gradient, gradient));
   else iteration.startAt(best, problem.activeSet);

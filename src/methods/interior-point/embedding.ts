@@ -37,10 +37,8 @@ export class Embedding {
     private readonly equalities: number,
   ) {
     const { rows, cols } = system.G;
-    [this.point, this.residual, this.right, this.perTau, this.move, this.gapSlope] = session.vectors(
-      6,
-      cols + rows,
-    );
+    const size = cols + rows;
+    [this.point, this.residual, this.right, this.perTau, this.move, this.gapSlope] = session.vectors(6, size);
     [this.s, this.ds, this.products, this.spare] = session.vectors(4, rows - equalities);
     this.z = this.inequalitiesOf(this.point);
   }
@@ -62,7 +60,7 @@ export class Embedding {
     bottom.copy(this.conditions.b);
     system.solve(point, this.right);
     s.product(H, z).scale(-1);
-    const shift = 1 + (s.length > 0 ? Math.max(-s.get(s.argmin()), 0) : 0);
+    const shift = 1 + (s.length > 0 ? Math.max(-s.min(), 0) : 0);
     s.combine(0.5, s, 0.5, spare.magnitude(s)).shift(shift);
     z.quotient(z.fill(shift), s);
     system.split(point)[1].slice(0, this.equalities).fill(0);
@@ -71,33 +69,16 @@ export class Embedding {
 
   /** One step of Mehrotra's predictor and corrector. Returns its length, from 0 to 1. */
   *step(): Task<number> {
-    const {
-      system,
-      point,
-      s,
-      z,
-      tau,
-      kappa,
-      mu,
-      residual,
-      right,
-      perTau,
-      move,
-      gapSlope,
-      ds,
-      products,
-      spare,
-    } = this;
+    const { system, point, s, z, tau, kappa, mu } = this;
+    const { residual, right, perTau, move, gapSlope, ds, products, spare } = this;
     const { q, b } = this.conditions;
     system.H.fill(0).slice(this.equalities).quotient(s, z);
     yield* system.factor();
 
-    const [[x, multipliers], [dual, primal], [top, bottom], [Px, byZ]] = [
-      point,
-      residual,
-      right,
-      gapSlope,
-    ].map((both) => system.split(both));
+    const [x, multipliers] = system.split(point);
+    const [dual, primal] = system.split(residual);
+    const [top, bottom] = system.split(right);
+    const [Px, byZ] = system.split(gapSlope);
     const xPx = system.P.apply(Px, x).dot(x) / tau;
     system.G.applyTransposed(dual, multipliers).add(1, Px).add(tau, q);
     system.G.apply(primal, x).add(-tau, b).slice(this.equalities).add(1, s);
@@ -124,10 +105,8 @@ export class Embedding {
     const predictor = direction(1, tau * kappa);
     const centring = Math.max((1 - Math.min(predictor.room, 1)) ** 3, 1e-6);
     products.add(1, spare.product(ds, dz)).shift(-centring * mu);
-    let { dTau, dKappa, room } = direction(
-      1 - centring,
-      tau * kappa + predictor.dTau * predictor.dKappa - centring * mu,
-    );
+    const product = tau * kappa + predictor.dTau * predictor.dKappa - centring * mu;
+    let { dTau, dKappa, room } = direction(1 - centring, product);
     let length = Math.min(CAUTION * room, 1);
     const total =
       spare.combine(1, s, length, ds).dot(products.combine(1, z, length, dz)) +

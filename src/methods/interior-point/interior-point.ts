@@ -54,9 +54,7 @@ export class InteriorPoint implements Solver {
     this.conditions = new OptimalityConditions(session, form, this.system);
     this.embedding = new Embedding(session, this.system, this.conditions, form.equalities);
     this.polisher = new Polisher(session, form, this.system, this.conditions);
-    [this.point, this.best, this.candidate] = session
-      .vectors(3, pattern.entries.rows)
-      .map((vector) => vector.fill(0));
+    [this.point, this.best, this.candidate] = session.zeros(3, pattern.entries.rows);
     this.evidence = session.vector(form.b.length).fill(0);
   }
 
@@ -103,10 +101,8 @@ export class InteriorPoint implements Solver {
       const error = this.offer(candidate.affine(1 / embedding.tau, embedding.point), isOptimistic);
       if (isOptimistic && (error <= polishBelow || isStuck || embedding.mu < 1e-7 * polishBelow)) {
         yield* this.polish();
-        polishBelow = Math.max(
-          Math.min(error, polishBelow) / 30,
-          error <= this.tolerance ? 0 : this.tolerance,
-        );
+        const floor = error <= this.tolerance ? 0 : this.tolerance;
+        polishBelow = Math.max(Math.min(error, polishBelow) / 30, floor);
       }
       if (isSearch && this.leastError <= RAY_TOLERANCE) return { status: "unbounded" };
       yield { point: best, objective: this.objective, supersedes: true, isProvisional: isSearch };

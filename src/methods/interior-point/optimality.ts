@@ -49,10 +49,8 @@ export class OptimalityConditions {
   ) {
     const { q, b, equalities } = form;
     [this.q, this.b] = [session.vectorOf(q), session.vectorOf(b)];
-    [this.leastZ, this.infinities] = [
-      session.vector(b.length).fill(0),
-      session.vector(b.length).fill(Infinity),
-    ];
+    this.leastZ = session.vector(b.length).fill(0);
+    this.infinities = session.vector(b.length).fill(Infinity);
     this.leastZ.slice(0, equalities).fill(-Infinity);
     [this.sizesOfP, this.sizesOfG] = [magnitudesOf(system.P), magnitudesOf(system.G)];
     [this.finestRow, this.finestColumn] = [finestOf(b), finestOf(q)];
@@ -70,10 +68,9 @@ export class OptimalityConditions {
    */
   assess(point: Vector): Assessment {
     const { system, q, b, sizesOfG } = this;
-    const [[x, z], [gradient, excess], [gradientSizes, rowSizes], [xSizes, zSizes], [column, row]] = [
-      point,
-      ...this.scratch,
-    ].map((both) => system.split(both));
+    const [x, z] = system.split(point);
+    const parts = this.scratch.map((both) => system.split(both));
+    const [[gradient, excess], [gradientSizes, rowSizes], [xSizes, zSizes], [column, row]] = parts;
     const [curvature, slope] = [system.P.apply(gradient, x).dot(x), q.dot(x)];
     gradient.add(1, q).add(1, system.G.applyTransposed(column, z));
     system.G.apply(excess, x).add(-1, b);

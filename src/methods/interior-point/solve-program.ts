@@ -1,4 +1,5 @@
 import { invalidData } from "../../core/checks";
+import { normInf } from "../../core/plain-arrays";
 import {
   converge,
   type Footprint,
@@ -25,7 +26,7 @@ export interface ProgramSolution {
 }
 
 function unitRay(ray: Float64Array): Float64Array {
-  const largest = ray.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);
+  const largest = normInf(ray);
   return ray.map((entry) => entry / largest + 0);
 }
 
@@ -52,11 +53,8 @@ export function* solveProgram(
   let solution = yield* solve(near);
   if (!solution || session.interruption()) return solution;
   const { status } = solution.outcome;
-  if (
-    near.meetsOmitted &&
-    status !== "infeasible" &&
-    !(status === "converged" && near.meetsOmitted(solution.x))
-  )
+  const { meetsOmitted } = near;
+  if (meetsOmitted && status !== "infeasible" && !(status === "converged" && meetsOmitted(solution.x)))
     solution = yield* solve(standardForm(program, Infinity));
   if (solution?.outcome.status !== "stalled" || !(solution.size > 1e3)) return solution;
   // x has proved far larger than was guessed.
@@ -94,12 +92,8 @@ function* solveForm(
 export function programFootprint(source?: MatrixSource): Footprint {
   if (!source) return 0;
   const { rows, cols } = source;
-  return [
-    source,
-    {
-      floats: source.sparse
-        ? 32 * source.entries
-        : 16 * rows * cols + 2 * (rows + cols) * Math.min(rows, cols),
-    },
-  ];
+  const floats = source.sparse
+    ? 32 * source.entries
+    : 16 * rows * cols + 2 * (rows + cols) * Math.min(rows, cols);
+  return [source, { floats }];
 }

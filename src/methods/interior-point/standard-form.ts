@@ -1,6 +1,7 @@
 // Rewrites a quadratic program so that its numbers are near 1, and each constraint has one side.
 
 import type { Bounds } from "../../core/checks";
+import { normInf } from "../../core/plain-arrays";
 import { addProduct, collectEntries, diagonalOf, type Entries } from "../../linalg/input/entries";
 
 /** Minimize ½x'Px + q'x with lower ≤ Ax ≤ upper. */
@@ -29,7 +30,6 @@ export interface StandardForm {
 
 const powerOfTwo = (size: number): number =>
   size > 0 && size < Infinity ? 2 ** Math.round(Math.log2(size)) : 1;
-const largest = (values: Float64Array): number => values.reduce((most, x) => Math.max(most, Math.abs(x)), 0);
 
 /** The size that a quarter of the nonzero ones are below, or 0. */
 function typical(values: Float64Array): number {
@@ -68,7 +68,7 @@ export function balanceColumns({ P, q, A }: Program): Float64Array {
     for (let i = 0; i < A.rows; i++) rowScales[i] = counts[i] > 1 ? 1 / rowScales[i] : 0;
     lineSizes(sizes, A.col, A.row, A.data, rowScales);
     const [steepestCurvature, slope] = [curvatures, q].map(
-      (values) => largest(values.map((x, j) => x * units[j])) || 1,
+      (values) => normInf(values.map((x, j) => x * units[j])) || 1,
     );
     worst = 1;
     for (let j = 0; j < A.cols; j++) {
@@ -86,8 +86,8 @@ export function standardForm(program: Program, reach: number, stretch = 1): Stan
   const { P, q, A, lower, upper } = program;
   const shape = balanceColumns(program);
   const rowSizes = lineSizes(new Float64Array(A.rows), A.row, A.col, A.data, shape);
-  const curvature = largest(P.data.map((value, e) => value * shape[P.row[e]] * shape[P.col[e]]));
-  const slope = largest(q.map((value, j) => value * shape[j]));
+  const curvature = normInf(P.data.map((value, e) => value * shape[P.row[e]] * shape[P.col[e]]));
+  const slope = normInf(q.map((value, j) => value * shape[j]));
   // How large x will be: as large as the rows force it to be, or else as the objective or the bounds allow.
   const forced = typical(rowSizes.map((size, i) => Math.max(lower[i], -upper[i], 0) / size));
   const allowed = typical(

@@ -108,7 +108,7 @@ export class TrendBarrier implements Solver {
     const { kernels } = session;
     const { D, y, observed } = this.problem;
     const { rows: m, cols: n, order } = D;
-    const [current, change] = session.vectors(2, this.point.length).map((point) => point.fill(0));
+    const [current, change] = session.zeros(2, this.point.length);
     const [{ x, u, z }, { x: dx, u: du, z: dz }] = [this.parts(current), this.parts(change)];
     const [yields, rests, knots] = session.vectors(3, m);
     const [pairs, drifts, gains] = [session.vector(4 * m), session.vector(2 * m), session.vector(4 * n + 2)];

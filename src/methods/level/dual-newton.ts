@@ -37,13 +37,8 @@ export class DualNewton {
       const error = this.error();
       if (error <= 0.05 || (error <= 1e3 && error > last / 2)) break;
       // The objective of a feasible step exceeds the dual function by this much.
-      if (
-        accuracy > 0 &&
-        sub.feasibleShare() === 1 &&
-        -sub.lambda.dot(sub.c) <= accuracy &&
-        !sub.rows.some((row) => row.isEquality)
-      )
-        break;
+      const isNear = accuracy > 0 && sub.feasibleShare() === 1 && -sub.lambda.dot(sub.c) <= accuracy;
+      if (isNear && !sub.rows.some((row) => row.isEquality)) break;
       last = error;
       yield* this.findDirection();
       const next = this.searchLine(dual);
@@ -74,10 +69,8 @@ export class DualNewton {
     probe.copy(slopes.at(i));
     if (norm > 0 && (problem.set || !problem.penalty.isZero || sub.w.normInf() > 0)) {
       const step = (1e-7 * (sub.z.norm() || 1e-100)) / norm;
-      sub
-        .prox(probe, probe.combine(1, sub.z, step, probe), 1 / stiffness)
-        .add(-1, sub.u)
-        .scale(1 / step);
+      sub.prox(probe, probe.combine(1, sub.z, step, probe), 1 / stiffness);
+      probe.add(-1, sub.u).scale(1 / step);
     }
     slopes.applyTransposed(column, probe).scale(1 / stiffness);
     column.set(i, column.get(i) + sub.softness.get(i) + (1e-10 * norm ** 2) / stiffness + 1e-200);
@@ -141,12 +134,8 @@ export class DualNewton {
       sub.lambda.combine(1, base, t, direction);
       const value = sub.respond();
       const slope = sub.c.dot(direction);
-      if (
-        slope >= 0
-          ? t === 1 || slope <= first / 2
-          : slope >= -first / 2 && value >= dual - 1e-14 * Math.abs(dual)
-      )
-        return value;
+      const hasHeld = value >= dual - 1e-14 * Math.abs(dual);
+      if (slope >= 0 ? t === 1 || slope <= first / 2 : slope >= -first / 2 && hasHeld) return value;
       if (slope > 0) [low, lowSlope] = [t, slope];
       else [high, highSlope] = [t, slope];
       const share = round % 2 ? 0.5 : lowSlope / (lowSlope - highSlope) || 0;

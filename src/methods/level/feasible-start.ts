@@ -1,4 +1,5 @@
 import type { Composite } from "../../core/oracles";
+import { sumOver } from "../../core/plain-arrays";
 import {
   BOUNDARY_TOLERANCE,
   type Halt,
@@ -140,18 +141,14 @@ class FeasibilitySearch {
     const { rows, u } = sub;
     const steepness = rows.map((_, i) => this.steepnessOf(i));
     const targets = rows.map(({ upper, isEquality }, i) => upper - (isEquality ? 0 : depth * steepness[i]));
-    for (const [
-      i,
-      {
-        smooth: { smoothing },
-      },
-    ] of rows.entries())
-      if (smoothing) smoothing.mu = (depth * steepness[i]) / (smoothing.spread as number);
+    for (const [i, { smooth }] of rows.entries())
+      if (smooth.smoothing)
+        smooth.smoothing.mu = (depth * steepness[i]) / (smooth.smoothing.spread as number);
     const meritOf = (valueAt: (i: number) => number): number =>
-      rows.reduce(
-        (total, { isEquality }, i) =>
-          total + (Math.max(valueAt(i) - targets[i], isEquality ? -Infinity : 0) / steepness[i]) ** 2,
-        0,
+      sumOver(
+        rows,
+        ({ isEquality }, i) =>
+          (Math.max(valueAt(i) - targets[i], isEquality ? -Infinity : 0) / steepness[i]) ** 2,
       );
     sub.softness.load(steepness.map((size) => size ** 2));
     sub.gamma = 1e-2;

@@ -72,13 +72,8 @@ function smoothStart({ smooth, start }: Composite, sub: LevelSubproblem, most: n
 /** Whether the last step can be taken 1e30 times over, within the set and the constraints, with the objective still falling in step. */
 function fallsForEver({ smooth, penalty }: Composite, { rows, x, u, s, z }: LevelSubproblem): boolean {
   penalty.prox(z, z.combine(1, u, 1e30, s), VANISHING_STEP);
-  if (
-    !(
-      z.norm() > 1e29 * s.norm() &&
-      rows.every((row) => row.smooth.value(z) + row.l1Weight * z.norm1() <= row.upper)
-    )
-  )
-    return false;
+  if (!(z.norm() > 1e29 * s.norm())) return false;
+  if (!rows.every((row) => row.smooth.value(z) + row.l1Weight * z.norm1() <= row.upper)) return false;
   const [before, now, far] = [x, u, z].map((point) => smooth.value(point) + penalty.value(point));
   return now < before && far - now < 1e29 * (now - before);
 }
@@ -86,8 +81,9 @@ function fallsForEver({ smooth, penalty }: Composite, { rows, x, u, s, z }: Leve
 function solverOf(
   session: Session,
   sub: LevelSubproblem,
-  { subproblem, inexact }: LevelConstrainedOptions,
+  options: LevelConstrainedOptions,
 ): SubproblemSolver {
+  const { subproblem, inexact } = options;
   if (subproblem === "interiorPoint") return (accuracy) => followPath(session, sub, accuracy);
   if (subproblem === "conex") return (accuracy) => conex(session, sub, accuracy);
   const newton = new DualNewton(session, sub);
@@ -141,13 +137,8 @@ function* steps(session: Session, problem: Composite, options: LevelConstrainedO
         (Number.isNaN(search.value) ? smooth.value(u) : search.value);
       const objective = own + penalty.value(u);
       const slack = gaps.reduce((total, gap, i) => total + Math.abs(lambda.get(i) * gap) * left(k), 0);
-      yield {
-        point: u,
-        objective,
-        estimate: residual + slack / (widest || 1),
-        iterations: k + 1 - reported,
-        supersedes: true,
-      };
+      const estimate = residual + slack / (widest || 1);
+      yield { point: u, objective, estimate, iterations: k + 1 - reported, supersedes: true };
       // The whole sum's constant can be too small for a batch.
       if (options.varianceReduction && !lipschitz && objective > best + 1e-12 * Math.abs(best))
         sub.gamma *= 2;
@@ -177,10 +168,8 @@ function readSettings(given?: LevelConstrainedOptions): LevelConstrainedOptions 
     lipschitz: checkPositive,
     constraintLipschitz: readNonnegative,
   });
-  return {
-    ...options,
-    constraintLipschitz: optional("constraintLipschitz", options.constraintLipschitz, readNonnegative),
-  };
+  const constraintLipschitz = optional("constraintLipschitz", options.constraintLipschitz, readNonnegative);
+  return { ...options, constraintLipschitz };
 }
 
 /**
@@ -216,10 +205,7 @@ export function levelConstrainedGradient(options?: LevelConstrainedOptions): Met
       isRough ? 1e-3 : checked.inexact || subproblem === "interiorPoint" ? 1e-6 : 0,
       ...constraints.map(({ smooth }) => smooth?.traits.tolerance ?? 0),
     );
-    return {
-      ...method,
-      defaults: { tolerance: tolerance || undefined },
-    };
+    return { ...method, defaults: { tolerance: tolerance || undefined } };
   };
   return { ...method, specialize };
 }

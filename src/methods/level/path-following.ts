@@ -31,20 +31,15 @@ export function* followPath(session: Session, sub: LevelSubproblem, accuracy: nu
     basis.Q.applyTransposed(normals.at(i).slice(1), gradient).scale(i ? length : 1 / slope);
   // Row i of `byCoordinate` is normal i. Only the ball curves in t.
   const byCoordinate = normals.transpose();
-  const [offsets, curvatures, inT, theta, minusOnes] = session
-    .vectors(5, count)
-    .map((vector) => vector.fill(0));
+  const [offsets, curvatures, inT, theta, minusOnes] = session.zeros(5, count);
   const ofRows = (vector: Vector): Vector => vector.slice(1, m + 1);
-  ofRows(offsets).clip(
-    sub.offsets,
-    theta.fill(-Infinity),
-    curvatures.slice(0, m).affine(-1 / 4, sub.margins),
-  );
+  const ceilings = curvatures.slice(0, m).affine(-1 / 4, sub.margins);
+  ofRows(offsets).clip(sub.offsets, theta.fill(-Infinity), ceilings);
   offsets.set(m + 1, -(RADIUS ** 2) / 2);
   ofRows(curvatures.fill(1)).affine(length ** 2, sub.L);
   inT.set(m + 1, 1);
   minusOnes.fill(-1);
-  const [u, cost, move, barrierGradient] = session.vectors(4, size).map((vector) => vector.fill(0));
+  const [u, cost, move, barrierGradient] = session.zeros(4, size);
   const [right, image] = session.vectors(2, count + size);
   const M = DenseMatrix.allocate(workspace, count + size, size);
   const qr = new Qr(workspace, count + size, size);
@@ -56,7 +51,7 @@ export function* followPath(session: Session, sub: LevelSubproblem, accuracy: nu
       .add(1, offsets)
       .add(s.dot(s) / 2, curvatures)
       .add(u.get(0) ** 2 / 2, inT);
-    return theta.quotient(minusOnes, theta).isFinite() && theta.get(theta.argmin()) > 0;
+    return theta.quotient(minusOnes, theta).isFinite() && theta.min() > 0;
   };
 
   /** Sets `move` to H⁻¹g for τ⟨cost, u⟩ + φ, and `barrierGradient` to φ's gradient. H is M'M. Returns Newton's decrement. */
@@ -68,9 +63,8 @@ export function* followPath(session: Session, sub: LevelSubproblem, accuracy: nu
     qr.size = 0;
     for (let j = 0; j < size; j++) {
       const root = Math.sqrt(j ? curvature : theta.get(m + 1));
-      const slopes = M.at(j)
-        .slice(0, count)
-        .combine(1, byCoordinate.at(j), u.get(j), j ? curvatures : inT);
+      const slopes = M.at(j).slice(0, count);
+      slopes.combine(1, byCoordinate.at(j), u.get(j), j ? curvatures : inT);
       barrierGradient.set(j, slopes.product(slopes, theta).sum());
       M.at(j).set(count + j, root);
       right.set(count + j, (tau * cost.get(j)) / root);

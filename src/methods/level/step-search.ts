@@ -40,11 +40,10 @@ export class LevelStepSearch {
   *step(value: number, reserve: (i: number) => number, accuracy: number): Task<Halt | undefined> {
     const { sub, noise } = this;
     const solve = (): Task<unknown> => {
-      for (const [i, { upper, isEquality }] of sub.rows.entries())
-        sub.offsets.set(
-          i,
-          sub.values.get(i) - upper + (isEquality ? 0 : Math.max(reserve(i), noise[i] * sub.margins.get(i))),
-        );
+      for (const [i, { upper, isEquality }] of sub.rows.entries()) {
+        const margin = isEquality ? 0 : Math.max(reserve(i), noise[i] * sub.margins.get(i));
+        sub.offsets.set(i, sub.values.get(i) - upper + margin);
+      }
       return this.solve(accuracy);
     };
     const found = yield* backtrackWithPauses(sub.gamma, LIMITS, () => this.check(value), solve);
@@ -86,10 +85,8 @@ export class LevelStepSearch {
     if (isEquality) return 0;
     const [L, normSquared] = [sub.L.get(i), sub.x.dot(sub.x)];
     const trial = this.trialOf(smooth, sub.J.at(i));
-    const [before, after] = [
-      sub.values.get(i) - l1Weight * sub.x.norm1(),
-      trial.value + l1Weight * sub.u.norm1(),
-    ];
+    const before = sub.values.get(i) - l1Weight * sub.x.norm1();
+    const after = trial.value + l1Weight * sub.u.norm1();
     if (!Number.isFinite(after)) {
       sub.gamma = 4 * sub.stiffness;
       return "refused";

@@ -83,12 +83,11 @@ export class LevelSubproblem {
       ...(linear ? linearRows(session, linear) : []),
       ...this.inequalities.list.map((row, k) => ({ ...row, place: first + k, sign: 1 })),
     ];
-    const zeros = (count: number, length: number): Vector[] =>
-      session.vectors(count, length).map((vector) => vector.fill(0));
-    [this.x, this.G, this.u, this.s, this.z] = zeros(5, start.length);
+
+    [this.x, this.G, this.u, this.s, this.z] = session.zeros(5, start.length);
     const m = this.rows.length;
-    [this.values, this.norms, this.margins, this.offsets, this.L, this.softness] = zeros(6, m);
-    [this.lambda, this.c, ...this.scratch] = zeros(4, m);
+    [this.values, this.norms, this.margins, this.offsets, this.L, this.softness] = session.zeros(6, m);
+    [this.lambda, this.c, ...this.scratch] = session.zeros(4, m);
     this.J = DenseMatrix.allocate(session.workspace, start.length, m);
     this.w = session.vectorOf(this.rows.map(({ l1Weight }) => l1Weight));
     this.boundSizes = session.vectorOf(this.rows.map(({ upper }) => Math.abs(upper)));
@@ -124,9 +123,8 @@ export class LevelSubproblem {
   /** Sets u to the minimizer of the Lagrangian. Returns the dual function, whose gradient is c. */
   respond(): number {
     const { z, lambda, c, stiffness } = this;
-    this.J.apply(z, lambda)
-      .add(1, this.G)
-      .combine(1, this.x, -1 / stiffness, z);
+    this.J.apply(z, lambda).add(1, this.G);
+    z.combine(1, this.x, -1 / stiffness, z);
     this.prox(this.u, z, 1 / stiffness);
     const objective = this.evaluate();
     const allowance = this.scratch[0].product(this.softness, lambda);
@@ -153,7 +151,7 @@ export class LevelSubproblem {
     // Each row allows before/(before − after), where `before` is min(offset, 0).
     shares.gather(this.offsets, violated).combine(0.5, shares, -0.5, other.magnitude(shares));
     shares.quotient(shares, other.gather(this.c, violated).difference(shares, other));
-    return shares.get(shares.argmin());
+    return shares.min();
   }
 
   /** Shortens the step to its feasible share, and returns the objective there. */

@@ -89,12 +89,8 @@ export class Extrapolation {
         this.step() ??
         (infeasibilityDetector?.isDue(k) && (yield* infeasibilityDetector.check(x.slice(0, primal), k)));
       if (halt) return halt;
-      yield {
-        point: this.point,
-        objective: this.ownResidual,
-        estimate: this.ownResidual,
-        supersedes: Boolean(problem.rebalance),
-      };
+      const { point, ownResidual } = this;
+      yield { point, objective: ownResidual, estimate: ownResidual, supersedes: Boolean(problem.rebalance) };
       if (!this.proximalWeight || this.residual > tau) continue;
       this.restart(this.proximalWeight / ZETA);
       tau *= SIGMA;

@@ -44,9 +44,8 @@ export function secantOf(
   return x.workspace.withScratch(() => {
     direction.normalize();
     problem.resolve(direction, direction.combine(1, x, -length, direction), length / (Fx.norm() || 1));
-    const secant = Math.sqrt(
-      problem.apply(x.clone(), direction).distanceSquared(Fx) / direction.distanceSquared(x),
-    );
+    const change = problem.apply(x.clone(), direction).distanceSquared(Fx);
+    const secant = Math.sqrt(change / direction.distanceSquared(x));
     return Number.isFinite(secant) ? secant : 0;
   });
 }

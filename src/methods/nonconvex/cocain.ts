@@ -62,11 +62,8 @@ export function* cocainSteps(
   const tryAt = (u: Vector, value?: number): Trial => {
     const trial = tangent.try(u, value);
     const [there, back] = distancesBetween(kernel, u, y, zero);
-    return {
-      ...trial,
-      lengthSquared: 2 * there,
-      slopeChange: () => (trial.slopeChange() * 2 * there) / (there + back),
-    };
+    const slopeChange = (): number => (trial.slopeChange() * 2 * there) / (there + back);
+    return { ...trial, lengthSquared: 2 * there, slopeChange };
   };
   /** The longest extrapolation that (3.5) allows. */
   const extrapolate = (kappa: number): Vector => {
@@ -83,11 +80,8 @@ export function* cocainSteps(
   const first = lipschitz
     ? 1 / lipschitz
     : (options.initialStep ?? tangent.initialStep() * kernel.stiffness(y.norm()));
-  const search = new Backtracking(
-    Math.min(first, longest),
-    lipschitz ? "fixed" : options.relaxed ? "adaptive" : "shrinking",
-    longest,
-  );
+  const mode = lipschitz ? "fixed" : options.relaxed ? "adaptive" : "shrinking";
+  const search = new Backtracking(Math.min(first, longest), mode, longest);
 
   for (let value = tangent.value, lower = 0, hasInertia = false; ; ) {
     // The lower search, (3.6), in units of 1/τ.

@@ -5,13 +5,13 @@ import {
   checkNonnegative,
   checkPositive,
   either,
-  incompatible,
   integerFrom,
   numberThat,
   oneOf,
   orNull,
   outOfRange,
   readFields,
+  refuseOptions,
 } from "../../core/checks";
 import type { Composite, Method } from "../../core/oracles";
 import type { Session, Steps } from "../../core/runtime";
@@ -84,34 +84,25 @@ function* steps(session: Session, problem: Composite, options: ConvexSplittingOp
           : (((typeof omega === "number" ? omega : 1) + 0.5) * parts.lipschitz) / 0.99;
         c = 1.5 * rate;
         if (form === 1) parts.explicit(r, y);
-        r.combine(
-          -1,
-          form === 1 ? r : explicitGradient,
-          -weight,
-          lastExplicit.difference(explicitGradient, lastExplicit),
-        );
+        lastExplicit.difference(explicitGradient, lastExplicit);
+        r.combine(-1, form === 1 ? r : explicitGradient, -weight, lastExplicit);
         r.add(1.5 * rate, u).add(rate / 2, next.difference(form ? y : u, previous));
       } else {
         r.combine(c, u, -1, explicitGradient);
       }
       yield* parts.solve(next.copy(y), r, c);
 
-      const move = Math.sqrt(next.distanceSquared(u));
+      const move = next.distance(u);
       yield {
         point: next,
         objective: smooth.value(next) + penalty.value(next),
-        estimate: move + Math.sqrt(next.distanceSquared(y)),
+        estimate: move + next.distance(y),
         isProvisional: stage > lambda,
       };
       if (restartEvery ? (n + 1) % restartEvery === 0 : overshoots(u, y, next)) momentum.restart();
       isSettled = stage > lambda && move <= STAGE_TOLERANCE * next.norm();
-      [previous, u, next, lastExplicit, explicitGradient] = [
-        u,
-        next,
-        previous,
-        explicitGradient,
-        lastExplicit,
-      ];
+      [previous, u, next] = [u, next, previous];
+      [lastExplicit, explicitGradient] = [explicitGradient, lastExplicit];
     }
   }
   return { status: "stalled" };
@@ -124,7 +115,6 @@ function* steps(session: Session, problem: Composite, options: ConvexSplittingOp
  * `mcp`. A function with no bound on its Hessian is all explicit. The misprints in (3.13) and (4.1) are corrected.
  */
 export function convexSplitting(options?: ConvexSplittingOptions): Method {
-  const secondOrder = ["gradientExtrapolation", "form", "timeStep"] as const;
   const checked = readFields("convexSplitting", options, {
     variant: orNull(oneOf("secondOrder", "dca", "pdcae")),
     extrapolation: either(
@@ -143,19 +133,17 @@ export function convexSplitting(options?: ConvexSplittingOptions): Method {
     form: integerFrom(1, 2),
     timeStep: checkPositive,
   });
-  const [variant, preconditioner] = [
-    checked.variant ?? "secondOrder",
-    checked.preconditioner ?? "richardson",
-  ];
+  const variant = checked.variant ?? "secondOrder";
+  const preconditioner = checked.preconditioner ?? "richardson";
   const { sweeps } = checked;
   if (preconditioner === "jacobi" && (sweeps ?? 0) % 2 === 1)
     throw outOfRange(
       `sweeps is ${sweeps}; an odd number of Jacobi sweeps can diverge, so make it even or use "dampedJacobi"`,
     );
-  const stray = [...secondOrder, ...(variant === "dca" ? (["extrapolation"] as const) : [])].find(
-    (name) => checked[name] !== undefined,
-  );
-  if (stray && variant !== "secondOrder") throw incompatible(`${stray} is not for the variant "${variant}"`);
+  const refusal = `is not for the variant "${variant}"`;
+  if (variant !== "secondOrder")
+    refuseOptions(checked, ["gradientExtrapolation", "form", "timeStep"], refusal);
+  if (variant === "dca") refuseOptions(checked, ["extrapolation"], refusal);
   return {
     ...registered("convexSplitting", preconditioner !== "richardson" && "storedHessian"),
     steps: (session, problem) => steps(session, problem, checked),

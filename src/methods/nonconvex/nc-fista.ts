@@ -9,6 +9,7 @@ import {
   oneOf,
   orNull,
   readFields,
+  refuseOptions,
 } from "../../core/checks";
 import type { Composite, Method } from "../../core/oracles";
 import { dotDifferences, POINT_NOISE, type Session, type Steps, VALUE_NOISE } from "../../core/runtime";
@@ -151,10 +152,11 @@ export function ncFista(options?: NcFistaOptions): Method {
     shrink: numberAbove(1),
   });
   const variant = checked.variant ?? "adaptive";
-  const stray = (variant === "fixed" ? adaptive : (["initialWeight"] as const)).find(
-    (name) => checked[name] !== undefined,
+  refuseOptions(
+    checked,
+    variant === "fixed" ? adaptive : ["initialWeight"],
+    `is not for the variant "${variant}"`,
   );
-  if (stray) throw incompatible(`${stray} is not for the variant "${variant}"`);
   return {
     ...registered("ncFista"),
     steps: (session, problem) => ncFistaSteps(session, problem, checked),

@@ -21,14 +21,8 @@ export function richardson(
   return function* (u, r, c) {
     if (smooth) smooth.gradient(spare, u);
     else spare.fill(0);
-    prox(
-      u,
-      u
-        .combine(curvature, u, 1, r)
-        .add(-1, spare)
-        .scale(1 / (curvature + c)),
-      1 / (curvature + c),
-    );
+    const step = 1 / (curvature + c);
+    prox(u, u.combine(curvature, u, 1, r).add(-1, spare).scale(step), step);
     yield;
   };
 }

@@ -98,10 +98,8 @@ export class ProximalDescent {
       const atNext = objective + m * distance;
       d.difference(next, mixed);
       // v is a subgradient of f + h at the new point, and u is one of ψ.
-      this.residual = u
-        .add(-1, slope)
-        .add(-L - m, d)
-        .norm();
+      u.add(-1, slope).add(-L - m, d);
+      this.residual = u.norm();
       const isDescent =
         this.residual ** 2 <= 2 * THETA * m * (atZ - objective + 64 * Number.EPSILON * Math.abs(atZ));
 

@@ -1,13 +1,8 @@
 import type { Composite, ConcaveSplit, SmoothOracle } from "../../core/oracles";
 import type { Session, Task, Vector } from "../../core/runtime";
 import { computeLipschitz, estimateLipschitz, type LipschitzEstimate } from "../shared/smoothness";
-import { matrixSweep, type Preconditioner, richardson, type Sweep } from "./preconditioners";
-
-interface SplittingSettings {
-  readonly lipschitz?: number;
-  readonly preconditioner?: Preconditioner;
-  readonly sweeps?: number;
-}
+import type { ConvexSplittingOptions } from "./convex-splitting";
+import { matrixSweep, richardson, type Sweep } from "./preconditioners";
 
 /** A problem as H + F, with H convex and taken implicitly, and F smooth and taken explicitly. */
 export class Splitting {
@@ -21,14 +16,14 @@ export class Splitting {
   private constructor(
     session: Session,
     private readonly problem: Composite,
-    private readonly settings: SplittingSettings,
+    private readonly settings: ConvexSplittingOptions,
   ) {
     this.split = problem.penalty.split?.();
     this.lambda = this.split?.lambda ?? 0;
     this.spare = session.vector(problem.start.length);
   }
 
-  static *of(session: Session, problem: Composite, settings: SplittingSettings): Task<Splitting> {
+  static *of(session: Session, problem: Composite, settings: ConvexSplittingOptions): Task<Splitting> {
     const { smooth, penalty, start } = problem;
     const { preconditioner = "richardson" } = settings;
     const parts = new Splitting(session, problem, settings);
@@ -53,10 +48,8 @@ export class Splitting {
 
   /** The Lipschitz constant of ∇F. */
   get lipschitz(): number {
-    return (
-      this.settings.lipschitz ??
-      this.convexifier + (this.split ? (this.problem.penalty.concavity as number) : 0)
-    );
+    const concavity = this.split ? (this.problem.penalty.concavity as number) : 0;
+    return this.settings.lipschitz ?? this.convexifier + concavity;
   }
 
   /** An a that makes F − a‖u‖²/2 concave. */
@@ -76,10 +69,9 @@ export class Splitting {
 
   /** Moves u toward the minimizer of H(u) + c‖u‖²/2 − ⟨r, u⟩. */
   *solve(u: Vector, r: Vector, c: number): Task<void> {
-    const {
-      preconditioner,
-      sweeps = preconditioner === "jacobi" || preconditioner === "dampedJacobi" ? 4 : 1,
-    } = this.settings;
+    const { preconditioner } = this.settings;
+    const { sweeps = preconditioner === "jacobi" || preconditioner === "dampedJacobi" ? 4 : 1 } =
+      this.settings;
     for (let k = 0; k < sweeps; k++) yield* this.sweep(u, r, c);
   }
 }

@@ -36,13 +36,9 @@ export class ForwardBackward {
       penalty.prox(next, next.combine(1, y, -t, tangent.gradient), t);
       return tangent.try(next);
     });
+    if (halt) return halt;
     const { value, lengthSquared } = tangent.trial;
-    return (
-      halt ?? {
-        point: next,
-        objective: value + penalty.value(next),
-        estimate: Math.sqrt(lengthSquared) / this.search.step,
-      }
-    );
+    const estimate = Math.sqrt(lengthSquared) / this.search.step;
+    return { point: next, objective: value + penalty.value(next), estimate };
   }
 }

@@ -1,9 +1,10 @@
+import { sum } from "../../core/plain-arrays";
 import { type Assessment, finish, type Session, type Solver, type Steps, Vector } from "../../core/runtime";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
-import { gemm } from "../../linalg/dense/gemm";
+import { gemm, matrixProduct } from "../../linalg/dense/gemm";
 import { svd } from "../../linalg/dense/svd";
 import { orthonormalize } from "../../linalg/dense/thin-products";
-import { largestEigenpair } from "../../linalg/operators/lanczos";
+import { largestEigenpair, normalMap } from "../../linalg/operators/lanczos";
 import { CscMatrix } from "../../linalg/sparse/csc-matrix";
 import { continuation } from "../shared/continuation";
 import { Momentum } from "../shared/momentum";
@@ -79,12 +80,8 @@ export class SoftImpute implements Solver {
           continue;
         }
         [this.previous, this.x, this.next] = [this.x, this.next, this.previous];
-        yield {
-          point: this.point,
-          objective: this.objectiveOf(this.x, lambda),
-          estimate: move,
-          isProvisional: stage > lambda,
-        };
+        const objective = this.objectiveOf(this.x, lambda);
+        yield { point: this.point, objective, estimate: move, isProvisional: stage > lambda };
         isSettled = stage > lambda && before - after <= 1e-3 * after;
       }
     }
@@ -92,7 +89,7 @@ export class SoftImpute implements Solver {
   }
 
   private objectiveOf({ misfit, values }: Factored, lambda: number): number {
-    return misfit.dot(misfit) / 2 + lambda * values.reduce((sum, value) => sum + value, 0);
+    return misfit.dot(misfit) / 2 + lambda * sum(values);
   }
 
   /** The sparse matrix with these entries at the observed places. */
@@ -106,9 +103,7 @@ export class SoftImpute implements Solver {
     const S = this.withEntries(entries);
     return this.session.workspace.withScratch(() => {
       const [image, vector] = [this.session.vector(S.rows), this.session.vector(S.cols)];
-      const { value, residual } = finish(
-        largestEigenpair(this.session, (out, v) => S.applyTransposed(out, S.apply(image, v)), vector, 1e-7),
-      );
+      const { value, residual } = finish(largestEigenpair(this.session, normalMap(S, image), vector, 1e-7));
       return Math.sqrt(value + residual);
     });
   }
@@ -147,7 +142,7 @@ export class SoftImpute implements Solver {
       const [outer, inner] = (isTransposed ? [right, left] : [left, right]).map((side) =>
         side.corner(side.rows, values.length),
       );
-      const core = gemm(DenseMatrix.allocate(workspace, W.cols, values.length), "A'B", W, inner);
+      const core = matrixProduct("A'B", W, inner);
       for (const [k, value] of values.entries()) core.at(k).scale(value);
       gemm(out, "AB'", outer, core, weight, 1);
     }
@@ -165,21 +160,14 @@ export class SoftImpute implements Solver {
       const U = orthonormalize(session, this.multiply(x.right.corner(M.cols, width), beta, false));
       const B = this.multiply(U, beta, true);
       const V = orthonormalize(session, DenseMatrix.copyOf(workspace, B));
-      const { left, values, right } = svd(gemm(DenseMatrix.allocate(workspace, width, width), "A'B", B, V));
+      const { left, values, right } = svd(matrixProduct("A'B", B, V));
       next.values = values.map((value) => value - lambda).filter((value) => value > 0);
       const rank = next.values.length;
       const scaled = DenseMatrix.copyOf(workspace, gemm(next.left.corner(M.rows, rank), "AB", U, left));
       for (const [k, value] of next.values.entries()) scaled.at(k).scale(value);
       const kept = gemm(next.right.corner(M.cols, width), "AB", V, right).corner(M.cols, rank);
-      session.kernels.sampleProduct(
-        next.misfit.ptr,
-        M.rowIndex,
-        M.starts,
-        M.cols,
-        scaled.transpose().values,
-        kept.transpose().values,
-        rank,
-      );
+      const [byRow, byColumn] = [scaled.transpose().values, kept.transpose().values];
+      session.kernels.sampleProduct(next.misfit.ptr, M.rowIndex, M.starts, M.cols, byRow, byColumn, rank);
       next.misfit.add(-1, this.observed);
       return this.slopes.add(1, next.misfit).norm();
     });

@@ -53,11 +53,8 @@ function* steps(session: Session, problem: Composite, options: StabilizedNestero
       return trial;
     });
     if (halt) return halt;
-    yield {
-      point: next,
-      objective: tangent.trial.value + penalty.value(next),
-      estimate: Math.sqrt(next.distanceSquared(Y)) / t,
-    };
+    const objective = tangent.trial.value + penalty.value(next);
+    yield { point: next, objective, estimate: next.distance(Y) / t };
     const isUphill = options.restart !== false && overshoots(x, Y, next);
     [next, x, previous, oldest] = [oldest, next, x, previous];
     if (isUphill) k = forget() - 1;

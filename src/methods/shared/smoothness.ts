@@ -49,7 +49,7 @@ export class LipschitzEstimate {
     if (this.isKnown) return this;
     this.smooth.gradient(lastGradient, lastPoint.extrapolate(x, -1e-3, toward));
     // A linear function has no curvature, and any small constant serves.
-    this.value = (1e-3 * gradient.norm()) / Math.sqrt(x.distanceSquared(toward)) || 1;
+    this.value = (1e-3 * gradient.norm()) / x.distance(toward) || 1;
     this.observe(x, gradient);
     return this;
   }

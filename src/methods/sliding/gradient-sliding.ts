@@ -86,12 +86,8 @@ export function acceleratedGradientSliding(options?: GradientSlidingOptions): Me
   const isEntropic = checked.distance === "entropy";
   if (isEntropic && (!lipschitz || !innerLipschitz || checked.strongConvexity))
     throw incompatible('the distance "entropy" needs lipschitz and innerLipschitz, and no strongConvexity');
-  const settings = {
-    lipschitz,
-    innerLipschitz,
-    isEntropic,
-    schedule: checked.schedule === "falling" ? fallingWeights : constantWeights,
-  };
+  const schedule = checked.schedule === "falling" ? fallingWeights : constantWeights;
+  const settings = { lipschitz, innerLipschitz, isEntropic, schedule };
   const method: Method = {
     ...registered("acceleratedGradientSliding", isEntropic && "simplex"),
     steps: (session, problem, limits) => steps(session, problem, checked, settings, limits),

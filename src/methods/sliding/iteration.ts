@@ -83,11 +83,9 @@ export class GradientSlidingIteration {
     } else {
       const support =
         penalty.dual?.support ?? normSupport(session, penalty, identityOperator(start.length), 1);
-      [iteration.costly, iteration.cheap, iteration.spread] = [
-        smooth,
-        smoothedSupport(session, support),
-        support.spread || Number.MIN_VALUE,
-      ];
+      iteration.costly = smooth;
+      iteration.cheap = smoothedSupport(session, support);
+      iteration.spread = support.spread || Number.MIN_VALUE;
     }
     iteration.lipschitz = yield* estimateLipschitz(session, problem, iteration.costly, settings.lipschitz);
     return iteration;
@@ -120,18 +118,11 @@ export class GradientSlidingIteration {
     for (let t = 1; t <= T; t++) {
       const { alpha, p, q } = inner(t);
       const c = beta * p + q;
-      this.cheap.gradient(
-        slope,
-        lower.combine(1 - lambda, average, lambda * (1 - alpha), mean).add(lambda * alpha, u),
-      );
+      lower.combine(1 - lambda, average, lambda * (1 - alpha), mean).add(lambda * alpha, u);
+      this.cheap.gradient(slope, lower);
       if (this.settings.isEntropic) {
-        this.session.kernels.entropyStep(
-          u.ptr,
-          x.ptr,
-          beta / (beta + c),
-          logarithm.combine(1 / (beta + c), g, 1 / (beta + c), slope).ptr,
-          u.length,
-        );
+        logarithm.combine(1 / (beta + c), g, 1 / (beta + c), slope);
+        this.session.kernels.entropyStep(u.ptr, x.ptr, beta / (beta + c), logarithm.ptr, u.length);
         u.scale(problem.start.sum());
       } else {
         u.extrapolate(u, -beta / (beta + c), x).add(-1 / (beta + c), slope.add(1, g));
@@ -141,7 +132,7 @@ export class GradientSlidingIteration {
       yield;
     }
     x.copy(u);
-    const move = lambda * Math.sqrt(mean.distanceSquared(average));
+    const move = lambda * mean.distance(average);
     average.combine(1 - lambda, average, lambda, mean);
     return move;
   }

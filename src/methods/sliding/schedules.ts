@@ -17,22 +17,14 @@ export type GradientSlidingSchedule = (k: number, L: number, M: number) => Outer
 export const constantWeights: GradientSlidingSchedule = (k, L, M) => {
   if (k === 1) {
     const T = Math.ceil(Math.sqrt((8 * M) / (7 * L)));
-    return {
-      T,
-      lambda: 1,
-      beta: L,
-      inner: (t) => ({ alpha: 2 / (t + 1), p: (t - 1) / 2, q: (7 * L * T * (T + 1)) / (4 * t) }),
-    };
+    const inner = (t: number) => ({ alpha: 2 / (t + 1), p: (t - 1) / 2, q: (7 * L * T * (T + 1)) / (4 * t) });
+    return { T, lambda: 1, beta: L, inner };
   }
   const [p, gamma] = [Math.sqrt(M / L), 2 / (k + 1)];
   const T = Math.ceil(Math.log(3) / Math.log1p(1 / p));
   const lambda = gamma / -Math.expm1(-T * Math.log1p(1 / p));
-  return {
-    T,
-    lambda,
-    beta: (9 * L * gamma) / (2 * k * lambda),
-    inner: () => ({ alpha: 1 / (p + 1), p, q: 0 }),
-  };
+  const beta = (9 * L * gamma) / (2 * k * lambda);
+  return { T, lambda, beta, inner: () => ({ alpha: 1 / (p + 1), p, q: 0 }) };
 };
 
 /** Their Corollary 2.1. */

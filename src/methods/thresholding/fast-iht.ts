@@ -23,11 +23,9 @@ export function fastIht(options?: FastIhtOptions): Method {
     alpha: orNull(numberAbove(3)),
     restart: orNull(checkBoolean),
   });
-  const [margin, alpha, restart] = [
-    checked.margin ?? DEFAULT_MARGIN,
-    checked.alpha ?? 4,
-    checked.restart ?? true,
-  ];
+  const margin = checked.margin ?? DEFAULT_MARGIN;
+  const alpha = checked.alpha ?? 4;
+  const restart = checked.restart ?? true;
   return thresholdingMethod("fastIht", checked, (session, search, start) =>
     extrapolatedSteps(session, search, start, fastSchedule(margin, alpha, restart)),
   );

@@ -2,9 +2,9 @@ import {
   brief,
   checkBoolean,
   checkFinite,
-  checkNumber,
   checkPositive,
   numberAbove,
+  numberThat,
   oneOf,
   orNull,
   readFields,
@@ -67,15 +67,11 @@ export function smoothingFastIht(options?: SmoothingFastIhtOptions): Method {
   const { twoCase, initialSmoothing: initial, finalSmoothing: final } = checked;
   const rule = checked.momentum ?? "recursive";
   const [alpha, damping, margin] = [checked.alpha ?? 4, checked.damping ?? 1, checked.margin ?? 2];
-  const sigma =
+  const checkSigma =
     rule === "capped"
-      ? checkNumber(
-          "sigma",
-          checked.sigma ?? 0.95,
-          'from 0.5 to 1 for the momentum "capped"',
-          (x) => x >= 0.5 && x <= 1,
-        )
-      : checkNumber("sigma", checked.sigma ?? 0.95, "between 0 and 2", (x) => x > 0 && x < 2);
+      ? numberThat('from 0.5 to 1 for the momentum "capped"', (x) => x >= 0.5 && x <= 1)
+      : numberThat("between 0 and 2", (x) => x > 0 && x < 2);
+  const sigma = checkSigma("sigma", checked.sigma ?? 0.95);
 
   /** μₖ/μ₀ */
   const decay = (k: number): number => (k <= 1 ? 1 : (k + 1) ** -sigma);

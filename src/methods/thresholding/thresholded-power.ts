@@ -18,11 +18,8 @@ export function thresholdedPower(): Method {
       while (true) {
         session.counts.prox++;
         shrinkOntoSphere(next, gradient.scale(-1), penalty.l1Weight ?? 0);
-        yield {
-          point: next,
-          objective: smooth.gradient(gradient, next) + penalty.value(next),
-          estimate: Math.sqrt(next.distanceSquared(x)),
-        };
+        const objective = smooth.gradient(gradient, next) + penalty.value(next);
+        yield { point: next, objective, estimate: next.distance(x) };
         [x, next] = [next, x];
       }
     },

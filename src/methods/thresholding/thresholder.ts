@@ -50,10 +50,8 @@ export class Thresholder {
     const { smooth } = this.problem;
     return this.search.search(this.tangent.value, y.dot(y), () => {
       propose(this.lipschitz);
-      return this.tangent.try(
-        next,
-        smooth.linearModel?.loss.smoothing?.exactly(() => smooth.value(next)),
-      );
+      const exact = smooth.linearModel?.loss.smoothing?.exactly(() => smooth.value(next));
+      return this.tangent.try(next, exact);
     });
   }
 

@@ -153,7 +153,7 @@ export class PortfolioSolver implements Solver {
     // Otherwise the steepest move between two assets is charged for a move as large as the portfolio.
     const steepest = (level: number): number => {
       freeSlopes(other, x, gradient, level, bounds);
-      return level < 0 ? other.get(other.argmax()) : -other.get(other.argmin());
+      return level < 0 ? other.max() : -other.min();
     };
     const width = 2 * gradient.normInf();
     const gap = isTight

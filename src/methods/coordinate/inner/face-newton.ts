@@ -90,25 +90,16 @@ export class FaceNewton {
   }
 
   private findFace(): Vector {
-    const { w, size, terms } = this.model.set;
-    this.session.kernels.faceSlopes(
-      this.slopes.ptr,
-      this.free.ptr,
-      w.ptr,
-      this.model.gradient().ptr,
-      size,
-      terms.ptr,
-      terms.stride,
-    );
-    return this.free.slice(0, size);
+    const { session, model, slopes, free } = this;
+    const { w, size, terms } = model.set;
+    const gradient = model.gradient();
+    session.kernels.faceSlopes(slopes.ptr, free.ptr, w.ptr, gradient.ptr, size, terms.ptr, terms.stride);
+    return free.slice(0, size);
   }
 
   private dropMembersOutside(free: Vector): void {
-    const outside = this.packed
-      .slice(0, this.factor.size)
-      .gather(free, this.members)
-      .affine(-1, this.packed, 1);
-    const leaving = this.list.listAtLeast(outside, 1);
+    const inside = this.packed.slice(0, this.factor.size).gather(free, this.members);
+    const leaving = this.list.listAtLeast(inside.affine(-1, inside, 1), 1);
     for (let k = leaving.length - 1; k >= 0; k--) this.drop(leaving.get(k));
   }
 

@@ -32,13 +32,8 @@ export class Gram {
   extend(columns: Indices, means: Vector, weights?: Vector): void {
     const { storage, size, products } = this;
     this.size = Math.min(size + PANEL, columns.length);
-    products.compute(
-      storage.from(0, size),
-      columns.slice(0, this.size),
-      columns.slice(size, this.size),
-      means.slice(size),
-      weights,
-    );
+    const known = columns.slice(0, this.size);
+    products.compute(storage.from(0, size), known, known.slice(size), means.slice(size), weights);
     this.session.kernels.mirrorColumns(storage.values, storage.stride, size, this.size);
   }
 
@@ -46,13 +41,8 @@ export class Gram {
   gather(whole: DenseMatrix, columns: Indices, diagonal: Vector): void {
     const { storage, size } = this;
     for (let k = size; k < columns.length; k++) {
-      diagonal.set(
-        k,
-        storage
-          .at(k)
-          .gather(whole.at(columns.get(k)), columns.slice(0, k + 1))
-          .get(k),
-      );
+      const column = storage.at(k).gather(whole.at(columns.get(k)), columns.slice(0, k + 1));
+      diagonal.set(k, column.get(k));
     }
     this.size = columns.length;
     this.session.kernels.mirrorColumns(storage.values, storage.stride, size, this.size);

@@ -129,11 +129,8 @@ export class InnerSolver {
     this.lastModelWork = 0;
     let first = 0;
     let lowest = Infinity;
-    for (
-      let sweeps = 1, lastGain = 0, nextGradients = this.limit < 0 ? 12 : 24;
-      sweeps <= MAX_SWEEPS;
-      sweeps++
-    ) {
+    let nextGradients = this.limit < 0 ? 12 : 24;
+    for (let sweeps = 1, lastGain = 0; sweeps <= MAX_SWEEPS; sweeps++) {
       if (!model.gram) yield* this.computeGramIfDue(columnSweep);
       const slope = model.sweep();
       const cost = model.gram ? size * size : columnSweep;

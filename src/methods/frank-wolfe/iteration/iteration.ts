@@ -94,13 +94,8 @@ export class FrankWolfeIteration {
   /** Takes the move that `search` found. */
   step(): Halt | undefined {
     const { active, line, level, gap, away, standIn } = this;
-    const move = VARIANTS[this.settings.variant]({
-      active,
-      level,
-      gap,
-      away,
-      toward: () => (standIn >= 0 ? standIn : active.admitCandidate()),
-    });
+    const toward = (): number => (standIn >= 0 ? standIn : active.admitCandidate());
+    const move = VARIANTS[this.settings.variant]({ active, level, gap, away, toward });
     line.aim(active, move);
     let step = line.slope < 0 ? this.settings.rule(line, this.iteration) : ({ status: "stalled" } as const);
     this.iteration++;

@@ -30,10 +30,8 @@ export class QuadraticLine extends Line {
   ) {
     super(session, n, smooth, bounds);
     const { workspace } = session;
-    const columns = Math.min(
-      recurringAtoms,
-      Math.floor(Math.min(CACHE_BYTES, workspace.freeBytes / 4 - 1024 * n) / (8 * n)),
-    );
+    const bytes = Math.min(CACHE_BYTES, workspace.freeBytes / 4 - 1024 * n);
+    const columns = Math.min(recurringAtoms, Math.floor(bytes / (8 * n)));
     if (smooth.quadratic === "costly" && columns > 0)
       this.cache = DenseMatrix.allocate(workspace, n, columns);
     this.hessianProduct = session.vector(n);

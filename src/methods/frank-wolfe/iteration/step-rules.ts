@@ -72,14 +72,10 @@ function secantStep(reduction: number): StepRule {
 /** A rule for one run; some remember the curvature that they meet. */
 export function createStepRule(name: StepRuleName | CustomStep, lipschitz?: number): StepRule {
   if (typeof name === "function") {
-    return ({ slope, maxStep, direction }, iteration) =>
-      Math.min(
-        checkNonnegative(
-          "the result of step",
-          name({ iteration, slope, maxStep, lengthSquared: direction.dot(direction) }),
-        ),
-        maxStep,
-      );
+    return ({ slope, maxStep, direction }, iteration) => {
+      const step = name({ iteration, slope, maxStep, lengthSquared: direction.dot(direction) });
+      return Math.min(checkNonnegative("the result of step", step), maxStep);
+    };
   }
   if (name === "openLoop") return (line, k) => Math.min(line.maxStep, 2 / (k + 2));
   if (name === "short" || name === "adaptive")

@@ -21,18 +21,14 @@ export type Variant = "plain" | "away" | "pairwise" | "blended";
 
 export const VARIANTS: Record<Variant, (candidates: StepCandidates) => WeightTransfer> = {
   plain,
-  away(candidates: StepCandidates): WeightTransfer {
+  away(candidates) {
     const { active, level, gap, away } = candidates;
     const weight = active.weights.get(away);
     const isSteeper = active.scores.get(away) - level > gap;
     return isSteeper && weight < 1 ? { toward: -1, away, maxStep: weight / (1 - weight) } : plain(candidates);
   },
-  pairwise: ({ active, away, toward }: StepCandidates): WeightTransfer => ({
-    toward: toward(),
-    away,
-    maxStep: active.weights.get(away),
-  }),
-  blended(candidates: StepCandidates): WeightTransfer {
+  pairwise: ({ active, away, toward }) => ({ toward: toward(), away, maxStep: active.weights.get(away) }),
+  blended(candidates) {
     const { active, gap, away } = candidates;
     const best = active.findBest();
     const isSteeper = active.scores.get(away) - active.scores.get(best) >= gap;

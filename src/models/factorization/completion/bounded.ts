@@ -25,9 +25,7 @@ export interface DenseSettings {
 /** The misfit, plus the concave part that the logarithm adds to λ‖X‖\*. X is stored by columns. */
 function objectiveOf(session: Session, M: CscMatrix, { lambda, scale }: DenseSettings): Smooth {
   const { rows, cols } = M;
-  const [isSeen, seen, concaveGradient, spare] = session
-    .vectors(4, rows * cols)
-    .map((vector) => vector.fill(0));
+  const [isSeen, seen, concaveGradient, spare] = session.zeros(4, rows * cols);
   forEachEntry(session, M, (i, j, value) => {
     isSeen.set(j * rows + i, 1);
     seen.set(j * rows + i, value);

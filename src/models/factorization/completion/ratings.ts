@@ -144,7 +144,7 @@ export class SideMisfit implements SmoothOracle {
       return symmetricEigen(gram).values[0] + model.ridges.normInf();
     });
 
-  readonly modulus = (): number => this.model.ridges.get(this.model.ridges.argmin());
+  readonly modulus = (): number => this.model.ridges.min();
 
   readonly minimize = (): void =>
     this.session.workspace.withScratch(() => {

@@ -31,7 +31,7 @@ export class Clustering implements Solver {
     return this.session.workspace.withScratch(() => {
       const [saved, given] = [this.factors.point.clone(), point.clone()];
       const objective = this.fit(given);
-      const error = Math.sqrt(this.assign().distanceSquared(given));
+      const error = this.assign().distance(given);
       this.factors.point.copy(saved);
       return { objective, kind: "stationarity", error, scale: Math.sqrt(W.cols) };
     });
@@ -45,7 +45,7 @@ export class Clustering implements Solver {
       yield {
         point: W,
         objective: this.fit(W),
-        estimate: Math.sqrt(W.distanceSquared(last)),
+        estimate: W.distance(last),
         supersedes: true,
       };
       last.copy(W);

@@ -20,7 +20,7 @@ function loadNonnegative(session: Session, source: MatrixSource): Columns {
   const entries = entriesIn(session, X);
   checkMagnitude(source.name, entries);
   warnIfBadlyScaled(session, source.name, X);
-  if (entries.length === 0 || entries.get(entries.argmin()) >= 0) return X;
+  if (entries.length === 0 || entries.min() >= 0) return X;
   forEachEntry(session, X, (i, j, value) => {
     if (value < 0) throw negativeEntry(source.name, i, j, value);
   });

@@ -37,7 +37,7 @@ export function* nndsvdStart(session: Session, factors: Factors): Task<void> {
 /** Sets H to the rows of X that successive projection picks: each the furthest from the span of those before. */
 export function* successiveProjection(session: Session, { W, Ht, data: { X } }: Factors): Task<void> {
   const mark = session.workspace.usedBytes;
-  const [distances, scores] = session.vectors(2, X.rows).map((vector) => vector.fill(0));
+  const [distances, scores] = session.zeros(2, X.rows);
   const basis = new Qr(session.workspace, X.cols, Math.min(W.cols, X.cols));
   const squares = distances.view();
   forEachEntry(session, X, (i, _, value) => {

@@ -175,7 +175,7 @@ function* fitSpectrum(
     out.load(slope);
     return value;
   };
-  const [x, spare] = session.vectors(2, 3 + rings.length).map((vector) => vector.fill(0));
+  const [x, spare] = session.zeros(2, 3 + rings.length);
   x.load([1, 2.3, -1]);
   const oracle: SmoothOracle = { gradient, value: (point) => gradient(spare, point), slopeAtOrigin: () => 1 };
   const problem = bindOwnBlock(session, oracle, x);

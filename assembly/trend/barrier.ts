@@ -1,3 +1,4 @@
+import { laneMin, laneSum, plusProduct } from "../simd/lanes";
 import { at, column, put } from "../simd/memory";
 
 export function barrierModel(
@@ -45,7 +46,7 @@ export function barrierReach(pairs: usize, drifts: usize, dualStep: usize, n: i3
     const partRates = f64x2.sub(f64x2.div(v128.load(column(drifts, 2, i)), v128.load(entry)), slackRates);
     fastest = f64x2.pmin(fastest, f64x2.pmin(slackRates, partRates));
   }
-  return 1 / abs(min(f64x2.extract_lane(fastest, 0), f64x2.extract_lane(fastest, 1)));
+  return 1 / abs(laneMin(fastest));
 }
 
 export function barrierAdvance(
@@ -61,17 +62,14 @@ export function barrierAdvance(
   for (let i = 0; i < n; i++) {
     const entry = column(pairs, 4, i);
     const changes = slackChangesOf(at(dualStep, i));
-    const parts = f64x2.add(
-      v128.load(entry),
-      f64x2.mul(steps, partChanges(entry, column(drifts, 2, i), changes)),
-    );
-    const slacks = f64x2.add(v128.load(entry, 16), f64x2.mul(steps, changes));
-    products = f64x2.add(products, f64x2.mul(parts, slacks));
+    const parts = plusProduct(v128.load(entry), steps, partChanges(entry, column(drifts, 2, i), changes));
+    const slacks = plusProduct(v128.load(entry, 16), steps, changes);
+    products = plusProduct(products, parts, slacks);
     if (!commit) continue;
     v128.store(entry, parts);
     v128.store(entry, slacks, 16);
   }
-  return f64x2.extract_lane(products, 0) + f64x2.extract_lane(products, 1);
+  return laneSum(products);
 }
 
 export function barrierKnots(out: usize, pairs: usize, dualStep: usize, n: i32): void {

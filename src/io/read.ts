@@ -81,9 +81,6 @@ export function readMatrix(input: FileInput, options?: ReadOptions): Matrix | Sp
   const problem = columns.find((column) => column.problem)?.problem;
   if (problem) throw badFile(problem);
   const [rows, cols] = [parsed.rows, columns.length];
-  return {
-    rows,
-    cols,
-    data: new Float64Array(rows * cols).map((_, k) => columns[k % cols].numbers[Math.floor(k / cols)]),
-  };
+  const data = new Float64Array(rows * cols).map((_, k) => columns[k % cols].numbers[Math.floor(k / cols)]);
+  return { rows, cols, data };
 }

@@ -47,10 +47,7 @@ export function searchByProjection(
       return 1 - out.distance(center) / radius;
     };
     const first = radius / direction.norm();
-    if (!(first > 0 && first < Infinity)) {
-      out.copy(center);
-      return;
-    }
+    if (!(first > 0 && first < Infinity)) return void out.copy(center);
     for (let [round, low, t] = [0, 0, first]; ; round++) {
       const shortfall = shortfallAt(t);
       if (shortfall < -1e-12) return void findRoot(shortfallAt, low, t, 1e-12);

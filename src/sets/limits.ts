@@ -18,10 +18,7 @@ export function sparsityLimit(k: number): FeasibleSet {
       return {
         center: (out) => out.fill(0),
         project(out, z) {
-          if (k >= n || !z.isFinite()) {
-            out.copy(z);
-            return;
-          }
+          if (k >= n || !z.isFinite()) return void out.copy(z);
           const least = kernels.kthLargest(sizes.magnitude(z).ptr, n, k);
           kernels.hardThreshold(kept.ptr, z.ptr, least, n);
           // Entries tied at the threshold fill what room is left, the earliest first.

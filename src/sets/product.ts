@@ -1,5 +1,6 @@
 import { checkInteger, checkKind, checkList, incompatible } from "../core/checks";
 import type { FeasibleSet, SetOracle } from "../core/oracles";
+import { sumOver } from "../core/plain-arrays";
 import type { Vector } from "../core/runtime";
 import { bindSet } from "./bind";
 import { uniformBox } from "./box";
@@ -49,9 +50,7 @@ export function productSet(
         };
       return {
         bounds,
-        diameter:
-          Math.sqrt(parts.reduce((total, { oracle }) => total + (oracle.diameter ?? NaN) ** 2, 0)) ||
-          undefined,
+        diameter: Math.sqrt(sumOver(parts, ({ oracle }) => (oracle.diameter ?? NaN) ** 2)) || undefined,
         project: hasProjection ? each("project") : undefined,
         findVertex: hasVertices ? each("findVertex") : undefined,
         center(out) {

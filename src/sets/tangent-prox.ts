@@ -70,12 +70,8 @@ export class TangentProx {
       });
     return workspace.withScratch(() => {
       let iterations = 0;
-      for (const energy of conjugateGradient(
-        change.flat,
-        hessian,
-        residual.flat.clone().scale(-1),
-        this.scratch,
-      )) {
+      const slope = residual.flat.clone().scale(-1);
+      for (const energy of conjugateGradient(change.flat, hessian, slope, this.scratch)) {
         if (energy <= 1e-4 * size * size || iterations++ > tall.cols ** 2) break;
       }
       return residual.flat.dot(change.flat);

@@ -29,11 +29,8 @@ function splitOracle(split: Split): SetOracle {
 }
 
 export function readPositions(given: unknown, n?: number): Float64Array {
-  const positions = readVector(
-    "positions",
-    given,
-    n === undefined ? undefined : { length: n, because: `there are ${n} values` },
-  );
+  const expected = n === undefined ? undefined : { length: n, because: `there are ${n} values` };
+  const positions = readVector("positions", given, expected);
   const i = positions.findIndex((position, k) => k > 0 && position <= positions[k - 1]);
   if (i >= 0)
     throw invalidData(

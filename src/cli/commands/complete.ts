@@ -94,12 +94,8 @@ function readRatings(job: Invocation<CompletionFlags>, data: Data): Ratings {
   const { columns, wide } = job.flags;
   const named = dataColumns(table);
   const hasHoles = named.map(({ numbers, kind }) => kind === "number" && numbers.some(Number.isNaN));
-  if (columns)
-    return fromList(
-      job,
-      table,
-      columns.flatMap((text) => text.split(",")),
-    );
+  const names = columns?.flatMap((text) => text.split(","));
+  if (names) return fromList(job, table, names);
   if (wide) return fromGrid(job, table);
   const isList =
     named.length === 3 &&

@@ -4,6 +4,7 @@ import { type Table, toDesign, writeCsv } from "../../io/index";
 import { textAt } from "../../io/table/table";
 import { COLUMN_FLAGS, numberFlag, pick } from "../flags";
 import { type Invocation, needTable } from "../invocation";
+import type { Series } from "../render/svg";
 import { formatNumber, formatSome } from "../render/text";
 import type { Subcommand } from "../subcommand";
 import { misuse } from "../terminal";
@@ -96,20 +97,10 @@ export const portfolioCommand: Subcommand<PortfolioFlags> = {
       output: () => writeCsv(["asset", "weight"], weights),
       charts() {
         const { variances, expectedReturns } = efficientFrontier(market, job.solving());
-        const series = [
+        const series: Series[] = [
           { x: variances.map(Math.sqrt), y: expectedReturns, label: "frontier" },
-          {
-            x: [Math.sqrt(fit.variance)],
-            y: [fit.expectedReturn],
-            label: "this portfolio",
-            style: "dots" as const,
-          },
-          {
-            x: covariance.map((row, j) => Math.sqrt(row[j])),
-            y: mean,
-            label: "assets",
-            style: "dots" as const,
-          },
+          { x: [Math.sqrt(fit.variance)], y: [fit.expectedReturn], label: "this portfolio", style: "dots" },
+          { x: covariance.map((row, j) => Math.sqrt(row[j])), y: mean, label: "assets", style: "dots" },
         ];
         return [
           { title: "Efficient frontier", xLabel: "standard deviation", yLabel: "expected return", series },

@@ -73,11 +73,7 @@ export async function readTrainingData(
     const y = apart
       ? toDesign({ ...apart, columns: [...apart.columns, filler] }, { target: 1, labels }).y
       : data.y;
-    return {
-      X: data.X,
-      y: y as TrainingData["y"],
-      rows: data.X.rows,
-      names: { target: "(target)", features: data.features },
-    };
+    const names = { target: "(target)", features: data.features };
+    return { X: data.X, y: y as TrainingData["y"], rows: data.X.rows, names };
   });
 }

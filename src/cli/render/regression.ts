@@ -49,9 +49,7 @@ export function pathChart(
   { lambda, folds, ...options }: RegressionOptions,
 ): Chart {
   const { lambdas, fits } = regularizationPath(X, y, options);
-  const sizes = names.features.map((_, j) =>
-    fits.reduce((total, { coef }) => total + Number(coef[j] !== 0), 0),
-  );
+  const sizes = names.features.map((_, j) => fits.filter(({ coef }) => coef[j] !== 0).length);
   // The first to enter get names.
   const order = [...sizes.keys()]
     .filter((j) => sizes[j] > 0)

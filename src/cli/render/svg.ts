@@ -82,11 +82,8 @@ function thinned(points: [number, number][]): [number, number][] {
 
 function draw({ title, xLabel, yLabel, isLogarithmic, series, marker }: Chart): string[] {
   const across = axis([...series.map(({ x }) => x), [marker ?? NaN]], LEFT, RIGHT, isLogarithmic);
-  const up = axis(
-    series.map(({ y }) => y),
-    BOTTOM,
-    TOP,
-  );
+  const heights = series.map(({ y }) => y);
+  const up = axis(heights, BOTTOM, TOP);
   const parts = [
     text((LEFT + RIGHT) / 2, 26, title, 'text-anchor="middle" font-size="16"'),
     text((LEFT + RIGHT) / 2, BOTTOM + 42, xLabel),

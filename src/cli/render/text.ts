@@ -25,11 +25,10 @@ export function formatTable(header: string[], rows: (string | number)[][]): stri
 }
 
 /** The first rows, and how many more there are. */
-export function formatSome(header: string[], rows: (string | number)[][], most = 100): string {
-  return (
-    formatTable(header, rows.slice(0, most)) +
-    (rows.length > most ? `\n… and ${rows.length - most} more. --json gives them all.` : "")
-  );
+export function formatSome(header: string[], rows: (string | number)[][]): string {
+  const more = rows.length - 100;
+  const note = more > 0 ? `\n… and ${more} more. --json gives them all.` : "";
+  return formatTable(header, rows.slice(0, 100)) + note;
 }
 
 /** The first few names, for a message. */

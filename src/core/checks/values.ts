@@ -59,7 +59,7 @@ export function checkFunction<F>(name: string, value: F): F {
 
 export function checkChoice<C extends string>(name: string, value: unknown, choices: readonly C[]): C {
   if (choices.includes(value as C)) return value as C;
-  throw outOfRange(`${name} is ${show(value)}; it must be one of${choices.map(show).join(", ")}`);
+  throw outOfRange(`${name} is ${show(value)}; it must be one of ${choices.map(show).join(", ")}`);
 }
 
 /** Checks a value that may be left out. Any further arguments go to the check. */

@@ -83,10 +83,11 @@ async function runPaced<T>(module: KernelModule, job: Job<T>): Promise<T> {
   }
 }
 
-/** `plan` checks the arguments and describes the work. */ export function solvingOn<
-  Arguments extends unknown[],
-  Answer,
->(module: KernelModule, plan: (...args: Arguments) => Job<Answer>): Solving<Arguments, Answer> {
+/** `plan` checks the arguments and describes the work. */
+export function solvingOn<Arguments extends unknown[], Answer>(
+  module: KernelModule,
+  plan: (...args: Arguments) => Job<Answer>,
+): Solving<Arguments, Answer> {
   return Object.assign((...args: Arguments) => runNow(module, plan(...args)), {
     async: async (...args: Arguments) => runPaced(module, plan(...args)),
   });

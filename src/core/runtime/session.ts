@@ -54,6 +54,7 @@ export class Session {
     return this.vector(values.length).load(values);
   }
 
+  /** As `vectors`, but filled with 0. */
   zeros(count: number, length: number): Vector[] {
     return this.vectors(count, length).map((vector) => vector.fill(0));
   }

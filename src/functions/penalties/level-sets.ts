@@ -131,10 +131,8 @@ function bindLevels(session: Session, n: number, shape: LevelShape): LevelSets {
 }
 
 /** How to bind a function's level sets. */
-export function levelSetsOf({
-  name,
-  traits: { levels },
-}: Penalty | Smooth): (session: Session, n: number) => LevelSets {
+export function levelSetsOf({ name, traits }: Penalty | Smooth): (session: Session, n: number) => LevelSets {
+  const { levels } = traits;
   if (!levels)
     throw incompatible(
       `outer cannot be ${name}. It can be l1Norm with one λ, l2Norm, squaredL2Norm, maxNorm, nuclearNorm, elasticNetPenalty or quadratic, also scaled or translated`,

@@ -49,13 +49,9 @@ function alongLine(lambda: number): Penalty {
     bind(session, n, set) {
       if (set?.bounds) checkUniform(set.bounds);
       const scratch = session.vector(7 * n);
+      const jumps = scratch.slice(0, n - 1);
       return {
-        value: (x) =>
-          lambda *
-          scratch
-            .slice(0, n - 1)
-            .difference(x.slice(1), x)
-            .norm1(),
+        value: (x) => lambda * jumps.difference(x.slice(1), x).norm1(),
         prox(out, z, step) {
           // Past this weight the answer is the mean, and a larger one would only cost digits.
           session.kernels.fusedProx(out.ptr, z.ptr, Math.min(step * lambda, z.norm1()), scratch.ptr, n);

@@ -47,14 +47,8 @@ export function readDelimited(source: Source): Table {
     length += chunk.length;
   }
   const { delimiter, skip, hasHeader, width } = findLayout(head, options, notes);
-  const rows = bodyOf(
-    rowsOf(
-      withoutLines(width === 1 ? withGapsMarked(source.chunks()) : source.chunks(), skip),
-      delimiter,
-      skip + 1,
-    ),
-    options.skipFooter ?? 0,
-  );
+  const chunks = withoutLines(width === 1 ? withGapsMarked(source.chunks()) : source.chunks(), skip);
+  const rows = bodyOf(rowsOf(chunks, delimiter, skip + 1), options.skipFooter ?? 0);
   const first = rows.next().value;
   if (!first) throw emptyInput("the file has no rows of data");
 

@@ -10,6 +10,7 @@ import {
   show,
   wrongType,
 } from "../../core/checks";
+import { sumOver } from "../../core/plain-arrays";
 import type { Matrix } from "../../linalg/input/matrix-input";
 import type { SparseMatrix } from "../formats/matrix-market";
 import { badFile, checkRoom, counted, option } from "../options";
@@ -87,7 +88,7 @@ function keptRows(
     for (let row = 0; row < table.rows; row++) if (isLacking(row)) rows.push(row);
     return rows;
   });
-  const total = gaps.reduce((sum, rows) => sum + rows.length, 0);
+  const total = sumOver(gaps, (rows) => rows.length);
   if (total > 0 && !missing) {
     const first = gaps.reduce((least, rows) => Math.min(least, rows[0] ?? Infinity), Infinity);
     const column = columns[gaps.findIndex((rows) => rows[0] === first)];
@@ -104,7 +105,7 @@ function keptRows(
   for (const rows of missing === "drop" ? gaps : gaps.slice(0, required))
     for (const row of rows) isKept[row] = 0;
   const kept = new Int32Array(table.rows).map((_, row) => row).filter((row) => isKept[row]);
-  const filled = gaps.reduce((sum, rows) => sum + rows.filter((row) => isKept[row]).length, 0);
+  const filled = sumOver(gaps, (rows) => rows.filter((row) => isKept[row]).length);
   if (kept.length < table.rows)
     notes.push(
       `Dropped ${table.rows - kept.length} of ${table.rows} rows, for a missing ${missing === "drop" ? "value" : "target"}.`,
@@ -164,14 +165,8 @@ export function toDesign(
 export function toDesign(table: Table, options: TableOptions & { target: ColumnName }): Required<Design>;
 export function toDesign(table: Table, options?: TableOptions): Design;
 export function toDesign(table: Table, options?: TableOptions): Design {
-  const checked = checkKeys("toDesign", options, [
-    "target",
-    "features",
-    "exclude",
-    "categorical",
-    "missing",
-    "labels",
-  ]);
+  const known = ["target", "features", "exclude", "categorical", "missing", "labels"];
+  const checked = checkKeys("toDesign", options, known);
   const notes = [...checkTable(table).notes];
   const missing = readMissing(checked);
   const [chosen, excluded = [], categorical = []] = (["features", "exclude", "categorical"] as const).map(

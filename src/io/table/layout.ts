@@ -58,10 +58,10 @@ function guessDelimiter(head: string, skip: number): string {
   return isSpaced ? " " : (chosen?.delimiter ?? NO_DELIMITER);
 }
 
-const isValue = (cell: string): boolean => readNumeral(cell.trim()) !== undefined || isDate(cell.trim());
+const isNumber = (cell: string): boolean => readNumeral(cell.trim()) !== undefined;
+const isValue = (cell: string): boolean => isNumber(cell) || isDate(cell.trim());
 const isWord = (cell: string): boolean => !isValue(cell) && !isMissing(cell.trim()) && !isDash(cell.trim());
 
-const isNumber = (cell: string): boolean => readNumeral(cell.trim()) !== undefined;
 const isYear = (value: number): boolean => Number.isInteger(value) && value >= 1800 && value <= 2200;
 
 /** Whether a row holds names, or else why that cannot be told. */

@@ -79,12 +79,9 @@ export function findColumn(
   const position = allowsPosition && /^-?[1-9]\d*$/.test(String(name)) ? Number(name) : undefined;
   const column = matches[0] ?? (position && named.at(position > 0 ? position - 1 : position));
   if (column) return column;
-  const names = named
-    .slice(0, 30)
-    .map((column) => show(column.name))
-    .join(", ");
+  const names = named.slice(0, 30).map((column) => show(column.name));
   throw outOfRange(
-    `there is no column ${show(name)}. The columns are ${names}${named.length > 30 ? ", …" : ""}`,
+    `there is no column ${show(name)}. The columns are ${names.join(", ")}${named.length > 30 ? ", …" : ""}`,
   );
 }
 
@@ -223,14 +220,8 @@ export function finishTable(
   const rows = places.places.length;
   if (rows === 0 || builders.length === 0) throw emptyInput("the file has no rows of data");
   const marks = [...new Set(builders.flatMap((builder) => builder.marks))];
-  const [shown, guess] = [
-    marks.length === 1 ? marks[0] : undefined,
-    marks.length > 1 ? () => undefined : assumed,
-  ];
-  return {
-    rows,
-    columns: builders.map((builder) => builder.finish(rows, places, decimal, shown, guess)),
-    ...places,
-    notes,
-  };
+  const shown = marks.length === 1 ? marks[0] : undefined;
+  const guess = marks.length > 1 ? () => undefined : assumed;
+  const columns = builders.map((builder) => builder.finish(rows, places, decimal, shown, guess));
+  return { rows, columns, ...places, notes };
 }

@@ -20,9 +20,29 @@ export class InnerProducts {
   compute(out: DenseMatrix, others: Indices, batch: Indices, means: Vector, weights?: Vector): void {
     const { kernels } = this.session;
     const { values, rowIndex, starts, rows } = this.design;
-    const matrix = [values, rowIndex, starts, rows] as const;
     const panel = this.panel.ptr;
-    kernels.packColumns(panel, ...matrix, batch.ptr, batch.length, means.ptr, weights?.ptr ?? 0);
-    kernels.panelProducts(out.values, out.stride, ...matrix, others.ptr, others.length, panel, batch.length);
+    kernels.packColumns(
+      panel,
+      values,
+      rowIndex,
+      starts,
+      rows,
+      batch.ptr,
+      batch.length,
+      means.ptr,
+      weights?.ptr ?? 0,
+    );
+    kernels.panelProducts(
+      out.values,
+      out.stride,
+      values,
+      rowIndex,
+      starts,
+      rows,
+      others.ptr,
+      others.length,
+      panel,
+      batch.length,
+    );
   }
 }

@@ -80,7 +80,7 @@ class FeasibilitySearch {
       if (this.distance() <= BOUNDARY_TOLERANCE * Math.max(start.norm(), BOUNDARY_TOLERANCE * first))
         return NO_INTERIOR;
       if (!isSettled) return UNFINISHED;
-      const miss = sub.rows.reduce((total, _, i) => total + Math.max(this.missOf(i), 0), 0);
+      const miss = sumOver(sub.rows, (_, i) => Math.max(this.missOf(i), 0));
       if (miss < least) best.copy(start);
       least = Math.min(least, miss);
     }

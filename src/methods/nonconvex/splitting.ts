@@ -70,8 +70,8 @@ export class Splitting {
   /** Moves u toward the minimizer of H(u) + c‖u‖²/2 − ⟨r, u⟩. */
   *solve(u: Vector, r: Vector, c: number): Task<void> {
     const { preconditioner } = this.settings;
-    const { sweeps = preconditioner === "jacobi" || preconditioner === "dampedJacobi" ? 4 : 1 } =
-      this.settings;
+    const isJacobi = preconditioner === "jacobi" || preconditioner === "dampedJacobi";
+    const sweeps = this.settings.sweeps ?? (isJacobi ? 4 : 1);
     for (let k = 0; k < sweeps; k++) yield* this.sweep(u, r, c);
   }
 }

@@ -39,12 +39,8 @@ function denoiser(session: Session, image: Planes, lambda: number, { maxIteratio
       // The dual's best x for its y need not be this point, and their distance is the rest of the gap.
       const { value, slack } = dual.measure(at);
       const objective = at.distanceSquared(noisy) / 2 + value;
-      return {
-        objective,
-        kind: "dualityGap",
-        error: slack + dual.primal(spare, noisy, 1).distanceSquared(at) / 2,
-        scale: objective,
-      };
+      const error = slack + dual.primal(spare, noisy, 1).distanceSquared(at) / 2;
+      return { objective, kind: "dualityGap", error, scale: objective };
     },
     *steps() {
       const ascent = dual.ascend(x, noisy, 1);

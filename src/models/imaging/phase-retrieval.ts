@@ -14,6 +14,8 @@ import { solving } from "../../core/runtime/entry";
 import { linearModelOracle } from "../../functions/losses/linear-model";
 import { intensityRows } from "../../functions/losses/row-losses";
 import { l1Norm } from "../../functions/penalties/penalties";
+import { perColumn, perRow } from "../../linalg/input/matrix-input";
+import type { SymmetricMap } from "../../linalg/operators/lanczos";
 import { largestEigenpair } from "../../linalg/operators/lanczos";
 import { type OperatorInput, readOperator } from "../../linalg/operators/operator";
 import { cocain } from "../../methods/nonconvex/cocain";
@@ -43,12 +45,8 @@ function* spectralStart(session: Session, A: LinearOperator, b: Vector): Task<Fl
   const mean = squares.product(b, b).sum() / A.rows;
   if (mean === 0) return x.fill(0).toArray();
   weights.quotient(weights.affine(1, squares, -mean), image.affine(1, squares, mean / 2));
-  yield* largestEigenpair(
-    session,
-    (out, v) => A.applyTransposed(out, A.apply(image, v).product(image, weights)),
-    x,
-    1e-4,
-  );
+  const map: SymmetricMap = (out, v) => A.applyTransposed(out, A.apply(image, v).product(image, weights));
+  yield* largestEigenpair(session, map, x, 1e-4);
   A.apply(image, x);
   const gain = image.normalize();
   image.product(image, image);
@@ -63,9 +61,10 @@ function plan(
   const options = readOptions("phaseRetrieval", givenOptions, ["lambda", "x0", "method"]);
   const operator = readOperator("A", given);
   const { rows, cols } = operator;
-  const b = readNonnegative("magnitudes", magnitudes, { length: rows, because: `A has ${rows} rows` });
+  const shape = { name: "A", rows, cols };
+  const b = readNonnegative("magnitudes", magnitudes, perRow(shape));
   const lambda = optional("lambda", options.lambda, checkNonnegative);
-  const x0 = optional("x0", options.x0, readVector, { length: cols, because: `A has ${cols} columns` });
+  const x0 = optional("x0", options.x0, readVector, perColumn(shape));
   if (x0?.every((entry) => entry === 0))
     throw invalidData("x0 is all zero, which is stationary whatever the data; leave it out");
   return {

@@ -13,6 +13,7 @@ import {
   type SolveOptions,
 } from "../../core/checks";
 import type { Columns, Method } from "../../core/oracles";
+import { sum } from "../../core/plain-arrays";
 import { type Job, type Outcome, type Result, type Session, type Solving, worseOf } from "../../core/runtime";
 import { solving } from "../../core/runtime/entry";
 import { sumOf } from "../../functions/calculus/smooth-calculus";
@@ -125,15 +126,10 @@ function plan(problem: SegmentProblem, givenOptions?: SegmentOptions): Job<Segme
         degrees[j] += weight;
       });
       // Scaling the weights to a mean degree of 8 gives ε the same meaning on every graph.
-      const stiffness = (8 * epsilon) / (degrees.reduce((sum, degree) => sum + degree) / nodes || 1);
+      const stiffness = (8 * epsilon) / (sum(degrees) / nodes || 1);
       const eta = fidelity ?? 80 * epsilon;
-      const K = loadStiffness(
-        session,
-        graph,
-        degrees,
-        stiffness,
-        degrees.map((_, i) => (seeds.has(i) ? eta : 0)),
-      );
+      const fidelities = degrees.map((_, i) => (seeds.has(i) ? eta : 0));
+      const K = loadStiffness(session, graph, degrees, stiffness, fidelities);
       const labels = new Int32Array(nodes);
       const scores = new Float64Array(nodes).fill(-Infinity);
       const mark = session.workspace.usedBytes;

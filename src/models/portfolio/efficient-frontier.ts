@@ -6,6 +6,7 @@ import {
   type SolveOptions,
   type VectorInput,
 } from "../../core/checks";
+import { maxOf } from "../../core/plain-arrays";
 import {
   FitReporter,
   type Job,
@@ -52,7 +53,7 @@ function plan(problem: FrontierProblem, given?: SolveOptions): Job<Frontier> {
       for (let k = 0; k < count && (k === 0 || !session.interruption()); k++) {
         const first = portfolios[0]?.expectedReturn;
         // With unlimited short sales there is no most return, so the frontier is drawn as far as the best asset, or as far again.
-        const best = assets.mean.reduce((a, b) => Math.max(a, b));
+        const best = maxOf(assets.mean);
         const last =
           returnRange[1] < Infinity
             ? returnRange[1]

@@ -50,11 +50,7 @@ function negativeGrowth(source: MatrixSource): Smooth {
  * Expected Log Investment Return".
  */
 export const logOptimalPortfolio: Solving<[grossReturns: MatrixInput, options?: WeightsOptions], Weights> =
-  /* @__PURE__ */ solving((grossReturns, options) =>
-    planWeights(
-      "logOptimalPortfolio",
-      negativeGrowth(readMatrixSource("grossReturns", grossReturns)),
-      spectralGradient(),
-      options,
-    ),
-  );
+  /* @__PURE__ */ solving((grossReturns, options) => {
+    const smooth = negativeGrowth(readMatrixSource("grossReturns", grossReturns));
+    return planWeights("logOptimalPortfolio", smooth, spectralGradient(), options);
+  });

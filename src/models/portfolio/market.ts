@@ -14,6 +14,7 @@ import {
   type VectorInput,
 } from "../../core/checks";
 import type { Box } from "../../core/oracles";
+import { maxOf } from "../../core/plain-arrays";
 import { BUDGET_ROUNDING, type Footprint, finish, type Session, type Vector } from "../../core/runtime";
 import { Cholesky } from "../../linalg/dense/cholesky";
 import { DenseMatrix } from "../../linalg/dense/dense-matrix";
@@ -24,6 +25,7 @@ import {
   readMatrixSource,
 } from "../../linalg/input/matrix-input";
 import { checkSquare, loadSymmetric } from "../../linalg/input/symmetric";
+import type { SymmetricMap } from "../../linalg/operators/lanczos";
 import { largestEigenpair } from "../../linalg/operators/lanczos";
 import { loadBox } from "../../sets/box";
 import { budgetOracle } from "../../sets/capped-simplex";
@@ -57,14 +59,8 @@ export function readAssets<P extends Assets>(
   const options = readOptions<P & SolveOptions>(owner, merged, fields);
   const covariance = checkSquare(readMatrixSource("covariance", options.covariance));
   const { lower = 0, upper } = options;
-  return [
-    options,
-    {
-      covariance,
-      mean: readVector("mean", options.mean, perRow(covariance)),
-      bounds: readBounds({ lower, upper }, perRow(covariance)),
-    },
-  ];
+  const mean = readVector("mean", options.mean, perRow(covariance));
+  return [options, { covariance, mean, bounds: readBounds({ lower, upper }, perRow(covariance)) }];
 }
 
 /** Rounded data can leave a singular covariance this far below semidefinite, relative to its largest variance. */
@@ -113,10 +109,7 @@ export class Market {
     const extreme = (sign: number): number => {
       // There is no end to it if one asset can be bought without limit, and a worse one sold.
       const best = (side: Float64Array, way: number): number =>
-        mean.reduce(
-          (top, entry, j) => (Number.isFinite(side[j]) ? top : Math.max(top, way * entry)),
-          -Infinity,
-        );
+        maxOf(mean.map((entry, j) => (Number.isFinite(side[j]) ? -Infinity : way * entry)));
       if (best(bounds.upper, sign) + best(bounds.lower, -sign) > 0) return sign * Infinity;
       this.budget.findVertex(vertex, direction.affine(-sign, this.excess));
       return this.isTight ? vertex.dot(direction.load(mean)) : vertex.dot(this.excess) + this.averageReturn;
@@ -127,23 +120,11 @@ export class Market {
   private checkSemidefinite(session: Session): void {
     const { covariance, largestVariance } = this;
     const { workspace } = session;
-    if (
-      workspace.withScratch(() =>
-        new Cholesky(workspace, covariance.rows).factor(
-          covariance,
-          0,
-          INDEFINITE * largestVariance || Number.MIN_VALUE,
-        ),
-      )
-    )
+    const shift = INDEFINITE * largestVariance || Number.MIN_VALUE;
+    if (workspace.withScratch(() => new Cholesky(workspace, covariance.rows).factor(covariance, 0, shift)))
       return;
-    const { value } = finish(
-      largestEigenpair(
-        session,
-        (out, x) => covariance.apply(out, x).scale(-1),
-        session.vector(covariance.rows),
-      ),
-    );
+    const negated: SymmetricMap = (out, x) => covariance.apply(out, x).scale(-1);
+    const { value } = finish(largestEigenpair(session, negated, session.vector(covariance.rows)));
     throw invalidData(
       `covariance is indefinite: it has the eigenvalue ${brief(-value)}, so some portfolio would have a negative variance`,
     );

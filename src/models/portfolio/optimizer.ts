@@ -79,14 +79,8 @@ export class PortfolioSolver implements Solver {
     const x = session.vectorOf(assets.mean.map((_, j) => market.covariance.at(j).get(j)));
     if (market.isTight) market.budget.findVertex(x, this.scratch[0].copy(x));
     else budgetOracle(session, nearBounds(session, assets.bounds), 1).center(x);
-    this.qp = new BudgetQp(
-      session,
-      market.covariance,
-      market.excess,
-      market.bounds,
-      x,
-      market.largestVariance,
-    );
+    const { covariance, excess, bounds, largestVariance } = market;
+    this.qp = new BudgetQp(session, covariance, excess, bounds, x, largestVariance);
     this.point.fill(0).slice(0, n).copy(x);
     this.limits = limitsOf(session, { maxIterations: 1000, patience: 200 });
   }
@@ -112,19 +106,13 @@ export class PortfolioSolver implements Solver {
 
   /** An unreachable target gets the nearest portfolio that can be had. */
   *solveFor(goal: Goal): Task<Outcome> {
-    const {
-      conflict,
-      returnRange: [least, most],
-      excess,
-    } = this.market;
+    const { conflict, returnRange, excess } = this.market;
+    const [least, most] = returnRange;
     const { targetReturn } = goal;
     const reachable = targetReturn === undefined ? undefined : Math.min(Math.max(targetReturn, least), most);
     this.goal = { ...goal, targetReturn: reachable };
-    const outcome = yield* converge(
-      this.session,
-      this,
-      conflict ? { ...this.limits, maxIterations: 0 } : this.limits,
-    );
+    const limits = conflict ? { ...this.limits, maxIterations: 0 } : this.limits;
+    const outcome = yield* converge(this.session, this, limits);
     const shortfall = conflict
       ? 1
       : Math.abs((targetReturn ?? 0) - (reachable ?? 0)) / (excess.normInf() || Math.abs(most)) || 0;
@@ -132,12 +120,8 @@ export class PortfolioSolver implements Solver {
     const reason = conflict
       ? `${conflict}, so the weights cannot add up to 1.`
       : `targetReturn is ${targetReturn}, but the returns that can be reached run from ${brief(least, 10)} to ${brief(most, 10)}.`;
-    return {
-      ...outcome,
-      status: "infeasible",
-      certificate: { ...outcome.certificate, kind: "kkt", value: shortfall },
-      reason,
-    };
+    const certificate = { ...outcome.certificate, kind: "kkt" as const, value: shortfall };
+    return { ...outcome, status: "infeasible", certificate, reason };
   }
 
   certify(point: Vector): Assessment {

@@ -40,11 +40,8 @@ function plan(A: MatrixInput, b: VectorInput, given?: BasisPursuitOptions): Job<
       checkMagnitude("A", entriesIn(session, matrix), 1e60);
       checkMagnitude("b", right, 1e60);
       const solver = new InverseScaleSpace(session, matrix, right);
-      const outcome = yield* converge(
-        session,
-        solver,
-        limitsOf(session, { tolerance: 1e-10, patience: 20 * source.rows + 100 }),
-      );
+      const limits = limitsOf(session, { tolerance: 1e-10, patience: 20 * source.rows + 100 });
+      const outcome = yield* converge(session, solver, limits);
       const error = matrix.apply(right.clone(), solver.point).add(-1, right).norm();
       return { x: solver.point.toArray(), error, ...report(session, outcome, "inverseScaleSpace") };
     },

@@ -1,4 +1,5 @@
 import { checkKind, readOptions, type SolveOptions } from "../../core/checks";
+import { maxOf, minOf, sumOver } from "../../core/plain-arrays";
 import {
   converge,
   type Job,
@@ -57,12 +58,9 @@ function programOf({ rows, cols, row, col, data }: Entries): Program {
 }
 
 function onSimplex(weights: Float64Array): Float64Array {
-  const total = weights.reduce((sum, weight) => sum + Math.max(weight, 0), 0);
+  const total = sumOver(weights, (weight) => Math.max(weight, 0));
   return weights.map((weight) => (total > 0 ? Math.max(weight, 0) / total : 1 / weights.length));
 }
-
-const extreme = (values: Float64Array, pick: (a: number, b: number) => number): number =>
-  values.reduce((a, b) => pick(a, b));
 
 /** What the row player can make sure of with one row. */
 function maximin({ rows, cols, row, data }: Entries, sign: number): number {
@@ -71,10 +69,7 @@ function maximin({ rows, cols, row, data }: Entries, sign: number): number {
     least[row[e]] = Math.min(least[row[e]], sign * data[e]);
     counts[row[e]]++;
   }
-  return extreme(
-    least.map((payoff, i) => (counts[i] < cols ? Math.min(payoff, 0) : payoff)),
-    Math.max,
-  );
+  return maxOf(least.map((payoff, i) => (counts[i] < cols ? Math.min(payoff, 0) : payoff)));
 }
 
 /**
@@ -100,10 +95,7 @@ function evaluateStrategies(
 ): { gap: number; payoff: number } {
   const byRow = addProduct(new Float64Array(x.length), payoffs, y);
   const byColumn = addProduct(new Float64Array(y.length), transposeEntries(payoffs), x);
-  return {
-    gap: extreme(byRow, Math.max) - extreme(byColumn, Math.min),
-    payoff: byRow.reduce((total, payoff, i) => total + payoff * x[i], 0),
-  };
+  return { gap: maxOf(byRow) - minOf(byColumn), payoff: sumOver(byRow, (payoff, i) => payoff * x[i]) };
 }
 
 function plan(A: MatrixInput, given?: GameOptions): Job<Game> {
@@ -142,10 +134,8 @@ function plan(A: MatrixInput, given?: GameOptions): Job<Game> {
         *steps() {
           if (program) return { status: "stalled" };
           const coupling = asMatrix(transposeEntries(payoffs));
-          const run = method.steps(
-            session,
-            saddlePoint({ coupling, x: { set: simplex() }, y: { set: simplex() } }).bind(session, {}),
-          );
+          const game = saddlePoint({ coupling, x: { set: simplex() }, y: { set: simplex() } });
+          const run = method.steps(session, game.bind(session, {}));
           for (let next = run.next(); ; next = run.next()) {
             if (next.done) return next.value;
             yield next.value && { ...next.value, supersedes: true };
@@ -153,11 +143,8 @@ function plan(A: MatrixInput, given?: GameOptions): Job<Game> {
         },
       };
       const limits = limitsOf(session, method.defaults);
-      const outcome = yield* converge(
-        session,
-        solver,
-        program?.outcome.status === "maxIterations" ? { ...limits, maxIterations: 0 } : limits,
-      );
+      const isSpent = program?.outcome.status === "maxIterations";
+      const outcome = yield* converge(session, solver, isSpent ? { ...limits, maxIterations: 0 } : limits);
       const [rowStrategy, columnStrategy] = strategiesOf(point);
       return {
         rowStrategy,

@@ -97,9 +97,8 @@ function* solveByFirstOrder(
       bounds: { lower, upper },
     },
   };
-  const result = yield* planMinimize(parts, { method, x0: x0?.map((value, j) => value / units[j]) }).run(
-    session,
-  );
+  const start = x0?.map((value, j) => value / units[j]);
+  const result = yield* planMinimize(parts, { method, x0: start }).run(session);
   const [x, multipliers] = [result.x.map((value, j) => value * units[j]), result.multipliers as Float64Array];
   return { ...result, x, multipliers, residuals: residualsOf(program, x, multipliers) };
 }
@@ -120,10 +119,8 @@ function plan(problem: QuadraticProgram, given?: ProgramOptions): Job<ProgramRes
   const n = q.length;
   if (A && A.cols !== n) throw shapeMismatch(`A has ${A.cols} columns, but P has ${n}`);
   const x0 = optional("x0", options.x0, readVector, { length: n, because: `x has ${n} entries` });
-  const bounds = readBounds(
-    fields,
-    A ? perRow(A) : { length: n, because: `there is no A, and x has ${n} entries` },
-  );
+  const perBound = A ? perRow(A) : { length: n, because: `there is no A, and x has ${n} entries` };
+  const bounds = readBounds(fields, perBound);
   const lower = bounds.lower.map((bound) => (bound <= -INFINITE_BOUND ? -Infinity : bound));
   const upper = bounds.upper.map((bound) => (bound >= INFINITE_BOUND ? Infinity : bound));
   return {

@@ -19,9 +19,6 @@ export const logisticRegression: Solving<
   LogisticFit
 > = /* @__PURE__ */ solving((X, y, given) => {
   const options = readOptions("logisticRegression", given, [...FIT_OPTIONS, "l1Ratio"]);
-  return planFit(
-    readRegressionData(X, y, options, "logistic", LOGISTIC),
-    l1Regularizer(options.l1Ratio),
-    options,
-  ) as Job<LogisticFit>;
+  const data = readRegressionData(X, y, options, "logistic", LOGISTIC);
+  return planFit(data, l1Regularizer(options.l1Ratio), options) as Job<LogisticFit>;
 });

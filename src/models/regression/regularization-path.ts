@@ -22,11 +22,8 @@ function plan(
   y: ArrayLike<Label>,
   given?: WithAnyLoss<PathOptions>,
 ): Job<RegularizationPath> {
-  const options = readOptions("regularizationPath", given, [
-    ...GRID_OPTIONS,
-    ...DESIGN_OPTIONS,
-    ...FAMILY_OPTIONS,
-  ]);
+  const names = [...GRID_OPTIONS, ...DESIGN_OPTIONS, ...FAMILY_OPTIONS];
+  const options = readOptions("regularizationPath", given, names);
   const [data, regularizer] = readFamily(X, y, options);
   const grid = readGrid(options, data.X);
   return {

@@ -54,9 +54,8 @@ export function* firstGuess(
   solver.certify(solver.point);
   start.set(cols, solver.fit.intercept);
   // Continuation needs a positive target; one this small is as good as none.
-  prices
-    .slice(0, cols)
-    .fill(Math.max(rows * lambda, 1e-10 * rows * refitter.typical(solver.fit.value / rows)));
+  const price = Math.max(rows * lambda, 1e-10 * rows * refitter.typical(solver.fit.value / rows));
+  prices.slice(0, cols).fill(price);
   if (design.factors) prices.slice(0, cols).product(prices, design.factors);
 
   const smooth = linearModelOracle(session, withIntercept(session, refitter), loss);

@@ -105,11 +105,8 @@ function plan(X: MatrixInput, y: ArrayLike<Label>, given?: L0Options): Job<L0Fit
       const search = new SubsetSearch(session, refitter);
       const budget = { lambda: lambda ?? 0, nonzeros: nonzeros ?? validation?.bestSize ?? Infinity };
       search.settings = { budget, tolerance: limits.tolerance, method, restarts };
-      const outcome = yield* unlessReceding(
-        session,
-        refitter.solver,
-        yield* converge(session, search, limits),
-      );
+      const searched = yield* converge(session, search, limits);
+      const outcome = yield* unlessReceding(session, refitter.solver, searched);
       return {
         ...design.restore(search.point, refitter.solver.fit.intercept),
         nonzeros: refitter.supportOf(search.point).length,

@@ -95,11 +95,9 @@ export function* listMoves(
       cols,
     );
     for (const j of members) gains.set(j, 0);
-    for (
-      let count = 0, enters = gains.argmax();
-      count < SHORTLIST && gains.get(enters) > 0;
-      count++, enters = gains.argmax()
-    ) {
+    for (let count = 0; count < SHORTLIST; count++) {
+      const enters = gains.argmax();
+      if (!(gains.get(enters) > 0)) break;
       moves.push({ leaves, enters, change: (cost - gains.get(enters)) / rows });
       gains.set(enters, 0);
     }

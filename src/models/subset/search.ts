@@ -166,10 +166,8 @@ export class SubsetSearch implements Solver {
     const { nonzeros } = this.settings.budget;
     const count = 2 + random.below(Math.max(support.length - 1, 1));
     const shaken = new Set(random.shuffle(support).slice(count));
-    const size = Math.min(
-      nonzeros,
-      nonzeros === Infinity ? support.length + random.below(4) : support.length,
-    );
+    const size =
+      nonzeros === Infinity ? support.length + random.below(4) : Math.min(nonzeros, support.length);
     for (let draws = 0; shaken.size < size && draws < 10 * size; draws++) {
       const j = random.below(cols);
       if (!this.refitter.fixed.includes(j)) shaken.add(j);

@@ -49,10 +49,9 @@ export class Detrended {
     if (!Number.isFinite(y.dot(y))) throw outOfRange("the squares of y overflow; rescale it");
     const size = y.norm();
     const coordinates = session.vector(D.order).fill(0);
-    all.Q.apply(
-      trend,
-      observed ? this.polynomials.solve(coordinates, y) : all.Q.applyTransposed(coordinates, y),
-    ).shift(level);
+    if (observed) this.polynomials.solve(coordinates, y);
+    else all.Q.applyTransposed(coordinates, y);
+    all.Q.apply(trend, coordinates).shift(level);
     this.polynomials.orthogonalize(y);
     // What is left of an exact polynomial is rounding, and has no knots.
     if (y.norm() <= 8 * Number.EPSILON * (size + Math.abs(level) * Math.sqrt(n))) y.fill(0);

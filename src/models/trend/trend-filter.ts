@@ -14,6 +14,7 @@ import {
   type VectorInput,
 } from "../../core/checks";
 import type { Method, Smooth } from "../../core/oracles";
+import { normInf } from "../../core/plain-arrays";
 import {
   converge,
   type Job,
@@ -60,7 +61,7 @@ export interface Trend extends Result {
 }
 
 function knotsOf(jumps: Float64Array): Int32Array {
-  const largest = jumps.reduce((a, b) => Math.max(a, Math.abs(b)), 0);
+  const largest = normInf(jumps);
   const knots: number[] = [];
   for (let i = 0; i < jumps.length; i++) if (Math.abs(jumps[i]) > 1e-11 * largest) knots.push(i + 1);
   return Int32Array.from(knots);

@@ -28,17 +28,9 @@ class FoldedConcave extends ElasticNet {
   }
 
   override prox(out: Vector, z: Vector, step: number): void {
-    const { gamma, flat, multiplier, terms } = this;
-    this.kernels.foldedProx(
-      out.ptr,
-      z.ptr,
-      multiplier * step,
-      gamma,
-      flat,
-      z.length,
-      terms.ptr,
-      terms.stride,
-    );
+    const { gamma, flat, multiplier } = this;
+    const { ptr, stride } = this.terms;
+    this.kernels.foldedProx(out.ptr, z.ptr, multiplier * step, gamma, flat, z.length, ptr, stride);
   }
 
   override gap(): undefined {

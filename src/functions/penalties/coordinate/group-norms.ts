@@ -64,16 +64,8 @@ class GroupNorms extends TabledPenalty implements CoordinatePenalty {
     gradient: Vector,
     terms: CoordinateTerms,
   ): void {
-    this.kernels.groupFace(
-      slopes.ptr,
-      free.ptr,
-      stiffness.ptr,
-      w.ptr,
-      gradient.ptr,
-      w.length,
-      terms.ptr,
-      terms.stride,
-    );
+    const { ptr, stride } = terms;
+    this.kernels.groupFace(slopes.ptr, free.ptr, stiffness.ptr, w.ptr, gradient.ptr, w.length, ptr, stride);
   }
 
   addHessianProduct(out: Vector, d: Vector, stiffness: Vector, w: Vector, terms: CoordinateTerms): void {

@@ -30,18 +30,15 @@ function objectiveOf(session: Session, M: CscMatrix, { lambda, scale }: DenseSet
     isSeen.set(j * rows + i, 1);
     seen.set(j * rows + i, value);
   });
+  const matrixOf = (x: Vector): DenseMatrix => DenseMatrix.over(x, rows, cols);
   const gradient = (out: Vector, x: Vector): number => {
     session.counts.gradient++;
     let value = out.product(isSeen, x).add(-1, seen).dot(out) / 2;
     if (!scale) return value;
-    mapSingularValues(
-      DenseMatrix.over(concaveGradient, rows, cols),
-      DenseMatrix.over(x, rows, cols),
-      (spectrum) => {
-        for (const sigma of spectrum.view()) value += lambda * (scale * Math.log1p(sigma / scale) - sigma);
-        spectrum.load(spectrum.view().map((sigma) => (lambda * sigma) / (scale + sigma)));
-      },
-    );
+    mapSingularValues(matrixOf(concaveGradient), matrixOf(x), (spectrum) => {
+      for (const sigma of spectrum.view()) value += lambda * (scale * Math.log1p(sigma / scale) - sigma);
+      spectrum.load(spectrum.view().map((sigma) => (lambda * sigma) / (scale + sigma)));
+    });
     out.add(-1, concaveGradient);
     return value;
   };
@@ -79,16 +76,11 @@ export function* completeDensely(
   const { lambda, bounds, method, x0 } = settings;
   const n = rows * cols;
   const A: Operator = { kind: "operator", rows: n, cols: n, bind: () => identityOperator(n) };
+  const repeated = ([bound]: Float64Array): Float64Array => new Float64Array(n).fill(bound);
   const problem = {
     smooth: objectiveOf(session, M, settings),
     penalty: nuclearNorm(lambda, cols, rows),
-    linear: bounds && {
-      A,
-      bounds: {
-        lower: new Float64Array(n).fill(bounds.lower[0]),
-        upper: new Float64Array(n).fill(bounds.upper[0]),
-      },
-    },
+    linear: bounds && { A, bounds: { lower: repeated(bounds.lower), upper: repeated(bounds.upper) } },
   };
   const { x, multipliers, residuals, ...result } = yield* planMinimize(problem, { method, x0 }).run(session);
   const { left, values, right } = svd(DenseMatrix.over(session.vectorOf(x), rows, cols));

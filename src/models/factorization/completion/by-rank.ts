@@ -1,3 +1,4 @@
+import { sum } from "../../../core/plain-arrays";
 import { limitsLeft, limitsOf, type Outcome, type Session, type Task } from "../../../core/runtime";
 import { exponentialPenalty } from "../../../functions/penalties/logarithmic";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
@@ -85,14 +86,11 @@ class RankFitter {
     const { session, M, model } = this;
     const mark = session.workspace.usedBytes;
     const isHeld = new Uint8Array(M.entries).map(() => Number(session.random.uniform() < 0.1));
-    const count = isHeld.reduce((total, held) => total + held, 0);
-    const held = new SideMisfit(
-      session,
-      model,
-      1,
-      selectEntries(session, M, count, (e) => isHeld[e] === 1),
-    );
-    const problem = model.problemOn(selectEntries(session, M, M.entries - count, (e) => isHeld[e] === 0));
+    const count = sum(isHeld);
+    const selected = (entries: number, flag: number) =>
+      selectEntries(session, M, entries, (e) => isHeld[e] === flag);
+    const held = new SideMisfit(session, model, 1, selected(count, 1));
+    const problem = model.problemOn(selected(M.entries - count, 0));
     const best = { lambda: lambdaMax, error: Infinity, point: model.point.clone() };
     let misses = 0;
     for (const lambda of continuation(lambdaMax, 1e-6 * lambdaMax, 0.6)) {
@@ -122,11 +120,8 @@ class RankFitter {
     for (const weight of stages) yield* this.stage(problem, weight);
     if (!isValidated && stages.length === 0) yield* this.stage(problem, lambda);
     this.setLambda(Math.max(lambda, 1e-12 * lambdaMax));
-    return {
-      lambda,
-      outcome: yield* solveBlocks(session, problem, method, limitsLeft(session, { tolerance: 1e-4 })),
-      method: method.name,
-    };
+    const outcome = yield* solveBlocks(session, problem, method, limitsLeft(session, { tolerance: 1e-4 }));
+    return { lambda, outcome, method: method.name };
   }
 }
 
@@ -185,10 +180,8 @@ export function* completeByRank(session: Session, M: CscMatrix, settings: RankSe
   const lambdaMax = yield* spectralNorm(session, M);
   const fitter = new RankFitter(session, M, settings);
   const ridge = yield* fitter.solve(lambdaMax || 1, settings.lambda, sparsity ? undefined : settings.method);
-  const {
-    factors,
-    offsets: [rowOffsets, colOffsets],
-  } = unpack(fitter.model);
+  const { factors, offsets } = unpack(fitter.model);
+  const [rowOffsets, colOffsets] = offsets;
   const common = { mean, rowOffsets, colOffsets, lambdaMax };
   if (!sparsity) return { ...common, ...ridge, ...svdOfProduct(session, factors) };
 
@@ -206,17 +199,8 @@ export function* completeByRank(session: Session, M: CscMatrix, settings: RankSe
     sparsity.scale ?? 0.2 * Math.sqrt(deviation),
   );
   const method = settings.method ?? titan({ surrogate: "composite" });
-  const outcome = yield* solveBlocks(
-    session,
-    model.problemOn(M, penalty),
-    method,
-    limitsLeft(session, { tolerance: 1e-3, maxIterations: 10_000 }),
-  );
-  return {
-    ...common,
-    lambda: ridge.lambda,
-    outcome,
-    method: method.name,
-    ...normalizedProduct(session, unpack(model).factors),
-  };
+  const limits = limitsLeft(session, { tolerance: 1e-3, maxIterations: 10_000 });
+  const outcome = yield* solveBlocks(session, model.problemOn(M, penalty), method, limits);
+  const product = normalizedProduct(session, unpack(model).factors);
+  return { ...common, lambda: ridge.lambda, outcome, method: method.name, ...product };
 }

@@ -84,11 +84,8 @@ interface Plan {
   solve(session: Session, M: CscMatrix): Task<Fit>;
 }
 
-function describeFactors({
-  left,
-  values,
-  right,
-}: Svd): Pick<Completion, "left" | "singularValues" | "right" | "rank"> {
+function describeFactors(svd: Svd): Pick<Completion, "left" | "singularValues" | "right" | "rank"> {
+  const { left, values, right } = svd;
   const rank = values.length;
   const shape = (factor: DenseMatrix): Matrix => ({
     rows: factor.rows,
@@ -163,11 +160,8 @@ function planByLambda({ rows, cols }: SparseSource, options: CompletionOptions):
       }
       if (lambda >= lambdaMax && lambdaMax > 0)
         session.warn(`lambda is ${lambda}, and from lambdaMax = ${brief(lambdaMax, 6)} on the answer is 0.`);
-      const outcome = yield* converge(
-        session,
-        solver,
-        limitsOf(session, { tolerance: 1e-4, maxIterations: 10_000, patience: 100 }),
-      );
+      const limits = limitsOf(session, { tolerance: 1e-4, maxIterations: 10_000, patience: 100 });
+      const outcome = yield* converge(session, solver, limits);
       return { ...describeFactors(solver.x), lambda, lambdaMax, ...report(session, outcome, "softImpute") };
     },
   };

@@ -15,17 +15,8 @@ import type { Completion } from "./complete-matrix";
 function entryReader(fit: Completion): (i: number, j: number) => number {
   if (!fit?.singularValues || !fit.left || !fit.right)
     throw wrongType("fit", fit, "a result of completeMatrix");
-  const {
-    left,
-    singularValues,
-    right,
-    rank,
-    mean = 0,
-    rowOffsets,
-    colOffsets,
-    lower = -Infinity,
-    upper = Infinity,
-  } = fit;
+  const { left, singularValues, right, rank } = fit;
+  const { mean = 0, rowOffsets, colOffsets, lower = -Infinity, upper = Infinity } = fit;
   return (i, j) => {
     let total = mean + (rowOffsets?.[i] ?? 0) + (colOffsets?.[j] ?? 0);
     for (let k = 0; k < rank; k++)
@@ -58,11 +49,8 @@ export function completedMatrix(fit: Completion): Matrix {
       "out-of-memory",
       `the whole matrix needs ${8 * rows * cols} bytes; ask completedEntries or topEntries for a part`,
     );
-  return {
-    rows,
-    cols,
-    data: new Float64Array(rows * cols).map((_, k) => entry(Math.floor(k / cols), k % cols)),
-  };
+  const data = new Float64Array(rows * cols).map((_, k) => entry(Math.floor(k / cols), k % cols));
+  return { rows, cols, data };
 }
 
 export interface TopEntriesOptions {

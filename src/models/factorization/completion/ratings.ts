@@ -51,13 +51,8 @@ export class RatingModel {
     const blocks = [transposeOf(this.session, M) as CscMatrix, M].map((entries, side): Block => {
       const misfit = new SideMisfit(this.session, this, side, entries);
       const { focus, lipschitz, modulus, minimize } = misfit;
-      return {
-        ...bindOwnBlock(this.session, misfit, this.sides[side].flat, { penalty }),
-        focus,
-        lipschitz,
-        modulus,
-        minimize: penalty ? undefined : minimize,
-      };
+      const block = bindOwnBlock(this.session, misfit, this.sides[side].flat, { penalty });
+      return { ...block, focus, lipschitz, modulus, minimize: penalty ? undefined : minimize };
     });
     return { point: this.point, blocks };
   }
@@ -129,10 +124,8 @@ export class SideMisfit implements SmoothOracle {
       const [origin, slope] = this.session.vectors(2, this.own.entries);
       this.misfit(origin.fill(0), slope);
       // Where the offsets explain everything, the slope vanishes with the factors.
-      return Math.max(
-        slope.norm(),
-        this.model.hasOffsets ? 1e-2 * entriesIn(this.session, this.entries).norm() : 0,
-      );
+      const floor = this.model.hasOffsets ? 1e-2 * entriesIn(this.session, this.entries).norm() : 0;
+      return Math.max(slope.norm(), floor);
     });
   }
 

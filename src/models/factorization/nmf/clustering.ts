@@ -42,12 +42,7 @@ export class Clustering implements Solver {
     this.fit(last);
     while (true) {
       const W = this.assign();
-      yield {
-        point: W,
-        objective: this.fit(W),
-        estimate: W.distance(last),
-        supersedes: true,
-      };
+      yield { point: W, objective: this.fit(W), estimate: W.distance(last), supersedes: true };
       last.copy(W);
     }
   }

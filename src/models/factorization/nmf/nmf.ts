@@ -90,11 +90,8 @@ function blockOf(
   const next = session.vector(F.rows);
   const improve = (): void => {
     // As in Gillis and Glineur, "Accelerated Multiplicative Updates and Hierarchical ALS Algorithms for Nonnegative Matrix Factorization".
-    for (
-      let [round, first, move] = [0, 0, 1];
-      round < rounds && move > 0.01 * first;
-      round++, first ||= move
-    ) {
+    let [first, move] = [0, 1];
+    for (let round = 0; round < rounds && move > 0.01 * first; round++, first ||= move) {
       move = 0;
       session.counts.sweep++;
       for (let k = 0; k < F.cols; k++) {
@@ -165,12 +162,8 @@ function plan(X: MatrixInput, given: NmfOptions): Job<Nmf> {
             point: factors.point,
             blocks: [inW, blockOf(session, factors.inH, lambda, nonzeros, roundsFor(cols))],
           };
-      const outcome = yield* solveBlocks(
-        session,
-        problem,
-        method,
-        limitsOf(session, { tolerance: options.H ? 1e-8 : 1e-5 }),
-      );
+      const limits = limitsOf(session, { tolerance: options.H ? 1e-8 : 1e-5 });
+      const outcome = yield* solveBlocks(session, problem, method, limits);
       const fit = factors.describe();
       if (factors.squaredNorm > 0 && factors.W.flat.normInf() === 0 && outcome.status === "converged")
         session.warn(

@@ -63,12 +63,8 @@ function* solvePenalized(
 ): Task<Outcome> {
   const problem = penalizedProblem(session, factors, (lambda * factors.squaredNorm) / factors.W.cols);
   const limits = limitsOf(session, { tolerance: 1e-4 });
-  return yield* solveBlocks(
-    session,
-    problem,
-    method,
-    isRough ? { ...limits, tolerance: 1e-3, maxIterations: Math.min(limits.maxIterations, 300) } : limits,
-  );
+  const rough = { ...limits, tolerance: 1e-3, maxIterations: Math.min(limits.maxIterations, 300) };
+  return yield* solveBlocks(session, problem, method, isRough ? rough : limits);
 }
 
 function plan(X: MatrixInput, given: OrthogonalNmfOptions): Job<OrthogonalNmf> {
@@ -91,11 +87,8 @@ function plan(X: MatrixInput, given: OrthogonalNmfOptions): Job<OrthogonalNmf> {
       let outcome = method && (yield* solvePenalized(session, factors, lambda ?? 3, method, !lambda));
       if (!outcome || !lambda) {
         if (outcome) clustering = new Clustering(session, factors);
-        outcome = yield* converge(
-          session,
-          clustering,
-          limitsOf(session, { tolerance: 1e-6, maxIterations: 10_000 }),
-        );
+        const limits = limitsOf(session, { tolerance: 1e-6, maxIterations: 10_000 });
+        outcome = yield* converge(session, clustering, limits);
         clustering.fit(clustering.point);
       }
       const fit = factors.describe();
@@ -105,15 +98,13 @@ function plan(X: MatrixInput, given: OrthogonalNmfOptions): Job<OrthogonalNmf> {
         session.warn(
           `The rows of X have too few directions, so ${empty} of the ${rank} components got no row. Lower the rank.`,
         );
+      const deviation = gramDeviation(DenseMatrix.allocate(session.workspace, rank, rank), W);
+      if (!lambda) outcome = { ...outcome, objective: fit.error ** 2 / 2 };
       return {
         ...fit,
         labels: labelsOf(fit.W, sizes),
-        orthogonalityError: gramDeviation(DenseMatrix.allocate(session.workspace, rank, rank), W).flat.norm(),
-        ...report(
-          session,
-          lambda ? outcome : { ...outcome, objective: fit.error ** 2 / 2 },
-          method?.name ?? "alternatingAssignment",
-        ),
+        orthogonalityError: deviation.flat.norm(),
+        ...report(session, outcome, method?.name ?? "alternatingAssignment"),
       };
     },
   };

@@ -67,11 +67,8 @@ export function* solveOnFantope(
     ]),
     linear: { A: differenceOfHalves(half), bounds: { lower: zeros, upper: zeros } },
   };
-  const { x, multipliers, residuals, ...result } = yield* planMinimize(
-    problem,
-    { method, x0: pair.toArray() },
-    asPal(),
-  ).run(session);
+  const job = planMinimize(problem, { method, x0: pair.toArray() }, asPal());
+  const { x, multipliers, residuals, ...result } = yield* job.run(session);
   pair.load(x);
   const isUsed = Array.from({ length: size }, (_, j) => phi.at(j).normInf() > 0);
   const { vectors } = symmetricEigen(symmetrize(DenseMatrix.over(pair, size, size), phi));

@@ -161,10 +161,8 @@ function plan(X: MatrixInput, given?: SparsePcaOptions): Job<SparsePca> {
       const C = new Covariance(session, source, options.standardize ?? false);
       const { axes, largest } = yield* principalAxes(session, C, count);
       const lambda = options.lambda ?? largest / (2 * (isFantope ? cols : Math.sqrt(cols)));
-      const { x, ...result } = yield* (isFantope ? solveOnFantope : solveOnLoadings)(session, C, axes.Q, {
-        ...options,
-        lambda,
-      });
+      const solve = isFantope ? solveOnFantope : solveOnLoadings;
+      const { x, ...result } = yield* solve(session, C, axes.Q, { ...options, lambda });
       const arranged = arrange(session, C, x, count);
       const explainedVarianceRatio = arranged.explainedVariance.map((variance) => variance / C.trace || 0);
       return { ...arranged, explainedVarianceRatio, mean: C.mean, scale: C.scale, lambda, ...result };

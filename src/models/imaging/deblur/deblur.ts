@@ -10,6 +10,7 @@ import {
   readOptions,
   refuseOptions,
 } from "../../../core/checks";
+import { normInf, sum, sumOver } from "../../../core/plain-arrays";
 import type { Job, Solving } from "../../../core/runtime";
 import { solving } from "../../../core/runtime/entry";
 import { readDense } from "../../../linalg/input/matrix-input";
@@ -32,17 +33,14 @@ function plan(given: ImageInput, givenOptions: DeblurOptions): Job<Deblurring> {
   });
   const image = readImage("image", given, options.maxMemory);
   const kernel = readDense("kernel", options.kernel);
-  const gain = kernel.data.reduce((sum, weight) => sum + weight);
-  if (!(gain > 1e-12 * kernel.data.reduce((sum, weight) => sum + Math.abs(weight), 0)))
+  const gain = sum(kernel.data);
+  if (!(gain > 1e-12 * sumOver(kernel.data, Math.abs)))
     throw invalidData(`kernel adds up to ${gain}; a blur must add up to more than 0, and usually to 1`);
   const { lower, upper } = readBounds(options, { length: 1, because: "" });
   const { data } = image;
-  checkMagnitude(
-    "image",
-    data.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0),
-  );
-  const mean = data.reduce((sum, value) => sum + value) / data.length;
-  const deviation = Math.sqrt(data.reduce((sum, value) => sum + (value - mean) ** 2, 0) / data.length);
+  checkMagnitude("image", normInf(data));
+  const mean = sum(data) / data.length;
+  const deviation = Math.sqrt(sumOver(data, (value) => (value - mean) ** 2) / data.length);
   // An image with no noise to be seen still has its rounding.
   const noise = options.noise ?? Math.max(estimateNoise(image), deviation / 200);
   const isElasticNet = options.penalty

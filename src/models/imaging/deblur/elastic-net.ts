@@ -39,19 +39,10 @@ export function planElasticNet(
     options,
     footprint: [paddedPixels(image, kernel), { floats: ringsOf(kernel).length * n }],
     *run(session) {
-      const problem = totalLeastSquares(
-        session,
-        image,
-        kernel,
-        { penalty: elasticNetPenalty(lambda, l1Ratio), set: box(least - level, most - level) },
-        weights,
-      );
-      const outcome = yield* solveBlocks(
-        session,
-        problem,
-        method,
-        limitsOf(session, { tolerance: 1e-4, maxIterations: 15_000 }),
-      );
+      const parts = { penalty: elasticNetPenalty(lambda, l1Ratio), set: box(least - level, most - level) };
+      const problem = totalLeastSquares(session, image, kernel, parts, weights);
+      const limits = limitsOf(session, { tolerance: 1e-4, maxIterations: 15_000 });
+      const outcome = yield* solveBlocks(session, problem, method, limits);
       return {
         image: given.restore(restoreLevel(problem.blocks[0].start.toArray(), level, least, most)),
         kernel: problem.kernel(),

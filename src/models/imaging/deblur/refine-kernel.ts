@@ -4,10 +4,12 @@
 // Deconvolution Algorithms". So the image is integrated out. Its spectrum is taken to follow a power law, and the noise to be white.
 
 import type { SmoothOracle } from "../../../core/oracles";
+import { sum, sumOver } from "../../../core/plain-arrays";
 import {
   type Footprint,
   limitsOf,
   type Session,
+  type Solver,
   subsolve,
   type Task,
   type Vector,
@@ -31,11 +33,8 @@ export function tileSide({ rows, cols }: Planes, kernel: Matrix): number {
 }
 
 /** Welch's estimate, from half-overlapping tiles under a Hann window, two at a time. That shares power between opposite frequencies, which is all the model can tell. */
-function* powerSpectrum(
-  session: Session,
-  fourier: Fourier,
-  { rows, cols, channels, data }: Planes,
-): Task<Vector> {
+function* powerSpectrum(session: Session, fourier: Fourier, image: Planes): Task<Vector> {
+  const { rows, cols, channels, data } = image;
   const side = fourier.rows;
   const hann = Array.from({ length: side }, (_, i) => Math.sin((Math.PI * (i + 0.5)) / side) ** 2);
   const window = session.vectorOf(hann.flatMap((down) => hann.map((across) => down * across)));
@@ -77,7 +76,7 @@ function stretched(kernel: Matrix, factor: number): Matrix {
       for (let l = 0; l < cols && share !== 0; l++) data[k * cols + l] += share * overlap(t % cols, l, cols);
     }
   }
-  const [before, after] = [kernel.data, data].map((weights) => weights.reduce((a, b) => a + b));
+  const [before, after] = [kernel.data, data].map((weights) => sum(weights));
   return { rows, cols, data: data.map((weight) => (weight * before) / after) };
 }
 
@@ -93,13 +92,8 @@ export function* refineKernel(session: Session, image: Planes, kernel: Matrix, e
   let best = { kernel, value: Infinity };
   for (let step = -10; step <= 10 && power.every((value) => value > 0) && !session.interruption(); step++) {
     const deviations = step / 5;
-    const trial = yield* fitSpectrum(
-      session,
-      side,
-      power,
-      stretched(kernel, Math.exp(Math.min(error, 1) * deviations)),
-      0,
-    );
+    const candidate = stretched(kernel, Math.exp(Math.min(error, 1) * deviations));
+    const trial = yield* fitSpectrum(session, side, power, candidate, 0);
     const value = trial.value + (PRIOR * deviations ** 2) / 2;
     if (value < best.value) best = { ...trial, value };
   }
@@ -119,7 +113,7 @@ function* fitSpectrum(
 ): Task<{ kernel: Matrix; value: number }> {
   const { workspace } = session;
   const mark = workspace.usedBytes;
-  const level = power.reduce((total, value) => total + Math.log(value), 0) / power.length;
+  const level = sumOver(power, Math.log) / power.length;
   const rings = deviation ? ringsOf(kernel) : [[...kernel.data.keys()]];
   const [re, im] = [0, 1].map(() => DenseMatrix.allocate(workspace, side * side, rings.length));
   const own = new Fourier(session, side, side);
@@ -135,15 +129,15 @@ function* fitSpectrum(
     re.at(r).copy(z.re);
     im.at(r).copy(z.im);
   }
-  const masses = rings.map((taps) => taps.reduce((total, t) => total + kernel.data[t], 0));
-  const gain = masses.reduce((a, b) => a + b);
+  const masses = rings.map((taps) => sumOver(taps, (t) => kernel.data[t]));
+  const gain = sum(masses);
   const frequencyOf = (k: number): number => Math.min(k, side - k) / side;
   const logFrequencies = power.map((_, k) =>
     Math.log(4 * Math.hypot(frequencyOf(k % side), frequencyOf(Math.floor(k / side)))),
   );
   // The window spoils the lowest frequencies. The rest count by the octave, or the many high ones would drown the law.
   const weights = logFrequencies.map((value) => (value < Math.log(10 / side) ? 0 : Math.exp(-value)));
-  const total = weights.reduce((a, b) => a + b);
+  const total = sum(weights);
 
   const factorsOf = (x: Float64Array): number[] => rings.map((_, r) => Math.exp(deviation * x[3 + r]));
   const [factors, slopes] = session.vectors(2, rings.length);
@@ -180,19 +174,16 @@ function* fitSpectrum(
   const oracle: SmoothOracle = { gradient, value: (point) => gradient(spare, point), slopeAtOrigin: () => 1 };
   const problem = bindOwnBlock(session, oracle, x);
   const certifier = new Certifier(session, problem, 1e-6);
-  yield* subsolve(
-    {
-      point: x,
-      steps: () => lbfgs().steps(session, problem, limitsOf(session)),
-      certify: (point) => certifier.certify(point),
-    },
-    deviation ? 1e-6 : 1e-4,
-    300,
-  );
+  const solver: Solver = {
+    point: x,
+    steps: () => lbfgs().steps(session, problem, limitsOf(session)),
+    certify: (point) => certifier.certify(point),
+  };
+  yield* subsolve(solver, deviation ? 1e-6 : 1e-4, 300);
 
   const found = factorsOf(x.toArray());
   const data = kernel.data.slice();
-  const norm = gain / masses.reduce((sum, mass, r) => sum + mass * found[r], 0);
+  const norm = gain / sumOver(masses, (mass, r) => mass * found[r]);
   for (const [r, taps] of rings.entries()) for (const t of taps) data[t] *= norm * found[r];
   const value = oracle.value(x);
   workspace.rewind(mark);

@@ -2,6 +2,7 @@
 // kernel with each ring scaled by 1 + uᵢ. The paper's own K(u) leaves the given kernel out, and its image step has two misprints.
 
 import type { CheckedProblem, SmoothOracle } from "../../../core/oracles";
+import { sumOver } from "../../../core/plain-arrays";
 import type { Session } from "../../../core/runtime";
 import { linearModelOracle } from "../../../functions/losses/linear-model";
 import { squaredRows } from "../../../functions/losses/row-losses";
@@ -27,10 +28,8 @@ export function totalLeastSquares(
   const { workspace } = session;
   const rings = ringsOf(kernel);
   const [n, count] = [image.data.length, rings.length];
-  const point = session
-    .vector(n + count)
-    .fill(0)
-    .load(image.data);
+  const point = session.vector(n + count).fill(0);
+  point.load(image.data);
   const [z, u, b] = [point.slice(0, n), point.slice(n), session.vectorOf(image.data)];
   const convolver = new Convolver(session, image, kernel);
   const K = convolver.filter(kernel.data);
@@ -43,11 +42,9 @@ export function totalLeastSquares(
     return data;
   };
   // Mirroring keeps the norm of a symmetric kernel within the sum of its taps, but can raise that of another.
-  const gain = (data: Float64Array): number => data.reduce((total, weight) => total + Math.abs(weight), 0);
-  const excess = Math.max(
-    squaredNormBound(session, convolver.filter(kernel.data.map(Math.abs))) / gain(kernel.data) ** 2,
-    1,
-  );
+  const gain = (data: Float64Array): number => sumOver(data, Math.abs);
+  const squaredNorm = squaredNormBound(session, convolver.filter(kernel.data.map(Math.abs)));
+  const excess = Math.max(squaredNorm / gain(kernel.data) ** 2, 1);
 
   const misfit = linearModelOracle(session, K, squaredRows(b));
   const held = (): number => (stiffness * u.dot(u)) / 2;
@@ -58,10 +55,8 @@ export function totalLeastSquares(
   };
 
   // With B = [A₁z, A₂z, …] and r = Kz − b at u = 0, the objective in u is ½‖Bu + r‖² plus its ridge.
-  const [B, gram] = [
-    DenseMatrix.allocate(workspace, n, count),
-    DenseMatrix.allocate(workspace, count, count),
-  ];
+  const B = DenseMatrix.allocate(workspace, n, count);
+  const gram = DenseMatrix.allocate(workspace, count, count);
   const [residual, slope, ones] = [session.vector(n), session.vector(count), session.vector(count).fill(1)];
   const [factor, spare] = [new Cholesky(workspace, count), session.vector(count)];
   let constant = 0;

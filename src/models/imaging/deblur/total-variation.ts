@@ -56,12 +56,7 @@ export function planTotalVariation(
     *run(session) {
       if (kernelError) kernel = yield* refineKernel(session, image, kernel, kernelError);
       const { x, ...result } = yield* job.run(session);
-      return {
-        image: image.restore(restoreLevel(x, level, least, most)),
-        kernel,
-        lambda,
-        ...result,
-      };
+      return { image: image.restore(restoreLevel(x, level, least, most)), kernel, lambda, ...result };
     },
   };
 }

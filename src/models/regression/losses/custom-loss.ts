@@ -91,12 +91,8 @@ function rowsOf(loss: LossFunction, link: Link): RowLossOf {
  * regression(X, y, { loss: logCosh });
  */
 export function customLoss(definition: LossFunction): CustomLoss {
-  const given = checkKeys(
-    "customLoss",
-    definition,
-    ["value", "derivative", "secondDerivative", "link"],
-    "field",
-  );
+  const fields = ["value", "derivative", "secondDerivative", "link"];
+  const given = checkKeys("customLoss", definition, fields, "field");
   const link = checkLink("link", given.link ?? "identity");
   const rows = rowsOf(
     {
@@ -106,13 +102,6 @@ export function customLoss(definition: LossFunction): CustomLoss {
     },
     link,
   );
-  return {
-    kind: "loss",
-    row: {
-      link,
-      models: ["penalized"],
-      targets: (y, X) => ({ y: readTargets("y", y, X) }),
-      rows: () => rows,
-    },
-  };
+  const targets: Loss["targets"] = (y, X) => ({ y: readTargets("y", y, X) });
+  return { kind: "loss", row: { link, models: ["penalized"], targets, rows: () => rows } };
 }

@@ -21,11 +21,8 @@ function plan(
   y: ArrayLike<Label>,
   given?: WithAnyLoss<CrossValidationOptions>,
 ): Job<CrossValidation> {
-  const options = readOptions("crossValidate", given, [
-    ...FOLD_OPTIONS,
-    ...DESIGN_OPTIONS,
-    ...FAMILY_OPTIONS,
-  ]);
+  const names = [...FOLD_OPTIONS, ...DESIGN_OPTIONS, ...FAMILY_OPTIONS];
+  const options = readOptions("crossValidate", given, names);
   const [data, regularizer] = readFamily(X, y, options);
   const search = readSearch(options, data);
   return {

@@ -17,11 +17,8 @@ interface Stratum {
 
 function strataOf({ response: { y, strata }, weights }: RegressionData): Stratum[] {
   const live = [...y.keys()].filter((i) => !weights || weights[i] > 0);
-  return (
-    strata?.map((name, side) => ({ name, rows: live.filter((i) => Number(y[i] > 0) === side) })) ?? [
-      { rows: live },
-    ]
-  );
+  if (!strata) return [{ rows: live }];
+  return strata.map((name, side) => ({ name, rows: live.filter((i) => Number(y[i] > 0) === side) }));
 }
 
 function givenFolds(list: unknown, data: RegressionData, strata: Stratum[]): number[][] {

@@ -1,5 +1,6 @@
 // Held-out scores. A fold is a set of rows given zero weight, so the fits share one copy of the data.
 
+import { minOf, sum, sumOver } from "../../../core/plain-arrays";
 import type { Session, Vector } from "../../../core/runtime";
 import { DenseMatrix } from "../../../linalg/dense/dense-matrix";
 import type { DesignMatrix } from "../design";
@@ -25,8 +26,6 @@ export interface HoldOut {
   copyRows(): HeldOutRows;
 }
 
-const totalOf = (weights: Float64Array): number => weights.reduce((sum, weight) => sum + weight);
-
 export function holdOut(session: Session, design: DesignMatrix, rows: readonly number[]): HoldOut {
   const { matrix, data } = design;
   const training = data.weights?.slice() ?? new Float64Array(matrix.rows).fill(1);
@@ -37,7 +36,7 @@ export function holdOut(session: Session, design: DesignMatrix, rows: readonly n
   const loss = design.lossWith(weights, y.gather(design.y, indices));
   const evaluate = (): number => loss.evaluate(eta, slopes);
   const score = (): number => (loss.smoothing?.exactly(evaluate) ?? 2 * evaluate()) / rows.length;
-  const weight = totalOf(weights);
+  const weight = sum(weights);
   return {
     training,
     weight,
@@ -51,7 +50,7 @@ export function holdOut(session: Session, design: DesignMatrix, rows: readonly n
       return {
         rows: copy,
         weights: loss.weights,
-        weightRatio: weight / totalOf(training),
+        weightRatio: weight / sum(training),
         score(w, intercept) {
           copy.apply(eta, w).shift(intercept);
           return score();
@@ -83,9 +82,9 @@ export function compare(
   folds: readonly FoldScores[],
   simpler: (a: number, b: number) => number,
 ): Comparison {
-  const total = folds.reduce((sum, { weight }) => sum + weight, 0);
+  const total = sumOver(folds, ({ weight }) => weight);
   const average = (of: (fold: FoldScores) => number): number =>
-    folds.reduce((sum, fold) => sum + (fold.weight / total) * of(fold), 0);
+    sumOver(folds, (fold) => (fold.weight / total) * of(fold));
   const reached = [...all.keys()].filter((k) => folds.every(({ scores }) => !Number.isNaN(scores[k])));
   const candidates = Float64Array.from(reached, (k) => all[k]);
   const scores = Float64Array.from(reached, (k) => average((fold) => fold.scores[k]));
@@ -99,13 +98,8 @@ export function compare(
     const eligible = candidates.filter((_, k) => scores[k] <= limit);
     return eligible.reduce((a, b) => simpler(a, b), eligible[0] ?? all[0]);
   };
-  const lowest = scores.reduce((a, b) => Math.min(a, b), Infinity);
+  const lowest = minOf(scores);
   const best = simplestWithin(lowest);
-  return {
-    candidates,
-    scores,
-    standardErrors,
-    best,
-    oneStandardError: simplestWithin(lowest + (standardErrors[candidates.indexOf(best)] || 0)),
-  };
+  const oneStandardError = simplestWithin(lowest + (standardErrors[candidates.indexOf(best)] || 0));
+  return { candidates, scores, standardErrors, best, oneStandardError };
 }

@@ -57,13 +57,8 @@ export class SharedProducts {
     const heldScale = (r * n) / m;
     heldSquares.add(m, scratch.product(d, d));
     // With at most as much taken away as is left, the terms are at most three times the size of their sum.
-    if (
-      !squares
-        .add(-heldScale, heldSquares)
-        .view()
-        .every((left) => left >= 0)
-    )
-      return undefined;
+    squares.add(-heldScale, heldSquares);
+    if (!squares.view().every((left) => left >= 0)) return undefined;
 
     const heldRows = productsOfRows(session, rows, weights, centre);
     return {

@@ -30,6 +30,6 @@ export function isConvexSet(set: FeasibleSet): boolean {
 }
 
 export function bindPenalty(session: Session, penalty: Penalty, n: number, set?: SetOracle): PenaltyOracle {
-  const { l1Weight, ridgeWeight } = penalty.traits;
-  return { ...penalty.bind(session, checkDimension(penalty, n), set), l1Weight, ridgeWeight };
+  const { isSeparable, l1Weight, ridgeWeight } = penalty.traits;
+  return { ...penalty.bind(session, checkDimension(penalty, n), set), isSeparable, l1Weight, ridgeWeight };
 }

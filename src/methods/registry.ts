@@ -5,20 +5,21 @@ import type { Method, Need, Requirements } from "../core/oracles";
 
 /** In order of preference, with the needs of each under its default options. */
 export const METHODS = {
-  smoothingFastIht: { needs: ["smoothing", "count"] },
-  fastIht: { needs: ["gradient", "count"] },
-  iht: { needs: ["gradient", "count"] },
+  smoothingFastIht: { needs: ["smoothing", "count"], takesUnits: true },
+  fastIht: { needs: ["gradient", "count"], takesUnits: true },
+  iht: { needs: ["gradient", "count"], takesUnits: true },
   dryFrictionIht: { needs: ["gradient", "count"] },
   coordinateDescent: { needs: ["gradient", "coordinates"] },
-  lbfgs: { needs: ["gradient", "nothingElse"] },
+  lbfgs: { needs: ["gradient", "nothingElse"], takesUnits: true },
+  panoc: { needs: ["gradient", "prox"], takesUnits: true },
   // FISTA has no theory without convexity, but with restarts and a step that can grow it is faster there too than those that have.
-  fista: { needs: ["gradient", "roughProx"] },
-  proximalGradient: { needs: ["gradient", "roughProx"] },
-  spectralGradient: { needs: ["gradient", "prox"] },
-  cocain: { needs: ["gradient", "prox"] },
-  ncFista: { needs: ["gradient", "prox", "convexProx"] },
-  adaptiveFista: { needs: ["gradient", "prox", "convexProx"] },
-  stabilizedNesterov: { needs: ["gradient", "prox", "convexProx"] },
+  fista: { needs: ["gradient", "roughProx"], takesUnits: true },
+  proximalGradient: { needs: ["gradient", "roughProx"], takesUnits: true },
+  spectralGradient: { needs: ["gradient", "prox"], takesUnits: true },
+  cocain: { needs: ["gradient", "prox"], takesUnits: true },
+  ncFista: { needs: ["gradient", "prox", "convexProx"], takesUnits: true },
+  adaptiveFista: { needs: ["gradient", "prox", "convexProx"], takesUnits: true },
+  stabilizedNesterov: { needs: ["gradient", "prox", "convexProx"], takesUnits: true },
   convexSplitting: { needs: ["gradient", "prox", "splitProx"] },
   acceleratedGradientSliding: { needs: ["gradient", "roughProx", "convexProx", "twoTerms"] },
   blendedPairwiseFrankWolfe: { needs: ["gradient", "vertex"] },
@@ -30,10 +31,17 @@ export const METHODS = {
   conditionalGradientSliding: { needs: ["saddle", "vertex"] },
   riemannianFrankWolfe: { needs: ["gradient", "geometry"] },
   projectionFreeAccelerated: { needs: ["gradient", "vertexWithin"] },
-  asPal: { needs: ["linear", "gradient", "prox", "convexProx"], takesLinear: true },
-  curvatureFreeDescent: { needs: ["maximum", "prox", "convexProx"], takesLinear: true },
+  sqp: {
+    needs: ["rows", "gradient", "smoothOnBox"],
+    takesLinear: true,
+    takesConstraints: true,
+    takesUnits: true,
+  },
+  asPal: { needs: ["linear", "gradient", "prox", "convexProx"], takesUnits: true, takesLinear: true },
+  curvatureFreeDescent: { needs: ["maximum", "prox", "convexProx"], takesUnits: true, takesLinear: true },
   levelConstrainedGradient: {
     needs: ["constraints", "maximum", "prox", "convexProx"],
+    takesUnits: true,
     takesLinear: true,
     takesConstraints: true,
   },
@@ -41,8 +49,37 @@ export const METHODS = {
 
 export type MethodName = keyof typeof METHODS;
 
+/** The options that are measured in the variables' units. A method that is given one must step in those. */
+const DIMENSIONAL_OPTIONS = [
+  "lipschitz",
+  "initialStep",
+  "timeStep",
+  "constraintLipschitz",
+  "lowerCurvature",
+  "upperCurvature",
+  "strongConvexity",
+  "step",
+  "proximalStep",
+  "initialWeight",
+  "radius",
+  "penaltyWeight",
+];
+
 /** All of a method but its steps. `more` has the needs that its options add. */
-export function registered(name: MethodName, ...more: (Need | false | undefined)[]): Omit<Method, "steps"> {
+export function registered(
+  name: MethodName,
+  options: object = {},
+  ...more: (Need | false | undefined)[]
+): Omit<Method, "steps"> {
   const entry: Requirements = METHODS[name];
-  return { kind: "method", name, ...entry, needs: [...entry.needs, ...(more.filter(Boolean) as Need[])] };
+  const needs = [...entry.needs, ...(more.filter(Boolean) as Need[])];
+  const hasFixedConstants = DIMENSIONAL_OPTIONS.some((option) => Reflect.get(options, option) !== undefined);
+  return {
+    kind: "method",
+    name,
+    ...entry,
+    needs,
+    hasFixedConstants,
+    takesUnits: entry.takesUnits && !hasFixedConstants && !needs.includes("radialProx"),
+  };
 }

@@ -5,12 +5,14 @@ import type { FeasibleSet, SetOracle, SetTraits } from "../core/oracles";
 import { findRoot } from "../core/root";
 import type { Session, Vector } from "../core/runtime";
 import { maxNormBall } from "./box";
+import { weightedL1Ball, weightedL2Ball } from "./weighted";
 
 export function l1BallOracle({ kernels }: Session, n: number, radius: number): SetOracle {
   return {
     axes: radius > 0 ? { radius, signed: true } : undefined,
     diameter: 2 * radius,
     project: (out, z) => kernels.projectL1Ball(out.ptr, z.ptr, radius, n),
+    projectionIn: (units) => weightedL1Ball(units, radius),
     findVertex(out, direction) {
       const j = kernels.argmaxAbs(direction.ptr, n);
       out.fill(0).set(j, direction.get(j) > 0 ? 0 - radius : radius);
@@ -46,6 +48,7 @@ export function l2Ball(radius = 1): FeasibleSet {
         out.normalize();
         out.scale(radius);
       },
+      projectionIn: (units) => weightedL2Ball(units, radius),
       findVertex(out, direction) {
         out.copy(direction).normalize();
         out.scale(-radius);

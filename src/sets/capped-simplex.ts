@@ -10,6 +10,7 @@ import {
 import type { Box, FeasibleSet, SetOracle } from "../core/oracles";
 import type { Session } from "../core/runtime";
 import { uniformBox } from "./box";
+import { weightedBudget, weightedL1Ball } from "./weighted";
 
 /** Σx = total within bounds. Its vertex search needs the lower bounds finite. */
 export function budgetOracle(
@@ -56,6 +57,7 @@ export function cappedSimplex(cap: number | VectorInput, total = 1): FeasibleSet
         );
       return {
         ...budgetOracle(session, bounds, total),
+        projectionIn: (units) => weightedBudget(units, bounds, total),
         diameter: Math.sqrt(2 * total * Math.min(bounds.upper.normInf(), total)),
       };
     },
@@ -82,6 +84,7 @@ export function kSparsePolytope(k: number, radius = 1): FeasibleSet {
           if (clipped.sum() > k * radius) sizes.project(clipped, magnitudes);
           out.magnitude(clipped, z);
         },
+        projectionIn: (units) => weightedL1Ball(units, k * radius, radius),
         findVertex(out, direction) {
           sizes.findVertex(out, magnitudes.magnitude(direction).scale(-1));
           out.magnitude(out, direction).scale(-1);

@@ -2,6 +2,7 @@ import { checkBoolean, checkKeys, checkPositive } from "../core/checks";
 import type { FeasibleSet, SetOracle } from "../core/oracles";
 import type { Session } from "../core/runtime";
 import { uniformBox } from "./box";
+import { weightedBudget } from "./weighted";
 
 function simplexOracle(session: Session, n: number, radius: number, hasOrigin: boolean): SetOracle {
   const bounds = uniformBox(session, n, 0, radius);
@@ -21,6 +22,7 @@ function simplexOracle(session: Session, n: number, radius: number, hasOrigin: b
       if (isInside) out.clip(z, bounds.lower, bounds.upper);
       else kernels.projectSimplex(out.ptr, z.ptr, radius, n);
     },
+    projectionIn: (units) => weightedBudget(units, bounds, radius, hasOrigin),
     findVertex(out, direction) {
       const j = direction.argmin();
       out.fill(0).set(j, hasOrigin && direction.get(j) >= 0 ? 0 : radius);

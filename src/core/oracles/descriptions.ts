@@ -20,8 +20,6 @@ export interface Smooth {
 /** @internal */
 export interface Smooth {
   readonly traits: SmoothTraits;
-  /** For a `smoothFunction`: the same as a function of x over these units. */
-  inUnits?(units: Float64Array): Smooth;
   readonly footprint?: Footprint;
   /** It should not be evaluated outside `bounds`. */
   bind(session: Session, dimension: number, bounds?: Box): SmoothOracle;
@@ -91,6 +89,8 @@ export interface CheckedProblem {
 export type Need =
   | "linear"
   | "constraints"
+  | "rows"
+  | "smoothOnBox"
   | "smoothRows"
   | "gradient"
   | "saddle"
@@ -122,6 +122,8 @@ export interface Requirements {
   /** Whether it takes linear constraints, and nonlinear ones. */
   readonly takesLinear?: boolean;
   readonly takesConstraints?: boolean;
+  /** Whether it may step in variables that have been rescaled. */
+  readonly takesUnits?: boolean;
 }
 
 /** An algorithm for `minimize`, with its settings. */
@@ -136,6 +138,8 @@ export interface Method extends Requirements {
   specialize?(problem: CheckedProblem): Method;
   /** Moves the start to where the method can begin, or says why it cannot. It sees to interruptions itself. */
   prepare?(session: Session, problem: Composite): Task<Halt | undefined>;
+  /** Whether the caller gave it a step or a curvature, which may be wrong. */
+  readonly hasFixedConstants?: boolean;
   readonly defaults?: Partial<Limits>;
   /** What it keeps beyond a few dozen vectors. */
   footprint?(dimension: number, problem: CheckedProblem): Footprint;

@@ -2,6 +2,7 @@
 // structure that a method can use where it is there.
 
 import type { Pointer } from "../../../bindings/heap";
+import type { Bounds } from "../checks/arrays";
 import type { Indices, Vector } from "../runtime/vector";
 import type { CoordinatePenalty } from "./coordinates";
 
@@ -74,6 +75,8 @@ export interface SmoothOracle {
   gradient(out: Vector, x: Vector): number;
   /** out = B d, for a symmetric B whose norm bounds the Hessian everywhere. For a smoothed loss, at μ = 1. */
   hessianBound?(out: Vector, d: Vector): Vector;
+  /** out = the sizes of the Hessian's diagonal at a typical point. Returns false if they would not show the variables' units. */
+  hessianDiagonal?(out: Vector): boolean;
   /** Set for a quadratic. It is "costly" if its gradient at a point on an axis takes a whole product, and so is worth storing. */
   readonly quadratic?: "cheap" | "costly";
   /** Fixes the Hessian H at x, until the next call. The map that it returns sets out = H(u − x). */
@@ -98,8 +101,10 @@ export interface SmoothOracle {
   readonly linearModel?: { readonly matrix: LinearOperator; readonly loss: RowLoss };
   /** For f = loss(A x): the loss's share of the duality gap at x; see `RowLoss.gap`. */
   gap?(x: Vector, scale: number): number;
-  /** For an inexact gradient: about how far `gradient`, as computed at x, is from the truth. */
-  gradientError?(x: Vector, gradient: Vector): number;
+  /** For an inexact gradient: about how far `gradient`, as computed at x, is from the truth, with its entries times `units` if given. */
+  gradientError?(x: Vector, gradient: Vector, units?: Vector): number;
+  /** Makes such a gradient more exact from now on, at a higher cost. Returns false if it is so already. */
+  sharpen?(): boolean;
 }
 
 export interface PenaltyOracle {
@@ -116,6 +121,7 @@ export interface PenaltyOracle {
   coordinates?(): CoordinatePenalty;
   readonly count?: CountPenalty;
   /** As in its traits, from which `bindPenalty` copies them. */
+  readonly isSeparable?: boolean;
   readonly l1Weight?: number;
   readonly ridgeWeight?: number;
   /** The least α that makes h + α‖x‖²/2 convex, if that is known and is not 0. */
@@ -196,6 +202,8 @@ export interface Axes {
 export interface SetOracle {
   /** out = the point of the set nearest to z. `out` may be z. */
   project?(out: Vector, z: Vector): void;
+  /** The projection of the same set in the variables u = x/units. It allocates. */
+  projectionIn?(units: Vector): NonNullable<SetOracle["project"]>;
   /** out = a point of the set that minimizes ⟨direction, out⟩. `out` must not be the direction. */
   findVertex?(out: Vector, direction: Vector): void;
   /** The same over the part of the set within `radius` of `center`, or over a bounded convex part that contains it. */
@@ -284,6 +292,8 @@ export interface Findings {
 export interface LinearConstraints {
   readonly operator: LinearOperator;
   readonly bounds: Box;
+  /** The rows before they were scaled. */
+  readonly given: { readonly operator: LinearOperator; readonly bounds: Bounds };
   /** Returns the squared distance from Ax to the bounds, and writes half its gradient. */
   violation(gradient: Vector, x: Vector): number;
   /** That squared distance, for the rows as they were given. */
@@ -321,6 +331,8 @@ export interface Composite {
   readonly inequalities?: Inequalities;
   /** Set if h or the set is known not to be convex. */
   readonly hasNonconvexProx?: boolean;
+  /** Set if the set has no projection, or none together with h. */
+  readonly lacksProx?: boolean;
   /** A point of the set. */
   readonly start: Vector;
   /** Whether the caller chose the start. */

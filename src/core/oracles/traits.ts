@@ -74,6 +74,8 @@ export interface PenaltyTraits {
   /** It is a norm or a seminorm. */
   readonly isNorm?: boolean;
   readonly isNonconvex?: boolean;
+  /** It is a sum of functions of one entry each. */
+  readonly isSeparable?: boolean;
   /** Its prox keeps the sign of each entry or clears it, and so can follow a soft threshold. */
   readonly keepsSigns?: boolean;
   /** Its oracle has `conjugate`. */

@@ -55,6 +55,8 @@ export interface Solver {
   readonly mustStep?: boolean;
   steps(): Steps;
   certify(point: Vector): Assessment;
+  /** A costly second test, for a point that has just passed `certify`. Returns the assessment that stands. */
+  confirm?(point: Vector, assessment: Assessment): Assessment;
 }
 
 export interface Limits {
@@ -142,9 +144,14 @@ export function* converge(session: Session, solver: Solver, limits: Limits): Tas
       reason: assessment.obstacle ?? reason,
     };
   };
-  const stop = (status: Status, reason?: string): Outcome => end(status, solver.certify(point), reason);
+  const confirmed = (at: Vector, assessment: Assessment): Assessment =>
+    solver.confirm && !isProvisional && relativeError(assessment) <= tolerance
+      ? solver.confirm(at, assessment)
+      : assessment;
+  const stop = (status: Status, reason?: string): Outcome =>
+    end(status, confirmed(point, solver.certify(point)), reason);
 
-  const start = solver.certify(point);
+  const start = confirmed(point, solver.certify(point));
   if (!Number.isFinite(start.objective) || !Number.isFinite(start.error)) {
     return end(
       "diverged",
@@ -159,6 +166,7 @@ export function* converge(session: Session, solver: Solver, limits: Limits): Tas
   const steps = solver.steps();
   let certificatePerEstimate = 0;
   let nextAudit = 1;
+  let refusal: { assessment: Assessment; until: number } | undefined;
   let advice: string | undefined;
   while (true) {
     yield;
@@ -182,6 +190,13 @@ export function* converge(session: Session, solver: Solver, limits: Limits): Tas
       certificate = relativeError(assessment);
       if (step.estimate) certificatePerEstimate = certificate / step.estimate;
       if (iterations >= nextAudit) nextAudit = 2 * iterations;
+      if (certificate <= tolerance && solver.confirm) {
+        // A refusal stands for a while, so that the second test takes only a share of the work.
+        if (!refusal || iterations >= refusal.until)
+          refusal = { assessment: solver.confirm(step.point, assessment), until: 1.1 * iterations + 1 };
+        assessment = refusal.assessment;
+        certificate = relativeError(assessment);
+      }
     }
     const certified = assessment && certificate <= tolerance;
     if (progress.observe(step.objective, step.estimate ?? certificate) || certified || step.supersedes)

@@ -17,8 +17,6 @@ export const OBJECTIVE_ROUNDING = 1e-13;
 export const RESIDUAL_PROGRESS = 0.9;
 /** An objective this many times its first size has diverged, or is unbounded. It is still far from overflow. */
 export const DIVERGENCE_FACTOR = 1e100;
-/** The share of the objective that a solve in new units must gain, to overrule an answer that was certified. */
-export const RESCALING_GAIN = 1e-6;
 /** A proximal step that has been halved to this share of the first has stalled. */
 export const LEAST_PROXIMAL_STEP = 1e-30;
 /** If a proximal weight that has grown by this factor leaves the function nonconvex, its gradient is wrong. */
@@ -51,6 +49,10 @@ export const GRADIENT_NOISE = 1e-3;
 export const SCALE_FLOOR = 1e-3;
 /** A near-perfect fit's gap is judged against this share of the null model's loss. */
 export const NULL_LOSS_SHARE = 1e-6;
+/** A residual this small stands in for a duality gap that has not closed. */
+export const RESIDUAL_ROUNDING = 1e-13;
+/** A set that is this many times the size of x and of the start may be certified as if it had no bound. */
+export const VAST_SET_RATIO = 30;
 /** The relative size of the move that measures how fast a gradient or an operator changes. */
 export const PROBE_LENGTH = 1e-6;
 /** The share of the start's norm in the size of x. It serves an answer of 0; with more, a far start would make every point look near. */
@@ -69,6 +71,17 @@ export const OPERATOR_SCALE_FLOOR = 1e-5;
 export const TARGET_SCALE_LIMIT = 1e4;
 /** No bilevel gap is asked to fall below this share of its natural size. It is quadratic in x, so that is 11 digits of x. */
 export const INNER_GAP_ROUNDING = 1e-22;
+
+// The fall that curvature still allows.
+
+/** The share of the tolerance that a Newton step may still gain. The error in x is its square root, so it needs the margin. */
+export const DECREMENT_SHARE = 1e-3;
+/** A curvature below this share of the steepest cannot be told from none. */
+export const CURVATURE_RESOLUTION = 1e-12;
+/** No fall is asked to be less than this share of what the steepest curvature gives over the size of x: 11 digits of x. */
+export const GAIN_ROUNDING = 1e-22;
+/** The share of the start's norm against which a Newton step is short, for an answer of 0. */
+export const ORIGIN_SHARE = 1e-2;
 
 // The size of a constraint, against which its violation is judged.
 

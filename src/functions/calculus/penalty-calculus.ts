@@ -44,12 +44,12 @@ export function translatedLevels(levels: LevelShape | undefined, by: Float64Arra
 
 /** x ↦ h(x − shift) */
 export function translatedPenalty(h: Penalty, shift: Float64Array): Penalty {
-  const { isNonconvex, levels } = exactPenalty("translated", h).traits;
+  const { isNonconvex, isSeparable, levels } = exactPenalty("translated", h).traits;
   return {
     kind: "penalty",
     name: "translated",
     dimension: checkDimension(h, shift.length),
-    traits: { isNonconvex, levels: translatedLevels(levels, shift) },
+    traits: { isNonconvex, isSeparable, levels: translatedLevels(levels, shift) },
     footprint: h,
     bind(session, n) {
       const oracle = h.bind(session, n);
@@ -99,7 +99,7 @@ function indicatorOf(set: FeasibleSet): Penalty {
     kind: "penalty",
     name: set.name,
     dimension: set.dimension,
-    traits: { isNonconvex: !isConvexSet(set) },
+    traits: { isNonconvex: !isConvexSet(set), isSeparable: set.traits.isBox },
     footprint: set,
     bind(session, n) {
       const oracle = bindSet(session, set, n);
@@ -140,6 +140,7 @@ export function separableSum(
     name: "separableSum",
     dimension,
     traits: {
+      isSeparable: blocks.every(({ penalty }) => penalty.traits.isSeparable),
       isNorm: blocks.every(({ penalty }) => penalty.traits.isNorm),
       isNonconvex: blocks.some(({ penalty }) => penalty.traits.isNonconvex),
     },

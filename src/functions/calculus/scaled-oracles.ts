@@ -13,7 +13,7 @@ import type {
 import type { Session, Vector } from "../../core/runtime";
 
 /** An object that reads and writes through to `base`, but for the members that `own` has. */
-function overlay<T extends object>(base: T, own: Partial<T>): T {
+export function overlay<T extends object>(base: T, own: Partial<T>): T {
   return new Proxy(base, { get: (_, key) => Reflect.get(key in own ? own : base, key) });
 }
 
@@ -77,7 +77,10 @@ export function scaledSmoothOracle(session: Session, f: SmoothOracle, n: number,
       loss: scaledLoss(session, linearModel.loss, linearModel.matrix.rows, c, smoothing),
     },
     gap: gap && ((x, scale) => c * gap(x, scale)),
-    gradientError: spare && ((x, gradient) => c * gradientError(x, spare.affine(1 / c, gradient))),
+    gradientError:
+      spare && ((x, gradient, units) => c * gradientError(x, spare.affine(1 / c, gradient), units)),
+    sharpen: f.sharpen,
+    hessianDiagonal: (out) => Boolean(f.hessianDiagonal?.(out) && out.scale(c)),
   };
 }
 

@@ -11,7 +11,6 @@ import type {
   SmoothTraits,
 } from "../../core/oracles";
 import type { Session, Vector } from "../../core/runtime";
-import { squaredNormBound } from "../../linalg/operators/operator";
 import { bindSet } from "../../sets/bind";
 import { bindPenalty, checkDimension, checkSmooth, isConvexSet } from "../bind";
 import { createSmoothing } from "../losses/smoothed-losses";
@@ -43,7 +42,12 @@ export function linearFunction(cost: Float64Array): Smooth {
         session.counts.gradient++;
         return out.copy(c).dot(x);
       };
-      return { isConvex: true, value: (x) => c.dot(x), gradient };
+      return {
+        isConvex: true,
+        value: (x) => c.dot(x),
+        gradient,
+        hessianDiagonal: (out) => Boolean(out.fill(0)),
+      };
     },
   };
 }
@@ -71,10 +75,10 @@ function derived(name: string, parts: readonly Smooth[], traits?: SmoothTraits):
 }
 
 /** How far an inexact gradient is from the truth at x. It overwrites `spare`. */
-function errorAt(f: SmoothOracle, x: Vector, spare: Vector): number {
+function errorAt(f: SmoothOracle, x: Vector, spare: Vector, units?: Vector): number {
   if (!f.gradientError) return 0;
   f.gradient(spare, x);
-  return f.gradientError(x, spare);
+  return f.gradientError(x, spare, units);
 }
 
 function addOracles(f: SmoothOracle, g: SmoothOracle, spare: Vector): SmoothOracle {
@@ -90,7 +94,11 @@ function addOracles(f: SmoothOracle, g: SmoothOracle, spare: Vector): SmoothOrac
       return value;
     },
     gradientError:
-      (f.gradientError ?? g.gradientError) && ((x) => errorAt(f, x, spare) + errorAt(g, x, spare)),
+      (f.gradientError ?? g.gradientError) &&
+      ((x, _, units) => errorAt(f, x, spare, units) + errorAt(g, x, spare, units)),
+    sharpen: () => [f.sharpen?.(), g.sharpen?.()].includes(true),
+    hessianDiagonal: (out) =>
+      Boolean(f.hessianDiagonal?.(out) && g.hessianDiagonal?.(spare) && out.add(1, spare)),
   };
 }
 
@@ -146,7 +154,7 @@ export function maximumOf(...functions: Smooth[]): Smooth {
           return result;
         },
         gradientError: oracles.some((f) => f.gradientError)
-          ? (x) => Math.max(...oracles.map((f) => errorAt(f, x, spare)))
+          ? (x, _, units) => Math.max(...oracles.map((f) => errorAt(f, x, spare, units)))
           : undefined,
       };
     },
@@ -155,7 +163,7 @@ export function maximumOf(...functions: Smooth[]): Smooth {
 
 /** x ↦ factor × f(x) */
 export function scaledSmooth(f: Smooth, factor: number): Smooth {
-  const { dimension, traits, inUnits } = checkSmooth("f", f);
+  const { dimension, traits } = checkSmooth("f", f);
   return {
     kind: "smooth",
     name: "scaled",
@@ -163,7 +171,6 @@ export function scaledSmooth(f: Smooth, factor: number): Smooth {
     // The stored Hessian is that of f.
     traits: { ...traits, hasHessian: false },
     footprint: f,
-    inUnits: inUnits && ((units) => scaledSmooth(inUnits(units), factor)),
     bind: (session, n, bounds) => scaledSmoothOracle(session, f.bind(session, n, bounds), n, factor),
   };
 }
@@ -181,7 +188,7 @@ export function negatedSmooth(f: Smooth): Smooth {
         gradient,
         isShifted,
         quadratic,
-        gradientError: oracle.gradientError && ((x) => errorAt(oracle, x, spare)),
+        gradientError: oracle.gradientError && ((x, _, units) => errorAt(oracle, x, spare, units)),
       };
     },
   };
@@ -207,7 +214,10 @@ export function translatedSmooth(f: Smooth, shift: Float64Array): Smooth {
         value: (x) => oracle.value(point.difference(x, by)),
         gradient: (out, x) => oracle.gradient(out, point.difference(x, by)),
         hessianBound: oracle.hessianBound,
-        gradientError: oracle.gradientError && ((x) => errorAt(oracle, point.difference(x, by), spare)),
+        gradientError:
+          oracle.gradientError && ((x, _, units) => errorAt(oracle, point.difference(x, by), spare, units)),
+        sharpen: oracle.sharpen,
+        hessianDiagonal: oracle.hessianDiagonal,
       };
     },
   };
@@ -224,7 +234,13 @@ export function composedSmooth(f: Smooth, operator: Operator): Smooth {
       const [A, oracle] = [operator.bind(session), f.bind(session, rows)];
       const [image, slopes] = session.vectors(2, rows);
       const { hessianBound } = oracle;
-      const gain = oracle.gradientError ? Math.sqrt(squaredNormBound(session, A)) : 0;
+      const column = session.vector(operator.cols);
+      /** The errors in the slopes are as good as random, so one vector of that size stands for them. */
+      const gradientError: SmoothOracle["gradientError"] = (x, _, units) => {
+        const error = errorAt(oracle, A.apply(image, x), slopes);
+        A.applyTransposed(column, session.randomize(slopes).scale(error / slopes.norm()));
+        return 2 * (units ? column.product(column, units) : column).norm();
+      };
       return {
         isConvex: oracle.isConvex,
         quadratic: oracle.quadratic && "costly",
@@ -237,7 +253,8 @@ export function composedSmooth(f: Smooth, operator: Operator): Smooth {
         },
         hessianBound:
           hessianBound && ((out, d) => A.applyTransposed(out, hessianBound(slopes, A.apply(image, d)))),
-        gradientError: oracle.gradientError && ((x) => gain * errorAt(oracle, A.apply(image, x), slopes)),
+        gradientError: oracle.gradientError && gradientError,
+        sharpen: oracle.sharpen,
       };
     },
   };

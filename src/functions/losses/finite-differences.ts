@@ -1,56 +1,106 @@
 import type { Bounds } from "../../core/checks";
 
-/** The step that balances truncation against rounding in a second-order difference. */
-const RELATIVE_STEP = 6e-6;
-
 export type ValueOf = (x: Float64Array) => number;
 
-function differenceStep(x: number): number {
-  return RELATIVE_STEP * Math.max(Math.abs(x), 1);
-}
+/** The step, as a share of a variable's size, that balances truncation against rounding in a second-order difference. */
+const RELATIVE_STEP = 6e-6;
+/** A step is long enough once the first difference, or the second, is this share of the function's size. */
+const [FIRST_SHARE, SECOND_SHARE] = [1e-6, 4e-13];
 
-/**
- * Fills `out` with second-order differences of f, whose value at x is `value`. They are central where they
- * can be, and one-sided next to a bound or the edge of f's domain. `stretch` multiplies the step.
- */
-export function finiteDifferences(
-  out: Float64Array,
-  f: ValueOf,
-  x: Float64Array,
-  value: number,
-  bounds?: Bounds,
-  stretch = 1,
-): Float64Array {
-  for (let i = 0; i < x.length; i++) {
-    const lower = bounds?.lower[i] ?? -Infinity;
-    const upper = bounds?.upper[i] ?? Infinity;
-    const along = (h: number): number => {
-      const moved = x.slice();
-      moved[i] += h;
-      return moved[i] >= lower && moved[i] <= upper ? f(moved) - value : NaN;
-    };
-    const h = x[i] + stretch * Math.min(differenceStep(x[i]), (upper - lower) / 10) - x[i];
-    const ahead = h > 0 ? along(h) : 0;
-    const behind = h > 0 ? along(-h) : 0;
-    if (h === 0) out[i] = 0;
-    else if (Number.isFinite(ahead - behind)) out[i] = (ahead - behind) / (2 * h);
-    else if (Number.isFinite(ahead)) out[i] = (4 * ahead - along(2 * h)) / (2 * h);
-    else out[i] = (along(-2 * h) - 4 * behind) / (2 * h);
+/** Gradients from values. Each step is a share of its variable's size. Near 0, that size is the length over which the function changes. */
+export class FiniteDifferences {
+  /** The least size of each variable, as last measured, or 0 before that. */
+  private readonly floors: Float64Array;
+  /** About how much f changes when the variables move by their own sizes. Its rounding may be that of so large a number, however small it is itself. */
+  private variation = 0;
+  private isFourthOrder = false;
+
+  constructor(
+    private readonly f: ValueOf,
+    n: number,
+    private readonly bounds?: Bounds,
+  ) {
+    this.floors = new Float64Array(n);
   }
-  return out;
-}
 
-/** How far each of those differences may be from the derivative: their change with the step, plus rounding. */
-export function differenceErrors(
-  estimate: Float64Array,
-  f: ValueOf,
-  x: Float64Array,
-  value: number,
-  bounds?: Bounds,
-): Float64Array {
-  const coarser = finiteDifferences(new Float64Array(x.length), f, x, value, bounds, 2);
-  const rounding = (Number.EPSILON * Math.abs(value)) / 2;
-  return coarser.map(
-    (slope, i) => (Math.abs(slope - estimate[i]) / 3 || 0) + rounding / differenceStep(x[i]),
-  );
+  /** Goes over to differences of the fourth order, whose error does not move the bottom of a narrow valley. */
+  sharpen(): boolean {
+    const wasRough = !this.isFourthOrder;
+    this.isFourthOrder = true;
+    return wasRough;
+  }
+
+  private stepOf(x: Float64Array, i: number): number {
+    const width = (this.bounds?.upper[i] ?? Infinity) - (this.bounds?.lower[i] ?? -Infinity);
+    return (
+      x[i] + Math.min(RELATIVE_STEP * (Math.max(Math.abs(x[i]), this.floors[i]) || 1), width / 10) - x[i]
+    );
+  }
+
+  /** The first and second differences along xᵢ. They are central where they can be, and one-sided next to a bound or the edge of f's domain. */
+  private along(x: Float64Array, value: number, i: number, h: number): [slope: number, second: number] {
+    const rise = (move: number): number => {
+      const moved = x.slice();
+      moved[i] += move;
+      const isInside = !this.bounds || (moved[i] >= this.bounds.lower[i] && moved[i] <= this.bounds.upper[i]);
+      return isInside ? this.f(moved) - value : NaN;
+    };
+    if (h === 0) return [0, 0];
+    const [ahead, behind] = [rise(h), rise(-h)];
+    if (Number.isFinite(ahead - behind)) return [(ahead - behind) / (2 * h), ahead + behind];
+    const [near, side] = Number.isFinite(ahead) ? [ahead, h] : [behind, -h];
+    const far = rise(2 * side);
+    return [(4 * near - far) / (2 * side), far - 2 * near];
+  }
+
+  /** The slope along xᵢ, with a step that it first corrects if that proves far too short or too long. */
+  private settle(x: Float64Array, value: number, i: number): [slope: number, second: number, step: number] {
+    const { floors } = this;
+    const level = Math.abs(value) + 1e-8 * this.variation;
+    const first = floors[i];
+    for (let [tries, direction] = [0, 0]; ; tries++) {
+      const h = this.stepOf(x, i);
+      const [slope, second] = this.along(x, value, i, h);
+      if (h === 0 || (level === 0 && Number.isFinite(slope))) return [slope, second, h];
+      const excess = Math.max(
+        Math.abs(slope * h) / (FIRST_SHARE * level),
+        Math.sqrt(Math.abs(second) / (SECOND_SHARE * level)),
+      );
+      const factor = Number.isNaN(excess) ? 1e-3 : Math.min(Math.max(1 / excess, 1e-4), 1e4);
+      floors[i] = (factor * h) / RELATIVE_STEP;
+      const change = this.stepOf(x, i) / h;
+      const way = change > 30 ? 1 : change < 1 / 30 ? -1 : 0;
+      if (way === 0 || way === -direction || tries === 4) {
+        // A variable with no effect here may have one further on, and must not arrive there with a vast step.
+        floors[i] = excess === 0 ? first : way === 0 ? floors[i] : h / RELATIVE_STEP;
+        return [slope, second, h];
+      }
+      direction = way;
+    }
+  }
+
+  /** The gradient at x, where f has this value. */
+  gradient(x: Float64Array, value: number): Float64Array {
+    let variation = 0;
+    const gradient = x.map((entry, i) => {
+      const [slope, second, h] = this.settle(x, value, i);
+      variation += Math.abs(second) * (entry / h) ** 2 || 0;
+      if (!this.isFourthOrder) return slope;
+      const [coarse] = this.along(x, value, i, 2 * h);
+      return Number.isFinite(coarse) ? slope + (slope - coarse) / 3 : slope;
+    });
+    this.variation = variation;
+    return gradient;
+  }
+
+  /** How far each entry of that gradient may be from the derivative: its change with the step, plus rounding. */
+  errors(gradient: Float64Array, x: Float64Array, value: number): Float64Array {
+    return gradient.map((slope, i) => {
+      const h = this.stepOf(x, i);
+      const [coarse] = this.along(x, value, i, 2 * h);
+      const [coarser] = this.isFourthOrder ? this.along(x, value, i, 4 * h) : [coarse];
+      const truncation = Math.abs(coarse + (coarse - coarser) / 3 - slope) / 3;
+      return (truncation || 0) + (h && (Number.EPSILON * Math.abs(value)) / (2 * h));
+    });
+  }
 }

@@ -8,7 +8,7 @@ import {
   type VectorInput,
 } from "../../core/checks";
 import type { LinearOperator, RowLoss, Smooth, SmoothOracle, SmoothTraits } from "../../core/oracles";
-import type { Session } from "../../core/runtime";
+import type { Session, Vector } from "../../core/runtime";
 import { loadMatrix } from "../../linalg/input/load";
 import {
   type MatrixInput,
@@ -16,6 +16,7 @@ import {
   perRow,
   readMatrixSource,
 } from "../../linalg/input/matrix-input";
+import { measureColumns } from "../../linalg/input/moments";
 import type { RowLossOf } from "./kernel-rows";
 import {
   cauchyRows,
@@ -89,8 +90,16 @@ export function describeLinearModel(
     footprint: source,
     bind(session) {
       const [matrix, y] = [loadMatrix(session, source), session.vectorOf(targets)];
-      const oracle = linearModelOracle(session, matrix, lossOf(y));
-      return { ...oracle, sample: rowSampler(session, oracle, matrix, y, lossOf) };
+      const loss = lossOf(y);
+      const oracle = linearModelOracle(session, matrix, loss);
+      const [means, squares] = session.vectors(2, matrix.cols);
+      let isMeasured = false;
+      const hessianDiagonal = (out: Vector): boolean => {
+        if (!isMeasured) measureColumns(means, squares, matrix);
+        isMeasured = true;
+        return out.affine(loss.typicalCurvature, squares).isFinite();
+      };
+      return { ...oracle, hessianDiagonal, sample: rowSampler(session, oracle, matrix, y, lossOf) };
     },
   };
 }

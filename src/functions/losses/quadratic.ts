@@ -5,6 +5,12 @@ import { type MatrixInput, readMatrixSource } from "../../linalg/input/matrix-in
 import { checkSquare, loadSymmetric } from "../../linalg/input/symmetric";
 import { readTargets } from "./linear-model";
 
+function loadDiagonal(out: Vector, P: Columns): Vector {
+  if (P.starts) out.workspace.kernels.diagonalOf(out.ptr, P.values, P.rowIndex, P.starts, P.cols);
+  else for (let j = 0; j < P.cols; j++) out.set(j, P.at(j).get(j));
+  return out;
+}
+
 export function quadraticOracle(session: Session, P: Columns, q: Vector): SmoothOracle {
   const { counts } = session;
   const [image, atBase] = session.vectors(2, q.length);
@@ -12,6 +18,11 @@ export function quadraticOracle(session: Session, P: Columns, q: Vector): Smooth
     quadratic: "cheap",
     hessian: P,
     hessianBound: (out, d) => P.apply(out, d),
+    hessianDiagonal(out) {
+      out.magnitude(loadDiagonal(out, P));
+      // A variable that enters only through products with others has no unit on the diagonal.
+      return out.toArray().every((entry, j) => entry > 0 || P.at(j).normInf() === 0);
+    },
     hessianAt(x) {
       P.apply(atBase, x);
       return (out, u) => P.apply(out, u).add(-1, atBase);

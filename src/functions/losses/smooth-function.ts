@@ -1,15 +1,7 @@
-import {
-  checkFunction,
-  checkInteger,
-  checkKeys,
-  isList,
-  optional,
-  receive,
-  wrongType,
-} from "../../core/checks";
+import { checkFunction, checkInteger, checkKeys, optional, receive, wrongType } from "../../core/checks";
 import type { Box, Smooth, SmoothOracle } from "../../core/oracles";
 import type { Session } from "../../core/runtime";
-import { differenceErrors, finiteDifferences, type ValueOf } from "./finite-differences";
+import { FiniteDifferences, type ValueOf } from "./finite-differences";
 
 export interface SmoothFunction {
   /** The number of variables. May be left out if `x0` is given. */
@@ -29,28 +21,31 @@ function differencedOracle(
   f: ValueOf,
   n: number,
   box?: Box,
-): Pick<SmoothOracle, "gradient" | "gradientError"> {
-  const bounds = box && { lower: box.lower.toArray(), upper: box.upper.toArray() };
-  const buffer = new Float64Array(n);
+): Pick<SmoothOracle, "gradient" | "gradientError" | "sharpen"> {
+  const differences = new FiniteDifferences(
+    f,
+    n,
+    box && { lower: box.lower.toArray(), upper: box.upper.toArray() },
+  );
   return {
     gradient(out, x) {
       session.counts.gradient++;
       const value = f(x.toArray());
-      out.load(
-        Number.isFinite(value) ? finiteDifferences(buffer, f, x.toArray(), value, bounds) : buffer.fill(NaN),
-      );
+      if (Number.isFinite(value)) out.load(differences.gradient(x.toArray(), value));
+      else out.fill(NaN);
       return value;
     },
-    gradientError(x, gradient) {
-      const errors = differenceErrors(gradient.toArray(), f, x.toArray(), f(x.toArray()), bounds);
-      return Math.sqrt(errors.reduce((sum, error) => sum + error * error, 0));
+    gradientError(x, gradient, units) {
+      const errors = differences.errors(gradient.toArray(), x.toArray(), f(x.toArray()));
+      return Math.sqrt(errors.reduce((sum, error, i) => sum + (error * (units?.get(i) ?? 1)) ** 2, 0));
     },
+    sharpen: () => differences.sharpen(),
   };
 }
 
 /**
  * A differentiable function of your own. Without a `gradient` it uses central differences, with steps of
- * 6e-6 × max(|xᵢ|, 1): each gradient then costs 2n values, and the default tolerance is 1e-7.
+ * 6e-6 times each variable's size: each gradient then costs about 2n values, and the default tolerance is 1e-7.
  */
 export function smoothFunction(definition: SmoothFunction): Smooth {
   const given = checkKeys(
@@ -76,18 +71,6 @@ export function smoothFunction(definition: SmoothFunction): Smooth {
       isCallback: true,
       tolerance: gradient ? undefined : 1e-7,
       hasSamples: sampleGradient !== undefined,
-    },
-    inUnits(units) {
-      const grown = (u: Float64Array): Float64Array => u.map((entry, i) => entry * units[i]);
-      return smoothFunction({
-        value: (u) => value(grown(u)),
-        gradient:
-          gradient &&
-          ((u, out) => {
-            const returned: unknown = gradient(grown(u), out);
-            return grown(isList(returned) ? Float64Array.from(returned as ArrayLike<number>) : out);
-          }),
-      });
     },
     bind(session, n, box) {
       const countedValue: ValueOf = (x) => {

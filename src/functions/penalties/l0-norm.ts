@@ -79,7 +79,7 @@ export function l0Norm(lambda: number | VectorInput, options?: { negative?: numb
   return {
     kind: "penalty",
     name: "l0Norm",
-    traits: { proxOn: ["isBox"], isNonconvex: true, isCount: true },
+    traits: { proxOn: ["isBox"], isNonconvex: true, isSeparable: true, isCount: true },
 
     bind(session, n, set) {
       checkBoxHoldsZero(set?.bounds, "l0Norm");

@@ -23,7 +23,7 @@ function nonconvex(
 ): Penalty {
   checkNonnegative("lambda", lambda);
   checkPositive("scale", scale);
-  return { kind: "penalty", name, traits: { isNonconvex: true, ...traits }, bind };
+  return { kind: "penalty", name, traits: { isNonconvex: true, isSeparable: true, ...traits }, bind };
 }
 
 /** λ Σ log(1 + |xᵢ|/scale), where scale defaults to 1. It gives exact zeros, and is not convex. */
@@ -62,16 +62,22 @@ export function exponentialPenalty(lambda: number, scale = 1): Penalty {
 export function spectralLogSum(lambda: number, rows: number, cols: number, scale = 1): Penalty {
   const matrixOf = (x: Vector): DenseMatrix => DenseMatrix.over(x, cols, rows);
   return {
-    ...nonconvex("spectralLogSum", lambda, scale, (session) => {
-      const scalar = logSumOracle(session, lambda, scale);
-      const spectrum = session.vector(Math.min(rows, cols));
-      return {
-        concavity: scalar.concavity,
-        value: (x) => scalar.value(spectrum.load(singularValues(matrixOf(x)))),
-        prox: (out, z, step) =>
-          mapSingularValues(matrixOf(out), matrixOf(z), (values) => scalar.prox(values, values, step)),
-      };
-    }),
+    ...nonconvex(
+      "spectralLogSum",
+      lambda,
+      scale,
+      (session) => {
+        const scalar = logSumOracle(session, lambda, scale);
+        const spectrum = session.vector(Math.min(rows, cols));
+        return {
+          concavity: scalar.concavity,
+          value: (x) => scalar.value(spectrum.load(singularValues(matrixOf(x)))),
+          prox: (out, z, step) =>
+            mapSingularValues(matrixOf(out), matrixOf(z), (values) => scalar.prox(values, values, step)),
+        };
+      },
+      { isSeparable: false },
+    ),
     dimension: checkInteger("rows", rows, 1) * checkInteger("cols", cols, 1),
   };
 }
@@ -95,7 +101,7 @@ export function logBarrier(lambda = 1): Penalty {
   return {
     kind: "penalty",
     name: "logBarrier",
-    traits: { proxOn: ["isBox"], hasConjugate: true },
+    traits: { proxOn: ["isBox"], isSeparable: true, hasConjugate: true },
     bind(session, n, set) {
       const upper = set?.bounds?.upper;
       if (upper && !(upper.min() > 0))

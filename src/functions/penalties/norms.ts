@@ -115,6 +115,7 @@ export function squaredL2Norm(lambda = 1): Penalty {
     traits: {
       proxOn: "convex",
       keepsSigns: true,
+      isSeparable: true,
       ridgeWeight: lambda,
       levels: EUCLIDEAN_BALLS,
       hasConjugate: lambda > 0,

@@ -64,7 +64,7 @@ function describe(
   return {
     kind: "penalty",
     name,
-    traits: { proxOn: ["isBox"], hasCoordinates: true, ...traits },
+    traits: { proxOn: ["isBox"], isSeparable: true, hasCoordinates: true, ...traits },
     bind(session, n, set) {
       check?.(n, set);
       return tabledOracle(session, n, termsOf, lambda, set);
@@ -184,7 +184,7 @@ export function groupNorm(lambda: number, groups: ArrayLike<string | number>): P
     "groupNorm",
     lambda,
     groupTerms(readGroups(groups), () => 1),
-    { isNorm: true, keepsSigns: true },
+    { isSeparable: false, isNorm: true, keepsSigns: true },
     (n, set) => {
       checkList("groups", groups, perVariable(n));
       checkBoxHoldsZero(set?.bounds, "groupNorm");

@@ -92,6 +92,15 @@ export class Qr {
     this.size--;
   }
 
+  /** out = the least x with A'x = b. It overwrites b. */
+  solveTransposed(out: Vector, b: Vector): Vector {
+    for (let j = 0; j < this.size; j++) {
+      b.set(j, b.get(j) / this.entry(j, j));
+      b.slice(j + 1, this.size).add(-b.get(j), this.lower.at(j).slice(j + 1));
+    }
+    return this.Q.apply(out, b);
+  }
+
   /** out = the x that minimizes ‖Ax − b‖. */
   solve(out: Vector, b: Vector): Vector {
     const { size } = this;

@@ -119,7 +119,7 @@ export function adaptiveFista(options?: AdaptiveFistaOptions): Method {
     upperCurvature: checkPositive,
   });
   return {
-    ...registered("adaptiveFista"),
+    ...registered("adaptiveFista", options),
     steps: (session, problem) => steps(session, problem, checked),
   };
 }

@@ -37,6 +37,9 @@ const C_SIGMA = (2 * (1 - SIGMA) ** 2) / (1 - 2 * SIGMA);
 const QUICK = 75;
 
 /** The inner problem is the paper's divided by λ, so its u and L are too. */
+/** In place of a count of inner iterations. */
+const RAN_AWAY = -1;
+
 export class AsPal {
   readonly lagrangian: AugmentedLagrangian;
   readonly inner: AdaptiveFista;
@@ -47,10 +50,16 @@ export class AsPal {
   private readonly firstSlope: number;
   private readonly variant: AsPalVariant;
   private readonly first: { c: number; lambda: number };
+  /** The paper takes the set to be bounded. A function that may fall faster than the penalty rises must be kept near the rows instead. */
+  private readonly isGuarded: boolean;
   private isNonconvex = false;
   private last = { primal: Infinity, dual: Infinity };
   /** L_c(z⁺; p) when c last changed, and the sums of λ and λ‖w‖² since. */
   private cycle: { anchor: number; steps: number; squares: number } | undefined;
+  private readonly start: Vector;
+  /** The objective at the start, if that is feasible and there may be other valleys. */
+  private readonly feasibleValue: number;
+  private returns = 0;
   private h = 0;
   private iterations = 0;
   private widest = 0;
@@ -67,6 +76,7 @@ export class AsPal {
     this.inner = new AdaptiveFista(session, problem, this.lagrangian);
     this.infeasibilityDetector = new InfeasibilityDetector(session, problem, this.linear);
     this.w = session.vector(start.length);
+    this.isGuarded = !smooth.isConvex && !smooth.quadratic && problem.isConfined;
     this.variant = options.variant ?? "balanced";
     const { lagrangian, w } = this;
     const value = smooth.gradient(w, start);
@@ -77,6 +87,8 @@ export class AsPal {
       Math.max(initialStep(start, value, w), (this.firstSlope && miss / this.firstSlope) || 0);
     lagrangian.c = options.penaltyWeight ?? 1 / lagrangian.lambda;
     this.first = { c: lagrangian.c, lambda: lagrangian.lambda };
+    this.start = start.clone();
+    this.feasibleValue = miss === 0 && !smooth.isConvex ? value + problem.penalty.value(start) : Infinity;
     lagrangian.centre.copy(start);
     problem.findings.multipliers = (out, x) => out.copy(lagrangian.multipliersAt(x));
   }
@@ -91,6 +103,11 @@ export class AsPal {
       inner.restart(z, (variant === "analysed" ? 0.5 : 0.25) / lambda, Math.max(L, 1 / lambda));
       const count = yield* this.solveInner();
       if (typeof count === "object") return count;
+      if (count === RAN_AWAY) {
+        [lagrangian.c, lagrangian.lambda] = [4 * lagrangian.c, lambda / 2];
+        if (lagrangian.c > LAGRANGIAN_PENALTY_RANGE * first.c) return { status: "stalled" };
+        continue;
+      }
       const { y, u, value } = inner;
       const rounding =
         1e-13 *
@@ -106,6 +123,14 @@ export class AsPal {
 
       lagrangian.p.copy(lagrangian.multipliersAt(y));
       z.copy(y);
+      if (this.endsAboveStart()) {
+        // It has crossed into another valley, outside the rows. A stiffer penalty keeps it nearer to them.
+        const stiffness = 10 ** ++this.returns;
+        [lagrangian.c, lagrangian.lambda] = [first.c * stiffness ** 2, first.lambda / stiffness];
+        lagrangian.p.fill(0);
+        z.copy(this.start);
+        continue;
+      }
       if (variant === "balanced") this.balance(wasHalved);
       else if (this.isPenaltyTooWeak(after)) lagrangian.c *= 2;
       if (variant === "aggressive" && !wasHalved && count <= QUICK) lagrangian.lambda *= 2;
@@ -120,6 +145,7 @@ export class AsPal {
   private *solveInner(): Generator<Step | undefined, number | Halt, undefined> {
     const { lagrangian, inner, w } = this;
     const { centre: z, lambda } = lagrangian;
+    const missAtCentre = this.isGuarded ? Math.sqrt(this.linear.violation(w, z)) : 0;
     for (let count = 1; ; count++) {
       const halt =
         this.infeasibilityDetector.isDue(this.iterations++) &&
@@ -128,6 +154,7 @@ export class AsPal {
       const verdict = inner.step();
       if (typeof verdict === "object") return verdict;
       const { y, u } = inner;
+      if (this.isGuarded && this.hasRunAway(y, missAtCentre)) return RAN_AWAY;
       w.difference(z, y).combine(1 / lambda, w, 1, u);
       this.h = this.problem.penalty.value(y);
       const { primal, dual } = this.residuals();
@@ -144,6 +171,19 @@ export class AsPal {
       if (lambda * u.norm() <= SIGMA * Math.sqrt(lambda * lagrangian.c) * lagrangian.r.norm()) return count;
       if (inner.isOvershooting) inner.restart(y, 0.25 / lambda, 0.7 * inner.L);
     }
+  }
+
+  private hasRunAway(y: Vector, missAtCentre: number): boolean {
+    const length = Math.max(this.lagrangian.centre.norm(), y.norm());
+    return Math.sqrt(this.linear.violation(this.w, y)) > missAtCentre + 0.1 * length;
+  }
+
+  private endsAboveStart(): boolean {
+    const { feasibleValue, lagrangian } = this;
+    if (this.returns === 4 || !(lagrangian.own + this.h > feasibleValue + 1e-3 * Math.abs(feasibleValue)))
+      return false;
+    const { primal, dual } = this.residuals();
+    return primal + dual < 1e-4;
   }
 
   /** Relative to the sizes of x and of the gradient's terms. */
@@ -201,7 +241,7 @@ export function asPal(options?: AsPalOptions): Method {
     penaltyWeight: checkPositive,
   });
   return {
-    ...registered("asPal"),
+    ...registered("asPal", options),
     defaults: { patience: 20_000, maxIterations: 300_000 },
     steps: (session, problem, { tolerance }: Limits) =>
       new AsPal(session, problem, checked, tolerance).steps(),

@@ -81,7 +81,7 @@ function* steps(
 export function coordinateDescent(options?: Record<string, never>): Method {
   checkKeys("coordinateDescent", options, []);
   return {
-    ...registered("coordinateDescent"),
+    ...registered("coordinateDescent", options),
     defaults: COORDINATE_LIMITS,
     steps,
   };

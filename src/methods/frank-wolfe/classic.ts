@@ -73,7 +73,7 @@ function describe(
     lazy: checkBoolean,
   });
   return {
-    ...registered(name),
+    ...registered(name, options),
     footprint: atomsFootprint,
     defaults,
     steps: (session, problem) => steps(session, problem, variant, options),

@@ -128,7 +128,7 @@ export function newtonFrankWolfe(options?: NewtonFrankWolfeOptions): Method {
   if (!isCertified) refuseOptions(checked, constants, 'is for the variant "certified"');
   const steps = isCertified ? certified(checked) : searched;
   return {
-    ...registered("newtonFrankWolfe"),
+    ...registered("newtonFrankWolfe", options),
     footprint: atomsFootprint,
     defaults: { maxIterations: 1000, patience: 10 },
     steps: (session, problem) => steps(new NewtonModel(session, problem, inner)),

@@ -156,7 +156,7 @@ export function projectionFreeAccelerated(options?: ProjectionFreeOptions): Meth
     searchFirstRadius: checkBoolean,
   });
   return {
-    ...registered("projectionFreeAccelerated"),
+    ...registered("projectionFreeAccelerated", options),
     footprint: atomsFootprint,
     defaults: { tolerance: 1e-3, maxIterations: 10_000 },
     steps: (session, problem) => steps(session, problem, checked),

@@ -112,7 +112,11 @@ export function riemannianFrankWolfe(options?: RiemannianOptions): Method {
   const isProximal = checked.subproblem !== undefined && checked.subproblem !== "linear";
   if (isLinear && isProximal) throw incompatible('accelerated needs the subproblem "linear"');
   return {
-    ...registered("riemannianFrankWolfe", isLinear ? "inverseRetraction" : isProximal && "tangentProx"),
+    ...registered(
+      "riemannianFrankWolfe",
+      options,
+      isLinear ? "inverseRetraction" : isProximal && "tangentProx",
+    ),
     defaults: { tolerance: 1e-6 },
     steps: (session, problem) => steps(session, problem, checked),
   };

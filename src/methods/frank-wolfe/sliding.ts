@@ -113,7 +113,7 @@ export function conditionalGradientSliding(options?: SlidingOptions): Method {
   if (!stochastic) refuseOptions(checked, ["noise"], "has no meaning without stochastic");
   checkAtMostOne(checked, ["horizon", "strongConvexity"], "set the schedule");
   return {
-    ...registered("conditionalGradientSliding", stochastic && "samples"),
+    ...registered("conditionalGradientSliding", options, stochastic && "samples"),
     footprint: atomsFootprint,
     defaults: { tolerance: stochastic ? 1e-3 : 1e-4 },
     steps(session, problem, limits) {

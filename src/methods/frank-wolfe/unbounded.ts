@@ -134,7 +134,7 @@ export function unboundedFrankWolfe(options?: UnboundedFrankWolfeOptions): Metho
     throw incompatible("the corrective variant has no step to set");
 
   const withVariant = (variant: "plain" | "away" | "corrective"): Method => ({
-    ...registered("unboundedFrankWolfe", variant === "corrective" && "leastSquares"),
+    ...registered("unboundedFrankWolfe", options, variant === "corrective" && "leastSquares"),
     footprint: atomsFootprint,
     defaults: variant === "corrective" ? { patience: 20 } : { tolerance: 1e-4, patience: 10_000 },
     steps(session, problem) {

@@ -186,6 +186,7 @@ export function levelConstrainedGradient(options?: LevelConstrainedOptions): Met
   const method: Method = {
     ...registered(
       "levelConstrainedGradient",
+      options,
       (stochastic || varianceReduction) && "samples",
       subproblem === "interiorPoint" && "smoothRows",
     ),

@@ -137,7 +137,7 @@ export function cocain(options?: CocainOptions): Method {
       ? EUCLIDEAN
       : (name === "quartic" ? quarticKernel : cubicKernel)(checked.radius ?? 1);
   return {
-    ...registered("cocain", name !== "euclidean" && "radialProx"),
+    ...registered("cocain", options, name !== "euclidean" && "radialProx"),
     steps: (session, problem) => cocainSteps(session, problem, checked, kernel),
   };
 }

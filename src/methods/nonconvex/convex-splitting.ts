@@ -145,7 +145,7 @@ export function convexSplitting(options?: ConvexSplittingOptions): Method {
     refuseOptions(checked, ["gradientExtrapolation", "form", "timeStep"], refusal);
   if (variant === "dca") refuseOptions(checked, ["extrapolation"], refusal);
   return {
-    ...registered("convexSplitting", preconditioner !== "richardson" && "storedHessian"),
+    ...registered("convexSplitting", options, preconditioner !== "richardson" && "storedHessian"),
     steps: (session, problem) => steps(session, problem, checked),
   };
 }

@@ -93,7 +93,7 @@ export function curvatureFreeDescent(options?: CurvatureFreeOptions): Method {
   });
   const settings: DescentSettings = { ...checked, isRelaxed: checked.variant !== "analysed" };
   const method: Method = {
-    ...registered("curvatureFreeDescent"),
+    ...registered("curvatureFreeDescent", options),
     steps: (session, problem, limits) =>
       problem.linear || problem.smooth.smoothing
         ? wrapped(session, problem, settings, limits)

@@ -158,7 +158,7 @@ export function ncFista(options?: NcFistaOptions): Method {
     `is not for the variant "${variant}"`,
   );
   return {
-    ...registered("ncFista"),
+    ...registered("ncFista", options),
     steps: (session, problem) => ncFistaSteps(session, problem, checked),
   };
 }

@@ -44,7 +44,7 @@ export function* fistaSteps(
 export function fista(options?: FistaOptions): Method {
   const checked = readFields("fista", options, { lipschitz: checkPositive, restart: checkBoolean });
   return {
-    ...registered("fista"),
+    ...registered("fista", options),
     steps: (session, problem) => fistaSteps(session, problem, checked),
   };
 }

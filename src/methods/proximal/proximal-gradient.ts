@@ -10,7 +10,7 @@ import { ForwardBackward, type StepOptions } from "./forward-backward";
 export function proximalGradient(options?: StepOptions): Method {
   const { lipschitz } = readFields("proximalGradient", options, { lipschitz: checkPositive });
   return {
-    ...registered("proximalGradient"),
+    ...registered("proximalGradient", options),
     *steps(session, problem) {
       const search = new ForwardBackward(session, problem, lipschitz);
       let [x, next] = [problem.start.clone(), problem.start.clone()];

@@ -42,7 +42,7 @@ export function spectralGradient(options?: { memory?: number }): Method {
   const memory =
     readFields("spectralGradient", options, { memory: orNull(integerFrom(1, 1000)) }).memory ?? 10;
   return {
-    ...registered("spectralGradient"),
+    ...registered("spectralGradient", options),
     steps: (session, problem) => steps(session, problem, memory),
   };
 }

@@ -76,7 +76,7 @@ export function stabilizedNesterov(options?: StabilizedNesterovOptions): Method 
     restart: checkBoolean,
   });
   return {
-    ...registered("stabilizedNesterov"),
+    ...registered("stabilizedNesterov", options),
     steps: (session, problem) => steps(session, problem, checked),
   };
 }

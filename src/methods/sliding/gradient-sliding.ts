@@ -89,7 +89,7 @@ export function acceleratedGradientSliding(options?: GradientSlidingOptions): Me
   const schedule = checked.schedule === "falling" ? fallingWeights : constantWeights;
   const settings = { lipschitz, innerLipschitz, isEntropic, schedule };
   const method: Method = {
-    ...registered("acceleratedGradientSliding", isEntropic && "simplex"),
+    ...registered("acceleratedGradientSliding", options, isEntropic && "simplex"),
     steps: (session, problem, limits) => steps(session, problem, checked, settings, limits),
   };
   return {

@@ -68,7 +68,7 @@ export function thresholdingMethod(
   steps: (session: Session, search: Thresholder, start: Vector, limits: Limits) => Steps,
 ): Method {
   return {
-    ...registered(name),
+    ...registered(name, options),
     *steps(session, problem, limits) {
       const start = problem.start.clone();
       const search = yield* new Thresholder(session, problem).measure(options.lipschitz);

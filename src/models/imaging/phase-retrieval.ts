@@ -19,7 +19,7 @@ import type { SymmetricMap } from "../../linalg/operators/lanczos";
 import { largestEigenpair } from "../../linalg/operators/lanczos";
 import { type OperatorInput, readOperator } from "../../linalg/operators/operator";
 import { cocain } from "../../methods/nonconvex/cocain";
-import { planMinimize } from "../../solve/minimize/minimize";
+import { planMinimize } from "../../solve/minimize/plan";
 
 export interface PhaseRetrievalOptions extends SolveOptions {
   /** The weight of ‖x‖₁. Default 0. */

@@ -21,7 +21,7 @@ import { doubleWell, storedQuadratic } from "../../functions/losses/ginzburg-lan
 import { loadVisited } from "../../linalg/input/load";
 import type { MatrixInput } from "../../linalg/input/matrix-input";
 import { convexSplitting } from "../../methods/nonconvex/convex-splitting";
-import { planMinimize } from "../../solve/minimize/minimize";
+import { planMinimize } from "../../solve/minimize/plan";
 import { type Graph, imageGraph, reachedFrom, readGraph } from "./graph";
 import { type ImageInput, readImage } from "./image";
 

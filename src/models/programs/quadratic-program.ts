@@ -35,7 +35,7 @@ import { checkSquare, loadSymmetric } from "../../linalg/input/symmetric";
 import { readOperator } from "../../linalg/operators/operator";
 import { programFootprint, solveProgram } from "../../methods/interior-point/solve-program";
 import { balanceColumns, type Program } from "../../methods/interior-point/standard-form";
-import { planMinimize } from "../../solve/minimize/minimize";
+import { planMinimize } from "../../solve/minimize/plan";
 
 export interface QuadraticProgram extends BoundsInput {
   /** Symmetric and positive semidefinite, with both triangles given. For a linear program, 0 or left out. */

@@ -4,7 +4,7 @@ import { readOptions, type SolveOptions, type VectorInput } from "../../core/che
 import type { Method, Smooth } from "../../core/oracles";
 import type { Job, Result } from "../../core/runtime";
 import { simplex } from "../../sets/simplex";
-import { planMinimize } from "../../solve/minimize/minimize";
+import { planMinimize } from "../../solve/minimize/plan";
 import { mapJob } from "../compose";
 
 export interface WeightsOptions extends SolveOptions {

@@ -8,7 +8,7 @@ import { type MatrixInput, readMatrixSource } from "../../linalg/input/matrix-in
 import { solverOnRawColumns } from "../../methods/coordinate/coordinate-descent";
 import { COORDINATE_LIMITS } from "../../methods/coordinate/solver";
 import { uniformBox } from "../../sets/box";
-import type { MinimizeResult } from "../../solve/minimize/minimize";
+import type { MinimizeResult } from "../../solve/minimize/plan";
 
 /** The solver works with ½‖Ax − b‖²; this reports the norm itself. */
 function inNorm(solver: Solver): Solver {

@@ -32,7 +32,7 @@ import { type MatrixInput, readMatrixSource } from "../../linalg/input/matrix-in
 import { Differences } from "../../linalg/operators/differences";
 import { TrendBarrier } from "../../methods/interior-point/trend-barrier";
 import { readPositions, trendBall } from "../../sets/unbounded";
-import { type MinimizeResult, planMinimize } from "../../solve/minimize/minimize";
+import { type MinimizeResult, planMinimize } from "../../solve/minimize/plan";
 import { boundSmooth, mapJob } from "../compose";
 import { Detrended, readSeries } from "./series";
 

@@ -34,8 +34,8 @@ import { levelSetsOf } from "../../functions/penalties/level-sets";
 import { type BilevelMethod, italex } from "../../methods/bilevel/italex";
 import { Certifier } from "../minimize/certifier";
 import { chooseMethod } from "../minimize/choose-method";
-import { planMinimize } from "../minimize/minimize";
 import { objection } from "../minimize/needs";
+import { planMinimize } from "../minimize/plan";
 import { bindProblem, type Problem, readPoint, readProblem } from "../minimize/problem";
 
 /** Minimize outer(x) over the minimizers of the inner problem, which must be convex. */

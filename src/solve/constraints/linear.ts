@@ -33,9 +33,10 @@ const PROBES = 4;
  * hundredth of how far its multiplier, or the gradient of f if that is less, would move it, but no further than it has been.
  * No row is asked for more than the rounding in the largest entry of x allows.
  */
-class Rows implements LinearConstraints {
+export class Rows implements LinearConstraints {
   readonly operator: LinearOperator;
   readonly bounds: Box;
+  readonly given: LinearConstraints["given"];
   private readonly probes: Vector[];
   private readonly inverseNorms: Vector;
 
@@ -52,6 +53,7 @@ class Rows implements LinearConstraints {
   private curvature = NaN;
 
   constructor(session: Session, A: LinearOperator, bounds: Linear["bounds"]) {
+    this.given = { operator: A, bounds };
     this.probes = session.vectors(PROBES, A.cols).map((probe) => session.randomize(probe));
     const [scaled, ...perRow] = session.vectors(6, A.rows).map((vector) => vector.fill(0));
     [this.sizes, this.reach, this.misses, this.nearest, this.zeros] = perRow;

@@ -5,11 +5,14 @@ import {
   KKT_ROUNDING,
   KKT_SCALE_FLOOR,
   NONCONVEX_STEP_SHARE,
+  RESIDUAL_ROUNDING,
   type Residuals,
+  relativeError,
   SCALE_FLOOR,
   type Session,
   START_SHARE,
   VANISHING_STEP,
+  VAST_SET_RATIO,
   type Vector,
 } from "../../core/runtime";
 import { initialStep } from "../../methods/shared/backtracking";
@@ -37,6 +40,8 @@ export class Certifier {
     private readonly session: Session,
     private readonly problem: Composite,
     private readonly tolerance: number,
+    /** Set if a curvature test follows, so that a residual may stand in for a gap that is out of reach. */
+    private readonly isConfirmed = false,
   ) {
     // One steep direction can make the natural size of a gap vast, so a tight solve relies on it only near rounding.
     this.gapFloor = problem.isConfined
@@ -65,13 +70,18 @@ export class Certifier {
     const dualityGap = isConstrained
       ? undefined
       : lossGap && penalty.gap?.(x, gradient, (scale) => (scale < 1 ? lossGap(x, scale) : 0));
-    if (dualityGap !== undefined)
-      return {
+    if (dualityGap !== undefined) {
+      const byGap: Assessment = {
         objective,
         kind: "dualityGap",
         error: dualityGap,
         scale: Math.max(objective, SCALE_FLOOR ** 2 * this.scale.valueAtOrigin),
       };
+      if (!this.isConfirmed || smoothing || relativeError(byGap) <= this.tolerance) return byGap;
+      // No gap closes under a penalty that is below the rounding of the gradient.
+      const byResidual = this.stationarity(x, objective, 0, this.scale.measure(x, value, gradient));
+      return relativeError(byResidual) <= Math.min(RESIDUAL_ROUNDING, this.tolerance) ? byResidual : byGap;
+    }
 
     const { slope, gradientError } = this.scale.measure(x, value, gradient);
     // A smoothed loss bounds the true one from below only once it is lowered by its smoothing.
@@ -87,7 +97,7 @@ export class Certifier {
     const isBoundBetter = known >= 0 && known < gap && smooth.isConvex;
     const error = (isBoundBetter ? known : gap) + gradientError * chord.reach;
     const natural = slope * chord.reach;
-    return {
+    const byGap: Assessment = {
       objective,
       kind: isBoundBetter || smoothing ? "dualityGap" : "frankWolfeGap",
       error,
@@ -96,6 +106,15 @@ export class Certifier {
         Math.min(Math.max(Math.abs(objective), (smoothing ? 0.1 : this.gapFloor) * natural), natural),
       obstacle: this.scale.obstacle(gradientError * chord.reach, error),
     };
+    // Over a set far larger than x, a gap asks for a gradient that much smaller than it would need to be without the set.
+    const isVast =
+      this.isConfirmed &&
+      this.problem.set?.project &&
+      chord.reach > VAST_SET_RATIO * (x.norm() + this.scale.startNorm) &&
+      x.normInf() > 0;
+    if (!isVast || relativeError(byGap) <= this.tolerance) return byGap;
+    const byResidual = this.stationarity(x, objective, bias, { slope, gradientError });
+    return relativeError(byResidual) < relativeError(byGap) ? byResidual : byGap;
   }
 
   /** The most that the linearized objective can fall, and the size of the region over which. */
@@ -134,6 +153,12 @@ export class Certifier {
     this.session.counts.vertex++;
     const reach = Math.max(x.norm(), point.norm());
     return { gap: gradient.dot(image.difference(x, point)), reach };
+  }
+
+  /** `residuals`, for a problem in the variables x/units, as they would be in x. */
+  residualsIn(units?: Vector): Residuals {
+    if (!units) return this.residuals;
+    return { ...this.residuals, dual: this.point.quotient(this.image, units).norm() };
   }
 
   multipliersAt(x: Vector): Vector {

@@ -2,7 +2,7 @@ import { MinimandError, type VectorInput } from "../../core/checks";
 import type { Smooth } from "../../core/oracles";
 import { withSession } from "../../core/runtime/entry";
 import { checkSmooth } from "../../functions/bind";
-import { differenceErrors, finiteDifferences } from "../../functions/losses/finite-differences";
+import { FiniteDifferences } from "../../functions/losses/finite-differences";
 import { readPoint } from "./problem";
 
 export interface GradientCheck {
@@ -31,8 +31,9 @@ export function checkGradient(smooth: Smooth, x: VectorInput): GradientCheck {
         `the function is ${value} at x; choose a point inside its domain`,
       );
     const gradient = out.toArray();
-    const differences = finiteDifferences(new Float64Array(n), f, at, value);
-    const noise = differenceErrors(differences, f, at, value);
+    const stencil = new FiniteDifferences(f, n);
+    const differences = stencil.gradient(at, value);
+    const noise = stencil.errors(differences, at, value);
 
     const misses = gradient.map((entry, i) => Math.abs(entry - differences[i]));
     const sizes = gradient.map((entry, i) => Math.max(Math.abs(entry), Math.abs(differences[i])));

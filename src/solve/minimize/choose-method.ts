@@ -1,5 +1,6 @@
 import { MinimandError } from "../../core/checks";
 import type { CheckedProblem, Method } from "../../core/oracles";
+import { isConvexSet } from "../../functions/bind";
 import { asPal } from "../../methods/constrained/as-pal";
 import { coordinateDescent } from "../../methods/coordinate/coordinate-descent";
 import { blendedPairwiseFrankWolfe } from "../../methods/frank-wolfe/classic";
@@ -11,8 +12,10 @@ import { levelConstrainedGradient } from "../../methods/level/level-constrained"
 import { curvatureFreeDescent } from "../../methods/nonconvex/curvature-free";
 import { fista } from "../../methods/proximal/fista";
 import { lbfgs } from "../../methods/quasi-newton/lbfgs";
+import { panoc } from "../../methods/quasi-newton/panoc";
 import type { MethodName } from "../../methods/registry";
 import { METHODS, registered } from "../../methods/registry";
+import { sqp } from "../../methods/sqp/sqp";
 import { fastIht } from "../../methods/thresholding/fast-iht";
 import { smoothingFastIht } from "../../methods/thresholding/smoothing-fast-iht";
 import { objection } from "./needs";
@@ -33,6 +36,20 @@ const DEFAULTS: readonly (() => Method)[] = [
   curvatureFreeDescent,
   levelConstrainedGradient,
 ];
+
+/** SQP's dense steps pay up to about so many variables, and twice as many rows. */
+const DENSE_LIMIT = 200;
+
+/** For the caller's own problem: a quasi-Newton method that should beat the first-order default, if there is one. */
+export function quasiNewtonFor(problem: CheckedProblem, n: number): Method | undefined {
+  const { smooth, penalty, set, linear, constraints = [] } = problem;
+  const isSmall = n <= DENSE_LIMIT && (linear?.A.rows ?? 0) + constraints.length <= 2 * DENSE_LIMIT;
+  if (isSmall && (smooth.traits.isCallback || constraints.length > 0) && !objection(sqp(), problem))
+    return sqp();
+  const isConvexProx = !penalty?.traits.isNonconvex && (!set || isConvexSet(set));
+  const hasNoBetter = objection(lbfgs(), problem) && objection(coordinateDescent(), problem);
+  return isConvexProx && hasNoBetter && !objection(panoc(), problem) ? panoc() : undefined;
+}
 
 function whyNoneServes(problem: CheckedProblem): string | undefined {
   const { name, traits } = problem.smooth;

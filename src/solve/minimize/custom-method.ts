@@ -114,6 +114,7 @@ export function customMethod(definition: CustomMethod): Method {
   return {
     kind: "method",
     name,
+    hasFixedConstants: true,
     needs: ["gradient", needs === "prox" ? "prox" : "vertex"],
     steps: (session, problem) =>
       drive(session, problem, name, steps(oraclesOf(session, problem, name, needs))),

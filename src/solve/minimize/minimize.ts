@@ -1,145 +1,175 @@
+import { readOptions } from "../../core/checks";
+import type { CheckedProblem, Composite, Method, SmoothOracle } from "../../core/oracles";
 import {
-  checkKind,
-  MinimandError,
-  optional,
-  readOptions,
-  type SolveOptions,
-  type VectorInput,
-} from "../../core/checks";
-import type { AtomList, CheckedProblem, Composite, Method } from "../../core/oracles";
-import {
-  converge,
-  INEXACT_PROX_TOLERANCE,
   type Job,
+  type Limits,
   limitsLeft,
-  limitsOf,
-  type Residuals,
+  type Outcome,
   type Result,
   report,
   type Session,
-  type Solver,
   type Solving,
-  unstarted,
+  type Task,
+  VANISHING_STEP,
   type Vector,
 } from "../../core/runtime";
 import { solving } from "../../core/runtime/entry";
-import { describeStart } from "../../methods/frank-wolfe/classic";
-import type { ApproximateSolution } from "../../methods/frank-wolfe/projection-free";
-import { Certifier } from "./certifier";
-import { chooseMethod } from "./choose-method";
-import { bindProblem, footprintOf, type Problem, readPoint, readProblem } from "./problem";
-import { canRescale, solveInUnits } from "./rescale";
-import { type ActiveSetInput, readActiveSet } from "./warm-start";
+import { coordinateDescent } from "../../methods/coordinate/coordinate-descent";
+import { lbfgs } from "../../methods/quasi-newton/lbfgs";
+import { MetricSolver } from "../metric/metric-solver";
+import { isEven } from "../metric/units";
+import { chooseMethod, quasiNewtonFor } from "./choose-method";
+import { runSolver } from "./composite-solver";
+import { objection } from "./needs";
+import type { MinimizeOptions, MinimizeResult } from "./plan";
+import { defaultsFor, readCall } from "./plan";
+import type { Problem } from "./problem";
+import { bindProblem, footprintOf, indicator, readProblem } from "./problem";
+import { unlessSeparable } from "./separable";
 
-export interface MinimizeOptions extends SolveOptions {
-  /** Such as `fista()`. By default one is chosen for the problem, and the result names it. */
-  method?: Method;
-  /** The starting point, which is projected onto the set. Default: the set's centre, or 0. */
-  x0?: VectorInput;
-  /** The `activeSet` of an earlier Frank-Wolfe result, to start from its atoms. */
-  activeSet?: ActiveSetInput;
+/** The most iterations to spend on a problem without its penalty and set. */
+const RELAXED_ITERATIONS = 3000;
+
+/** A problem of so few variables may be solved so many more times, from next to its start. */
+const [RETRY_VARIABLES, RETRIES] = [20, 3];
+
+interface Attempt {
+  readonly method: Method;
+  readonly outcome: Outcome;
+  readonly isDegenerate: boolean;
+  readonly answer: Omit<MinimizeResult, keyof Result>;
 }
 
-export interface MinimizeResult extends Result {
-  x: Float64Array;
-  /** From a Frank-Wolfe method: points of the set, one a row, and the weights that combine them into x. */
-  activeSet?: AtomList;
-  /**
-   * One for each row of `linear`, and then one for each of the `constraints`: positive where an upper bound holds x back, and negative
-   * where a lower one does.
-   */
-  multipliers?: Float64Array;
-  /** With `linear` or `constraints`. */
-  residuals?: Residuals;
-  /** From `projectionFreeAccelerated` on an unbounded set. */
-  approximateSolution?: ApproximateSolution;
+/**
+ * Where the prox cannot step in the variables' units, f alone still can, for as long as it stays in the set. If the set does not bind and the
+ * penalty is slight, that finds the answer. It moves the start only to a lower point.
+ */
+function* solveRelaxed(session: Session, problem: Composite, tolerance: number): Task<Outcome> {
+  const { smooth, penalty, set, start } = problem;
+  const mark = session.workspace.usedBytes;
+  const nearest = start.clone();
+  const isInside = (x: Vector): boolean => {
+    set?.project?.(nearest, x);
+    return !set || nearest.distanceSquared(x) <= 1e-28 * x.dot(x);
+  };
+  const walled: SmoothOracle = {
+    ...smooth,
+    value: (x) => (isInside(x) ? smooth.value(x) : Infinity),
+    gradient: (out, x) => (isInside(x) ? smooth.gradient(out, x) : out.fill(NaN).get(0)),
+  };
+  const relaxed = {
+    ...problem,
+    smooth: walled,
+    penalty: indicator(),
+    set: undefined,
+    hasNonconvexProx: false,
+    start: start.clone(),
+  };
+  const limits = limitsLeft(session, { ...lbfgs().defaults, tolerance });
+  const solver = new MetricSolver(session, relaxed, lbfgs(), limits);
+  const outcome = yield* runSolver(session, solver, {
+    ...limits,
+    maxIterations: Math.min(limits.maxIterations, RELAXED_ITERATIONS),
+  });
+  const objectiveAt = (x: Vector): number => smooth.value(x) + penalty.value(x);
+  if (objectiveAt(solver.point) < objectiveAt(start)) start.copy(solver.point);
+  session.workspace.rewind(mark);
+  return { ...outcome, objective: objectiveAt(start) };
 }
 
-/** The multipliers of the constraints as the caller wrote them. */
-function givenMultipliers(
-  { linear, constraints }: CheckedProblem,
-  composite: Composite,
-  multipliers: Vector,
-): Float64Array {
-  const rows = linear?.A.rows ?? 0;
-  composite.linear?.unscale(multipliers.slice(0, rows));
-  return multipliers.toArray().map((entry, i) => entry * (constraints?.[i - rows]?.sign ?? 1) + 0);
+/** Whether the relaxed answer also passes the curvature test of the whole problem. */
+function* holdsUnrelaxed(solver: MetricSolver, { status, objective, certificate }: Outcome): Task<boolean> {
+  if (status !== "converged") return false;
+  yield* solver.prepare();
+  const assessment = { ...certificate, objective, error: certificate.value * certificate.scale };
+  return solver.confirm(solver.point, assessment) === assessment;
 }
 
-/** For options whose names have been checked. Models that are one such problem build on it. */
-export function planMinimize(
+function* attempt(
+  session: Session,
   problem: CheckedProblem,
-  options: MinimizeOptions,
-  preferred?: Method,
-): Job<MinimizeResult> {
-  const { smooth, penalty, set, linear, constraints } = problem;
-  const x0 = optional("x0", options.x0, (name, point) => readPoint(name, point, smooth));
-  const activeSet = optional("activeSet", options.activeSet, readActiveSet);
-  const n =
-    smooth.dimension ??
-    x0?.length ??
-    set?.dimension ??
-    penalty?.dimension ??
-    linear?.A.cols ??
-    constraints?.find((row) => row.smooth?.dimension)?.smooth?.dimension;
-  if (n === undefined)
-    throw new MinimandError(
-      "invalid-type",
-      `the number of variables is unknown: give ${smooth.name} a dimension, or pass x0`,
-    );
-  if (activeSet && x0 && !set?.traits.isSplit)
-    throw new MinimandError("incompatible", "x0 and activeSet each give the start; pass only one");
-  const chosen = optional("method", options.method, (name, method) =>
-    checkKind(name, method, "method", "fista()"),
-  );
-  const method = chooseMethod(problem, chosen ?? preferred);
-  const tolerance =
-    Math.max(
-      smooth.traits.tolerance ?? 0,
-      penalty?.traits.isInexact ? INEXACT_PROX_TOLERANCE : 0,
-      method.defaults?.tolerance ?? 0,
-    ) || undefined;
-  const isRescaled = !chosen && !activeSet && canRescale(problem, n);
-  function* solve(session: Session, parts: CheckedProblem, start: Float64Array | undefined, most = Infinity) {
-    const composite = bindProblem(session, parts, n as number, { x0: start, activeSet });
-    const { start: point, findings } = composite;
-    const given = (isRescaled ? limitsLeft : limitsOf)(session, { ...method.defaults, tolerance });
-    const limits = { ...given, maxIterations: Math.min(given.maxIterations, most) };
-    const halt = method.prepare && (yield* method.prepare(session, composite));
-    const certifier = new Certifier(session, composite, limits.tolerance);
-    const solver: Solver = {
-      point,
-      mustStep: penalty?.traits.isCount,
-      steps: () => method.steps(session, composite, limits),
-      certify: (x) => certifier.certify(x),
-    };
-    const outcome = halt
-      ? unstarted(session, solver, limits, halt)
-      : yield* converge(session, solver, limits);
-    // A solve that ends at its start never runs its method.
-    const details =
-      findings.details?.(point) ??
-      (method.needs.includes("vertex") || set?.traits.isSplit
-        ? describeStart(session, composite)
-        : undefined);
-    return {
-      x: point.toArray(),
-      ...details,
-      ...((linear ?? constraints) && {
-        multipliers: givenMultipliers(problem, composite, certifier.multipliersAt(point)),
-        residuals: certifier.residuals,
-      }),
-      outcome,
-    };
+  bound: Composite,
+  method: Method,
+  isDefault: boolean,
+): Task<Attempt> {
+  const mark = session.workspace.usedBytes;
+  const composite = { ...bound, start: bound.start.clone(), findings: {} };
+  const limitsNow = (): Limits => limitsLeft(session, defaultsFor(problem, method));
+  const { smooth, linear, inequalities, lacksProx, hasNonconvexProx } = composite;
+  let [limits, relaxed]: [Limits, Outcome?] = [limitsNow()];
+  let solver = new MetricSolver(session, composite, method, limits);
+  if (
+    isDefault &&
+    !isEven(solver.units) &&
+    !solver.current.units &&
+    !(linear ?? inequalities ?? smooth.smoothing) &&
+    !lacksProx
+  ) {
+    relaxed = yield* solveRelaxed(session, composite, limits.tolerance);
+    limits = limitsNow();
+    solver = new MetricSolver(session, composite, method, limits);
   }
+  let outcome =
+    relaxed && (yield* holdsUnrelaxed(solver, relaxed)) ? relaxed : yield* runSolver(session, solver, limits);
+  const answer = solver.current.answer(problem);
+  if (!objection(coordinateDescent(), problem) && !method.needs.includes("coordinates"))
+    outcome = yield* unlessSeparable(session, composite, outcome);
+  // A convex function is bounded below near any point, so unless the caller fixed the step, only the method has failed.
+  const isConvex = smooth.isConvex && !hasNonconvexProx && !method.hasFixedConstants;
+  if (outcome.status === "diverged" && isConvex && Number.isFinite(outcome.objective))
+    outcome = { ...outcome, status: "stalled" };
+  session.workspace.rewind(mark);
+  return { method, outcome, answer, isDegenerate: solver.isDegenerate };
+}
+
+function plan(given: Problem, givenOptions?: MinimizeOptions): Job<MinimizeResult> {
+  const [problem, options] = [
+    readProblem(given),
+    readOptions("minimize", givenOptions, ["method", "x0", "activeSet"]),
+  ];
+  const call = readCall(problem, options);
+  const { n, chosen } = call;
+  const usual = chooseMethod(problem, chosen);
+  const first = chosen ? usual : (quasiNewtonFor(problem, n) ?? usual);
   return {
     options,
-    footprint: [n, footprintOf(problem), method.footprint?.(n, problem)],
+    footprint: [2 * n, footprintOf(problem), [first, usual].map((method) => method.footprint?.(n, problem))],
     *run(session) {
-      const { outcome, ...answer } = yield* isRescaled
-        ? solveInUnits(session, problem, n, x0, (parts, start, most) => solve(session, parts, start, most))
-        : solve(session, problem, x0);
-      return { ...answer, ...report(session, outcome, method.name) };
+      const composite = bindProblem(session, problem, n, call);
+      const { smooth, penalty, start } = composite;
+      let best = yield* attempt(session, problem, composite, first, !chosen);
+      if (
+        best.outcome.status === "diverged" &&
+        !composite.isWarm &&
+        !composite.lacksProx &&
+        session.iterations === 0
+      ) {
+        // A logarithm or a root is not defined about 0, which the caller did not choose.
+        const ones = start.clone().fill(1);
+        penalty.prox(ones, ones, VANISHING_STEP);
+        if (Number.isFinite(smooth.value(ones)))
+          best = yield* attempt(session, problem, { ...composite, start: ones }, first, !chosen);
+      }
+      // A run that ends where terms have merged, or variables have run off, has often just taken a wrong turn.
+      for (let retry = 0; !chosen && best.isDegenerate && n <= RETRY_VARIABLES && retry < RETRIES; retry++) {
+        const near = session.randomize(start.clone());
+        penalty.prox(near, near.product(near, start).combine(0.1, near, 1, start), VANISHING_STEP);
+        const other = yield* attempt(session, problem, { ...composite, start: near }, first, true);
+        const margin = Math.sqrt(best.outcome.certificate.tolerance) * Math.abs(best.outcome.objective);
+        if (
+          other.outcome.status === "converged" &&
+          !other.isDegenerate &&
+          other.outcome.objective < best.outcome.objective - margin
+        )
+          best = other;
+      }
+      // The first-order methods can tell why constraints have no solution, and can begin where f is not defined.
+      const isUnsettled =
+        !["converged", "aborted", "timeLimit"].includes(best.outcome.status) &&
+        limitsLeft(session).maxIterations > 0;
+      if (isUnsettled && first !== usual && first.needs.includes("rows"))
+        best = yield* attempt(session, problem, composite, usual, true);
+      return { ...best.answer, ...report(session, best.outcome, best.method.name) };
     },
   };
 }
@@ -152,6 +182,4 @@ export function planMinimize(
  * minimize({ smooth: leastSquares(A, b), set: simplex() }, { method: awayFrankWolfe() });
  */
 export const minimize: Solving<[problem: Problem, options?: MinimizeOptions], MinimizeResult> =
-  /* @__PURE__ */ solving((problem, options) =>
-    planMinimize(readProblem(problem), readOptions("minimize", options, ["method", "x0", "activeSet"])),
-  );
+  /* @__PURE__ */ solving(plan);

@@ -9,7 +9,7 @@ const otherSet = ({ set }: CheckedProblem): string =>
   set ? `the set is ${set.name}` : "the problem has no set";
 
 const nonconvexSet: Obstacle = ({ set }) => set && !isConvexSet(set) && `${set.name} is not convex`;
-const noProjection: Obstacle = ({ set, penalty }) =>
+export const noProjection: Obstacle = ({ set, penalty }) =>
   set && !set.traits.hasProjection
     ? `${set.name} has none`
     : penalty && set?.traits.isManifold && !set.traits.isSphere && `${set.name} has none with a penalty`;
@@ -17,6 +17,18 @@ const noProjection: Obstacle = ({ set, penalty }) =>
 export const NEEDS: Record<Need, readonly [what: string, obstacle: Obstacle]> = {
   linear: ["linear constraints", ({ linear }) => !linear && "the problem has none"],
   constraints: ["nonlinear constraints", ({ constraints }) => !constraints && "the problem has none"],
+  rows: [
+    "linear or nonlinear constraints",
+    ({ linear, constraints }) => !(linear ?? constraints) && "the problem has none",
+  ],
+  smoothOnBox: [
+    "smooth functions alone, and no set but a box",
+    (problem) =>
+      anyPenalty(problem) ||
+      (problem.set && !problem.set.traits.isBox && otherSet(problem)) ||
+      (problem.constraints?.some(({ smooth, penalty }) => penalty ?? smooth?.traits.hasKinks) &&
+        "a constraint has kinks"),
+  ],
   smoothRows: [
     "smooth inequalities alone, for this subproblem",
     (problem) =>

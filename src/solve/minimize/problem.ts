@@ -25,6 +25,7 @@ import {
   readConstraints,
 } from "../constraints/inequalities";
 import { bindLinear, type LinearInput, readLinear } from "../constraints/linear";
+import { noProjection } from "./needs";
 import { chooseStart, type Start } from "./warm-start";
 
 /** Minimize smooth(x) + penalty(x) over x in the set. */
@@ -108,12 +109,20 @@ export function readPoint(name: string, point: unknown, { dimension, name: owner
   );
 }
 
-function indicator(set?: SetOracle): PenaltyOracle {
+export function indicator(set?: SetOracle): PenaltyOracle {
   return {
     isZero: true,
     value: () => 0,
     prox: (out, z) => (set?.project ? set.project(out, z) : out.copy(z)),
   };
+}
+
+export function counted(session: Session, penalty: PenaltyOracle): PenaltyOracle {
+  const prox: PenaltyOracle["prox"] = (out, z, step) => {
+    session.counts.prox++;
+    penalty.prox(out, z, step);
+  };
+  return { ...penalty, prox };
 }
 
 /** The caller's function, shielded from the rounding that can carry a point just outside the set's bounds. */
@@ -129,7 +138,28 @@ function withinBounds(smooth: SmoothOracle, box: Box): SmoothOracle {
     gradient: (out, x) => smooth.gradient(out, inside(x)),
     sample: sample && ((out, x, batch) => sample(out, inside(x), batch)),
     hessianAt: hessianAt && ((x) => hessianAt(inside(x))),
-    gradientError: gradientError && ((x, gradient) => gradientError(inside(x), gradient)),
+    gradientError: gradientError && ((x, gradient, units) => gradientError(inside(x), gradient, units)),
+    sharpen: smooth.sharpen,
+  };
+}
+
+/** The caller's function, with a gradient that is infinite on the edge of the set, as entropy's is, taken from just inside instead. */
+function withFiniteSlopes(smooth: SmoothOracle, set: SetOracle, inside: Vector): SmoothOracle {
+  const edge = inside.clone();
+  return {
+    ...smooth,
+    gradient(out, x) {
+      const value = smooth.gradient(out, x);
+      if (!Number.isFinite(value) || out.isFinite()) return value;
+      set.center(inside);
+      inside.extrapolate(x, -1e-14, inside);
+      // The centre of a box may lie on its edge.
+      const margin = 1e-15 * (x.normInf() || 1);
+      if (set.isBox && set.bounds)
+        inside.clip(x, edge.affine(1, set.bounds.lower, margin), out.affine(1, set.bounds.upper, -margin));
+      smooth.gradient(out, inside);
+      return value;
+    },
   };
 }
 
@@ -138,14 +168,11 @@ export function bindProblem(session: Session, problem: CheckedProblem, n: number
   const isConfined = problem.smooth.traits.isCallback ?? false;
   const bindSmooth = (f: Smooth): SmoothOracle => {
     const oracle = f.bind(session, n, set?.bounds);
-    return f.traits.isCallback && set?.bounds ? withinBounds(oracle, set.bounds) : oracle;
+    if (!f.traits.isCallback || !set) return oracle;
+    return withFiniteSlopes(set.bounds ? withinBounds(oracle, set.bounds) : oracle, set, session.vector(n));
   };
   const smooth = bindSmooth(problem.smooth);
   const penalty = problem.penalty ? bindPenalty(session, problem.penalty, n, set) : indicator(set);
-  const prox: PenaltyOracle["prox"] = (out, z, step) => {
-    session.counts.prox++;
-    penalty.prox(out, z, step);
-  };
   const linear = problem.linear && bindLinear(session, problem.linear, n);
   const start = chooseStart(session, n, set, given);
   if (!(penalty.value(start) < Infinity)) {
@@ -155,10 +182,11 @@ export function bindProblem(session: Session, problem: CheckedProblem, n: number
   const list = problem.constraints?.map((constraint) => bindInequality(session, constraint, n, bindSmooth));
   return {
     linear,
-    inequalities: list && combineInequalities(session, list, { ...penalty, prox }, set),
+    inequalities: list && combineInequalities(session, list, counted(session, penalty), set),
+    lacksProx: Boolean(noProjection(problem)),
     hasNonconvexProx: problem.penalty?.traits.isNonconvex || problem.set?.traits.isNonconvex,
     smooth,
-    penalty: { ...penalty, prox },
+    penalty: counted(session, penalty),
     set,
     start,
     activeSet: given.activeSet,

@@ -8,7 +8,7 @@ import { forEachEntry } from "../../../linalg/input/load";
 import { identityOperator } from "../../../linalg/operators/operator";
 import type { CscMatrix } from "../../../linalg/sparse/csc-matrix";
 import type { SoftImpute } from "../../../methods/proximal/soft-impute";
-import { planMinimize } from "../../../solve/minimize/minimize";
+import { planMinimize } from "../../../solve/minimize/plan";
 import { boundSmooth } from "../../compose";
 
 export interface DenseSettings {

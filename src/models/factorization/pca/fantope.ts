@@ -8,7 +8,7 @@ import { gemm, matrixProduct } from "../../../linalg/dense/gemm";
 import type { Covariance } from "../../../linalg/operators/covariance";
 import { asPal } from "../../../methods/constrained/as-pal";
 import { fantope } from "../../../sets/spectral";
-import { planMinimize } from "../../../solve/minimize/minimize";
+import { planMinimize } from "../../../solve/minimize/plan";
 import { boundSmooth } from "../../compose";
 
 /** (Π, Φ) ↦ Π − Φ */

@@ -24,7 +24,7 @@ import { riemannianFrankWolfe } from "../../../methods/frank-wolfe/riemannian";
 import { thresholdedPower } from "../../../methods/thresholding/thresholded-power";
 import { sphere } from "../../../sets/sphere";
 import { stiefel } from "../../../sets/stiefel";
-import { planMinimize } from "../../../solve/minimize/minimize";
+import { planMinimize } from "../../../solve/minimize/plan";
 import { boundSmooth } from "../../compose";
 import { solveOnFantope } from "./fantope";
 

@@ -8,7 +8,7 @@ import { squaredRows } from "../../../functions/losses/row-losses";
 import { totalVariation } from "../../../functions/penalties/total-variation";
 import { convolution, paddedPixels } from "../../../linalg/operators/convolution";
 import { box } from "../../../sets/box";
-import { planMinimize } from "../../../solve/minimize/minimize";
+import { planMinimize } from "../../../solve/minimize/plan";
 import { refineKernel, refinementFootprint, tileSide } from "./refine-kernel";
 import type { DeblurOptions, Deblurring, DeblurSetting } from "./setting";
 import { restoreLevel } from "./setting";

@@ -52,7 +52,7 @@ test("all the rounds together keep to maxIterations", () => {
   const [truth, end, x0] = CURVES[1];
   const { status, iterations } = m.minimize(
     { smooth: decay(truth, end, true), set: m.box(0) },
-    { x0, maxIterations: 250, tolerance: 0, ...quiet },
+    { x0, maxIterations: 250, tolerance: 0, method: m.fista(), ...quiet },
   );
   expect([status, iterations]).toEqual(["maxIterations", 250]);
 });

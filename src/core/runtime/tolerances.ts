@@ -49,7 +49,8 @@ export const GRADIENT_NOISE = 1e-3;
 export const SCALE_FLOOR = 1e-3;
 /** A near-perfect fit's gap is judged against this share of the null model's loss. */
 export const NULL_LOSS_SHARE = 1e-6;
-/** A residual this small stands in for a duality gap that has not closed. */
+/** Under a penalty that is at most this share of the objective, a residual that small stands in for a duality gap. */
+export const SLIGHT_PENALTY = 1e-4;
 export const RESIDUAL_ROUNDING = 1e-13;
 /** A set that is this many times the size of x and of the start may be certified as if it had no bound. */
 export const VAST_SET_RATIO = 30;

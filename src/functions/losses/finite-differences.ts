@@ -56,7 +56,7 @@ export class FiniteDifferences {
   /** The slope along xᵢ, with a step that it first corrects if that proves far too short or too long. */
   private settle(x: Float64Array, value: number, i: number): [slope: number, second: number, step: number] {
     const { floors } = this;
-    const level = Math.abs(value) + 1e-8 * this.variation;
+    const level = Math.abs(value) + 1e-2 * this.variation;
     const first = floors[i];
     for (let [tries, direction] = [0, 0]; ; tries++) {
       const h = this.stepOf(x, i);
@@ -84,7 +84,7 @@ export class FiniteDifferences {
     let variation = 0;
     const gradient = x.map((entry, i) => {
       const [slope, second, h] = this.settle(x, value, i);
-      variation += Math.abs(second) * (entry / h) ** 2 || 0;
+      variation += Math.abs(slope * entry) + Math.abs(second) * (entry / h) ** 2 || 0;
       if (!this.isFourthOrder) return slope;
       const [coarse] = this.along(x, value, i, 2 * h);
       return Number.isFinite(coarse) ? slope + (slope - coarse) / 3 : slope;

@@ -15,14 +15,13 @@ import {
   VANISHING_STEP,
   type Vector,
 } from "../../core/runtime";
-import { keepInSet } from "../../methods/shared/momentum";
 import type { Decrement } from "./decrement";
 import { newtonDecrement } from "./decrement";
 import type { FaceProx } from "./face";
 import { Face } from "./face";
 import { FixedLagrangian } from "./lagrangian";
 import { proxInUnits } from "./scaled-problem";
-import { isEven } from "./units";
+import { confineIn, isEven } from "./units";
 
 /** With so few variables every direction is probed. With more, the probes are limited to a share of the solve's own gradients. */
 const [ALL_DIRECTIONS, PROBE_SHARE, MOST_PROBES] = [20, 0.03, 60];
@@ -63,7 +62,8 @@ export class CurvatureTest {
   private readonly point: Vector;
   private readonly trial: Vector;
   private readonly spare: Vector;
-  private readonly level: number;
+  /** The size of the objective, or of its linear terms where those cancel. */
+  private level: number;
   /** The size of the start, going by its least entry: a set's centre may be vastly far off in the others. */
   private readonly originNorm: number;
   /** The length of a move that counts as large. */
@@ -90,7 +90,7 @@ export class CurvatureTest {
   }
 
   run(): Verdict {
-    const { session, problem, u, gradient, level } = this;
+    const { session, problem, u, gradient } = this;
     const { smooth, penalty, set, inequalities, hasNonconvexProx, lacksProx } = problem;
     const { units, assessment } = this.candidate;
     const isUneven = !isEven(units);
@@ -98,13 +98,15 @@ export class CurvatureTest {
     const canProbe = !lacksProx && !smooth.smoothing && !penalty.dual;
     if (!canProbe && !isUneven) return {};
     this.lagrangian.gradient(gradient, u);
+    const { linearTerms } = this.lagrangian;
     this.curvature = this.typicalCurvature();
     // A point that is 0 but for rounding has no size of its own, and so short a probe is lost.
     while (this.curvature === 0 && 1e4 * this.size < ORIGIN_SHARE * this.originNorm) {
       this.size *= 1e4;
       this.curvature = this.typicalCurvature();
     }
-    const { size } = this;
+    this.level = Math.max(this.level, linearTerms);
+    const { size, level } = this;
     const natural = Math.max(
       smooth.smoothing ? 0 : this.curvature * size ** 2,
       this.point.product(gradient, u).norm1(),
@@ -182,7 +184,8 @@ export class CurvatureTest {
     const { problem, u, trial, spare } = this;
     if (problem.isConfined && problem.set && !problem.set.project) return 0;
     this.session.randomize(trial).combine((PROBE_LENGTH * this.size) / Math.sqrt(u.length), trial, 1, u);
-    trial.quotient(keepInSet(problem, this.xOf(trial)), this.candidate.units);
+    confineIn(problem, this.xOf(trial), this.candidate.units);
+    trial.quotient(this.point, this.candidate.units);
     this.lagrangian.gradient(spare, trial);
     const secant = Math.sqrt(spare.distanceSquared(this.gradient) / trial.distanceSquared(u));
     return secant < Infinity ? secant : 0;

@@ -8,6 +8,8 @@ import type { Session, Vector } from "../../core/runtime";
 export class FixedLagrangian {
   /** The weight of ‖x‖₁, from the constraints that have it. */
   readonly l1Weight: number = 0;
+  /** Σ |xᵢ ∂f/∂xᵢ|, at the last gradient. */
+  linearTerms = 0;
   private readonly x: Vector;
   private readonly term: Vector;
   private readonly rowMultipliers: Vector;
@@ -70,6 +72,7 @@ export class FixedLagrangian {
   gradient(out: Vector, u: Vector): number {
     const { problem, units, x, term, rowMultipliers } = this;
     const value = problem.smooth.gradient(out, x.product(u, units));
+    this.linearTerms = term.product(out, x).norm1();
     if (problem.linear) out.add(1, problem.linear.given.operator.applyTransposed(term, rowMultipliers));
     for (const { smooth, multiplier } of this.binding) {
       smooth.gradient(term, x);

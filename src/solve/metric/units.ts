@@ -17,7 +17,7 @@ const PROBES = 6;
 export interface Field {
   apply(out: Vector, x: Vector): unknown;
   /** Brings a probe back to where the map may be evaluated. */
-  confine(x: Vector): unknown;
+  confine(x: Vector, units: Vector): unknown;
 }
 
 const isUsable = (value: number): boolean => value > 0 && value < Infinity;
@@ -49,7 +49,7 @@ function measureChanges(
     const [near, change] = session.vectors(2, x.length);
     out.fill(0);
     for (let count = 1; count <= PROBES; count++) {
-      field.confine(session.randomize(near).product(near, units).combine(length, near, 1, x));
+      field.confine(session.randomize(near).product(near, units).combine(length, near, 1, x), units);
       field.apply(change, near);
       if (!change.isFinite()) return false;
       change.add(-1, base).product(change, units).magnitude(change);
@@ -211,6 +211,17 @@ export function roundUnits(out: Vector, lengths: Float64Array, last: Float64Arra
   return out.load(powers.map((power) => 4 ** Math.min(Math.max(Math.round(power - middle), -80), 80)));
 }
 
+/** As `keepInSet`, but in these units if it can be: a Euclidean projection would swamp the small variables. */
+export function confineIn(problem: Composite, x: Vector, units: Vector): void {
+  const { set, isConfined } = problem;
+  x.workspace.withScratch(() => {
+    const project = isConfined && !isEven(units) ? set?.projectionIn?.(units) : undefined;
+    if (!project) return keepInSet(problem, x);
+    project(x, x.quotient(x, units));
+    return x.product(x, units);
+  });
+}
+
 function diagonalAt(
   session: Session,
   problem: Composite,
@@ -220,7 +231,9 @@ function diagonalAt(
   gradient: Vector,
   last: Vector,
 ): Float64Array {
-  if (x.length > FEW_VARIABLES) return equilibrate(session, field, x, gradient, last);
+  // A move along one axis may leave a set that is no box. Differences do that anyway, but a function with a gradient is spared it.
+  const mustStay = problem.isConfined && problem.set && !problem.set.isBox && !problem.smooth.gradientError;
+  if (x.length > FEW_VARIABLES || mustStay) return equilibrate(session, field, x, gradient, last);
   const point = x.clone();
   return last.toArray().map((unit, i) => curvatureAlong(problem, point, value, i, unit));
 }
@@ -242,7 +255,7 @@ export function findUnits(session: Session, units: Vector, problem: Composite, x
     if (!Number.isFinite(value) || !gradient.isFinite()) return units;
     const field: Field = {
       apply: (image, near) => smooth.gradient(image, near),
-      confine: (near) => keepInSet(problem, near),
+      confine: (near, own) => confineIn(problem, near, own),
     };
     const isCheaperAlone = smooth.gradientError && x.length <= FEW_VARIABLES;
     if (!isExact && !isCheaperAlone && unitsSuit(session, field, x, gradient, units)) return units;

@@ -10,6 +10,7 @@ import {
   relativeError,
   SCALE_FLOOR,
   type Session,
+  SLIGHT_PENALTY,
   START_SHARE,
   VANISHING_STEP,
   VAST_SET_RATIO,
@@ -77,7 +78,8 @@ export class Certifier {
         error: dualityGap,
         scale: Math.max(objective, SCALE_FLOOR ** 2 * this.scale.valueAtOrigin),
       };
-      if (!this.isConfirmed || smoothing || relativeError(byGap) <= this.tolerance) return byGap;
+      const isSlight = penalty.value(x) <= SLIGHT_PENALTY * objective && x.normInf() > 0;
+      if (!this.isConfirmed || !isSlight || smoothing || relativeError(byGap) <= this.tolerance) return byGap;
       // No gap closes under a penalty that is below the rounding of the gradient.
       const byResidual = this.stationarity(x, objective, 0, this.scale.measure(x, value, gradient));
       return relativeError(byResidual) <= Math.min(RESIDUAL_ROUNDING, this.tolerance) ? byResidual : byGap;

@@ -71,6 +71,12 @@ export function divide(out: usize, x: usize, y: usize, n: i32): void {
   if (i < n) put(out, i, at(x, i) / at(y, i));
 }
 
+export function squareRoot(out: usize, x: usize, n: i32): void {
+  let i = 0;
+  for (; i + 2 <= n; i += 2) putPair(out, i, f64x2.sqrt(pair(x, i)));
+  if (i < n) put(out, i, sqrt(at(x, i)));
+}
+
 export function copySign(out: usize, x: usize, signs: usize, n: i32): void {
   const signBit = f64x2.splat(-0.0);
   const zero = f64x2.splat(0);

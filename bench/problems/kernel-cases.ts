@@ -206,6 +206,7 @@ export function kernelCases({ uniform, below }, value, n, plain = false) {
     poissonGap: () => [x(), counts(), maybe(weights()), uniform(), n],
     huberLoss: () => [out(n), maybe(out(n)), x(), x(), maybe(weights()), 1, n],
     huberGap: () => [x(), x(), maybe(weights()), 1, uniform(), n],
+    squareRoot: () => [out(n), read(positive()), n],
     divide: () => [out(n), x(), read(positive()), n],
     copySign: () => [out(n), x(), maybe(x()), n],
     rotate: () => [{ ...x(), written: true }, { ...x(), written: true }, 0.6, 0.8, n],

@@ -89,6 +89,12 @@ export function divide(this: Heap, out: Pointer, x: Pointer, y: Pointer, n: numb
     f64[o] = f64[i] / f64[j];
 }
 
+/** out = √x, entry by entry. */
+export function squareRoot(this: Heap, out: Pointer, x: Pointer, n: number): void {
+  const { f64 } = this;
+  for (let o = out >>> 3, i = x >>> 3, end = i + n; i < end; i++, o++) f64[o] = Math.sqrt(f64[i]);
+}
+
 /** out = |x| with the sign bits of `signs`, and never −0. Null signs are all positive. */
 export function copySign(this: Heap, out: Pointer, x: Pointer, signs: Pointer, n: number): void {
   const { f64, i32 } = this;

@@ -140,3 +140,20 @@ export const PORTFOLIO_SCALE_FLOOR = 1e-5;
 
 /** The rounding of a constraint's value in the level method, as a share of its bound and its terms. */
 export const CONSTRAINT_ROUNDING = 1e-14;
+
+// Regression with little or no penalty, where small slopes do not show that the objective is near its least.
+
+/** An l1 weight below this share of the slopes, or a ridge below it of the curvature, is too slight to keep a coefficient from going far. */
+export const SLIGHT_PENALTY = 1e-5;
+/** A Gram matrix squares the condition number, so a pivot below this share of its diagonal entry is left to QR. */
+export const TRUSTED_PIVOT = 1e-6;
+/** A bound whose multiplier is within this factor of the KKT residual may not hold after a Newton step. */
+export const MULTIPLIER_MARGIN = 1e3;
+/** Columns that cancel to this share of their sizes are collinear: it is 16 times the machine epsilon, which the data's rounding can reach. */
+export const COLLINEAR_ROUNDING = 3.552713678800501e-15;
+/** A column that keeps this share of its spread apart from the others is independent, however far from 0 it lies. */
+export const INDEPENDENT_SHARE = 1e-3;
+/** Coefficients are in doubt if rounding the data could change them by this share. */
+export const DOUBTFUL_SHARE = 1e-5;
+/** Collinearity with a column that itself keeps less than this share of its size is no exact identity, as among dummies, but lost digits. */
+export const GRADED_PIVOT = 1e-6;

@@ -33,6 +33,11 @@ export class Cholesky {
     return total;
   }
 
+  /** The square of L's diagonal entry. */
+  pivot(i: number): number {
+    return this.packed.get((i * (i + 3)) / 2) ** 2;
+  }
+
   /** x = L⁻¹x */
   forwardSolve(x: Vector): Vector {
     this.workspace.kernels.forwardSolve(x.ptr, this.packed.ptr, this.size);

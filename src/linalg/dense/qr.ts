@@ -94,12 +94,28 @@ export class Qr {
 
   /** out = the x that minimizes ‖Ax − b‖. */
   solve(out: Vector, b: Vector): Vector {
-    const { size } = this;
     this.Q.applyTransposed(out, b);
+    return this.backSolve(out);
+  }
+
+  /** x = R⁻ᵀx */
+  forwardSolve(x: Vector): Vector {
+    const { size } = this;
+    for (let i = 0; i < size; i++) {
+      const row = this.lower.at(i);
+      x.set(i, x.get(i) / row.get(i));
+      x.slice(i + 1, size).add(-x.get(i), row.slice(i + 1));
+    }
+    return x;
+  }
+
+  /** x = R⁻¹x */
+  backSolve(x: Vector): Vector {
+    const { size } = this;
     for (let i = size - 1; i >= 0; i--) {
       const row = this.lower.at(i);
-      out.set(i, (out.get(i) - row.slice(i + 1, size).dot(out.slice(i + 1))) / row.get(i));
+      x.set(i, (x.get(i) - row.slice(i + 1, size).dot(x.slice(i + 1))) / row.get(i));
     }
-    return out;
+    return x;
   }
 }

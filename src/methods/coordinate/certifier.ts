@@ -39,12 +39,12 @@ export class CoordinateCertifier {
     this.updateGradient();
   }
 
-  /** `hasMoved` may be false if only λ has changed since the last call. */
-  assess(hasMoved: boolean, tolerance: number): Assessment {
+  /** `hasMoved` may be false if only λ has changed since the last call. `isFromRows` brings the predictions up to date. */
+  assess(hasMoved: boolean, tolerance: number, isFromRows = false): Assessment {
     const { w, fit, updates } = this;
     const { penalty } = this.problem;
     const penaltyValue = penalty.linearize(w, penalty.terms);
-    const quick = updates && this.byUpdates(updates, penaltyValue, ROUNDING_SHARE * tolerance);
+    const quick = updates && !isFromRows && this.byUpdates(updates, penaltyValue, ROUNDING_SHARE * tolerance);
     if (quick) {
       this.session.counts.gradient += Number(hasMoved);
       return quick;

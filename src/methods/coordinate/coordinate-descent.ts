@@ -57,16 +57,24 @@ function* steps(
     solver.setLambda(target);
   }
   solver.tolerance = tolerance;
+  // The caller certifies by slopes of its own, which may be small too soon.
+  const finished = (step: Step): Step => {
+    if (solver.warning) session.warn(solver.warning);
+    return { ...step, isProvisional: solver.isUnscreened };
+  };
   for (let isExamined = false; ; ) {
     let last: Step | undefined;
+    let isNear = false;
     for (last of solver.steps()) {
-      if (last && !isExamined && isNearlyDone(solver.certify(last.point), tolerance)) break;
-      yield last;
+      isNear = last !== undefined && !isExamined && isNearlyDone(solver.certify(last.point), tolerance);
+      if (isNear) break;
+      yield last && finished(last);
     }
-    if (!last) break;
+    if (!last || !isNear) break;
     isExamined = true;
     const isReceding = yield* recedes(session, solver, last.point);
-    yield { point: solver.point.copy(last.point), objective: last.objective, isProvisional: isReceding };
+    const step = { ...last, point: solver.point.copy(last.point) };
+    yield isReceding ? { ...step, isProvisional: true } : finished(step);
     if (isReceding) return { status: "unbounded", reason: NO_MINIMIZER };
   }
   return { status: "stalled" };

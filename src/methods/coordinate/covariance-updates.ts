@@ -81,6 +81,10 @@ export class CovarianceUpdates {
     return this.scratch.combine(1, gradient, side * this.gradientRounding, this.norms);
   }
 
+  *learnAll(): Task<void> {
+    while (this.products.learnSome(this.products.everyColumn, this.source)) yield;
+  }
+
   /** Call before these columns' coefficients move. */
   *learn(columns: Indices): Task<void> {
     while (this.products.learnSome(columns, this.source)) yield;

@@ -34,6 +34,7 @@ export class KnownProducts {
   readonly matrix: DenseMatrix;
   /** 0 for the others. */
   readonly means: Vector;
+  readonly everyColumn: Indices;
   /** 1 for a column that is still to be learnt. */
   private readonly isUnknown: Vector;
   private readonly scratch: Vector;
@@ -54,7 +55,7 @@ export class KnownProducts {
     [this.unknown, this.waiting, this.offsets] = [0, 1, 2].map(() => session.indices(cols));
     this.known = session.indices(cols).slice(0, 0);
     this.means.fill(0);
-    this.isUnknown.fill(1);
+    this.everyColumn = session.indices(cols).listAtLeast(this.isUnknown.fill(1), 1);
   }
 
   /** Learns up to a panel of these columns. Returns false if all of them were known. */

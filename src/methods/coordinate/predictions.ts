@@ -25,6 +25,14 @@ export class Predictions {
     return this.value;
   }
 
+  /** Whether some row's curvature is below this share of the typical one. */
+  isSaturated(share: number): boolean {
+    const { typicalCurvature, weights } = this.loss;
+    return this.curvatures
+      .view()
+      .some((curvature, i) => curvature < share * typicalCurvature * (weights?.get(i) ?? 1));
+  }
+
   /** Computes everything afresh at w, with the best intercept for it. */
   moveTo(w: Vector): void {
     this.matrix.apply(this.eta, w).shift(this.intercept);

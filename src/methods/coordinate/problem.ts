@@ -8,4 +8,6 @@ export interface LinearProblem {
   readonly penalty: CoordinatePenalty;
   readonly hasIntercept: boolean;
   readonly unit: number;
+  /** What was subtracted from column j of the caller's data, whose rounding it hides. */
+  readonly originOf?: (j: number) => number;
 }

@@ -14,9 +14,8 @@ export const NO_MINIMIZER =
   "No minimizer exists: the loss keeps falling as some coefficients grow, because they separate the classes or pick out rows with a count of zero, and no penalty holds them back (SCAD and MCP level off). Use a positive lambda with the l1 or elastic-net penalty, or bounds.";
 
 /** Whether some row is so nearly fitted that the slopes may be small only because the loss has flattened out there. */
-function isSaturated({ fit, problem: { loss } }: CoordinateSolver, error: number): boolean {
-  const threshold = SATURATION_FACTOR * error * loss.typicalCurvature;
-  return fit.curvatures.view().some((curvature, i) => curvature < threshold * (loss.weights?.get(i) ?? 1));
+function isSaturated({ fit }: CoordinateSolver, error: number): boolean {
+  return fit.isSaturated(SATURATION_FACTOR * error);
 }
 
 /**
@@ -26,15 +25,16 @@ function isSaturated({ fit, problem: { loss } }: CoordinateSolver, error: number
  */
 export function* recedes(session: Session, solver: CoordinateSolver, point: Vector): Task<boolean> {
   const { design, loss, penalty } = solver.problem;
-  const { kind, error, scale } = solver.certify(point);
+  const { error, scale } = solver.certify(point);
   // A duality gap exists only where every coefficient is penalized, and then a minimizer does too.
-  if (!loss.hasAsymptote || kind !== "kkt" || !isSaturated(solver, Math.max(error / scale, 1e-8)))
+  if (!loss.hasAsymptote || solver.hasGap || !isSaturated(solver, Math.max(error / scale, 1e-8)))
     return false;
 
-  const { tolerance } = solver;
+  const { tolerance, refinement, isUnscreened } = solver;
   const original = point.toArray();
   const solveTo = function* (goal: number): Task<Float64Array> {
     solver.tolerance = goal;
+    yield* solver.screenStart();
     yield* subsolve(solver, goal, 20);
     return solver.point.toArray();
   };
@@ -62,6 +62,8 @@ export function* recedes(session: Session, solver: CoordinateSolver, point: Vect
   });
   solver.tolerance = tolerance;
   solver.certify(solver.point.load(original));
+  solver.overrule(refinement);
+  solver.isUnscreened = isUnscreened;
   return travel > 1 && drift.some((d) => d !== 0);
 }
 

@@ -1,11 +1,23 @@
-import type { Assessment, Limits, Session, Solver, Steps, Vector } from "../../core/runtime";
+import {
+  type Assessment,
+  type Limits,
+  relativeError,
+  type Session,
+  type Solver,
+  type Steps,
+  type Task,
+  VALUE_NOISE,
+  type Vector,
+} from "../../core/runtime";
 import { CoordinateCertifier } from "./certifier";
+import { ConditioningScreen } from "./conditioning";
 import { CovarianceUpdates } from "./covariance-updates";
 import { InnerSolver } from "./inner/inner-solver";
 import { ProximalNewton } from "./inner/proximal-newton";
 import { clipToFace, QuadraticModel } from "./inner/quadratic-model";
 import { Predictions } from "./predictions";
 import type { LinearProblem } from "./problem";
+import { gainScale, type Refinement, refine, TOO_LARGE_FOR_QR } from "./refinement";
 import { WorkingSet } from "./working-set";
 import { workingSetGrowth } from "./working-set-growth";
 
@@ -15,10 +27,16 @@ export const COORDINATE_LIMITS: Partial<Limits> = { maxIterations: 1000, patienc
 /** SCAD and MCP are followed down from the critical λ in stages of this ratio. */
 export const FOLDED_RATIO = 0.8;
 
+/** After so many iterations in a row that neither halve the KKT residual nor add columns, the sweeps give way to QR. */
+const IDLE_ITERATIONS = 2;
+
 /**
  * Working-set coordinate descent. Each iteration looks at all the columns, which gives the certificate and
  * shows which should join the working set, and then solves the problem on that set. It can be run again after
  * `setLambda`, and then starts warm with all its caches.
+ *
+ * Without a duality gap, small slopes are not enough: along nearly dependent columns they can hide any gain. So such a point must also
+ * pass the `ConditioningScreen`, or else is finished by QR.
  */
 export class CoordinateSolver implements Solver {
   readonly point: Vector;
@@ -30,6 +48,12 @@ export class CoordinateSolver implements Solver {
   private readonly certifier: CoordinateCertifier;
   private readonly set: WorkingSet;
   private readonly inner: InnerSolver;
+  readonly screen: ConditioningScreen;
+  /** The point before an iteration, and then the one that `lastRefinement` describes. */
+  private readonly previous: Vector;
+  private lastRefinement: Refinement | undefined;
+  /** Whether the last step lacks a duality gap and has yet to be screened, so that small slopes say little. */
+  isUnscreened = false;
   private hasMoved = true;
   private assessment: Assessment | undefined;
 
@@ -38,13 +62,22 @@ export class CoordinateSolver implements Solver {
     readonly problem: LinearProblem,
   ) {
     const { design, loss, penalty, hasIntercept } = problem;
-    [this.point, this.w] = session.vectors(2, design.cols);
+    [this.point, this.w, this.previous] = session.vectors(3, design.cols);
     this.fit = new Predictions(session, design, loss, hasIntercept);
     this.certifier = new CoordinateCertifier(session, problem, this.fit, this.w);
     this.set = new WorkingSet(session, penalty);
     const model = new QuadraticModel(session, design, penalty, this.set, hasIntercept);
     this.inner = new InnerSolver(session, model, penalty);
     this.newton = new ProximalNewton(session, this.fit, penalty, model, this.inner);
+    this.screen = new ConditioningScreen(
+      session,
+      problem,
+      this.fit,
+      this.certifier,
+      model,
+      this.inner,
+      this.w,
+    );
     this.point.clip(this.w, penalty.terms.lower, penalty.terms.upper);
   }
 
@@ -64,7 +97,24 @@ export class CoordinateSolver implements Solver {
 
   setLambda(lambda: number): void {
     this.problem.penalty.setLambda(lambda);
-    this.assessment = undefined;
+    this.assessment = this.lastRefinement = undefined;
+  }
+
+  /** Whether the penalty gives the point last certified a duality gap, even one that rounding keeps open. */
+  get hasGap(): boolean {
+    return this.assessment?.kind === "dualityGap";
+  }
+
+  /** What the caller should know about the point last certified. */
+  get warning(): string | undefined {
+    return this.refinement?.warning;
+  }
+
+  /** What overrules the first-order certificate of the point last certified. */
+  get refinement(): Refinement | undefined {
+    return this.lastRefinement && this.w.distanceSquared(this.previous) === 0
+      ? this.lastRefinement
+      : undefined;
   }
 
   /** The penalty's critical λ at the present point. Call `setLambda` afterwards. */
@@ -113,7 +163,72 @@ export class CoordinateSolver implements Solver {
     if (this.hasMoved || !this.assessment)
       this.assessment = this.certifier.assess(this.hasMoved, this.tolerance);
     this.hasMoved = false;
-    return this.assessment;
+    return this.refinement?.assessment ?? this.assessment;
+  }
+
+  /** Call before a solve, whose start may meet the tolerance without a step. It then fails to, unless it passes the screen. */
+  *screenStart(): Task<void> {
+    this.lastRefinement = undefined;
+    const assessment = this.certify(this.point);
+    if (!this.awaitsScreen(assessment) || (yield* this.passesScreen(assessment))) return;
+    this.overrule({ assessment: { ...assessment, error: assessment.scale } });
+  }
+
+  overrule(refinement: Refinement | undefined): void {
+    this.lastRefinement = refinement;
+    this.previous.copy(this.w);
+  }
+
+  /** A smoothed kink has curvature in too few rows for a Newton step to mean much. */
+  private awaitsScreen(assessment: Assessment): boolean {
+    return (
+      assessment.kind === "kkt" && relativeError(assessment) <= this.tolerance && !this.problem.loss.smoothing
+    );
+  }
+
+  private *passesScreen(assessment: Assessment): Task<boolean> {
+    const { screen, problem } = this;
+    const allowed =
+      this.tolerance * gainScale(this.fit, assessment.objective / problem.unit, this.certifier.nullLoss);
+    if (screen.passesAtOnce(allowed)) return true;
+    // No step can gain more than the whole of a sum of squares, which on wide data is all but 0.
+    const isNearlyZero = problem.loss.isSquared && assessment.objective <= problem.unit * allowed;
+    const slopes = screen.unpenalizedSlopes();
+    if (
+      slopes.size === 0 ||
+      (isNearlyZero && slopes.size + Number(problem.hasIntercept) >= problem.design.rows)
+    )
+      return true;
+    return yield* screen.passes(slopes, allowed);
+  }
+
+  /** Whether QR could help idle sweeps. SCAD and MCP are often slow for reasons of their own. */
+  private *isHeldByRounding(): Task<boolean> {
+    const slopes = this.screen.unpenalizedSlopes();
+    return (
+      slopes.size > 0 && (this.problem.penalty.isConvex || !(yield* this.screen.passes(slopes, Infinity)))
+    );
+  }
+
+  /** Returns whether the problem was small enough. */
+  private *refine(): Task<boolean> {
+    const { session, w, fit, certifier, tolerance, updates } = this;
+    const free = [...this.screen.unpenalizedSlopes().keys()];
+    const needed = w.countNonzero() + free.filter((j) => w.get(j) === 0).length;
+    // Any coefficient may move.
+    if (updates) yield* updates.learnAll();
+    const assess = (): Assessment => {
+      this.assessment = certifier.assess(true, tolerance, true);
+      return this.assessment;
+    };
+    const refinement = yield* refine(
+      session,
+      this.problem,
+      { fit, certifier, w },
+      { needed, tolerance, assess },
+    );
+    if (refinement) this.overrule(refinement);
+    return refinement !== undefined;
   }
 
   *steps(): Steps {
@@ -121,8 +236,13 @@ export class CoordinateSolver implements Solver {
     const { scores, updates } = certifier;
     inner.setRidge(this.problem.penalty.terms.l2.sum());
 
-    let assessment = this.certify(this.point);
-    for (let fair = Infinity; ; ) {
+    const { loss } = this.problem;
+    this.certify(this.point);
+    let assessment = this.assessment as Assessment;
+    let isRefining = false;
+    for (let fair = Infinity, least = Infinity, idle = 0; ; ) {
+      // If this iteration is interrupted, the point before it is judged as it was.
+      this.overrule(this.refinement);
       this.hasMoved = true;
       const support = set.supportSize(scores);
       const { size } = set;
@@ -141,8 +261,36 @@ export class CoordinateSolver implements Solver {
         yield* inner.minimize(goal, () => false);
       } else yield* this.newton.solve(goal, set.size > kept ? fair : goal);
       w.scatter(set.w, set.columns);
-      assessment = this.certify(w);
-      yield { point: w, objective: assessment.objective };
+      const before = assessment.objective;
+      this.certify(w);
+      assessment = this.assessment as Assessment;
+
+      // Sweeps only descend, unless rounding has left the Gram matrix indefinite.
+      const hasRisen = !(
+        assessment.objective <=
+        before + VALUE_NOISE * (Math.abs(before) + this.nullObjective)
+      );
+      if (hasRisen) {
+        this.hasMoved = true;
+        if (!Number.isFinite(assessment.objective))
+          this.fit.intercept = this.fit.hasIntercept ? loss.constantFit : 0;
+        this.certify(w.copy(this.previous));
+        assessment = this.assessment as Assessment;
+      }
+      const isMet = relativeError(assessment) <= this.tolerance;
+      idle = certifier.residual < least / 2 || set.size > Math.max(kept, size) ? 0 : idle + 1;
+      least = Math.min(least, certifier.residual);
+      const isStuck: boolean = hasRisen || isRefining || idle >= IDLE_ITERATIONS;
+      const needsQr: boolean = isMet
+        ? this.awaitsScreen(assessment) && !(yield* this.passesScreen(assessment))
+        : isStuck && !loss.smoothing && (hasRisen || isRefining || (yield* this.isHeldByRounding()));
+      isRefining = needsQr && (yield* this.refine());
+      if (!isRefining)
+        this.overrule(needsQr && isMet ? { assessment, warning: TOO_LARGE_FOR_QR } : undefined);
+      assessment = this.assessment as Assessment;
+      this.isUnscreened = !this.hasGap && !isMet && !isStuck;
+      yield { point: w, objective: assessment.objective, supersedes: isRefining };
+      if (hasRisen && !isRefining) return { status: "stalled" };
     }
   }
 

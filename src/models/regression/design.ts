@@ -70,7 +70,15 @@ export class DesignMatrix {
     this.standardizeFor(loss);
     const penalty = termsOf(session, { dimension: matrix.cols, factors, bounds, multiplier: matrix.rows });
     penalty.setNorms(this.norms);
-    return { design: matrix, loss, penalty, hasIntercept: data.hasIntercept, unit: 1 / matrix.rows };
+    const originOf = (j: number): number => this.shifts.get(j) / this.scales.get(j);
+    return {
+      design: matrix,
+      loss,
+      penalty,
+      hasIntercept: data.hasIntercept,
+      unit: 1 / matrix.rows,
+      originOf,
+    };
   }
 
   private standardizeFor({ weights }: RowLoss): void {

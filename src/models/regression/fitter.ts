@@ -106,15 +106,17 @@ export class Fitter {
       : [];
   }
 
-  private solve(lambda: number, limits: Limits): Task<Outcome> {
+  private *solve(lambda: number, limits: Limits): Task<Outcome> {
     this.solver.setLambda(lambda);
     this.solver.tolerance = limits.tolerance;
-    return converge(this.session, this.solver, limits);
+    yield* this.solver.screenStart();
+    return yield* converge(this.session, this.solver, limits);
   }
 
-  /** The fit just made. */
+  /** The fit just made, with a warning if rounding leaves it in doubt. */
   model(lambda: number): Omit<RegressionFit, keyof Result> {
     const { design, solver, lambdaMax } = this;
+    if (solver.warning) this.session.warn(solver.warning);
     return {
       ...design.restore(solver.point, solver.intercept),
       lambda,

@@ -40,7 +40,9 @@ function plan(A: MatrixInput, b: VectorInput, given?: SolveOptions): Job<Minimiz
         bounds: uniformBox(session, cols, 0, Infinity),
       });
       solver.tolerance = limits.tolerance;
+      yield* solver.screenStart();
       const outcome = yield* converge(session, inNorm(solver), limits);
+      if (solver.warning) session.warn(solver.warning);
       return { x: solver.point.toArray(), ...report(session, outcome, "coordinateDescent") };
     },
   };

@@ -107,6 +107,7 @@ function plan(X: MatrixInput, y: ArrayLike<Label>, given?: L0Options): Job<L0Fit
       search.settings = { budget, tolerance: limits.tolerance, method, restarts };
       const searched = yield* converge(session, search, limits);
       const outcome = yield* unlessReceding(session, refitter.solver, searched);
+      if (refitter.solver.warning) session.warn(refitter.solver.warning);
       return {
         ...design.restore(search.point, refitter.solver.fit.intercept),
         nonzeros: refitter.supportOf(search.point).length,

@@ -17,6 +17,7 @@ export class Refitter {
   /** The columns with a penalty factor of 0, which are in every model and never counted. */
   readonly fixed: readonly number[];
   private readonly slopes: Vector;
+  private unscreened: Map<number, number> | undefined;
 
   constructor(
     session: Session,
@@ -35,6 +36,7 @@ export class Refitter {
     // The solver takes its scale from the null model, where the true loss may be flat.
     if (loss.smoothing?.isRelaxed === false) loss.smoothing.isRelaxed = true;
     this.solver = new CoordinateSolver(session, problem);
+    this.unscreened = this.solver.screen.unpenalizedSlopes();
   }
 
   /** The counted columns that w uses. */
@@ -92,6 +94,10 @@ export class Refitter {
   /** Leaves the fit in `solver.point`, and returns its mean loss. */
   *refit(support: readonly number[], from: Vector): Task<number> {
     const { smoothing } = this.loss;
+    const { screen } = this.solver;
+    // If all the columns together are well conditioned, the screen remembers it, and no support needs a factorization.
+    if (this.unscreened && !smoothing) yield* screen.passes(this.unscreened, Infinity);
+    this.unscreened = undefined;
     if (smoothing) smoothing.mu = SEARCH_SMOOTHING * smoothing.unit;
     this.restrict(support, from);
     yield* this.solve(smoothing ? 1e-4 : 1e-7);
@@ -109,8 +115,9 @@ export class Refitter {
     }
   }
 
-  private solve(tolerance: number): Task<Assessment> {
+  private *solve(tolerance: number): Task<Assessment> {
     this.solver.tolerance = tolerance;
-    return subsolve(this.solver, tolerance, 10);
+    yield* this.solver.screenStart();
+    return yield* subsolve(this.solver, tolerance, 10);
   }
 }

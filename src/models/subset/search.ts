@@ -80,6 +80,7 @@ export class SubsetSearch implements Solver {
     refitter.solver.tolerance = tolerance;
     for (const step of refitter.solver.steps()) {
       yield step && {
+        ...step,
         point: w.copy(step.point),
         objective: refitter.meanLoss() + this.priceOf(refitter.supportOf(w)),
       };

@@ -13,7 +13,7 @@ const DEPENDENT = 1e-12;
  * The Cholesky factor outlives the call, so along a path only the columns that enter or leave cost anything.
  */
 export class FaceNewton {
-  private readonly factor: Cholesky;
+  readonly factor: Cholesky;
   /** The slots in the factor, in its order. */
   private readonly order: Indices;
   private readonly slopes: Vector;
@@ -85,7 +85,8 @@ export class FaceNewton {
     }
   }
 
-  private get members(): Indices {
+  /** The slots in the factor. */
+  get members(): Indices {
     return this.order.slice(0, this.factor.size);
   }
 

@@ -60,6 +60,10 @@ export class InnerSolver {
     return this.limit === this.model.design.cols;
   }
 
+  get faceNewton(): FaceNewton | undefined {
+    return this.cache?.newton;
+  }
+
   /** Takes the model from the whole design's inner products and gradient, without a look at the rows. */
   adopt(products: DenseMatrix, gradient: Vector): void {
     const { columns, size, terms } = this.model.set;

@@ -30,6 +30,7 @@ export {
 } from "./functions/losses/linear-model";
 export { negativeLogDet } from "./functions/losses/log-det";
 export { quadratic } from "./functions/losses/quadratic";
+export type { SmoothInput } from "./functions/losses/smooth-function";
 export { type SmoothFunction, smoothFunction } from "./functions/losses/smooth-function";
 export { worstCaseLoss } from "./functions/losses/worst-case";
 export { type CustomPenalty, customPenalty } from "./functions/penalties/custom-penalty";
@@ -59,6 +60,7 @@ export { type NestedOptions, nestedAlternating } from "./methods/block/nested-al
 export { palm, type TitanOptions, titan } from "./methods/block/titan";
 export { type AdaptiveFistaOptions, adaptiveFista } from "./methods/constrained/adaptive-fista";
 export { type AsPalOptions, asPal } from "./methods/constrained/as-pal";
+export { augmentedLagrangian } from "./methods/constrained/augmented-lagrangian";
 export { coordinateDescent } from "./methods/coordinate/coordinate-descent";
 export {
   awayFrankWolfe,
@@ -202,7 +204,7 @@ export { type CustomMethod, customMethod, type MethodOracles } from "./solve/min
 export { minimize } from "./solve/minimize/minimize";
 export { findVertex, project, prox } from "./solve/minimize/operators";
 export type { MinimizeOptions, MinimizeResult } from "./solve/minimize/plan";
-export type { Problem } from "./solve/minimize/problem";
+export type { Problem, ProblemInput } from "./solve/minimize/problem";
 export type { ActiveSetInput } from "./solve/minimize/warm-start";
 export type { Cone, ConicConstraint } from "./solve/monotone/cones";
 export { type ConicProgram, conicProgram } from "./solve/monotone/conic-program";

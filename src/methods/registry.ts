@@ -32,7 +32,7 @@ export const METHODS = {
   riemannianFrankWolfe: { needs: ["gradient", "geometry"] },
   projectionFreeAccelerated: { needs: ["gradient", "vertexWithin"] },
   sqp: {
-    needs: ["rows", "gradient", "smoothOnBox"],
+    needs: ["rows", "gradient", "smoothConstraints", "boxAlone"],
     takesLinear: true,
     takesConstraints: true,
     takesUnits: true,
@@ -40,10 +40,16 @@ export const METHODS = {
   asPal: { needs: ["linear", "gradient", "prox", "convexProx"], takesUnits: true, takesLinear: true },
   curvatureFreeDescent: { needs: ["maximum", "prox", "convexProx"], takesUnits: true, takesLinear: true },
   levelConstrainedGradient: {
-    needs: ["constraints", "maximum", "prox", "convexProx"],
+    needs: ["constraints", "oneSided", "maximum", "prox", "convexProx"],
     takesUnits: true,
     takesLinear: true,
     takesConstraints: true,
+  },
+  augmentedLagrangian: {
+    needs: ["rows", "gradient", "smoothConstraints", "prox"],
+    takesLinear: true,
+    takesConstraints: true,
+    takesUnits: true,
   },
 } as const satisfies Record<string, Requirements>;
 

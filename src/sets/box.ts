@@ -5,7 +5,7 @@ import {
   isList,
   perVariable,
   readBounds,
-  type VectorInput,
+  type SideInput,
 } from "../core/checks";
 import type { Box, FeasibleSet, SetOracle } from "../core/oracles";
 import type { Session } from "../core/runtime";
@@ -32,18 +32,18 @@ function boxOracle({ kernels }: Session, bounds: Box, isBounded: boolean): SetOr
 }
 
 /**
- * lower ≤ x ≤ upper. Each side is one number or one for each coordinate, and may be infinite:
+ * lower ≤ x ≤ upper. Each side is one number or one for each coordinate, and may be infinite or null:
  * `box(0)` is the nonnegative orthant. Frank-Wolfe methods need all bounds finite.
  */
-export function box(
-  lower: number | VectorInput = -Infinity,
-  upper: number | VectorInput = Infinity,
-): FeasibleSet {
+export function box(lower: SideInput = -Infinity, upper: SideInput = Infinity): FeasibleSet {
   const length = isList(lower) ? lower.length : isList(upper) ? upper.length : 1;
-  const checked = readBounds({ lower, upper }, { length, because: `lower has length ${length}` });
+  const checked = readBounds({ lower, upper } as BoundsInput, {
+    length,
+    because: `lower has length ${length}`,
+  });
   const sides: BoundsInput = {
-    lower: isList(lower) ? checked.lower : lower,
-    upper: isList(upper) ? checked.upper : upper,
+    lower: isList(lower) ? checked.lower : (lower ?? undefined),
+    upper: isList(upper) ? checked.upper : (upper ?? undefined),
   };
   const isBounded = checked.lower.every(Number.isFinite) && checked.upper.every(Number.isFinite);
   return {

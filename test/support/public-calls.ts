@@ -240,6 +240,8 @@ export const DESCRIPTIONS = Object.fromEntries([
     ncFista: [{ upperCurvature: 2 }],
     curvatureFreeDescent: [{ upperCurvature: 2 }],
     asPal: [{ proximalStep: 2 }],
+    sqp: [{}],
+    augmentedLagrangian: [{}],
     stabilizedNesterov: [{ step: 1 }],
     newtonFrankWolfe: [{ variant: "certified", concordance: 2 }],
     primalDualExtrapolation: [{ step: 1 }],
@@ -249,6 +251,7 @@ export const DESCRIPTIONS = Object.fromEntries([
     nestedAlternating: [{ innerSteps: 2 }],
     coordinateDescent: [{}],
     lbfgs: [{}],
+    panoc: [{ memory: 5 }],
     spectralGradient: [{}],
   }),
 ]);

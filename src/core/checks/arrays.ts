@@ -77,9 +77,10 @@ export interface Bounds {
 
 function readSide(name: string, value: unknown, open: number, expected: Length): Float64Array {
   const list = isList(value) ? checkList(name, value, expected) : undefined;
-  const side = new Float64Array(expected.length).fill(value === undefined ? open : numeric(value));
+  const side = new Float64Array(expected.length).fill(numeric(value ?? open));
   if (list) copyNumbers(side, 0, list, 0, list.length);
   for (let i = 0; i < side.length; i++) {
+    if (list?.[i] === null) side[i] = open;
     if (side[i] !== open && !Number.isFinite(side[i]))
       throw list ? notFinite(`${name}[${i}]`, list[i]) : notFinite(name, value);
   }
@@ -99,3 +100,6 @@ export function readBounds(input: BoundsInput, expected: Length): Bounds {
 
 /** The length of a vector with an entry for each of a problem's n variables. */
 export const perVariable = (n: number): Length => ({ length: n, because: `the problem has dimension ${n}` });
+
+/** One side of some bounds, where null stands for none. */
+export type SideInput = number | null | VectorInput | readonly (number | null)[];

@@ -73,6 +73,8 @@ export interface Inequality {
   readonly smooth?: Smooth;
   readonly penalty?: Penalty;
   readonly bound: number;
+  /** For a range or an equality, whose `bound` is then its upper side. */
+  readonly lower?: number;
   readonly sign: 1 | -1;
 }
 
@@ -90,7 +92,9 @@ export type Need =
   | "linear"
   | "constraints"
   | "rows"
-  | "smoothOnBox"
+  | "oneSided"
+  | "smoothConstraints"
+  | "boxAlone"
   | "smoothRows"
   | "gradient"
   | "saddle"

@@ -306,11 +306,12 @@ export interface LinearConstraints {
   unscale(multipliers: Vector): Vector;
 }
 
-/** smooth(x) + l1Weight ‖x‖₁ ≤ upper */
+/** lower ≤ smooth(x) + l1Weight ‖x‖₁ ≤ upper. A row with a lower side has no l1 norm. */
 export interface InequalityOracle {
   readonly smooth: SmoothOracle;
   readonly l1Weight: number;
   readonly upper: number;
+  readonly lower?: number;
   /** Whether it is the caller's own code. */
   readonly isConfined?: boolean;
 }

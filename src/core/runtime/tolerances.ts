@@ -50,7 +50,7 @@ export const SCALE_FLOOR = 1e-3;
 /** A near-perfect fit's gap is judged against this share of the null model's loss. */
 export const NULL_LOSS_SHARE = 1e-6;
 /** Under a penalty that is at most this share of the objective, a residual that small stands in for a duality gap. */
-export const SLIGHT_PENALTY = 1e-4;
+export const GAPLESS_PENALTY = 1e-4;
 export const RESIDUAL_ROUNDING = 1e-13;
 /** A set that is this many times the size of x and of the start may be certified as if it had no bound. */
 export const VAST_SET_RATIO = 30;
@@ -171,3 +171,6 @@ export const INDEPENDENT_SHARE = 1e-3;
 export const DOUBTFUL_SHARE = 1e-5;
 /** Collinearity with a column that itself keeps less than this share of its size is no exact identity, as among dummies, but lost digits. */
 export const GRADED_PIVOT = 1e-6;
+
+/** Constraints conflict where their misses, which are above this share of x, have a slope below this share of themselves. */
+export const LEAST_MISS_SLOPE = 1e-6;

@@ -13,6 +13,8 @@ export class FiniteDifferences {
   private readonly floors: Float64Array;
   /** About how much f changes when the variables move by their own sizes. Its rounding may be that of so large a number, however small it is itself. */
   private variation = 0;
+  /** Whether each variable had no effect when last tried, so that longer steps are not worth trying again. */
+  private readonly isIdle: boolean[] = [];
   private isFourthOrder = false;
 
   constructor(
@@ -57,7 +59,7 @@ export class FiniteDifferences {
   private settle(x: Float64Array, value: number, i: number): [slope: number, second: number, step: number] {
     const { floors } = this;
     const level = Math.abs(value) + 1e-2 * this.variation;
-    const first = floors[i];
+    const first = Math.max(floors[i], Math.abs(x[i]));
     for (let [tries, direction] = [0, 0]; ; tries++) {
       const h = this.stepOf(x, i);
       const [slope, second] = this.along(x, value, i, h);
@@ -70,7 +72,8 @@ export class FiniteDifferences {
       floors[i] = (factor * h) / RELATIVE_STEP;
       const change = this.stepOf(x, i) / h;
       const way = change > 30 ? 1 : change < 1 / 30 ? -1 : 0;
-      if (way === 0 || way === -direction || tries === 4) {
+      if (way === 0 || way === -direction || tries === 4 || (excess === 0 && this.isIdle[i])) {
+        this.isIdle[i] = excess === 0;
         // A variable with no effect here may have one further on, and must not arrive there with a vast step.
         floors[i] = excess === 0 ? first : way === 0 ? floors[i] : h / RELATIVE_STEP;
         return [slope, second, h];

@@ -1,6 +1,7 @@
 import { checkFunction, checkInteger, checkKeys, optional, receive, wrongType } from "../../core/checks";
 import type { Box, Smooth, SmoothOracle } from "../../core/oracles";
 import type { Session } from "../../core/runtime";
+import { checkSmooth } from "../bind";
 import { FiniteDifferences, type ValueOf } from "./finite-differences";
 
 export interface SmoothFunction {
@@ -114,4 +115,11 @@ export function smoothFunction(definition: SmoothFunction): Smooth {
       };
     },
   };
+}
+
+/** A description, or a plain function of x, which stands for `smoothFunction({ value })`. */
+export type SmoothInput = Smooth | ((x: Float64Array) => number);
+
+export function readSmooth(name: string, given: SmoothInput | undefined): Smooth {
+  return typeof given === "function" ? smoothFunction({ value: given }) : checkSmooth(name, given);
 }

@@ -76,7 +76,10 @@ export function firstStep(problem: Composite, x: Vector, value: number, gradient
   const long = initialStep(x, value, gradient);
   return x.workspace.withScratch(() => {
     const [near, change] = [x.clone(), x.clone()];
-    problem.smooth.gradient(change, keepInSet(problem, near.add(-1e-5 * long, gradient)));
+    problem.smooth.gradient(
+      change,
+      keepInSet(problem, near.add(-1e-5 * (x.norm() / gradient.norm() || long), gradient)),
+    );
     return Math.min(Math.sqrt(near.distanceSquared(x) / change.distanceSquared(gradient)) || long, long);
   });
 }

@@ -40,7 +40,7 @@ class EnvelopePoint {
   }
 }
 
-function* steps(session: Session, problem: Composite, memory: number): Steps {
+export function* panocSteps(session: Session, problem: Composite, memory: number): Steps {
   let [here, there] = [new EnvelopePoint(session, problem), new EnvelopePoint(session, problem)];
   const d = session.vector(here.x.length);
   if (!here.tangent.moveTo(here.x.copy(problem.start))) return { status: "diverged" };
@@ -115,6 +115,6 @@ export function panoc(options?: { memory?: number }): Method {
     ...registered("panoc", options),
     defaults: { patience: 200 },
     footprint: (n) => ({ floats: 2 * memory * n }),
-    steps: (session, problem) => steps(session, problem, memory),
+    steps: (session, problem) => panocSteps(session, problem, memory),
   };
 }

@@ -72,6 +72,7 @@ class Sqp {
     this.sides = uniformBox(session, rows, -Infinity, Infinity);
     [this.weights, this.misses] = session.vectors(2, rows).map((vector) => vector.fill(0));
     this.sides.upper.slice(first).load(list.map(({ upper }) => upper));
+    this.sides.lower.slice(first).load(list.map(({ lower }) => lower ?? -Infinity));
     if (!linear) return;
     for (const side of ["lower", "upper"] as const)
       this.sides[side].slice(0, first).copy(linear.bounds[side]);

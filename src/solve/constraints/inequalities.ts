@@ -1,6 +1,14 @@
 // The nonlinear constraints of a problem.
 
-import { checkFinite, checkKeys, isList, MinimandError, optional, wrongType } from "../../core/checks";
+import {
+  checkFinite,
+  checkKeys,
+  isList,
+  MinimandError,
+  optional,
+  outOfRange,
+  wrongType,
+} from "../../core/checks";
 import type {
   CheckedProblem,
   Inequalities,
@@ -15,23 +23,30 @@ import type {
 import type { Session, Vector } from "../../core/runtime";
 import { bindPenalty, checkDimension, checkPenalty, checkSmooth, hasProxOn } from "../../functions/bind";
 import { negatedSmooth, ZERO_ORACLE } from "../../functions/calculus/smooth-calculus";
+import type { SmoothInput } from "../../functions/losses/smooth-function";
+import { readSmooth } from "../../functions/losses/smooth-function";
 import { l1Norm } from "../../functions/penalties/penalties";
 
-/** smooth(x) + penalty(x) ≤ upper, or smooth(x) ≥ lower. A function alone means that it is at most 0. */
+/** lower ≤ smooth(x) ≤ upper, with either side or both, or smooth(x) + penalty(x) ≤ upper. A function alone means that it is at most 0. */
 export type ConstraintInput =
   | Smooth
   | {
-      smooth?: Smooth;
+      smooth?: SmoothInput;
       /** `l1Norm` with one λ, `scad`, `mcp` or `exponentialPenalty`, perhaps `scaled`. */
       penalty?: Penalty;
       /** Default 0, unless there is a `lower`. */
-      upper?: number;
-      lower?: number;
+      upper?: number | null;
+      /** Equal sides make an equality. */
+      lower?: number | null;
     };
 
 export function readConstraint(name: string, given: ConstraintInput): Inequality {
   if (typeof given === "function")
-    throw wrongType(name, given, "a smoothFunction({ value, gradient }), or { smooth, upper }");
+    throw wrongType(
+      name,
+      given,
+      "a smoothFunction({ value, gradient }), or { smooth, lower, upper } with either side or both",
+    );
   const fields =
     given && "kind" in Object(given)
       ? { smooth: checkSmooth(name, given as Smooth) }
@@ -42,9 +57,9 @@ export function readConstraint(name: string, given: ConstraintInput): Inequality
           "field",
         );
   const penalty = optional(`${name}.penalty`, fields.penalty, checkPenalty);
-  const smooth = penalty && !fields.smooth ? undefined : checkSmooth(`${name}.smooth`, fields.smooth);
+  const smooth = penalty && !fields.smooth ? undefined : readSmooth(`${name}.smooth`, fields.smooth);
   const [lower, upper] = (["lower", "upper"] as const).map((side) =>
-    optional(`${name}.${side}`, fields[side], checkFinite),
+    optional(`${name}.${side}`, fields[side] ?? undefined, checkFinite),
   );
   const refuse = (problem: string): never => {
     throw new MinimandError("incompatible", `${name} ${problem}`);
@@ -56,14 +71,10 @@ export function readConstraint(name: string, given: ConstraintInput): Inequality
   if (smooth?.traits.hasKinks && !smooth.traits.isSaddle && !smooth.traits.isMaximum)
     refuse(`cannot smooth the kinks of ${smooth.name}`);
   if (lower === undefined) return { smooth, penalty, bound: upper ?? 0, sign: 1 };
-  if (upper !== undefined)
-    refuse(
-      lower === upper
-        ? "is an equality, and those must be linear. Pass it as linear, or allow a range"
-        : "has two sides. List it once for each",
-    );
   if (penalty || smooth?.traits.hasKinks) refuse("has kinks, and so can have only an upper bound");
-  return { smooth, bound: lower, sign: -1 };
+  if (upper === undefined) return { smooth, bound: lower, sign: -1 };
+  if (lower > upper) throw outOfRange(`${name}.lower is ${lower}, above its upper, which is ${upper}`);
+  return { smooth, bound: upper, lower, sign: 1 };
 }
 
 export function readConstraints(name: string, given: readonly ConstraintInput[]): Inequality[] | undefined {
@@ -109,7 +120,7 @@ function withConcavePart(
 
 export function bindInequality(
   session: Session,
-  { smooth, penalty, bound, sign }: Inequality,
+  { smooth, penalty, bound, lower, sign }: Inequality,
   n: number,
   bind: (f: Smooth) => SmoothOracle,
 ): InequalityOracle {
@@ -118,7 +129,7 @@ export function bindInequality(
   const parts = penalty
     ? withConcavePart(session, n, f, bindPenalty(session, penalty, n))
     : { smooth: f, l1Weight: 0 };
-  return { ...parts, upper: sign * bound, isConfined: smooth?.traits.isCallback };
+  return { ...parts, upper: sign * bound, lower, isConfined: smooth?.traits.isCallback };
 }
 
 export function combineInequalities(

@@ -53,22 +53,31 @@ export class InequalityTerms {
     const { slope, spare } = this;
     const terms = { ...NO_TERMS };
     this.firstSize ||= x.norm();
-    for (const [i, { smooth, l1Weight, upper }] of this.list.entries()) {
+    for (const [i, { smooth, l1Weight, upper, lower = -Infinity }] of this.list.entries()) {
       const { smoothing } = smooth;
-      const [lambda, value, l1] = [multipliers.get(i), smooth.gradient(slope, x), l1Weight * x.norm1()];
-      const violation = Math.max((smoothing?.exactly(() => smooth.value(x)) ?? value) + l1 - upper, 0);
+      const [multiplier, value, l1] = [multipliers.get(i), smooth.gradient(slope, x), l1Weight * x.norm1()];
+      const violation = Math.max(
+        (smoothing?.exactly(() => smooth.value(x)) ?? value) + l1 - upper,
+        lower - value,
+        0,
+      );
+      const [lambda, side] = [Math.abs(multiplier), multiplier < 0 || value < lower ? lower : upper];
       const steepness = slope.norm() + l1Weight;
       const size =
         spare.product(slope, x).norm1() +
         l1 +
         steepness * (SCALE_FLOOR * x.norm() + CONSTRAINT_START_SHARE * this.firstSize) +
-        BOUND_SHARE * Math.abs(upper) +
+        BOUND_SHARE * Math.abs(side) +
         1e-300;
       terms.infeasibility = Math.max(terms.infeasibility, Math.min(violation / size, 1));
       terms.squaredViolation += violation ** 2;
       if (lambda === 0) continue;
-      gradient.add(lambda, slope);
-      const slack = upper - l1 - value + (smoothing ? smoothing.mu * (smoothing.spread as number) : 0);
+      gradient.add(multiplier, slope);
+      const slack =
+        (multiplier < 0 ? lower : upper) -
+        l1 -
+        value +
+        (smoothing ? smoothing.mu * (smoothing.spread as number) : 0);
       terms.l1Weight += lambda * l1Weight;
       terms.largestTerm = Math.max(terms.largestTerm, lambda * steepness);
       terms.slack += (lambda * steepness * Math.abs(slack)) / size;

@@ -1,6 +1,6 @@
 // The linear constraints of a problem.
 
-import { type BoundsInput, checkKeys, MinimandError, readBounds } from "../../core/checks";
+import { type BoundsInput, checkKeys, MinimandError, readBounds, type SideInput } from "../../core/checks";
 import type { Box, CheckedProblem, LinearConstraints, LinearOperator } from "../../core/oracles";
 import {
   MULTIPLIER_REACH_SHARE,
@@ -11,8 +11,10 @@ import {
 } from "../../core/runtime";
 import { type OperatorInput, readOperator } from "../../linalg/operators/operator";
 
-export interface LinearInput extends BoundsInput {
+export interface LinearInput {
   A: OperatorInput;
+  lower?: SideInput;
+  upper?: SideInput;
 }
 
 type Linear = NonNullable<CheckedProblem["linear"]>;
@@ -22,7 +24,10 @@ export function readLinear(name: string, given: LinearInput): Linear {
   const A = readOperator(`${name}.A`, matrix);
   return {
     A,
-    bounds: readBounds({ lower, upper }, { length: A.rows, because: `${name}.A has ${A.rows} rows` }),
+    bounds: readBounds({ lower, upper } as BoundsInput, {
+      length: A.rows,
+      because: `${name}.A has ${A.rows} rows`,
+    }),
   };
 }
 

@@ -98,14 +98,14 @@ export class CurvatureTest {
     const canProbe = !lacksProx && !smooth.smoothing && !penalty.dual;
     if (!canProbe && !isUneven) return {};
     this.lagrangian.gradient(gradient, u);
-    const { linearTerms } = this.lagrangian;
+    const { linearTerms, steepness } = this.lagrangian;
     this.curvature = this.typicalCurvature();
     // A point that is 0 but for rounding has no size of its own, and so short a probe is lost.
     while (this.curvature === 0 && 1e4 * this.size < ORIGIN_SHARE * this.originNorm) {
       this.size *= 1e4;
       this.curvature = this.typicalCurvature();
     }
-    this.level = Math.max(this.level, linearTerms);
+    this.level = Math.max(this.level, linearTerms, SCALE_FLOOR ** 2 * steepness * this.size);
     const { size, level } = this;
     const natural = Math.max(
       smooth.smoothing ? 0 : this.curvature * size ** 2,
@@ -146,7 +146,11 @@ export class CurvatureTest {
     const gain = found.linearGain + found.gain / (this.isGap ? 1 : DECREMENT_SHARE);
     const isDegenerate = !isConvex && found.isUnresolved;
     return {
-      ...this.judge(gain, this.scaleFor(found.gain + found.linearGain, found.step, found.steepest), FLAT),
+      ...this.judge(
+        gain,
+        this.scaleFor(gain, found.step, found.steepest, found.gain + found.linearGain),
+        FLAT,
+      ),
       isDegenerate,
     };
   }
@@ -160,19 +164,15 @@ export class CurvatureTest {
    * The objective, unless that is near 0. Then it is enough that the gain is rounding, or that the step is below tolerance^¾ of x. An
    * answer of 0 has no size, so a step that heads for 0, and takes the objective with it, is measured against the start instead.
    */
-  private scaleFor(gain: number, step: Vector, steepest = 0): number {
+  private scaleFor(gain: number, step: Vector, steepest = 0, fall = gain): number {
     const { tolerance, level, u, spare } = this;
     const length = step.norm();
-    const isVanishing = gain > 0.3 * level && spare.combine(1, u, 1, step).norm() < 0.9 * u.norm();
+    const isVanishing = fall > 0.3 * level && spare.combine(1, u, 1, step).norm() < 0.9 * u.norm();
     const [size, extent] = isVanishing
       ? [ORIGIN_SHARE * this.originNorm, this.originNorm].map((norm) => Math.max(norm, this.size))
-      : [this.size, this.size];
+      : [u.norm(), this.size];
     const rounding = (GAIN_ROUNDING / DECREMENT_SHARE) * Math.max(steepest, this.curvature) * extent ** 2;
-    return Math.max(
-      level,
-      rounding / tolerance,
-      (gain / DECREMENT_SHARE) * Math.sqrt(tolerance) * (size / length) ** 2 || 0,
-    );
+    return Math.max(level, rounding / tolerance, gain * Math.sqrt(tolerance) * (size / length) ** 2 || 0);
   }
 
   private xOf(u: Vector): Vector {

@@ -8,8 +8,9 @@ import type { Session, Vector } from "../../core/runtime";
 export class FixedLagrangian {
   /** The weight of ‖x‖₁, from the constraints that have it. */
   readonly l1Weight: number = 0;
-  /** Σ |xᵢ ∂f/∂xᵢ|, at the last gradient. */
+  /** Σ |xᵢ ∂f/∂xᵢ|, and the norm of ∇f in these units, at the last gradient. */
   linearTerms = 0;
+  steepness = 0;
   private readonly x: Vector;
   private readonly term: Vector;
   private readonly rowMultipliers: Vector;
@@ -48,9 +49,9 @@ export class FixedLagrangian {
           ),
       );
     }
-    for (const [k, { smooth, l1Weight }] of inequalities?.list.entries() ?? []) {
+    for (const [k, { smooth, l1Weight, lower, upper }] of inequalities?.list.entries() ?? []) {
       const multiplier = multipliers[rows + k];
-      if (multiplier === 0) continue;
+      if (multiplier === 0 && lower !== upper) continue;
       const normal = session.vector(at.length);
       smooth.gradient(normal, at);
       if (l1Weight > 0) normal.add(l1Weight, this.term.load(at.view().map(Math.sign)));
@@ -73,6 +74,7 @@ export class FixedLagrangian {
     const { problem, units, x, term, rowMultipliers } = this;
     const value = problem.smooth.gradient(out, x.product(u, units));
     this.linearTerms = term.product(out, x).norm1();
+    this.steepness = term.product(out, units).norm();
     if (problem.linear) out.add(1, problem.linear.given.operator.applyTransposed(term, rowMultipliers));
     for (const { smooth, multiplier } of this.binding) {
       smooth.gradient(term, x);
@@ -92,10 +94,11 @@ export class FixedLagrangian {
       if (levels.some((level, i) => rowWeights.get(i) === 0 && (level < lower[i] || level > upper[i])))
         return false;
     }
-    return (inequalities?.list ?? []).every(
-      ({ smooth, l1Weight, upper }, k) =>
-        multipliers[image.length + k] !== 0 || smooth.value(x) + l1Weight * x.norm1() <= upper,
-    );
+    return (inequalities?.list ?? []).every(({ smooth, l1Weight, upper, lower = -Infinity }, k) => {
+      if (multipliers[image.length + k] !== 0 || lower === upper) return true;
+      const level = smooth.value(x) + l1Weight * x.norm1();
+      return level >= lower && level <= upper;
+    });
   }
 
   /** out += weight × J'J move, for the binding rows J, each of about unit norm. Returns ‖J move‖². */

@@ -3,7 +3,7 @@ import type { Assessment, Halt, Limits, Session, Solver, Steps, Task, Vector } f
 import { CompositeSolver } from "../minimize/composite-solver";
 import { CurvatureTest } from "./curvature-test";
 import { problemInUnits } from "./scaled-problem";
-import { areAlike, findUnits, isEven } from "./units";
+import { areAlike, findUnits, isEven, limitUnits } from "./units";
 
 /** The units are looked at again after so many iterations, or sooner if they are uneven, and then each time that those have doubled. */
 const FIRST_REVIEW = 100;
@@ -37,6 +37,8 @@ export class MetricSolver implements Solver {
   readonly units: Vector;
   private readonly runUnits: Vector;
   private readonly origin: Vector;
+  /** The largest size that each variable has had. */
+  private readonly extent: Vector;
   private readonly mark: number;
   /** Whether the point last tested has a direction along which the function barely curves. */
   isDegenerate = false;
@@ -53,6 +55,7 @@ export class MetricSolver implements Solver {
     const { start } = problem;
     [this.point, this.origin] = [start, start.clone()];
     [this.units, this.runUnits] = session.vectors(2, start.length).map((vector) => vector.fill(1));
+    this.extent = start.clone().magnitude(start);
     this.mark = session.workspace.usedBytes;
     if (method.takesUnits) findUnits(session, this.units, problem, start);
     this.current = this.begin(problem);
@@ -81,7 +84,7 @@ export class MetricSolver implements Solver {
     const { tolerance } = this.limits;
     if (tolerance === 0 || isConclusive(assessment, problem, tolerance)) return assessment;
     problem.smooth.sharpen?.();
-    findUnits(session, units, problem, x);
+    this.updateUnits(x);
     const candidate = { x, assessment, units, origin, multipliers: this.current.multipliersAt(x) };
     const {
       refusal,
@@ -99,6 +102,14 @@ export class MetricSolver implements Solver {
     );
   }
 
+  private updateUnits(x: Vector): void {
+    const { session, problem, units, extent } = this;
+    findUnits(session, units, problem, x);
+    if (!(problem.linear ?? problem.inequalities)) return;
+    extent.load(x.view().map((entry, i) => Math.max(Math.abs(entry), extent.get(i))));
+    limitUnits(units, x, extent);
+  }
+
   private hasStaleUnits(): boolean {
     const { units, runUnits, method, current } = this;
     if (!method.takesUnits) return false;
@@ -108,7 +119,7 @@ export class MetricSolver implements Solver {
   }
 
   private reviewUnits(): boolean {
-    if (this.method.takesUnits) findUnits(this.session, this.units, this.problem, this.point);
+    if (this.method.takesUnits) this.updateUnits(this.point);
     return this.hasStaleUnits();
   }
 

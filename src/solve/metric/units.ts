@@ -286,3 +286,14 @@ export function findUnits(session: Session, units: Vector, problem: Composite, x
     return roundUnits(units, balanced, own);
   });
 }
+
+/**
+ * Under constraints f may lose all its curvature along a variable that they still hold. Its unit must not then grow until the whole
+ * `extent` of its travel counts for nothing beside x.
+ */
+export function limitUnits(units: Vector, x: Vector, extent: Vector): void {
+  const own = units.toArray();
+  const size = x.toArray().reduce((largest, entry, i) => Math.max(largest, Math.abs(entry) / own[i]), 0);
+  const limited = own.map((unit, i) => Math.min(unit, (100 * extent.get(i)) / size || Infinity));
+  if (limited.some((unit, i) => unit < own[i])) roundUnits(units, limited, own);
+}

@@ -2,6 +2,7 @@ import type { Composite } from "../../core/oracles";
 import {
   type Assessment,
   GAP_ROUNDING,
+  GAPLESS_PENALTY,
   KKT_ROUNDING,
   KKT_SCALE_FLOOR,
   NONCONVEX_STEP_SHARE,
@@ -10,7 +11,6 @@ import {
   relativeError,
   SCALE_FLOOR,
   type Session,
-  SLIGHT_PENALTY,
   START_SHARE,
   VANISHING_STEP,
   VAST_SET_RATIO,
@@ -78,7 +78,7 @@ export class Certifier {
         error: dualityGap,
         scale: Math.max(objective, SCALE_FLOOR ** 2 * this.scale.valueAtOrigin),
       };
-      const isSlight = penalty.value(x) <= SLIGHT_PENALTY * objective && x.normInf() > 0;
+      const isSlight = penalty.value(x) <= GAPLESS_PENALTY * objective && x.normInf() > 0;
       if (!this.isConfirmed || !isSlight || smoothing || relativeError(byGap) <= this.tolerance) return byGap;
       // No gap closes under a penalty that is below the rounding of the gradient.
       const byResidual = this.stationarity(x, objective, 0, this.scale.measure(x, value, gradient));

@@ -2,6 +2,7 @@ import { MinimandError } from "../../core/checks";
 import type { CheckedProblem, Method } from "../../core/oracles";
 import { isConvexSet } from "../../functions/bind";
 import { asPal } from "../../methods/constrained/as-pal";
+import { augmentedLagrangian } from "../../methods/constrained/augmented-lagrangian";
 import { coordinateDescent } from "../../methods/coordinate/coordinate-descent";
 import { blendedPairwiseFrankWolfe } from "../../methods/frank-wolfe/classic";
 import { projectionFreeAccelerated } from "../../methods/frank-wolfe/projection-free";
@@ -35,6 +36,7 @@ const DEFAULTS: readonly (() => Method)[] = [
   asPal,
   curvatureFreeDescent,
   levelConstrainedGradient,
+  augmentedLagrangian,
 ];
 
 /** SQP's dense steps pay up to about so many variables, and twice as many rows. */
@@ -46,6 +48,8 @@ export function quasiNewtonFor(problem: CheckedProblem, n: number): Method | und
   const isSmall = n <= DENSE_LIMIT && (linear?.A.rows ?? 0) + constraints.length <= 2 * DENSE_LIMIT;
   if (isSmall && (smooth.traits.isCallback || constraints.length > 0) && !objection(sqp(), problem))
     return sqp();
+  if ((smooth.traits.isCallback || constraints.length > 0) && !objection(augmentedLagrangian(), problem))
+    return augmentedLagrangian();
   const isConvexProx = !penalty?.traits.isNonconvex && (!set || isConvexSet(set));
   const hasNoBetter = objection(lbfgs(), problem) && objection(coordinateDescent(), problem);
   return isConvexProx && hasNoBetter && !objection(panoc(), problem) ? panoc() : undefined;

@@ -1,4 +1,4 @@
-import { readOptions } from "../../core/checks";
+import { readOptions, type VectorInput } from "../../core/checks";
 import type { CheckedProblem, Composite, Method, SmoothOracle } from "../../core/oracles";
 import {
   type Job,
@@ -14,16 +14,18 @@ import {
   type Vector,
 } from "../../core/runtime";
 import { solving } from "../../core/runtime/entry";
+import type { SmoothInput } from "../../functions/losses/smooth-function";
 import { coordinateDescent } from "../../methods/coordinate/coordinate-descent";
 import { lbfgs } from "../../methods/quasi-newton/lbfgs";
 import { MetricSolver } from "../metric/metric-solver";
 import { isEven } from "../metric/units";
+import { readArguments } from "./arguments";
 import { chooseMethod, quasiNewtonFor } from "./choose-method";
 import { runSolver } from "./composite-solver";
 import { objection } from "./needs";
 import type { MinimizeOptions, MinimizeResult } from "./plan";
-import { defaultsFor, readCall } from "./plan";
-import type { Problem } from "./problem";
+import { defaultsFor, MINIMIZE_OPTIONS, readCall } from "./plan";
+import type { Problem, ProblemInput } from "./problem";
 import { bindProblem, footprintOf, indicator, readProblem } from "./problem";
 import { unlessSeparable } from "./separable";
 
@@ -123,10 +125,7 @@ function* attempt(
 }
 
 function plan(given: Problem, givenOptions?: MinimizeOptions): Job<MinimizeResult> {
-  const [problem, options] = [
-    readProblem(given),
-    readOptions("minimize", givenOptions, ["method", "x0", "activeSet"]),
-  ];
+  const [problem, options] = [readProblem(given), readOptions("minimize", givenOptions, MINIMIZE_OPTIONS)];
   const call = readCall(problem, options);
   const { n, chosen } = call;
   const usual = chooseMethod(problem, chosen);
@@ -167,7 +166,7 @@ function plan(given: Problem, givenOptions?: MinimizeOptions): Job<MinimizeResul
       const isUnsettled =
         !["converged", "aborted", "timeLimit"].includes(best.outcome.status) &&
         limitsLeft(session).maxIterations > 0;
-      if (isUnsettled && first !== usual && first.needs.includes("rows"))
+      if (isUnsettled && first.name !== usual.name && first.needs.includes("rows"))
         best = yield* attempt(session, problem, composite, usual, true);
       return { ...best.answer, ...report(session, best.outcome, best.method.name) };
     },
@@ -178,8 +177,11 @@ function plan(given: Problem, givenOptions?: MinimizeOptions): Job<MinimizeResul
  * Minimizes smooth(x) + penalty(x) over a set. For a nonconvex problem the answer is a stationary point.
  *
  * @example
+ * minimize(([a, b]) => (a - 1) ** 2 + 100 * (b - a * a) ** 2, [0, 0]);
  * minimize({ smooth: leastSquares(A, b), penalty: l1Norm(0.1) });
  * minimize({ smooth: leastSquares(A, b), set: simplex() }, { method: awayFrankWolfe() });
  */
-export const minimize: Solving<[problem: Problem, options?: MinimizeOptions], MinimizeResult> =
-  /* @__PURE__ */ solving(plan);
+export const minimize: Solving<[f: SmoothInput, x0: VectorInput, options?: MinimizeOptions], MinimizeResult> &
+  Solving<[problem: ProblemInput, options?: MinimizeOptions], MinimizeResult> = /* @__PURE__ */ solving(
+  (...args: unknown[]) => plan(...readArguments(args)),
+);

@@ -21,13 +21,20 @@ export const NEEDS: Record<Need, readonly [what: string, obstacle: Obstacle]> = 
     "linear or nonlinear constraints",
     ({ linear, constraints }) => !(linear ?? constraints) && "the problem has none",
   ],
-  smoothOnBox: [
-    "smooth functions alone, and no set but a box",
-    (problem) =>
-      anyPenalty(problem) ||
-      (problem.set && !problem.set.traits.isBox && otherSet(problem)) ||
-      (problem.constraints?.some(({ smooth, penalty }) => penalty ?? smooth?.traits.hasKinks) &&
-        "a constraint has kinks"),
+  oneSided: [
+    "constraints with one side each",
+    ({ constraints }) =>
+      constraints?.some(({ lower }) => lower !== undefined) && "one is a range or an equality",
+  ],
+  smoothConstraints: [
+    "smooth constraints",
+    ({ constraints }) =>
+      constraints?.some(({ smooth, penalty }) => penalty ?? smooth?.traits.hasKinks) &&
+      "a constraint has kinks",
+  ],
+  boxAlone: [
+    "no penalty, and no set but a box",
+    (problem) => anyPenalty(problem) || (problem.set && !problem.set.traits.isBox && otherSet(problem)),
   ],
   smoothRows: [
     "smooth inequalities alone, for this subproblem",

@@ -25,6 +25,8 @@ export interface MinimizeOptions extends SolveOptions {
   activeSet?: ActiveSetInput;
 }
 
+export const MINIMIZE_OPTIONS: readonly string[] = ["method", "x0", "activeSet"];
+
 export interface MinimizeResult extends Result {
   x: Float64Array;
   /** From a Frank-Wolfe method: points of the set, one a row, and the weights that combine them into x. */

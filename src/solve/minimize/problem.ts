@@ -14,7 +14,9 @@ import type {
   SmoothOracle,
 } from "../../core/oracles";
 import type { Footprint, Session, Vector } from "../../core/runtime";
-import { bindPenalty, checkPenalty, checkSmooth, hasProxOn, isConvexSet } from "../../functions/bind";
+import { bindPenalty, checkPenalty, hasProxOn, isConvexSet } from "../../functions/bind";
+import type { SmoothInput } from "../../functions/losses/smooth-function";
+import { readSmooth } from "../../functions/losses/smooth-function";
 import { initialStep } from "../../methods/shared/backtracking";
 import { bindSet } from "../../sets/bind";
 import {
@@ -38,6 +40,11 @@ export interface Problem {
   /** Further inequalities, which need not be linear or convex. */
   constraints?: readonly ConstraintInput[];
 }
+
+/** The same, where `smooth` may be a plain function of x. */
+export type ProblemInput = Omit<Problem, "smooth"> & { smooth: SmoothInput };
+
+export const PROBLEM_PARTS: readonly string[] = ["smooth", "penalty", "set", "linear", "constraints"];
 
 export function checkSet(name: string, set: FeasibleSet): FeasibleSet {
   return checkKind(name, set, "set", "simplex()");
@@ -76,13 +83,8 @@ function checkPairing(penalty: Penalty, set: FeasibleSet): void {
 }
 
 export function readProblem(given: Problem): CheckedProblem {
-  const problem = checkKeys(
-    "the problem",
-    given,
-    ["smooth", "penalty", "set", "linear", "constraints"],
-    "part",
-  );
-  const smooth = checkSmooth("smooth", problem.smooth);
+  const problem = checkKeys("the problem", given, PROBLEM_PARTS, "part");
+  const smooth = readSmooth("smooth", problem.smooth);
   const penalty = optional("penalty", problem.penalty, checkPenalty);
   const set = optional("set", problem.set, checkSet);
   if (penalty && set) checkPairing(penalty, set);

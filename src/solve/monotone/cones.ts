@@ -5,6 +5,7 @@ import {
   checkFunction,
   checkInteger,
   checkKeys,
+  incompatible,
   isList,
   MinimandError,
   readVector,
@@ -108,6 +109,10 @@ function readConic(name: string, given: ConicConstraint): ConeConstraint {
     return { size, dual: dualOf(name, fields.cone), bind };
   }
   const row = readConstraint(name, given as ConstraintInput);
+  if (row.lower !== undefined)
+    throw incompatible(
+      `${name} has two sides, and so is not convex unless it is linear. Give it as { A, b, cone }, or use minimize`,
+    );
   if (row.penalty || row.smooth?.traits.hasKinks)
     throw new MinimandError("incompatible", `${name} has kinks. Write it with a cone, or use minimize`);
   const bind = (session: Session, n: number): ConeMap => {

@@ -73,7 +73,7 @@ test.each([
   [
     () => m.minimize({ smooth }, { method: m.frankWolfe() }),
     "incompatible",
-    /the problem has no set.*would serve: coordinateDescent, lbfgs, fista/,
+    /the problem has no set.*would serve: coordinateDescent, lbfgs, panoc, fista/,
   ],
   [
     () => m.minimize({ smooth, set: m.box(0) }, { method: m.awayFrankWolfe() }),

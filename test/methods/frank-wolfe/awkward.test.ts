@@ -13,14 +13,12 @@ import {
 } from "../../../bench/problems/algebra";
 import { generator } from "../../../bench/problems/random";
 import * as m from "../../../src/index";
-import { expectClose, expectConverged, quiet } from "../../support/checks";
+import { expectClose, expectConverged } from "../../support/checks";
 import { nuclearNorm, reshape, singularValues } from "../../support/spectra";
 
 test("one steep column does not hide the others", () => {
   const smooth = m.leastSquares(identity(3).with(0, [1e6, 0, 0]), [2e5, 0.8, 0]);
-  expect(m.minimize({ smooth, set: m.simplex() }, { maxIterations: 500, ...quiet }).status).toBe(
-    "maxIterations",
-  );
+  expectClose(expectConverged(m.minimize({ smooth, set: m.simplex() })).x, [0.2, 0.8, 0], 1e-6);
 });
 
 test.each(range(12))(

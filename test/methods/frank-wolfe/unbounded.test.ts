@@ -215,7 +215,7 @@ test("any smooth loss works, with its constant searched for: an l1 budget with a
   );
 });
 
-test("completion with side information agrees with projected FISTA, which is the default", () => {
+test("completion with side information agrees with the default, which projects", () => {
   const side = transpose(orthonormalRows(2, 2, 8));
   const P = identity(8).map((row, i) => minus(row, times(side, side[i])));
   const truth = plus(
@@ -231,7 +231,7 @@ test("completion with side information agrees with projected FISTA, which is the
   const [projected, free] = [undefined, m.unboundedFrankWolfe()].map((method) =>
     expectConverged(m.minimize(problem, { method })),
   );
-  expect(projected.method).toBe("fista");
+  expect(projected.method).toBe("panoc");
   expectClose(free.objective, projected.objective, 1e-4 * projected.objective);
   expect(nuclearNorm(product(P, reshape(free.x, 6)))).toBeLessThan(bound + 1e-10);
 });

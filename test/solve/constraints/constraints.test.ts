@@ -5,6 +5,7 @@ import * as m from "../../../src/index";
 import { BACKENDS, expectClose, expectConverged, expectError, quiet } from "../../support/checks";
 import { PROBLEMS, problemOf } from "../../support/hock-schittkowski";
 
+const method = m.levelConstrainedGradient();
 const distanceTo = (point) => m.leastSquares(identity(point.length), point);
 const squares = (centre, factor = 1, offset = 0) =>
   m.smoothFunction({
@@ -14,7 +15,7 @@ const squares = (centre, factor = 1, offset = 0) =>
 
 describe.each([true, false])("with gradients given: %s", (withGradients) => {
   test.each(Object.entries(PROBLEMS))("Hock-Schittkowski %s reaches its published optimum", (_, known) => {
-    const result = expectConverged(m.minimize(problemOf(known, withGradients), { x0: known.x0 }));
+    const result = expectConverged(m.minimize(problemOf(known, withGradients), { x0: known.x0, method }));
     expect(result.method).toBe("levelConstrainedGradient");
     expectClose(result.objective, known.least, 1e-6 * Math.abs(known.least));
     for (const g of known.g) expect(g(result.x)).toBeGreaterThanOrEqual(0);
@@ -22,7 +23,7 @@ describe.each([true, false])("with gradients given: %s", (withGradients) => {
 });
 
 test("the multipliers of Rosen and Suzuki's problem are the published ones, negative at lower bounds", () => {
-  const { multipliers, residuals } = m.minimize(problemOf(PROBLEMS[43]), { x0: [0, 0, 0, 0] });
+  const { multipliers, residuals } = m.minimize(problemOf(PROBLEMS[43]), { x0: [0, 0, 0, 0], method });
   expectClose(multipliers, [-1, 0, -2], 1e-6);
   expect(residuals.primal).toBe(0);
 });
@@ -86,7 +87,7 @@ test.each(range(3))("says that program %d has no interior, once two rows pin it 
     upper: [...tame.upper, Infinity, dot(normal, x)],
   };
   expectClose(await interiorMargin(pinned), 0, 1e-12);
-  expect(solveInSlackBall(pinned, quiet)).toMatchObject({
+  expect(solveInSlackBall(pinned, { method, ...quiet })).toMatchObject({
     status: "stalled",
     warnings: [expect.stringMatching(/no point was found strictly inside/)],
   });
@@ -116,7 +117,7 @@ test("the objective is evaluated only at feasible points, and within the set", (
   });
   const result = m.minimize(
     { smooth, set: m.simplex(), constraints: [{ smooth: squares([1, 0, 0]), upper: 0.06 }] },
-    { history: true },
+    { history: true, method },
   );
   expectClose(expectConverged(result).x, [0.8, 0.1, 0.1], 1e-6);
   expect(seen.length).toBeGreaterThan(1);

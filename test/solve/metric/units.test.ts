@@ -187,8 +187,8 @@ const SCALED = [
       "curvatureFreeDescent",
     ],
   ],
-  [ROWS, ["asPal", "curvatureFreeDescent", "sqp"]],
-  [CONSTRAINTS, ["levelConstrainedGradient", "sqp"]],
+  [ROWS, ["asPal", "curvatureFreeDescent", "sqp", "augmentedLagrangian"]],
+  [CONSTRAINTS, ["levelConstrainedGradient", "sqp", "augmentedLagrangian"]],
 ];
 /** The others keep to the caller's units, where they may be too slow to finish. */
 const FAITHFUL = [

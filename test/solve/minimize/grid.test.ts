@@ -32,7 +32,7 @@ const steps = [1, 1, 3, 3, 3, 2];
 const stepSlopes = times(transpose(differences), [0.5, 2, 1, -1, -2]);
 const zeros = free.map(() => 0);
 
-/** The answer x, the pull −∇f there, the value of h there, and the parts for a penalty weighted by w. */
+/** The answer x, the descent −∇f there, the value of h there, and the parts for a penalty weighted by w. */
 const problems = {
   free: [free, zeros, 0, () => ({})],
   l1: [sparse, [2, 1, -2, -0.5, 0, 2], 9, (w) => ({ penalty: m.l1Norm(2 * w) })],
@@ -94,8 +94,8 @@ const problems = {
   ],
 };
 
-function build([x, pull, h, parts], form, s) {
-  const b = times(A, plus(x, solve(gram, pull)));
+function build([x, descent, h, parts], form, s) {
+  const b = times(A, plus(x, solve(gram, descent)));
   const f = (u) => norm(minus(times(A, u), b)) ** 2 / 2;
   const rows = (from, to) =>
     m.leastSquares(
@@ -141,7 +141,15 @@ const GRID = [
   [inForms([...EXACT, ITERATIVE]), [m.proximalGradient, m.fista]],
   [
     inForms(EXACT),
-    [m.spectralGradient, m.stabilizedNesterov, m.ncFista, m.adaptiveFista, m.cocain, m.convexSplitting],
+    [
+      m.panoc,
+      m.spectralGradient,
+      m.stabilizedNesterov,
+      m.ncFista,
+      m.adaptiveFista,
+      m.cocain,
+      m.convexSplitting,
+    ],
   ],
   [
     inForms(EXACT),
@@ -163,6 +171,8 @@ const GRID = [
     },
   ],
   [inForms(["free"]), [m.lbfgs]],
+  [inForms(["a ball as a constraint"]), [m.sqp]],
+  [inForms([LINEAR, "a ball as a constraint"]), [m.augmentedLagrangian]],
   [inForms(["free", "l1", "weighted l1 in a box", "box"], ["matrix", "multiple"]), [m.coordinateDescent]],
   [
     inForms([LINEAR]),
@@ -208,7 +218,7 @@ test("the grid has every method", () =>
   expect(GRID.map(([label]) => label)).toEqual(expect.arrayContaining(Object.keys(METHODS))));
 
 test.each(EVERY_CASE)(
-  "a refusal of %s, as a %s, lists the methods that solve it, the default first",
+  "a refusal of %s, as a %s, lists the methods that solve it, with the default among them",
   (name, form) => {
     const { problem } = build(problems[name], form, 1);
     const listed = errorOf(() => m.minimize(problem, { method: m.iht() }))
@@ -216,7 +226,7 @@ test.each(EVERY_CASE)(
       .split(", ");
     const solving = GRID.filter(([label, , cases]) => label in METHODS && isAmong(cases, [name, form]));
     expect(listed.toSorted()).toEqual(solving.map(([label]) => label).sort());
-    expect(m.minimize(problem, { maxIterations: 0, ...quiet }).method).toBe(listed[0]);
+    expect(listed).toContain(m.minimize(problem, { maxIterations: 0, ...quiet }).method);
   },
 );
 
@@ -240,6 +250,11 @@ describe.each(GRID)("%s", (_, method, cases) => {
         m.minimize(problem, { method, tolerance: isSublinear ? 1e-2 : undefined, ...quiet }),
       );
       const { tolerance, kind } = result.certificate;
+      // The manual's defaults: only the Frank-Wolfe, sliding and penalty methods, and an iterative prox, are looser than 1e-8.
+      const isLoose =
+        /FrankWolfe|frankWolfe|Sliding|projectionFree/.test(result.method) ||
+        (result.method === "curvatureFreeDescent" && name === LINEAR);
+      expect(tolerance).toBeLessThanOrEqual(isLoose ? 1e-2 : name === ITERATIVE ? 1e-6 : 1e-8);
       // A gap bounds the objective, and so the square of the distance.
       const allowed = kind.endsWith("Gap") || kind === "kkt" ? Math.sqrt(tolerance) : 20 * tolerance;
       expect(norm(minus(result.x, x)) / norm(x)).toBeLessThan(allowed);

@@ -108,7 +108,8 @@ const FOREIGN_NAMES: ReadonlyMap<string, string> = /* @__PURE__ */ new Map([
   ["timeout", "timeLimit"],
 ]);
 
-function nearestName(name: string, known: readonly string[]): string | undefined {
+/** The known name that this one is most likely a slip for, if any is near. */
+export function nearestName(name: string, known: readonly string[]): string | undefined {
   const typed = name.toLowerCase().replace(/[_.-]/g, "");
   const translated = FOREIGN_NAMES.get(typed);
   if (translated && known.includes(translated)) return translated;

@@ -9,6 +9,7 @@ export const METHODS = {
   fastIht: { needs: ["gradient", "count"] },
   iht: { needs: ["gradient", "count"] },
   dryFrictionIht: { needs: ["gradient", "count"] },
+  levenbergMarquardt: { needs: ["gradient", "residuals"] },
   coordinateDescent: { needs: ["gradient", "coordinates"] },
   lbfgs: { needs: ["gradient", "nothingElse"] },
   // FISTA has no theory without convexity, but with restarts and a step that can grow it is faster there too than those that have.

@@ -11,10 +11,12 @@ export function receive(
   name: string,
   buffer: Float64Array,
   call: (out: Float64Array) => unknown,
+  because?: string,
 ): Vector {
   const returned = call(buffer.fill(0));
   if (isList(returned) && returned !== buffer) {
-    checkList(`the array returned by ${name}`, returned, perVariable(out.length));
+    const expected = because ? { length: out.length, because } : perVariable(out.length);
+    checkList(`the array returned by ${name}`, returned, expected);
     copyNumbers(buffer, 0, returned, 0, out.length);
   }
   return out.load(buffer);

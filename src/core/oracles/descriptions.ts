@@ -110,6 +110,7 @@ export type Need =
   | "vertexWithin"
   | "split"
   | "leastSquares"
+  | "residuals"
   | "geometry"
   | "inverseRetraction"
   | "tangentProx"

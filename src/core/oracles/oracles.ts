@@ -67,6 +67,15 @@ export interface RowLoss {
   gap?(eta: Vector, value: number, scale: number): number;
 }
 
+/** The r of ½‖r(x)‖². Its entries may be NaN or Infinity outside its domain. */
+export interface ResidualOracle {
+  readonly count: number;
+  /** out = r(x) */
+  evaluate(out: Vector, x: Vector): Vector;
+  /** out = [J r] at x, by columns. Returns about how inexact a column of the Jacobian J is, as a share of its norm. */
+  linearize(out: Vector, x: Vector): number;
+}
+
 export interface SmoothOracle {
   /** May be NaN or Infinity outside the function's domain. */
   value(x: Vector): number;
@@ -92,6 +101,8 @@ export interface SmoothOracle {
   slopeAtOrigin?(): number;
   /** For a sum: its first term, and the sum of the rest. */
   readonly terms?: readonly [SmoothOracle, SmoothOracle];
+  /** For f = ½‖r(x)‖². */
+  readonly residuals?: ResidualOracle;
   /** For a quadratic: its Hessian, if that is stored. */
   readonly hessian?: Columns;
   /** For f = loss(A x). */

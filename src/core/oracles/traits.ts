@@ -15,6 +15,8 @@ export interface SmoothTraits {
   /** For loss(A x) with a stored A, if the loss gives its curvatures: the number of rows. */
   readonly rows?: number;
   readonly isQuadratic?: boolean;
+  /** For ½‖r(x)‖², whose oracle has `residuals`: how many there are. */
+  readonly residualCount?: number;
   /** Its oracle has `terms`. */
   readonly isSum?: boolean;
   /** Its oracle, or that of its first term, has `hessian`. */

@@ -140,3 +140,25 @@ export const PORTFOLIO_SCALE_FLOOR = 1e-5;
 
 /** The rounding of a constraint's value in the level method, as a share of its bound and its terms. */
 export const CONSTRAINT_ROUNDING = 1e-14;
+
+// Nonlinear least squares. The columns of the Jacobian have been scaled to unit norm.
+
+/** The default where the Jacobian comes from differences, which limits the accuracy. */
+export const DIFFERENCED_TOLERANCE = 1e-7;
+/** A column this near to the span of the others depends on them. */
+export const DEPENDENT_COLUMN = 1e-12;
+/** An inexact Jacobian adds this many times its error to that, up to the second number. */
+export const JACOBIAN_ERROR_FACTOR = 10;
+export const LOOSEST_DEPENDENCE = 1e-6;
+/** No Gauss-Newton step is asked to change the fitted values by less than this share of the data, or of the model's terms. */
+export const FITTED_ROUNDING = 2e-15;
+/** Terms that cancel may excuse a step of at most this share of the residuals, since a fit that runs away inflates them. */
+export const CANCELLATION_LIMIT = 1e-4;
+/** A parameter near 0 is measured against the change in it that would move the fit by this share of the data. */
+export const PARAMETER_SCALE_FLOOR = 1e-3;
+/** A parameter has lost its effect once doubling it would move the fit by less than this share of the residuals. */
+export const LOST_EFFECT = 1e-6;
+/** Where a fit has not converged, a singular value below this one names the parameters that are to blame. */
+export const WEAK_DIRECTION = 1e-5;
+/** A fit from another start must lower the objective by this share to replace one that is no worse in status. */
+export const RESTART_GAIN = 1e-6;

@@ -6,6 +6,7 @@ import type {
   CountPenalty,
   DualForm,
   PenaltyOracle,
+  ResidualOracle,
   RowLoss,
   Smoothing,
   SmoothOracle,
@@ -38,6 +39,18 @@ function scaledLoss(
   });
 }
 
+function scaledResiduals(r: ResidualOracle, root: number): ResidualOracle {
+  return {
+    count: r.count,
+    evaluate: (out, x) => r.evaluate(out, x).scale(root),
+    linearize(out, x) {
+      const error = r.linearize(out, x);
+      out.scale(root);
+      return error;
+    },
+  };
+}
+
 export function scaledSmoothOracle(session: Session, f: SmoothOracle, n: number, c: number): SmoothOracle {
   const { hessianBound, hessianAt, sample, terms, linearModel, gap, gradientError } = f;
   const spare = gradientError && session.vector(n);
@@ -49,6 +62,7 @@ export function scaledSmoothOracle(session: Session, f: SmoothOracle, n: number,
     isShifted: f.isShifted,
     quadratic: f.quadratic,
     gapScale: f.gapScale && c * f.gapScale,
+    residuals: f.residuals && scaledResiduals(f.residuals, Math.sqrt(c)),
     value: (x) => c * f.value(x),
     gradient(out, x) {
       const value = f.gradient(out, x);

@@ -7,6 +7,7 @@ import { projectionFreeAccelerated } from "../../methods/frank-wolfe/projection-
 import { riemannianFrankWolfe } from "../../methods/frank-wolfe/riemannian";
 import { conditionalGradientSliding } from "../../methods/frank-wolfe/sliding";
 import { unboundedFrankWolfe } from "../../methods/frank-wolfe/unbounded";
+import { levenbergMarquardt } from "../../methods/least-squares/levenberg-marquardt";
 import { levelConstrainedGradient } from "../../methods/level/level-constrained";
 import { curvatureFreeDescent } from "../../methods/nonconvex/curvature-free";
 import { fista } from "../../methods/proximal/fista";
@@ -21,6 +22,7 @@ import { objection } from "./needs";
 const DEFAULTS: readonly (() => Method)[] = [
   smoothingFastIht,
   fastIht,
+  levenbergMarquardt,
   coordinateDescent,
   lbfgs,
   fista,

@@ -46,6 +46,13 @@ export const NEEDS: Record<Need, readonly [what: string, obstacle: Obstacle]> = 
         ? !problem.set?.traits.hasAxes && otherSet(problem)
         : `the function is ${problem.smooth.name}`,
   ],
+  residuals: [
+    "a sumOfSquares with no penalty, and no set but a box",
+    (problem) =>
+      problem.smooth.traits.residualCount === undefined
+        ? `the function is ${problem.smooth.name}`
+        : anyPenalty(problem) || (problem.set && !problem.set.traits.isBox && otherSet(problem)),
+  ],
   maximum: [
     "a function that is smooth, or a maximum of smooth ones",
     ({ smooth }) =>

@@ -124,6 +124,7 @@ function withinBounds(smooth: SmoothOracle, box: Box): SmoothOracle {
   const { sample, hessianAt, gradientError, terms, smoothing } = smooth;
   return {
     smoothing,
+    residuals: smooth.residuals,
     terms: terms && [{ ...terms[0], ...withinBounds(terms[0], box) }, withinBounds(terms[1], box)],
     value: (x) => smooth.value(inside(x)),
     gradient: (out, x) => smooth.gradient(out, inside(x)),

@@ -16,6 +16,7 @@ export type { Solving } from "./core/runtime/runner";
 export { composed, scaled, translated } from "./functions/calculus/calculus";
 export { conjugate, separableSum } from "./functions/calculus/penalty-calculus";
 export { maximumOf, moreauEnvelope, sumOf } from "./functions/calculus/smooth-calculus";
+export { formula } from "./functions/formula/formula";
 export {
   absoluteLoss,
   cauchyLoss,
@@ -44,6 +45,7 @@ export {
 export { cubedL2Norm, l2Norm, maxNorm, nuclearNorm, squaredL2Norm } from "./functions/penalties/norms";
 export { elasticNetPenalty, groupNorm, l1Norm, mcp, scad } from "./functions/penalties/penalties";
 export { totalVariation } from "./functions/penalties/total-variation";
+export { type SumOfSquares, sumOfSquares } from "./functions/residuals/sum-of-squares";
 export {
   type CompressedMatrix,
   type CoordinateMatrix,
@@ -77,6 +79,10 @@ export {
 export { type RiemannianOptions, riemannianFrankWolfe } from "./methods/frank-wolfe/riemannian";
 export { conditionalGradientSliding, type SlidingOptions } from "./methods/frank-wolfe/sliding";
 export { type UnboundedFrankWolfeOptions, unboundedFrankWolfe } from "./methods/frank-wolfe/unbounded";
+export {
+  type LevenbergMarquardtOptions,
+  levenbergMarquardt,
+} from "./methods/least-squares/levenberg-marquardt";
 export { type LevelConstrainedOptions, levelConstrainedGradient } from "./methods/level/level-constrained";
 export { type ExtrapolationOptions, primalDualExtrapolation } from "./methods/monotone/extrapolation";
 export type { MonotoneMethod } from "./methods/monotone/inclusion";
@@ -95,6 +101,8 @@ export { type DryFrictionOptions, dryFrictionIht } from "./methods/thresholding/
 export { type FastIhtOptions, fastIht } from "./methods/thresholding/fast-iht";
 export { type IhtOptions, iht } from "./methods/thresholding/iht";
 export { type SmoothingFastIhtOptions, smoothingFastIht } from "./methods/thresholding/smoothing-fast-iht";
+export { type FitCurve, fitCurve } from "./models/curve/fit-curve";
+export type * from "./models/curve/types";
 export {
   type Completion,
   type CompletionOptions,

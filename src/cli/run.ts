@@ -3,6 +3,7 @@ import { version } from "../../package.json";
 import { MinimandError, type Result } from "../index";
 import { completeCommand } from "./commands/complete";
 import { denoiseCommand } from "./commands/denoise";
+import { fitCommand } from "./commands/fit";
 import { nmfCommand } from "./commands/nmf";
 import { portfolioCommand } from "./commands/portfolio";
 import { predictCommand } from "./commands/predict";
@@ -18,6 +19,7 @@ import { checkOutputs, misuse, type Terminal } from "./terminal";
 const [SUCCESS, BAD_INPUT, NOT_CONVERGED] = [0, 2, 3];
 const SUBCOMMANDS: Subcommand[] = [
   ...regressionCommands,
+  fitCommand,
   predictCommand,
   trendCommand,
   portfolioCommand,

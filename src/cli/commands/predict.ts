@@ -1,8 +1,10 @@
 import { Option } from "commander";
 import {
   type Completion,
+  type CurveFit,
   completedEntries,
   loadModel,
+  type Matrix,
   type MatrixInput,
   predict,
   predictProbability,
@@ -16,6 +18,7 @@ import { formatTable } from "../render/text";
 import type { Answer, Subcommand } from "../subcommand";
 import { misuse } from "../terminal";
 import { labelsIn, type RatingNames } from "./complete";
+import { predictorsOf } from "./curve-data";
 
 type Saved = RegressionFit & { features?: string[]; coding?: Coding; target?: string };
 
@@ -96,6 +99,20 @@ function byCompletion(model: Completion & RatingNames, data: Data): Answer {
   return answerWith([["prediction", "predictions", values]], [...values.keys()], table.rows);
 }
 
+function byCurve(job: Invocation, model: CurveFit & { coding?: Coding }, data: Data): Answer {
+  const table = needTable(data);
+  const { variables } = model;
+  if (model.formula === undefined || !Array.isArray(variables))
+    throw misuse("the curve has no formula, so only a program that has its function can apply it");
+  const coding = model.coding ?? variables.map((name) => ({ name, mean: 0 }));
+  const { X, rows, notes } = applyCoding(table, coding, { missing: job.flags.missing });
+  job.note(...notes);
+  const values = predict(model, predictorsOf(X as Matrix, variables));
+  const outside = values.filter((value) => !Number.isFinite(value)).length;
+  if (outside > 0) job.note(`The formula has no finite value in ${outside} of the rows.`);
+  return answerWith([["prediction", "predictions", values]], rows, table.rows);
+}
+
 export const predictCommand: Subcommand = {
   name: "predict",
   summary: "apply a saved model to new rows, whose columns are matched by name",
@@ -106,12 +123,14 @@ export const predictCommand: Subcommand = {
     const model = await job.within(modelFile, (bytes) =>
       loadModel<Result>(new TextDecoder(bytes[0] === 0xff ? "utf-16le" : "utf-8").decode(bytes)),
     );
-    if (!("coef" in model || "singularValues" in model))
-      throw misuse(`${modelFile}: only a regression or a completion can predict`);
+    if (!("coef" in model || "singularValues" in model || "parameters" in model))
+      throw misuse(`${modelFile}: only a regression, a curve or a completion can predict`);
     const answer = await job.read(file, (data) =>
       "coef" in model
         ? byRegression(job, model as Saved, data)
-        : byCompletion(model as Completion & RatingNames, data),
+        : "parameters" in model
+          ? byCurve(job, model as CurveFit, data)
+          : byCompletion(model as Completion & RatingNames, data),
     );
     const { output } = job.flags;
     return output ? { ...answer, text: () => [`Wrote the predictions to ${output}.`] } : answer;

@@ -121,7 +121,7 @@ export function readCurveData(job: Invocation<CurveColumnFlags>, table: Table): 
       const value = weighing.numbers[row];
       if (sigma === undefined ? value >= 0 : value > 0) return sigma === undefined ? value : value ** -2;
       throw misuse(
-        `${placeOf(table, row, weighing.name)}: ${sigma === undefined ? "a weight must be 0 or more" : "a standard deviation must be above 0"}`,
+        `${placeOf(table, row, weighing.name)}: ${Number.isNaN(value) ? "a weight or a standard deviation cannot be missing" : sigma === undefined ? "a weight must be 0 or more" : "a standard deviation must be above 0"}`,
       );
     });
   return { x: predictorsOf(X as Matrix, [...matches.keys()]), y, weights, target: response.name, coding };

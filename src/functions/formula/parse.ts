@@ -49,6 +49,12 @@ export interface Expression {
   readonly names: readonly Token[];
 }
 
+/** The nearest of these names. In a short one, two letters that have changed places are as likely a slip as one that is wrong. */
+function suggest(name: string, known: readonly string[]): string | undefined {
+  const letters = (word: string): string => [...word].sort().join("");
+  return known.find((other) => letters(other) === letters(name)) ?? nearestName(name, known);
+}
+
 class Parser {
   readonly graph = new Graph();
   readonly names = new Map<string, Token>();
@@ -154,7 +160,7 @@ class Parser {
     const arity = OF_ONE.includes(name) ? 1 : OF_TWO.includes(name) ? 2 : 0;
     if (arity === 0) {
       const functions = [...OF_ONE, ...OF_TWO];
-      const nearest = nearestName(name.replace(/^.*\./, ""), functions);
+      const nearest = suggest(name.replace(/^.*\./, ""), functions);
       const hint =
         this.declared.includes(name) || name.length === 1
           ? `for a product write ${name}*(…)`
@@ -195,8 +201,8 @@ export function checkNames({ source, names }: Expression, known: readonly string
   const unused = known.filter((name) => !names.some(({ text }) => text === name));
   // Any two single letters are one edit apart, so only a name that has no other use is offered for one.
   const nearest =
-    nearestName(token.text, unused) ??
-    (token.text.length > 1 ? nearestName(token.text, [...known, "pi"]) : undefined);
+    suggest(token.text, unused) ??
+    (token.text.length > 1 ? suggest(token.text, [...known, "pi"]) : undefined);
   const hint = OF_ONE.includes(token.text)
     ? `write ${token.text}(…)`
     : nearest

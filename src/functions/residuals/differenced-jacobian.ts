@@ -89,8 +89,11 @@ export class DifferencedJacobian {
         [hasTurned, last, step] = [true, h, 30 * best];
         continue;
       }
-      // The two parts of the error balance at this multiple of the step.
-      const factor = first === 0 ? 1e4 : Math.cbrt((noise / second) * (first / second)) || 1e-4;
+      // The two parts of the error balance at this multiple of the step, unless the second difference is itself rounding.
+      const factor =
+        second <= 10 * noise
+          ? (100 * noise) / first / WANTED_ERROR || 1e4
+          : Math.cbrt((noise / second) * (first / second)) || 1e-4;
       if (!hasTurned && factor > 0.5 && factor < 2) break;
       [last, step] = [h, h * (hasTurned ? 30 : Math.min(Math.max(factor, 1e-4), 1e4))];
     }

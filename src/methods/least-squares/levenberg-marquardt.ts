@@ -16,6 +16,8 @@ const [ACCEPTED, FAIR, GOOD] = [1e-4, 0.25, 0.75];
 const LONGEST_CORRECTION = 0.5;
 /** The relative rounding of the residuals' terms, with room to spare. */
 const ROUNDING = 1e-14;
+/** Where a full step would remove less than this share of the residuals, rounding explains a stall. */
+const NEGLIGIBLE_OFFSET = 1e-6;
 
 /** out = x + p, in the box, and exactly on any bound that p was cut to. */
 function advance(out: Vector, { point, bounds }: Linearization, p: Float64Array): Vector {
@@ -62,14 +64,20 @@ export function* levenbergMarquardtSteps(
   const D = norms.slice(0, n);
   // The first step may change x by its own size. From near 0, that would be too short to show any gain.
   let radius = Math.max(scaledNorm(D, x.toArray()) || model.residualNorm, 1e-3 * model.offset);
-  for (let lambda = 0; ; ) {
+  for (let [lambda, isRelative] = [0, false]; ; ) {
     for (let j = 0; j < n; j++) D[j] = Math.max(D[j], norms[j]);
     const step = trustRegionStep(model, D, radius, lambda);
     const { objective, residualNorm } = model;
     const [predicted, length] = [model.predictedGain(step.p), scaledNorm(D, step.p)];
     move.difference(advance(next, model, step.p), x);
-    if (!(predicted > 0 && move.normInf() > 0 && length > 1e-3 * ROUNDING * residualNorm))
-      return { status: "stalled" };
+    if (!(predicted > 0 && move.normInf() > 0 && length > 1e-3 * ROUNDING * residualNorm)) {
+      if (isRelative || model.offset < NEGLIGIBLE_OFFSET * residualNorm) return { status: "stalled" };
+      // A variable whose column has always been faint has a vast region, and spoils every step. Relative changes bound it instead.
+      const size = Math.max(model.termSize, residualNorm);
+      for (let j = 0; j < n; j++) D[j] = x.get(j) === 0 ? D[j] : size / Math.abs(x.get(j));
+      [isRelative, radius, lambda] = [true, size / 2, 0];
+      continue;
+    }
 
     let value = valueAt(next);
     const noise = ROUNDING * residualNorm * (residualNorm + Math.min(model.termSize, 1e6 * residualNorm));

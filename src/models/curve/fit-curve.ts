@@ -68,7 +68,7 @@ function summarize(
     ...(delta !== undefined && { delta }),
     ...(typeof options.model === "string" && { formula: options.model, parameterNames: [...labels] }),
     variables: [...predictors.names],
-    ...report(session, { ...outcome, reason }, "levenbergMarquardt"),
+    ...report(session, { ...outcome, iterations: session.iterations, reason }, "levenbergMarquardt"),
   };
 }
 

@@ -127,7 +127,21 @@ export class CurveFitter {
       session.warn(
         "The fit failed from the given start, so others were tried. This answer is the best of them.",
       );
-    return best;
+    return { ...best, parameters: this.withSignsOf(start.values, best.parameters) };
+  }
+
+  /** Gives back its first sign to each parameter whose sign makes no difference, as a width's does not. */
+  private withSignsOf(start: Float64Array, parameters: Float64Array): Float64Array {
+    const errors = this.errorsAt(parameters);
+    const { bounds } = this.problem;
+    let kept = parameters;
+    for (const [j, value] of parameters.entries()) {
+      if (!(value * start[j] < 0) || (bounds && (-value < bounds.lower[j] || -value > bounds.upper[j])))
+        continue;
+      const flipped = kept.map((entry, k) => (k === j ? -entry : entry));
+      if (this.errorsAt(flipped).every((error, i) => error === errors[i])) kept = flipped;
+    }
+    return kept;
   }
 
   private notFinite(): MinimandError {

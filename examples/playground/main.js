@@ -1,4 +1,5 @@
 import "./panels/lasso.js";
+import "./panels/curve.js";
 import "./panels/trend.js";
 import "./panels/denoise.js";
 import "./panels/frontier.js";

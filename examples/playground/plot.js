@@ -27,6 +27,7 @@ const tick = (value) =>
 
 /**
  * Draws series of `{ x, y, label, colour, dots }`, each with x in rising order. Only those with a label enter the legend.
+ * `dots` is true, or their size.
  * An axis is `{ label, log }`, and `marker` is an x to draw a line at.
  */
 export function plot(figure, { x, y, series, marker }) {
@@ -65,7 +66,7 @@ export function plot(figure, { x, y, series, marker }) {
         stroke: colour,
         width: colour === FAINT ? 1 : 2,
         spanGaps: true,
-        points: { show: Boolean(dots), size: 8, fill: colour },
+        points: { show: Boolean(dots), size: dots === true ? 8 : dots, fill: colour },
         ...(dots && { paths: () => null }),
       })),
     ],

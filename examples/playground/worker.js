@@ -28,6 +28,11 @@ const JOBS = {
     return { ...validation, paths, notes };
   },
 
+  async curve({ x, y, grid, ...model }, options) {
+    const fit = await minimand.fitCurve.async(x, y, { ...model, ...options });
+    return { ...fit, curve: minimand.predict(fit, grid) };
+  },
+
   trend: ({ y, ...model }, options) => minimand.trendFilter.async(y, { ...model, ...options }),
   denoise: ({ image }, options) => minimand.denoiseTv.async(image, options),
   frontier: (assets, options) => minimand.efficientFrontier.async(assets, options),

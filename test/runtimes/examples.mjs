@@ -71,7 +71,7 @@ describe("examples", () => {
       page.on("pageerror", (error) => faults.push(error.message));
       page.on("request", (request) => request.url().startsWith(address) || faults.push(request.url()));
       await page.goto(address);
-      await page.waitForFunction(() => document.querySelectorAll('[data-state="done"]').length === 6);
+      await page.waitForFunction(() => document.querySelectorAll('[data-state="done"]').length === 7);
       const until = (id, state, text = "") =>
         page.waitForSelector(`#${id}[data-state="${state}"] output:has-text("${text}")`, {
           state: "attached",
@@ -82,9 +82,9 @@ describe("examples", () => {
     for (const width of [1280, 360]) {
       test(`solves every panel, with no other host and no overflow, at ${width} pixels`, async () => {
         const { page, faults } = await open(width);
-        for (const id of ["lasso", "trend", "denoise", "frontier", "parts"])
+        for (const id of ["lasso", "curve", "trend", "denoise", "frontier", "parts"])
           assert.match(await page.textContent(`#${id} output`), /Converged/);
-        assert.equal(await page.locator(".uplot").count(), 5);
+        assert.equal(await page.locator(".uplot").count(), 7);
         assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), width);
         assert.deepEqual(faults, []);
       });
@@ -104,6 +104,16 @@ describe("examples", () => {
       await until("lasso", "done", "keeps 1 of 2 features");
       await choose(TABLE.replace("6", "six"));
       await until("lasso", "failed", "line 3");
+      assert.deepEqual(faults, []);
+    });
+
+    test("fits a formula as it is typed, and names a fault in one", async () => {
+      const { page, faults, until } = await open(1280);
+      await page.fill("#curve [name=model]", "a*epx(-b*x)");
+      await until("curve", "failed", "did you mean");
+      await page.fill("#curve [name=model]", "a + b*x");
+      await until("curve", "done");
+      assert.match(await page.textContent("#curve .parameters"), /a = 39\.936 ± 0\.72/);
       assert.deepEqual(faults, []);
     });
 

@@ -20,7 +20,7 @@ function effortsOf(solver: string, { task, isRace }: Contest): number[] {
   if (isRace || /quadprog|allocation|highs|BLAS/.test(solver)) return [0];
   return task === "denoise"
     ? COUNTS.filter((count) => count > 200)
-    : solver === "data-analysis-models"
+    : /data-analysis-models|levenberg/.test(solver)
       ? COUNTS
       : TOLERANCES;
 }

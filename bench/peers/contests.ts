@@ -3,6 +3,7 @@
 import { efficientFrontier, lasso, toRows } from "../../src/index";
 import { nonnegativeData } from "../blocks";
 import { dot, norm1, range, sum, times, transpose } from "../problems/algebra";
+import { CURVES, curveData } from "../problems/curves";
 import * as files from "../problems/data";
 import { phantom, withNoise } from "../problems/pictures";
 import { generator, sparseProblem } from "../problems/random";
@@ -174,7 +175,28 @@ const choosing = (model: "lasso" | "logistic", rows: number, cols: number): Cont
 });
 const digits = (rows?: number) => factorization(flat(files.readTable("digits.csv").X.slice(0, rows)), 10);
 
+/** Every peer gets the Jacobian, written by hand. We get the formula, and then a function with no derivatives. */
+const curves = (peers: string[]): Contest[] =>
+  [
+    [0, 100],
+    [1, 1000],
+    [2, 100_000],
+  ].map(([index, rows]) => ({
+    name: `curve, ${CURVES[index].name}, ${rows.toLocaleString("en")} rows`,
+    task: "curve",
+    peers: ["minimand, a function", ...peers],
+    prepare(size) {
+      const { value, start } = CURVES[index];
+      const { x, y } = curveData(CURVES[index], size(rows));
+      return {
+        data: { shape: [x.length, 1, index], X: x, y, start },
+        judge: (p) => [sum(x.map((entry, i) => (value(entry, p) - y[i]) ** 2))],
+      };
+    },
+  }));
+
 export const nativeContests: Contest[] = [
+  ...curves(["scipy least_squares, lm", "scipy least_squares, trf"]),
   dense("lasso", 600, 4000),
   dense("lasso", 10_000, 500),
   real("lasso, digits with products, 1,797 × 2,080", "lasso", STATISTICS, () =>
@@ -242,6 +264,7 @@ export const nativeContests: Contest[] = [
 
 const OPTIMIZERS = ["quadprog", "portfolio-allocation", "highs", "scs-solver"];
 export const npmContests: Contest[] = [
+  ...curves(["ml-levenberg-marquardt"]),
   dense("lasso", 200, 100, ["data-analysis-models"]),
   {
     ...real("nmf, 300 digits, rank 10", "nmf", ["ml-ngmca", "data-analysis-models"], () => digits(300)),

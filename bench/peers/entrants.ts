@@ -1,6 +1,7 @@
 // The JavaScript solvers. Each loads its library, puts the data in the form that it takes, and returns the call to time.
 
 import { dot, range, sum } from "../problems/algebra";
+import { CURVES } from "../problems/curves";
 
 type Data = Record<string, Float64Array>;
 /** The call, at a tolerance or a count of iterations, and how to lay its result out as an answer. */
@@ -44,7 +45,18 @@ const regression =
     ];
   };
 
+const curve =
+  (form: "formula" | "value"): Entrant =>
+  async ({ shape: [, , index], X, y, start }) => {
+    const { fitCurve } = await ours();
+    return [
+      (effort) => fitCurve(X, y, { model: CURVES[index][form], start, ...optionsAt(effort) }),
+      ({ parameters }) => parameters,
+    ];
+  };
+
 const minimand: Record<string, Entrant> = {
+  curve: curve("formula"),
   lasso: regression("lasso"),
   path: regression("regularizationPath"),
   logistic: regression("logisticRegression"),
@@ -149,6 +161,26 @@ const SCALE = 1000;
 
 export const entrants: Record<string, Record<string, Entrant>> = {
   minimand,
+  "minimand, a function": { curve: curve("value") },
+  "ml-levenberg-marquardt": {
+    /** It stops only on the size of the error itself, so it is given a count of iterations. */
+    async curve({ shape: [, , index], X, y, start }) {
+      const [{ levenbergMarquardt }, { value, gradient }] = [
+        await import("ml-levenberg-marquardt"),
+        CURVES[index],
+      ];
+      const options = {
+        initialValues: [...start],
+        errorTolerance: 0,
+        jacobianFunction: (p) => (x) => gradient(x, p),
+      };
+      return [
+        (effort) =>
+          levenbergMarquardt({ x: X, y }, (p) => (x) => value(x, p), { ...options, maxIterations: effort }),
+        ({ parameterValues }) => parameterValues,
+      ];
+    },
+  },
   "data-analysis-models": {
     async lasso({ shape: [rows, cols], X, y, lambdas: [lambda] }) {
       const { default: Lasso } = await import("@ai-on-browser/data-analysis-models/lib/model/lasso");

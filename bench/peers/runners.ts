@@ -29,11 +29,11 @@ export async function inProcess(solver: string, task: string, data: Data): Promi
     writeFileSync(join(folder, "data", name), Float64Array.from(values));
   const [command, ...args] = solver.startsWith("glmnet")
     ? ["Rscript", here("serve.R")]
-    : /^scikit|BLAS/.test(solver)
+    : /^scikit|^scipy|BLAS/.test(solver)
       ? [process.env.PYTHON ?? "/usr/bin/python3", here("serve.py")]
       : [process.execPath, ...process.execArgv, here("serve.ts")];
   const child = spawn(command, [...args, solver, task, folder], {
-    env: { ...process.env, OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1" },
+    env: { ...process.env, OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1", PYTHONDONTWRITEBYTECODE: "1" },
     stdio: ["pipe", "pipe", "inherit"],
   });
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();

@@ -1,4 +1,4 @@
-"""scikit-learn, scikit-image and OpenBLAS, behind the protocol of serve.ts."""
+"""scipy, scikit-learn, scikit-image and OpenBLAS, behind the protocol of serve.ts."""
 
 import re
 import sys
@@ -7,6 +7,8 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+from curves import CURVES
+from scipy.optimize import least_squares
 from scipy.sparse import csc_matrix
 from skimage.restoration import denoise_tv_chambolle
 from sklearn.decomposition import NMF
@@ -55,6 +57,12 @@ def nmf(_: float) -> np.ndarray:
 
 def denoise(effort: float) -> np.ndarray:
     return denoise_tv_chambolle(X, weight=lambdas[0], eps=0, max_num_iter=int(effort))
+
+
+def curve(effort: float) -> np.ndarray:
+    (values, jacobian), x = CURVES[shape[2]], data["X"]
+    settings = {"method": sys.argv[1].split()[-1], "ftol": effort, "xtol": effort, "gtol": effort}
+    return least_squares(lambda p: values(p, x) - y, data["start"], lambda p: np.array(jacobian(p, x)).T, **settings).x
 
 
 def product(_: float) -> np.ndarray:

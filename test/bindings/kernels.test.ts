@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { CURVES_MODULE } from "#modules/curves";
 import { KERNELS_MODULE } from "#modules/kernels";
 import * as twins from "#modules/kernels.twins";
 import { LEAN_MODULE } from "#modules/lean";
@@ -41,7 +42,7 @@ function run(backend, name, args) {
   }
 }
 
-test.each([KERNELS_MODULE, LEAN_MODULE])(
+test.each([KERNELS_MODULE, LEAN_MODULE, CURVES_MODULE])(
   "module %# exports exactly its twins, with the same arity",
   (module) => {
     const { memory, heapBase, ...kernels } = createEngine(module, "wasm").kernels;

@@ -37,6 +37,11 @@ export const SOLVES = {
   regularizationPath: [X, y, { lambdas: [0.5, 0.1] }],
   crossValidate: [X, y, { folds: 3, lambdaCount: 5 }],
   l0Regression: [X, y, { nonzeros: 2 }],
+  fitCurve: [
+    [1, 2, 3, 5],
+    [2, 3.1, 3.4, 3.9],
+    { model: "a*x/(b+x)", start: { a: 1, b: 1 }, weights: [1, 2, 1, 1], lower: 0, restarts: 0 },
+  ],
   nnls: [X, y, {}],
   trendFilter: [y, { lambda: 1, order: 2, positions: y.map((_, i) => i) }],
   portfolio: [{ ...market, targetReturn: 0.08 }, {}],
@@ -125,6 +130,8 @@ export const DESCRIPTIONS = Object.fromEntries([
     negativeLogDet: [P],
     absoluteLoss: [X, y],
     worstCaseLoss: [X, y, set],
+    formula: ["(u - 1)^2 + exp(v) - v + w^2", ["u", "v", "w"]],
+    sumOfSquares: [{ count: 3, dimension: 3, residuals: (x) => x.map((entry) => entry - 1) }],
     smoothFunction: [{ dimension: 3, value }],
     sumOf: [smooth, smooth],
     maximumOf: [smooth, smooth],
@@ -251,4 +258,10 @@ export const DESCRIPTIONS = Object.fromEntries([
     lbfgs: [{}],
     spectralGradient: [{}],
   }),
+  ...family(
+    (method) => m.minimize({ smooth: m.sumOfSquares({ count: 3, residuals: copy }) }, { method, x0: v }),
+    {
+      levenbergMarquardt: [{ geodesic: false }],
+    },
+  ),
 ]);

@@ -13,6 +13,7 @@ const m = { ...library };
 /** For each trait that promises a member of the oracle, that member. */
 const MEMBERS = {
   smooth: {
+    residualCount: (f) => f.residuals,
     isSum: (f) => f.terms,
     hasHessian: (f) => f.hessian ?? f.terms?.[0].hessian,
     hasSamples: (f) => f.sample,

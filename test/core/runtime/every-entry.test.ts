@@ -36,7 +36,7 @@ const MEANINGFUL = [
   /^groupNorm\.1\.last text|^lpBall\.0 Infinity|\.constraints empty/,
   // Holes, and absent bounds.
   /^(trendFilter\.0|completeMatrix\.0\.last)\.last NaN/,
-  /(upper\.last|^box\.1) Infinity|^box\.0\.last -Infinity/,
+  /(upper\.last|^box\.1) Infinity|^(box\.0\.last|fitCurve\.2\.lower) -Infinity/,
 ];
 
 function hasNan(value) {

@@ -38,6 +38,13 @@ const CALLS = [
   ["crossValidate", tall.X, tall.y, { lambdaCount: 5 }],
   ["l0Regression", wide.X, wide.y, { nonzeros: 5 }],
   ["l0Regression", tall.X, tall.y, { nonzeros: 2, loss: "absolute" }],
+  [
+    "fitCurve",
+    series,
+    series.map(Math.tanh),
+    { model: "a*atan(b*x) + c*x + d", start: [1, 1, 0, 0], loss: "huber", weights: series.map(Math.abs) },
+  ],
+  ["fitCurve", series, series.map(Math.tanh), { model: (x, p) => p[0] * x + p[1], start: [1, 1] }],
   ["nnls", wide.X, wide.y, {}],
   ["trendFilter", series, { lambda: 1, order: 3 }],
   ["trendFilter", series, { budget: 1, order: 2 }],

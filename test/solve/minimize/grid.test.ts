@@ -111,6 +111,13 @@ function build([x, pull, h, parts], form, s) {
         value: (u) => s * s * f(u),
         gradient: (u) => scaled(s * s, times(At, minus(times(A, u), b))),
       }),
+    residuals: () =>
+      m.sumOfSquares({
+        count: 24,
+        dimension: 6,
+        residuals: (u) => scaled(s, minus(times(A, u), b)),
+        jacobian: () => A.map((row) => scaled(s, row)),
+      }),
     multiple: () => m.scaled(m.leastSquares(A, b), s * s),
   }[form]();
   const own = parts(form === "multiple" ? 1 : s * s);
@@ -118,7 +125,7 @@ function build([x, pull, h, parts], form, s) {
   return { problem: { smooth, ...own }, x, least: f(x) + h, size: f(zeros) };
 }
 
-const FORMS = ["matrix", "sum", "callback", "multiple"];
+const FORMS = ["matrix", "sum", "callback", "residuals", "multiple"];
 const inForms = (names, forms = FORMS) => names.flatMap((name) => forms.map((form) => [name, form]));
 
 const NORMS = ["l1", "l2", "nuclear", "total variation"];
@@ -163,6 +170,13 @@ const GRID = [
     },
   ],
   [inForms(["free"]), [m.lbfgs]],
+  [
+    inForms(["free", "box"], ["residuals"]),
+    {
+      levenbergMarquardt: m.levenbergMarquardt(),
+      "levenbergMarquardt with no acceleration": m.levenbergMarquardt({ geodesic: false }),
+    },
+  ],
   [inForms(["free", "l1", "weighted l1 in a box", "box"], ["matrix", "multiple"]), [m.coordinateDescent]],
   [
     inForms([LINEAR]),

@@ -1,5 +1,6 @@
 // A fitted curve, as text and as charts.
 
+import { maxOf, minOf } from "../../core/plain-arrays";
 import { type CurveFit, predict } from "../../index";
 import type { CurveData } from "../commands/curve-data";
 import type { Chart } from "./svg";
@@ -38,7 +39,7 @@ export function describeCurve(
 export function chartCurve(fit: NamedFit, { x, y, target, coding }: CurveData): Chart[] {
   const isSingle = coding.length === 1;
   const along = isSingle ? Object.values(x)[0] : y.map((value, i) => value - fit.residuals[i]);
-  const [low, high] = [along.reduce((a, b) => Math.min(a, b)), along.reduce((a, b) => Math.max(a, b))];
+  const [low, high] = [minOf(along), maxOf(along)];
   // Doses and the like, which span decades with most rows in the lowest, are spread out by their logarithm.
   const isLogarithmic =
     low > 0 && high > 100 * low && along.filter((value) => value < high / 20).length > along.length / 2;

@@ -1,4 +1,4 @@
-import { checkList, MinimandError, show, wrongType } from "../../core/checks";
+import { checkList, invalidData, show, wrongType } from "../../core/checks";
 import type { Smooth } from "../../core/oracles";
 import { differentiate } from "./differentiate";
 import { checkNames, parse } from "./parse";
@@ -10,8 +10,7 @@ export function readNames(argument: string, list: unknown): string[] {
   const seen = new Set<string>();
   return Array.from(checkList(argument, list), (name, k) => {
     if (typeof name !== "string") throw wrongType(`${argument}[${k}]`, name, "a name");
-    if (seen.size === seen.add(name).size)
-      throw new MinimandError("invalid-data", `${argument} has ${show(name)} twice`);
+    if (seen.size === seen.add(name).size) throw invalidData(`${argument} has ${show(name)} twice`);
     return name;
   });
 }

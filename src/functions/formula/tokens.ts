@@ -1,6 +1,6 @@
 // The words of a formula, and the errors that point at one.
 
-import { type ErrorCode, MinimandError, show, wrongType } from "../../core/checks";
+import { type ErrorCode, MinimandError, outOfRange, show, wrongType } from "../../core/checks";
 
 const MAX_LENGTH = 10_000;
 
@@ -38,10 +38,7 @@ export function formulaError(
 export function tokenize(argument: string, source: unknown): Token[] {
   if (typeof source !== "string") throw wrongType(argument, source, 'a formula, such as "a*exp(-b*x)"');
   if (source.length > MAX_LENGTH)
-    throw new MinimandError(
-      "out-of-range",
-      `${argument} has ${source.length} characters; a formula may have ${MAX_LENGTH}`,
-    );
+    throw outOfRange(`${argument} has ${source.length} characters; a formula may have ${MAX_LENGTH}`);
   const pattern =
     /((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)|([\p{L}_][\p{L}\p{M}\p{Nd}_.]*)|`([^`]+)`|\*\*|\S/gu;
   const tokens = Array.from(

@@ -5,6 +5,7 @@ import {
   checkList,
   isList,
   optional,
+  perVariable,
   receive,
 } from "../../core/checks";
 import type { Box, ResidualOracle, Smooth } from "../../core/oracles";
@@ -49,14 +50,7 @@ function bindResiduals(
   const [entries, byRows] = [new Float64Array(count * n), session.vector(count * n)];
   const flattened = (returned: unknown): unknown =>
     Array.isArray(returned) && isList(returned[0])
-      ? returned.flatMap((row, i) =>
-          Array.from(
-            checkList(`row ${i} from jacobian`, row, {
-              length: n,
-              because: `the problem has dimension ${n}`,
-            }),
-          ),
-        )
+      ? returned.flatMap((row, i) => Array.from(checkList(`row ${i} from jacobian`, row, perVariable(n))))
       : returned;
   return {
     count,

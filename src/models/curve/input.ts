@@ -4,11 +4,13 @@ import {
   type Bounds,
   checkFinite,
   checkKeys,
+  invalidType,
   isList,
   type Length,
-  MinimandError,
+  outOfRange,
   readBounds,
   readVector,
+  shapeMismatch,
   show,
   wrongType,
 } from "../../core/checks";
@@ -29,8 +31,7 @@ export interface Parameters {
 /** The names of the predictors, before any is read. */
 export function predictorNames(x: CurveInput): string[] {
   if (Array.isArray(x) && isList(x[0]))
-    throw new MinimandError(
-      "invalid-type",
+    throw invalidType(
       "x is an array of rows; give several predictors by name, as { t: [1, 2], dose: [5, 9] }",
     );
   if (isList(x)) return [];
@@ -46,10 +47,7 @@ export function readPredictors(x: CurveInput, names: readonly string[], expected
   if (names.length === 0) throw wrongType("x", x, "an array of numbers, as it was in the fit");
   const columns = names.map((name) => {
     if (!given.includes(name))
-      throw new MinimandError(
-        "shape-mismatch",
-        `x has no vector ${show(name)}; the model reads ${names.join(", ")}`,
-      );
+      throw shapeMismatch(`x has no vector ${show(name)}; the model reads ${names.join(", ")}`);
     const column = readVector(`x.${name}`, (x as Record<string, unknown>)[name], expected);
     expected ??= { length: column.length, because: `x.${name} has length ${column.length}` };
     return column;
@@ -92,8 +90,7 @@ export function readCurveBounds(
   const [low, high] = [readBounds({ lower }, expected).lower, readBounds({ upper }, expected).upper];
   const j = low.findIndex((bound, k) => bound > high[k]);
   if (j >= 0)
-    throw new MinimandError(
-      "out-of-range",
+    throw outOfRange(
       `the lower bound of ${labels[j]} is ${low[j]}, above its upper bound, which is ${high[j]}`,
     );
   return { lower: low, upper: high };

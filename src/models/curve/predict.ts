@@ -1,4 +1,4 @@
-import { checkFunction, MinimandError, optional } from "../../core/checks";
+import { checkFunction, invalidType, optional, shapeMismatch } from "../../core/checks";
 import { withSession } from "../../core/runtime/entry";
 import { readNames } from "../../functions/formula/formula";
 import { checkNames, parse } from "../../functions/formula/parse";
@@ -25,16 +25,14 @@ export function predictCurve(fit: CurveFit, x: CurveInput, given: unknown): Floa
   if (model) {
     curve = functionCurve(model, keys, values.length, predictors);
   } else if (fit.formula === undefined) {
-    throw new MinimandError(
-      "invalid-type",
+    throw invalidType(
       "this curve was fitted with a function, which a saved or cloned fit does not hold; call predict(fit, x, model)",
     );
   } else {
     const parameters = keys ?? readNames("fit.parameterNames", fit.parameterNames);
     const names = readNames("the fit", [...parameters, ...variables]);
     if (parameters.length !== values.length)
-      throw new MinimandError(
-        "shape-mismatch",
+      throw shapeMismatch(
         `fit.parameters has length ${values.length}, but fit.parameterNames has ${parameters.length}`,
       );
     const expression = parse("fit.formula", fit.formula, names);

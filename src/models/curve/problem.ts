@@ -7,7 +7,7 @@ import {
   checkMagnitude,
   checkPositive,
   integerFrom,
-  MinimandError,
+  invalidData,
   oneOf,
   optional,
   readNonnegative,
@@ -105,8 +105,7 @@ export function readCurveProblem(x: CurveInput, target: VectorInput, given: Curv
     length: y.length,
     because: `y has length ${y.length}`,
   });
-  if (weights?.every((weight) => weight === 0))
-    throw new MinimandError("invalid-data", "weights are all zero");
+  if (weights?.every((weight) => weight === 0)) throw invalidData("weights are all zero");
   checkMagnitude(
     weights ? "y times the roots of the weights" : "y",
     y.reduce((most, value, i) => Math.max(most, Math.abs(value) * Math.sqrt(weights?.[i] ?? 1)), 0),

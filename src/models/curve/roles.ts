@@ -1,6 +1,6 @@
 // Which names of a formula are predictors, and which are parameters.
 
-import { MinimandError, show } from "../../core/checks";
+import { incompatible, invalidData, invalidType, shapeMismatch, show } from "../../core/checks";
 import { checkNames, type Expression } from "../../functions/formula/parse";
 import type { Parameters } from "./input";
 
@@ -15,8 +15,7 @@ function orderOf(names: readonly string[]): readonly string[] {
   if (parts.every((part) => part && part[1] === parts[0]?.[1]))
     return [...names].sort((a, b) => Number(a.replace(/\D/g, "")) - Number(b.replace(/\D/g, "")));
   if (names.every((name, k) => k === 0 || names[k - 1].toLowerCase() <= name.toLowerCase())) return names;
-  throw new MinimandError(
-    "invalid-type",
+  throw invalidType(
     `start is an array, but the order of the formula's parameters is not plain; name them, as { ${names.map((name) => `${name}: …`).join(", ")} }`,
   );
 }
@@ -26,8 +25,7 @@ function loneVariable(used: readonly string[], keys: readonly string[] | undefin
   const others = used.filter((name) => !keys?.includes(name));
   const name = keys && others.length === 1 ? others[0] : ["x", "t"].find((usual) => others.includes(usual));
   if (name) return name;
-  throw new MinimandError(
-    "invalid-data",
+  throw invalidData(
     others.length === 0
       ? "the formula has no name for the predictor: each of its names is a parameter"
       : `the formula does not show which of ${others.join(", ")} is the predictor; call it x, or pass x as { ${others.at(-1)}: […] }`,
@@ -43,24 +41,20 @@ export function assignRoles(
   const used = expression.names.map(({ text }) => text);
   const keys = start?.keys;
   const both = keys?.find((key) => predictors.includes(key));
-  if (both !== undefined)
-    throw new MinimandError("incompatible", `${show(both)} names both a parameter and a predictor`);
+  if (both !== undefined) throw incompatible(`${show(both)} names both a parameter and a predictor`);
   const offered = predictors.length > 0 ? predictors : [loneVariable(used, keys)];
   if (keys) checkNames(expression, [...keys, ...offered], "; a parameter needs a value in start");
   const variables = offered.filter((name) => used.includes(name));
   if (variables.length === 0)
-    throw new MinimandError(
-      "invalid-data",
+    throw invalidData(
       `the formula uses none of the predictors, which are ${offered.slice(0, 30).join(", ")}`,
     );
   const idle = keys?.find((key) => !used.includes(key));
-  if (idle !== undefined)
-    throw new MinimandError("invalid-data", `start has ${show(idle)}, which the formula does not use`);
+  if (idle !== undefined) throw invalidData(`start has ${show(idle)}, which the formula does not use`);
   const parameters = keys ?? used.filter((name) => !variables.includes(name));
-  if (parameters.length === 0) throw new MinimandError("invalid-data", "the formula has no parameter to fit");
+  if (parameters.length === 0) throw invalidData("the formula has no parameter to fit");
   if (start && start.values.length !== parameters.length)
-    throw new MinimandError(
-      "shape-mismatch",
+    throw shapeMismatch(
       `start has length ${start.values.length}, but the formula has the parameters ${parameters.join(", ")}`,
     );
   return { variables, parameters: start && !keys ? orderOf(parameters) : parameters };

@@ -9,6 +9,7 @@ export const METHODS = {
   fastIht: { needs: ["gradient", "count"], takesUnits: true },
   iht: { needs: ["gradient", "count"], takesUnits: true },
   dryFrictionIht: { needs: ["gradient", "count"] },
+  levenbergMarquardt: { needs: ["gradient", "residuals"] },
   coordinateDescent: { needs: ["gradient", "coordinates"] },
   lbfgs: { needs: ["gradient", "nothingElse"], takesUnits: true },
   panoc: { needs: ["gradient", "prox"], takesUnits: true },

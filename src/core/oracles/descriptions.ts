@@ -114,6 +114,7 @@ export type Need =
   | "vertexWithin"
   | "split"
   | "leastSquares"
+  | "residuals"
   | "geometry"
   | "inverseRetraction"
   | "tangentProx"

@@ -9,6 +9,7 @@ import { projectionFreeAccelerated } from "../../methods/frank-wolfe/projection-
 import { riemannianFrankWolfe } from "../../methods/frank-wolfe/riemannian";
 import { conditionalGradientSliding } from "../../methods/frank-wolfe/sliding";
 import { unboundedFrankWolfe } from "../../methods/frank-wolfe/unbounded";
+import { levenbergMarquardt } from "../../methods/least-squares/levenberg-marquardt";
 import { levelConstrainedGradient } from "../../methods/level/level-constrained";
 import { curvatureFreeDescent } from "../../methods/nonconvex/curvature-free";
 import { fista } from "../../methods/proximal/fista";
@@ -25,6 +26,7 @@ import { objection } from "./needs";
 const DEFAULTS: readonly (() => Method)[] = [
   smoothingFastIht,
   fastIht,
+  levenbergMarquardt,
   coordinateDescent,
   lbfgs,
   fista,
@@ -45,6 +47,7 @@ const DENSE_LIMIT = 200;
 /** For the caller's own problem: a quasi-Newton method that should beat the first-order default, if there is one. */
 export function quasiNewtonFor(problem: CheckedProblem, n: number): Method | undefined {
   const { smooth, penalty, set, linear, constraints = [] } = problem;
+  if (!objection(levenbergMarquardt(), problem)) return undefined;
   const isSmall = n <= DENSE_LIMIT && (linear?.A.rows ?? 0) + constraints.length <= 2 * DENSE_LIMIT;
   if (isSmall && (smooth.traits.isCallback || constraints.length > 0) && !objection(sqp(), problem))
     return sqp();

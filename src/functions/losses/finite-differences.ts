@@ -60,7 +60,7 @@ export class FiniteDifferences {
     const { floors } = this;
     const level = Math.abs(value) + 1e-2 * this.variation;
     const first = Math.max(floors[i], Math.abs(x[i]));
-    for (let [tries, direction] = [0, 0]; ; tries++) {
+    for (let [tries, short, long] = [0, 0, Infinity]; ; tries++) {
       const h = this.stepOf(x, i);
       const [slope, second] = this.along(x, value, i, h);
       if (h === 0 || (level === 0 && Number.isFinite(slope))) return [slope, second, h];
@@ -68,17 +68,18 @@ export class FiniteDifferences {
         Math.abs(slope * h) / (FIRST_SHARE * level),
         Math.sqrt(Math.abs(second) / (SECOND_SHARE * level)),
       );
+      if (excess < 1) short = h;
+      else long = h;
       const factor = Number.isNaN(excess) ? 1e-3 : Math.min(Math.max(1 / excess, 1e-4), 1e4);
-      floors[i] = (factor * h) / RELATIVE_STEP;
+      floors[i] = (short > 0 && long < Infinity ? Math.sqrt(short * long) : factor * h) / RELATIVE_STEP;
       const change = this.stepOf(x, i) / h;
-      const way = change > 30 ? 1 : change < 1 / 30 ? -1 : 0;
-      if (way === 0 || way === -direction || tries === 4 || (excess === 0 && this.isIdle[i])) {
-        this.isIdle[i] = excess === 0;
-        // A variable with no effect here may have one further on, and must not arrive there with a vast step.
-        floors[i] = excess === 0 ? first : way === 0 ? floors[i] : h / RELATIVE_STEP;
-        return [slope, second, h];
-      }
-      direction = way;
+      const isFit = (factor < 30 && factor > 1 / 30) || (change < 2 && change > 1 / 2);
+      if (!isFit && tries < 6 && !(excess === 0 && (this.isIdle[i] || tries === 3))) continue;
+      this.isIdle[i] = excess === 0;
+      // A variable with no effect here may have one further on, and must not arrive there with a vast step. Otherwise the size
+      // changes gently, since a function that is flatter than a parabola would set it swinging.
+      floors[i] = excess === 0 ? first : ((change === 1 ? factor : Math.cbrt(factor)) * h) / RELATIVE_STEP;
+      return [slope, second, h];
     }
   }
 

@@ -5,6 +5,7 @@ import {
   LAGRANGIAN_PENALTY_RANGE,
   LEAST_MISS_SLOPE,
   OBJECTIVE_ROUNDING,
+  SCALE_FLOOR,
   type Session,
   type Steps,
   type Vector,
@@ -124,8 +125,9 @@ function* steps(session: Session, problem: Composite): Steps {
   const penalty = new ShiftedPenalty(session, problem);
   const { lambda, estimate, misses, weights } = penalty;
   const [x, centre, spare] = [problem.start.clone(), problem.start.clone(), problem.start.clone()];
-  penalty.rho = 3 / firstStep(problem, x, smooth.gradient(spare, x), spare);
-  const firstRho = penalty.rho;
+  const curvature = (): number => 3 / firstStep(problem, x, smooth.gradient(spare, x), spare);
+  let firstRho = curvature();
+  penalty.rho = firstRho;
   findings.multipliers = (out, at) => {
     penalty.addedAt(at);
     out.product(estimate, weights);
@@ -163,7 +165,7 @@ function* steps(session: Session, problem: Composite): Steps {
       if (residual <= 0.02 * penalty.rho * miss * Math.min(1, Math.sqrt(firstRho / penalty.rho))) break;
       if (residual < 0.9 * best.residual) best = { residual, count };
       // Rounding may keep it from that.
-      if (residual <= penalty.rho * miss && count > best.count + 10) break;
+      if (count > best.count + (residual <= penalty.rho * miss ? 10 : 50)) break;
     }
     if (hasRunAway) {
       x.copy(centre);
@@ -178,6 +180,11 @@ function* steps(session: Session, problem: Composite): Steps {
       return NO_FEASIBLE_POINT;
     lambda.copy(estimate);
     if (miss > 0.3 * lastMiss && miss > OBJECTIVE_ROUNDING * x.norm()) penalty.rho *= 4;
+    // After a steep start, a weight that was right there only makes the subproblems hard.
+    if (count > 50 && miss <= SCALE_FLOOR ** 2 * x.norm()) {
+      firstRho = Math.min(firstRho, Math.max(curvature(), lambda.norm() / x.norm() || 0));
+      penalty.rho = Math.min(penalty.rho, 1e3 * firstRho);
+    }
     if (lastMiss === Infinity) penalty.reweigh(x);
     lastMiss = miss;
   }

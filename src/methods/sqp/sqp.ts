@@ -17,7 +17,7 @@ const INCONSISTENT: Halt = {
 };
 
 /** The objective and the rows at a point: the linear ones, and then the inequalities. */
-class Linearization {
+class Iterate {
   readonly x: Vector;
   readonly gradient: Vector;
   readonly levels: Vector;
@@ -50,8 +50,8 @@ class Linearization {
 }
 
 class Sqp {
-  private here: Linearization;
-  private there: Linearization;
+  private here: Iterate;
+  private there: Iterate;
   private readonly normals: DenseMatrix;
   private readonly sides: Box;
   private readonly bounds: Box;
@@ -66,7 +66,7 @@ class Sqp {
     const { linear, inequalities, set, start } = problem;
     const [first, list] = [linear?.operator.rows ?? 0, inequalities?.list ?? []];
     const rows = first + list.length;
-    [this.here, this.there] = [0, 1].map(() => new Linearization(session, problem, rows));
+    [this.here, this.there] = [0, 1].map(() => new Iterate(session, problem, rows));
     this.normals = DenseMatrix.allocate(session.workspace, start.length, rows);
     this.bounds = set?.bounds ?? uniformBox(session, start.length, -Infinity, Infinity);
     this.sides = uniformBox(session, rows, -Infinity, Infinity);
@@ -83,11 +83,11 @@ class Sqp {
   }
 
   /** How far each row is beyond its sides. */
-  private missesAt({ levels }: Linearization): Vector {
+  private missesAt({ levels }: Iterate): Vector {
     return this.misses.clip(levels, this.sides.lower, this.sides.upper).difference(levels, this.misses);
   }
 
-  private penaltyAt(point: Linearization): number {
+  private penaltyAt(point: Iterate): number {
     return this.misses.magnitude(this.missesAt(point)).dot(this.weights);
   }
 

@@ -41,6 +41,8 @@ export interface Verdict {
   readonly downhill?: Float64Array;
   /** Set if the function, which may not be convex, curves too little to measure along some direction. */
   readonly isDegenerate?: boolean;
+  /** The variables that have run out to where they have no effect. */
+  readonly stranded?: number[];
 }
 
 /** A point that has passed its first-order test. */
@@ -70,6 +72,7 @@ export class CurvatureTest {
   private size: number;
   private readonly isGap: boolean;
   private curvature = 0;
+  private stranded: number[] = [];
 
   constructor(
     private readonly session: Session,
@@ -144,7 +147,7 @@ export class CurvatureTest {
         this.leaveFlat(prox, step, found));
     if (downhill) return { ...this.judge(Infinity, 1, SADDLE), downhill };
     const gain = found.linearGain + found.gain / (this.isGap ? 1 : DECREMENT_SHARE);
-    const isDegenerate = !isConvex && found.isUnresolved;
+    const isDegenerate = !isConvex && (found.isUnresolved || this.stranded.length > 0);
     return {
       ...this.judge(
         gain,
@@ -318,6 +321,17 @@ export class CurvatureTest {
         search?.tries(trial);
       }
     }
+    const first = idle.length > 0 ? this.meritAt(u) : 0;
+    const isLevelAt = (i: number, share: number): boolean => {
+      trial.copy(u).set(i, origin[i] + share * travel[i]);
+      prox.apply(trial, trial, VANISHING_STEP);
+      return (
+        trial.get(i) !== u.get(i) && Math.abs(this.meritAt(trial) - first) < VALUE_NOISE * Math.abs(first)
+      );
+    };
+    this.stranded = idle.filter(
+      (i) => Math.abs(travel[i]) > Math.abs(origin[i]) && isLevelAt(i, 2) && !isLevelAt(i, 0),
+    );
     return search?.best;
   }
 

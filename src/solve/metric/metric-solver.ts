@@ -1,6 +1,7 @@
 import type { Composite, Method } from "../../core/oracles";
 import type { Assessment, Halt, Limits, Session, Solver, Steps, Task, Vector } from "../../core/runtime";
 import { CompositeSolver } from "../minimize/composite-solver";
+import type { Verdict } from "./curvature-test";
 import { CurvatureTest } from "./curvature-test";
 import { problemInUnits } from "./scaled-problem";
 import { areAlike, findUnits, isEven, limitUnits } from "./units";
@@ -40,8 +41,8 @@ export class MetricSolver implements Solver {
   /** The largest size that each variable has had. */
   private readonly extent: Vector;
   private readonly mark: number;
-  /** Whether the point last tested has a direction along which the function barely curves. */
-  isDegenerate = false;
+  /** That of the last curvature test. */
+  verdict: Verdict = {};
   private lastTested = NaN;
   private restarts = 0;
   private restartAt: Float64Array | undefined;
@@ -86,16 +87,15 @@ export class MetricSolver implements Solver {
     problem.smooth.sharpen?.();
     this.updateUnits(x);
     const candidate = { x, assessment, units, origin, multipliers: this.current.multipliersAt(x) };
-    const {
-      refusal,
-      downhill,
-      isDegenerate = false,
-    } = session.workspace.withScratch(() => new CurvatureTest(session, problem, candidate, tolerance).run());
+    this.verdict = session.workspace.withScratch(() =>
+      new CurvatureTest(session, problem, candidate, tolerance).run(),
+    );
+    const { refusal, downhill, isDegenerate } = this.verdict;
     if (refusal && this.restarts < MOST_RESTARTS)
       this.restartAt = downhill ?? (this.hasStaleUnits() ? x.toArray() : undefined);
     // Where the test is in doubt, the method's own progress since the last one must bear it out.
     const [fall, scale] = [this.lastTested - assessment.objective, Math.abs(assessment.objective)];
-    [this.lastTested, this.isDegenerate] = [assessment.objective, isDegenerate];
+    this.lastTested = assessment.objective;
     const isStillFalling = isDegenerate && fall > tolerance * scale && fall < 0.1 * scale;
     return (
       refusal ?? (isStillFalling ? { ...assessment, error: fall, scale, obstacle: RECEDING } : assessment)

@@ -17,6 +17,7 @@ import { solving } from "../../core/runtime/entry";
 import type { SmoothInput } from "../../functions/losses/smooth-function";
 import { coordinateDescent } from "../../methods/coordinate/coordinate-descent";
 import { lbfgs } from "../../methods/quasi-newton/lbfgs";
+import type { Verdict } from "../metric/curvature-test";
 import { MetricSolver } from "../metric/metric-solver";
 import { isEven } from "../metric/units";
 import { readArguments } from "./arguments";
@@ -38,7 +39,7 @@ const [RETRY_VARIABLES, RETRIES] = [20, 3];
 interface Attempt {
   readonly method: Method;
   readonly outcome: Outcome;
-  readonly isDegenerate: boolean;
+  readonly verdict: Verdict;
   readonly answer: Omit<MinimizeResult, keyof Result>;
 }
 
@@ -121,7 +122,7 @@ function* attempt(
   if (outcome.status === "diverged" && isConvex && Number.isFinite(outcome.objective))
     outcome = { ...outcome, status: "stalled" };
   session.workspace.rewind(mark);
-  return { method, outcome, answer, isDegenerate: solver.isDegenerate };
+  return { method, outcome, answer, verdict: solver.verdict };
 }
 
 function plan(given: Problem, givenOptions?: MinimizeOptions): Job<MinimizeResult> {
@@ -150,14 +151,18 @@ function plan(given: Problem, givenOptions?: MinimizeOptions): Job<MinimizeResul
           best = yield* attempt(session, problem, { ...composite, start: ones }, first, !chosen);
       }
       // A run that ends where terms have merged, or variables have run off, has often just taken a wrong turn.
-      for (let retry = 0; !chosen && best.isDegenerate && n <= RETRY_VARIABLES && retry < RETRIES; retry++) {
+      for (
+        let retry = 0;
+        !chosen && best.verdict.isDegenerate && n <= RETRY_VARIABLES && retry < RETRIES;
+        retry++
+      ) {
         const near = session.randomize(start.clone());
         penalty.prox(near, near.product(near, start).combine(0.1, near, 1, start), VANISHING_STEP);
         const other = yield* attempt(session, problem, { ...composite, start: near }, first, true);
         const margin = Math.sqrt(best.outcome.certificate.tolerance) * Math.abs(best.outcome.objective);
         if (
           other.outcome.status === "converged" &&
-          !other.isDegenerate &&
+          !other.verdict.isDegenerate &&
           other.outcome.objective < best.outcome.objective - margin
         )
           best = other;
@@ -168,6 +173,11 @@ function plan(given: Problem, givenOptions?: MinimizeOptions): Job<MinimizeResul
         limitsLeft(session).maxIterations > 0;
       if (isUnsettled && first.name !== usual.name && first.needs.includes("rows"))
         best = yield* attempt(session, problem, composite, usual, true);
+      const { stranded = [] } = best.verdict;
+      if (stranded.length > 0 && best.outcome.status === "converged")
+        session.warn(
+          `${stranded.map((i) => `x[${i}]`).join(", ")} ran out to a plateau, and no longer changes the objective. There may be a lower point elsewhere: try another x0, or bounds.`,
+        );
       return { ...best.answer, ...report(session, best.outcome, best.method.name) };
     },
   };

@@ -153,3 +153,17 @@ export const PORTFOLIO_SCALE_FLOOR = 1e-5;
 
 /** The rounding of a constraint's value in the level method, as a share of its bound and its terms. */
 export const CONSTRAINT_ROUNDING = 1e-14;
+
+// The rows of a monotone residual.
+
+/** Each entry may be this many times the tolerance, as a share of its own row's terms. Rows of like size then pass along with the norm. */
+export const ROW_MARGIN = 1e3;
+/** A row that falls to this share of its terms, once the negligible unknowns are 0, has no size of its own. */
+export const HOMOGENEOUS_ROW = 1e-12;
+
+// The outer value of a bilevel problem.
+
+/** The outer level's excess is held against at most this many times the level of x, since the inner solution may be far larger. */
+export const LEVEL_SCALE_LIMIT = 10;
+/** In the variables' units, so small a share of the inner slope is rounding. Near the answer that slope is itself about 1e-5 of its terms. */
+export const LEVEL_SLOPE_ROUNDING = 1e-9;

@@ -18,9 +18,19 @@ export interface LevelSets {
   diameter(level: number): number;
   /** `out` may be z. */
   project(out: Vector, z: Vector, level: number): void;
+  /** The projection in the variables u = x/units, if there is one. It allocates. */
+  projectionIn?(units: Vector): LevelSets["project"] | undefined;
   findVertex(out: Vector, direction: Vector, level: number): void;
   /** The least level at which ⟨slope, x − centre⟩ can be as low as −fall. */
   levelToFall(slope: Vector, fall: number): number;
+}
+
+/** From the projection on the ball of level 1. */
+function atLevels(project: SetOracle["project"]): LevelSets["project"] {
+  return (out, z, level) => {
+    project?.(out, out.affine(level && 1 / level, z));
+    out.scale(level);
+  };
 }
 
 function ballLevels(session: Session, n: number, ball: SetOracle, levelOf: LevelSets["levelOf"]): LevelSets {
@@ -35,10 +45,8 @@ function ballLevels(session: Session, n: number, ball: SetOracle, levelOf: Level
     gamma: diameter / 2,
     levelOf,
     diameter: (level) => level * diameter,
-    project(out, z, level) {
-      ball.project?.(out, out.affine(level && 1 / level, z));
-      out.scale(level);
-    },
+    project: atLevels(ball.project),
+    projectionIn: (units) => ball.projectionIn && atLevels(ball.projectionIn(units)),
     findVertex,
     levelToFall: (slope, fall) => fall / Math.abs(findVertex(vertex, slope, 1).dot(slope)),
   };
@@ -97,15 +105,34 @@ function quadraticLevels(session: Session, n: number, outer: Smooth): LevelSets 
   );
 }
 
+function about(centre: Vector, project: LevelSets["project"]): LevelSets["project"] {
+  return (out, z, level) => {
+    project(out, out.difference(z, centre), level);
+    out.add(1, centre);
+  };
+}
+
+/** A box is projected on entry by entry, so in any units alike. */
+function boxLevels(levels: LevelSets): LevelSets {
+  return {
+    ...levels,
+    projectionIn: (units) => (out, z, level) => {
+      levels.project(out, out.product(z, units), level);
+      out.quotient(out, units);
+    },
+  };
+}
+
 function shifted(session: Session, levels: LevelSets, shift: Float64Array): LevelSets {
   const [by, point] = [session.vectorOf(shift), session.vector(shift.length)];
   return {
     ...levels,
     centre: levels.centre.clone().add(1, by),
     levelOf: (x) => levels.levelOf(point.difference(x, by)),
-    project(out, z, level) {
-      levels.project(out, out.difference(z, by), level);
-      out.add(1, by);
+    project: about(by, levels.project),
+    projectionIn(units) {
+      const project = levels.projectionIn?.(units);
+      return project && about(by.clone().quotient(by, units), project);
     },
     findVertex(out, direction, level) {
       levels.findVertex(out, direction, level);
@@ -118,7 +145,7 @@ function bindLevels(session: Session, n: number, shape: LevelShape): LevelSets {
   const ofBall = (ball: FeasibleSet, levelOf: LevelSets["levelOf"]): LevelSets =>
     ballLevels(session, n, ball.bind(session, n), levelOf);
   if (shape.norm === "quadratic") return quadraticLevels(session, n, shape.of);
-  if (shape.norm === "max") return ofBall(maxNormBall(), (x) => x.normInf());
+  if (shape.norm === "max") return boxLevels(ofBall(maxNormBall(), (x) => x.normInf()));
   if (shape.norm === "nuclear")
     return ofBall(
       nuclearBall(shape.rows, shape.cols),

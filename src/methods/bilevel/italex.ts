@@ -28,6 +28,8 @@ export interface BilevelMethod {
 /** @internal */
 export interface BilevelMethod {
   readonly defaults: Partial<Limits>;
+  /** Whether it may step in variables that have been rescaled. */
+  readonly takesUnits: boolean;
   /** Its steps go on until the gap is within a tolerance in the inner function's units. */
   begin(
     session: Session,
@@ -60,6 +62,7 @@ export function italex(options?: ItalexOptions): BilevelMethod {
   return {
     kind: "bilevel method",
     name: "italex",
+    takesUnits: isAccelerated && known === undefined,
     defaults: {
       tolerance: isAccelerated ? 1e-10 : isConditional ? 1e-3 : 1e-6,
       maxIterations: 1_000_000,

@@ -9,34 +9,32 @@ import {
   type SolveOptions,
   type VectorInput,
 } from "../../core/checks";
-import type { CheckedProblem, Composite, Penalty, Smooth } from "../../core/oracles";
+import type { Penalty, Smooth } from "../../core/oracles";
 import {
   converge,
   GAP_ROUNDING,
   INNER_GAP_ROUNDING,
-  INNER_MINIMUM_TOLERANCE,
   type Job,
+  LEVEL_SCALE_LIMIT,
   limitsOf,
-  type Outcome,
   type Result,
   report,
-  type Session,
   type Solver,
   type Solving,
   TARGET_SCALE_LIMIT,
-  type Task,
-  VANISHING_STEP,
   type Vector,
 } from "../../core/runtime";
 import { solving } from "../../core/runtime/entry";
 import { checkDimension, checkPenalty } from "../../functions/bind";
 import { levelSetsOf } from "../../functions/penalties/level-sets";
 import { type BilevelMethod, italex } from "../../methods/bilevel/italex";
-import { Certifier } from "../minimize/certifier";
-import { chooseMethod } from "../minimize/choose-method";
+import { problemInUnits } from "../metric/scaled-problem";
+import { isEven } from "../metric/units";
 import { objection } from "../minimize/needs";
 import { planMinimize } from "../minimize/plan";
 import { bindProblem, type Problem, readPoint, readProblem } from "../minimize/problem";
+import { innerMethod, measureInner, solveInner } from "./inner-problem";
+import { levelsInUnits } from "./scaled-levels";
 
 /** Minimize outer(x) over the minimizers of the inner problem, which must be convex. */
 export interface BilevelProblem {
@@ -63,51 +61,6 @@ export interface BilevelResult extends Result {
   lowerBound: number;
   /** The fit against the norm: the values at points on the way, with `outer` rising and `inner` falling. */
   curve: { outer: Float64Array; inner: Float64Array };
-}
-
-/** Minimizes the inner problem, but no further than a target. It leaves the point in `start`. */
-function* solveInner(
-  session: Session,
-  parts: CheckedProblem,
-  inner: Composite,
-  target = -Infinity,
-): Task<Outcome> {
-  const method = chooseMethod(parts);
-  const limits = {
-    ...limitsOf(session, method.defaults),
-    tolerance: parts.smooth.traits.tolerance ?? INNER_MINIMUM_TOLERANCE,
-  };
-  const certifier = new Certifier(session, inner, limits.tolerance);
-  const solver: Solver = {
-    point: inner.start,
-    steps: () => method.steps(session, inner, limits),
-    certify(x) {
-      const assessment = certifier.certify(x);
-      return assessment.objective <= target ? { ...assessment, error: 0 } : assessment;
-    },
-  };
-  return yield* converge(session, solver, limits);
-}
-
-/** The distance from the inner solution to the outer one, and f's curvature that way. Its slope counts as the curvature that would undo it over that distance. */
-function measureInner(
-  { smooth, penalty, start }: Composite,
-  centre: Vector,
-): { curvature: number; distance: number } {
-  return start.workspace.withScratch(() => {
-    const [near, slope, nearSlope] = [start.clone(), start.clone(), start.clone()];
-    const distance = Math.sqrt(start.distanceSquared(centre));
-    penalty.prox(near, near.extrapolate(start, -1e-3, centre), VANISHING_STEP);
-    smooth.gradient(slope, start);
-    smooth.gradient(nearSlope, near);
-    const secant = Math.sqrt(slope.distanceSquared(nearSlope) / start.distanceSquared(near));
-    const curvature = Math.max(
-      secant < Infinity ? secant : 0,
-      slope.norm() / distance,
-      Math.abs(penalty.value(start) - penalty.value(near)) / (1e-3 * distance ** 2),
-    );
-    return { curvature: curvature > 0 && curvature < Infinity ? curvature : 1, distance };
-  });
 }
 
 /** The points that no other beats in both values, thinned to steps of a few percent in the gap. */
@@ -148,25 +101,37 @@ export function planBilevel(given: BilevelProblem, options: BilevelOptions): Job
   const size = checkDimension(outer, n as number);
   return {
     options,
-    footprint: [footprint, size, outer, outer.kind === "smooth" ? { floats: 3 * size * size } : 0],
+    footprint: [
+      footprint,
+      innerMethod(parts, size).footprint?.(size, parts),
+      size,
+      outer,
+      outer.kind === "smooth" ? { floats: 3 * size * size } : 0,
+    ],
     *run(session) {
       const inner = bindProblem(session, parts, size, { x0 });
       const [levels, omega] = [bindLevels(session, size), outer.bind(session, size)];
       const phi = (x: Vector): number => inner.smooth.value(x) + inner.penalty.value(x);
-      const first = yield* solveInner(session, parts, inner, wanted);
+      const units = session.vector(size);
+      const first = yield* solveInner(session, parts, inner, units, wanted);
       const target = Math.max(wanted ?? -Infinity, first.objective);
-      const { curvature, distance } = measureInner(inner, levels.centre);
+      const { curvature, distance } = measureInner(inner, levels.centre, units);
       const ceiling = levels.levelOf(inner.start);
+      const scaledLevels =
+        method.takesUnits && !isEven(units) ? levelsInUnits(session, levels, units, inner.start) : undefined;
+      const scaled = scaledLevels && problemInUnits(session, inner, units, inner.start);
       const { relaxation, steps } = yield* method.begin(session, {
-        inner,
-        levels,
+        ...(scaled ? { inner: scaled, levels: scaledLevels } : { inner, levels }),
         target,
         ceiling,
-        curvature,
+        curvature: scaled || isEven(units) ? curvature : measureInner(inner, levels.centre).curvature,
       });
-      const point = relaxation.xOf(relaxation.start).clone();
+      const spare = session.vector(size);
+      const unscaled = (u: Vector): Vector => (scaled ? spare.product(u, units) : u);
+      const point = unscaled(relaxation.xOf(relaxation.start)).clone();
       const limits = limitsOf(session, method.defaults);
       // The gap at the outer minimizer can be vast, so the curvature at the inner one, and any target, also limit the scale. Rounding sets its floor.
+      // Both are measured in the variables' units, or the steepest curvature would be paired with the longest distance.
       const natural = (curvature * distance ** 2) / 2;
       const scale =
         Math.max(
@@ -177,9 +142,11 @@ export function planBilevel(given: BilevelProblem, options: BilevelOptions): Job
           ),
           (GAP_ROUNDING * Math.abs(target) + INNER_GAP_ROUNDING * natural) / limits.tolerance || 0,
         ) || 1;
-      const errorAt = (x: Vector): number =>
-        Math.max(phi(x) - target, 0) +
-        (scale * (Math.max(levels.levelOf(x) - relaxation.level, 0) / ceiling) ** 2 || 0);
+      const errorAt = (x: Vector): number => {
+        const level = levels.levelOf(x);
+        const excess = Math.max(level - relaxation.level, 0) / Math.min(ceiling, LEVEL_SCALE_LIMIT * level);
+        return Math.max(phi(x) - target, 0) + (scale * excess ** 2 || 0);
+      };
       if (wanted !== undefined && first.status === "converged" && target - wanted > limits.tolerance * scale)
         session.warn(
           `target is ${wanted}, but the inner objective can go no lower than ${brief(target, 10)}, which is used instead.`,
@@ -193,12 +160,13 @@ export function planBilevel(given: BilevelProblem, options: BilevelOptions): Job
           for (const run = steps(limits.tolerance * scale); ; ) {
             const { done, value: step } = run.next();
             if (done) return step;
-            const objective = omega.value(step.x);
-            curve.add(objective, relaxation.coupling ? phi(step.x) : step.gap + target);
+            const x = unscaled(step.x);
+            const objective = omega.value(x);
+            curve.add(objective, relaxation.coupling ? phi(x) : step.gap + target);
             yield {
-              point: step.x,
+              point: x,
               objective,
-              estimate: relaxation.coupling ? errorAt(step.x) : Math.max(step.gap, 0),
+              estimate: relaxation.coupling ? errorAt(x) : Math.max(step.gap, 0),
               supersedes: true,
             };
           }

@@ -46,24 +46,24 @@ export function bindOwnBlock(
   );
 }
 
-/** Runs a method until every block is stationary with the others held, and leaves the answer in the problem's point. */
-export function* solveBlocks(
+/** Certifies the block that is furthest from stationary, with the others held. `isConfirmed` is set if a curvature test follows. */
+export function blockCertifier(
   session: Session,
   problem: BlockProblem,
-  method: BlockMethod,
-  limits: Limits,
-): Task<Outcome> {
+  tolerance: number,
+  isConfirmed = false,
+): (candidate: Vector) => Assessment {
   const { point, blocks, continuation = { share: 1 } } = problem;
-  const [answer, saved] = [point.clone(), point.clone()];
+  const saved = point.clone();
   const certifiers: Certifier[] = [];
-  const certify = (candidate: Vector): Assessment => {
+  return (candidate) => {
     const { share } = continuation;
     saved.copy(point);
     point.copy(candidate);
     continuation.share = 1;
     const assessments = blocks.map((block, i) => {
       block.focus();
-      certifiers[i] ??= new Certifier(session, block, limits.tolerance);
+      certifiers[i] ??= new Certifier(session, block, tolerance, isConfirmed);
       return certifiers[i].certify(block.start);
     });
     // Differences show no slope in a block that has no effect, so their rounding is held against the steepest block's scale.
@@ -76,6 +76,18 @@ export function* solveBlocks(
     continuation.share = share;
     return { ...worst, kind: "stationarity", objective };
   };
+}
+
+/** Runs a method until every block is stationary with the others held, and leaves the answer in the problem's point. */
+export function* solveBlocks(
+  session: Session,
+  problem: BlockProblem,
+  method: BlockMethod,
+  limits: Limits,
+): Task<Outcome> {
+  const { point, blocks, continuation = { share: 1 } } = problem;
+  const answer = point.clone();
+  const certify = blockCertifier(session, problem, limits.tolerance);
   const outcome = yield* converge(
     session,
     {

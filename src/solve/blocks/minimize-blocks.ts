@@ -16,6 +16,7 @@ import {
 } from "../../core/checks";
 import type { CheckedProblem, FeasibleSet, Penalty } from "../../core/oracles";
 import {
+  converge,
   type Job,
   limitsOf,
   type Result,
@@ -30,7 +31,9 @@ import type { Block, BlockKernel, BlockMethod } from "../../methods/block/blocks
 import { titan } from "../../methods/block/titan";
 import { objection } from "../minimize/needs";
 import { readProblem } from "../minimize/problem";
-import { bindBlock, checkBlockMethod, solveBlocks } from "./block-solver";
+import { bindBlock, checkBlockMethod } from "./block-solver";
+import { slicesOf } from "./joint-problem";
+import { MetricBlockSolver } from "./metric-block-solver";
 
 /** Each callback gets all the blocks, and last the problem's `weight`. Those with an `out` fill it. */
 export interface BlockInput {
@@ -138,9 +141,13 @@ function plan(given: BlocksProblem, givenOptions?: BlocksOptions): Job<BlocksRes
   const fullWeight = optional("weight", problem.weight, checkPositive);
   const continuation = fullWeight ? { share: 1 } : undefined;
   const weight = (): number => (fullWeight ?? 1) * (continuation?.share ?? 1);
-  let slices: Vector[] = [];
+  // The blocks are held as x/units.
+  let [slices, unitSlices]: Vector[][] = [[], []];
+  let spare: Vector;
   const all = (i?: number, own?: Float64Array): Float64Array[] =>
-    slices.map((x, k) => (k === i && own ? own : x.toArray()));
+    slices.map((x, k) =>
+      k === i && own ? own : spare.slice(0, x.length).product(x, unitSlices[k]).toArray(),
+    );
   const parts = inputs.map(({ gradient, penalty, set }, i): CheckedProblem => {
     const smooth = smoothFunction({
       value: (v) => value(all(i, v), weight()),
@@ -157,11 +164,17 @@ function plan(given: BlocksProblem, givenOptions?: BlocksOptions): Job<BlocksRes
     footprint: [size, inputs.map(({ set, penalty }) => [set?.footprint, penalty?.footprint])],
     *run(session: Session) {
       const point = session.vector(size).fill(0);
+      const units = session.vector(size).fill(1);
+      spare = session.vector(size);
       let end = 0;
       slices = inputs.map(({ dimension, x0 }) => {
         end += dimension;
         return point.slice(end - dimension, end).load(x0 ?? []);
       });
+      unitSlices = slicesOf(
+        slices.map((start) => ({ start })),
+        units,
+      );
       const blocks = inputs.map((input, i): Block => {
         const block = bindBlock(session, parts[i], slices[i], input.x0);
         return {
@@ -174,16 +187,18 @@ function plan(given: BlocksProblem, givenOptions?: BlocksOptions): Job<BlocksRes
       const limits = limitsOf(session, {
         tolerance: parts.find(({ smooth }) => smooth.traits.tolerance)?.smooth.traits.tolerance,
       });
-      const outcome = yield* solveBlocks(session, { point, blocks, continuation }, method, limits);
+      const solver = new MetricBlockSolver(session, { point, blocks, continuation }, units, method, limits);
+      const outcome = yield* converge(session, solver, limits);
       if (
         (outcome.status === "stalled" || (outcome.status === "converged" && outcome.iterations === 0)) &&
-        point.normInf() === 0 &&
+        solver.point.normInf() === 0 &&
         blocks.length > 1
       )
         session.warn(
           "The solve never left 0, which may be a saddle. For a product of blocks, give each an x0 that is not 0.",
         );
-      return { blocks: all(), x: point.toArray(), ...report(session, outcome, method.name) };
+      const answer = slicesOf(blocks, solver.point).map((x) => x.toArray());
+      return { blocks: answer, x: solver.point.toArray(), ...report(session, outcome, method.name) };
     },
   };
 }

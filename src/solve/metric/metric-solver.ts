@@ -6,9 +6,9 @@ import { problemInUnits } from "./scaled-problem";
 import { areAlike, findUnits, isEven } from "./units";
 
 /** The units are looked at again after so many iterations, or sooner if they are uneven, and then each time that those have doubled. */
-const FIRST_REVIEW = 100;
+export const FIRST_REVIEW = 100;
 /** How often a solve may begin again, from a saddle or from where its method could go no further. */
-const MOST_RESTARTS = 8;
+export const MOST_RESTARTS = 8;
 
 const RECEDING =
   "The objective still falls along a long, flat valley, which may have no end. Try another x0, or bounds.";

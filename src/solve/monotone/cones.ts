@@ -12,7 +12,7 @@ import {
   type VectorInput,
   wrongType,
 } from "../../core/checks";
-import type { FeasibleSet } from "../../core/oracles";
+import type { FeasibleSet, LinearOperator } from "../../core/oracles";
 import type { Footprint, Session, Vector } from "../../core/runtime";
 import { type OperatorInput, readOperator } from "../../linalg/operators/operator";
 import { box } from "../../sets/box";
@@ -37,6 +37,8 @@ export type ConicConstraint =
   | ConstraintInput;
 
 export interface ConeMap {
+  /** Its Jacobian, if it is affine. */
+  readonly matrix?: LinearOperator;
   value(out: Vector, x: Vector): Vector;
   applyTransposed(out: Vector, x: Vector, y: Vector): Vector;
 }
@@ -73,6 +75,7 @@ function readConic(name: string, given: ConicConstraint): ConeConstraint {
         );
       const [matrix, offset] = [A.bind(session), session.vectorOf(b)];
       return {
+        matrix,
         value: (out, x) => matrix.apply(out, x).add(-1, offset),
         applyTransposed: (out, _, y) => matrix.applyTransposed(out, y),
       };

@@ -1,11 +1,9 @@
 import { checkKeys, readVector, type VectorInput } from "../../core/checks";
 import type { Smooth } from "../../core/oracles";
-import type { Vector } from "../../core/runtime";
 import { linearFunction, sumOf } from "../../functions/calculus/smooth-calculus";
-import { InfeasibilityDetector } from "../../methods/constrained/infeasibility";
 import type { Problem } from "../minimize/problem";
 import { type ConeConstraint, type ConicConstraint, readCones, totalSize } from "./cones";
-import { WithMultipliers } from "./multipliers";
+import { placeCones } from "./multipliers";
 import { type MonotoneProblem, refuseY0, Side } from "./problem";
 
 /** Minimize ⟨cost, x⟩ + smooth(x) + penalty(x) over x in the set that meets the constraints. All must be convex, and each may be left out. */
@@ -51,29 +49,18 @@ export function conicProgram(definition: ConicProgram): MonotoneProblem {
     bind(session, { x0 }) {
       const problem = side.bind(session, x0);
       const { smooth, penalty, start } = problem;
-      const n = start.length;
-      const inclusion = new WithMultipliers(
-        session,
-        {
-          start,
-          primal: n,
-          apply: (out, x) => (Number.isFinite(smooth.gradient(out, x)) ? out : out.fill(NaN)),
-          resolve: penalty.prox,
-        },
-        cones.map((cone) => ({ cone, from: 0, to: n })),
-      );
-
-      return Object.assign(inclusion, {
-        infeasibilityDetector: new InfeasibilityDetector(session, problem, inclusion),
-        answer(point: Vector) {
-          const x = point.slice(0, n);
-          return {
-            x: x.toArray(),
-            multipliers: inclusion.multipliersOf(point),
-            objective: smooth.value(x) + penalty.value(x),
-          };
-        },
-      });
+      const placed = placeCones(session, cones, 0, start.length);
+      return {
+        start,
+        primal: start.length,
+        sides: [problem],
+        program: problem,
+        isConfined: problem.isConfined || placed.some(({ map }) => !map.matrix),
+        cones: placed,
+        apply: (out, x) => (Number.isFinite(smooth.gradient(out, x)) ? out : out.fill(NaN)),
+        resolve: penalty.prox,
+        answer: (x) => ({ x: x.toArray(), objective: smooth.value(x) + penalty.value(x) }),
+      };
     },
   };
 }

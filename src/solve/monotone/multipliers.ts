@@ -8,8 +8,18 @@ import type { ConeConstraint, ConeMap } from "./cones";
 /** A constraint on the unknowns from `from` up to `to`. */
 export interface PlacedCone {
   readonly cone: ConeConstraint;
+  readonly map: ConeMap;
   readonly from: number;
   readonly to: number;
+}
+
+export function placeCones(
+  session: Session,
+  cones: readonly ConeConstraint[],
+  from: number,
+  to: number,
+): PlacedCone[] {
+  return cones.map((cone) => ({ cone, map: cone.bind(session, to - from), from, to }));
 }
 
 const PROBES = 6;
@@ -27,8 +37,8 @@ class ConstraintBlock {
     private readonly placed: PlacedCone,
     private readonly first: number,
   ) {
-    const { cone, from, to } = placed;
-    this.map = cone.bind(session, to - from);
+    const { cone, map } = placed;
+    this.map = map;
     this.dual = bindSet(session, cone.dual, cone.size);
     [this.flatness, this.spare] = session.vectors(2, cone.size).map((vector) => vector.fill(1));
   }
@@ -144,6 +154,15 @@ export class WithMultipliers implements Inclusion, Violations {
     return this.blocks.map((block) =>
       block.spare.product(block.flatness, block.multipliersOf(point)).scale(this.stiffness).toArray(),
     );
+  }
+
+  /** The reverse, for the start. */
+  startFrom(multipliers: Float64Array[]): void {
+    for (const [k, block] of this.blocks.entries())
+      block
+        .multipliersOf(this.start)
+        .quotient(block.spare.load(multipliers[k]), block.flatness)
+        .scale(1 / this.stiffness);
   }
 
   private measure(x: Vector): void {

@@ -18,6 +18,7 @@ import { ZERO_FUNCTION } from "../../functions/calculus/smooth-calculus";
 import { type OperatorInput, readOperator } from "../../linalg/operators/operator";
 import type { Inclusion } from "../../methods/monotone/inclusion";
 import { bindProblem, footprintOf, type Problem, readProblem } from "../minimize/problem";
+import type { PlacedCone } from "./multipliers";
 
 export interface MonotoneAnswer {
   x: Float64Array;
@@ -34,6 +35,18 @@ export interface Starts {
   readonly y0?: Float64Array;
 }
 
+/** @internal A problem before its constraints are given multipliers. */
+export interface BoundMonotone extends Inclusion {
+  /** The penalties and sets that make up B, end to end. Absent if B is the caller's own, and so cannot be rescaled. */
+  readonly sides?: readonly Composite[];
+  readonly cones: readonly PlacedCone[];
+  /** Whether F or a constraint may be the caller's own code, and so may be evaluated only in B's domain. */
+  readonly isConfined: boolean;
+  /** Set if F is the gradient of its smooth part. */
+  readonly program?: Composite;
+  answer(x: Vector): Omit<MonotoneAnswer, "multipliers">;
+}
+
 /** What `solveMonotone` solves.  */
 export interface MonotoneProblem {
   readonly kind: "monotone";
@@ -44,7 +57,7 @@ export interface MonotoneProblem {
   /** The number of unknowns, with any multipliers. */
   size(starts: Starts): number;
   readonly footprint: Footprint;
-  bind(session: Session, starts: Starts): Inclusion & { answer(point: Vector): MonotoneAnswer };
+  bind(session: Session, starts: Starts): BoundMonotone;
 }
 
 /** F as a callback that fills `out`, which arrives zeroed, or F(x) = Ax + b. */
@@ -171,13 +184,17 @@ function describe(given: VariationalInequality, resolvent?: MonotoneInclusion["r
       return side.sizeWith(starts.x0);
     },
     bind(session, { x0 }) {
-      const { start, penalty } = side.bind(session, x0);
+      const bound = side.bind(session, x0);
+      const { start, penalty } = bound;
       const own = resolvent && finiteCallback("resolvent", resolvent);
       own?.(start, start, 1e-9);
       const apply = field.bind(session, start.length);
       return {
         start,
         primal: start.length,
+        sides: own ? undefined : [bound],
+        cones: [],
+        isConfined: field.dimension === undefined,
         apply(out, x) {
           session.counts.gradient++;
           return apply(out, x);

@@ -4,7 +4,7 @@ import type { Session, Vector } from "../../core/runtime";
 import { type OperatorInput, readOperator } from "../../linalg/operators/operator";
 import { totalSize } from "./cones";
 import { type ConicProgram, readSide } from "./conic-program";
-import { WithMultipliers } from "./multipliers";
+import { placeCones } from "./multipliers";
 import type { MonotoneProblem } from "./problem";
 
 /** A function that is convex in x and concave in y. */
@@ -79,30 +79,26 @@ export function saddlePoint(definition: SaddlePoint): MonotoneProblem {
       const [inX, inY] = split(slopes);
       start.slice(0, n).copy(first.start);
       start.slice(n).copy(second.start);
-      const inclusion = new WithMultipliers(
-        session,
-        {
-          start,
-          primal,
-          apply(out, point) {
-            const [[outX, outY], [u, v]] = [split(out), split(point)];
-            session.counts.gradient++;
-            oracle.gradient(inX, inY, u, v);
-            inY.scale(-1);
-            const value = first.smooth.gradient(outX, u) + second.smooth.gradient(outY, v);
-            return Number.isFinite(value) ? out.add(1, slopes) : out.fill(NaN);
-          },
-          resolve(out, z, step) {
-            first.penalty.prox(out.slice(0, n), z.slice(0, n), step);
-            second.penalty.prox(out.slice(n), z.slice(n), step);
-          },
+      const cones = [...placeCones(session, x.cones, 0, n), ...placeCones(session, y.cones, n, primal)];
+      return {
+        start,
+        primal,
+        sides: [first, second],
+        cones,
+        isConfined:
+          isCallback || first.isConfined || second.isConfined || cones.some(({ map }) => !map.matrix),
+        apply(out, point) {
+          const [[outX, outY], [u, v]] = [split(out), split(point)];
+          session.counts.gradient++;
+          oracle.gradient(inX, inY, u, v);
+          inY.scale(-1);
+          const value = first.smooth.gradient(outX, u) + second.smooth.gradient(outY, v);
+          return Number.isFinite(value) ? out.add(1, slopes) : out.fill(NaN);
         },
-        [
-          ...x.cones.map((cone) => ({ cone, from: 0, to: n })),
-          ...y.cones.map((cone) => ({ cone, from: n, to: primal })),
-        ],
-      );
-      return Object.assign(inclusion, {
+        resolve(out, z, step) {
+          first.penalty.prox(out.slice(0, n), z.slice(0, n), step);
+          second.penalty.prox(out.slice(n), z.slice(n), step);
+        },
         answer(point: Vector) {
           const [u, v] = split(point);
           const objective =
@@ -111,9 +107,9 @@ export function saddlePoint(definition: SaddlePoint): MonotoneProblem {
             first.penalty.value(u) -
             second.smooth.value(v) -
             second.penalty.value(v);
-          return { x: u.toArray(), y: v.toArray(), multipliers: inclusion.multipliersOf(point), objective };
+          return { x: u.toArray(), y: v.toArray(), objective };
         },
-      });
+      };
     },
   };
 }

@@ -1,4 +1,4 @@
-// The manual's table of methods is written from the registry, but for its column "for". `npx vitest run -u test/project` rewrites it.
+// The manual's table of methods is written from the registry, but for its column "for". `npx vitest run test/project -u` rewrites it.
 
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";

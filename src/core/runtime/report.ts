@@ -4,10 +4,9 @@ import type { Counts, Result, Status } from "./result";
 import type { Session } from "./session";
 
 const ADVICE: Record<Exclude<Status, "converged" | "aborted">, string> = {
-  maxIterations: "Raise maxIterations, loosen tolerance, or rescale the variables to similar sizes.",
-  timeLimit: "Raise timeLimit, loosen tolerance, or rescale the variables to similar sizes.",
-  stalled:
-    "It makes no more progress, most likely because of rounding. Loosen tolerance, or rescale the variables to similar sizes.",
+  maxIterations: "Raise maxIterations, or loosen tolerance.",
+  timeLimit: "Raise timeLimit, or loosen tolerance.",
+  stalled: "It makes no more progress, most likely because of rounding. Loosen tolerance.",
   diverged:
     "The objective exploded, or stopped being finite. Rescale the data, or check your functions and any step size that you fixed.",
   infeasible: "No point meets all the constraints. Check them for a conflict.",

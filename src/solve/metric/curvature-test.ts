@@ -72,6 +72,8 @@ export class CurvatureTest {
   private size: number;
   private readonly isGap: boolean;
   private curvature = 0;
+  /** The norm of ∇f. */
+  private steepness = 0;
   private stranded: number[] = [];
 
   constructor(
@@ -102,6 +104,7 @@ export class CurvatureTest {
     if (!canProbe && !isUneven) return {};
     this.lagrangian.gradient(gradient, u);
     const { linearTerms, steepness } = this.lagrangian;
+    this.steepness = steepness;
     this.curvature = this.typicalCurvature();
     // A point that is 0 but for rounding has no size of its own, and so short a probe is lost.
     while (this.curvature === 0 && 1e4 * this.size < ORIGIN_SHARE * this.originNorm) {
@@ -155,6 +158,7 @@ export class CurvatureTest {
         FLAT,
       ),
       isDegenerate,
+      stranded: this.stranded,
     };
   }
 
@@ -170,7 +174,9 @@ export class CurvatureTest {
   private scaleFor(gain: number, step: Vector, steepest = 0, fall = gain): number {
     const { tolerance, level, u, spare } = this;
     const length = step.norm();
-    const isVanishing = fall > 0.3 * level && spare.combine(1, u, 1, step).norm() < 0.9 * u.norm();
+    const isVanishing =
+      fall > 0.3 * Math.abs(this.candidate.assessment.objective) &&
+      spare.combine(1, u, 1, step).norm() < 0.9 * u.norm();
     const [size, extent] = isVanishing
       ? [ORIGIN_SHARE * this.originNorm, this.originNorm].map((norm) => Math.max(norm, this.size))
       : [u.norm(), this.size];
@@ -246,6 +252,7 @@ export class CurvatureTest {
         Math.sqrt(this.level / this.curvature) < Infinity ? Math.sqrt(this.level / this.curvature) : 0,
       ),
       probe: size * (this.problem.smooth.gradientError ? INEXACT_PROBE : EXACT_PROBE),
+      leastCurvature: this.steepness / size,
       negligible: this.tolerance * this.level,
       mostProbes: Math.min(
         Math.max(Math.floor(PROBE_SHARE * session.counts.gradient), least),
@@ -265,7 +272,7 @@ export class CurvatureTest {
   }
 
   /** A search among trial points for the lowest, which must gain more than the tolerance and rounding. */
-  private searchBelow(): { tries(u: Vector): boolean; best?: Float64Array } {
+  private searchBelow(): { tries(u: Vector): number; best?: Float64Array } {
     const first = this.meritAt(this.u);
     let lowest =
       first -
@@ -277,9 +284,8 @@ export class CurvatureTest {
     const search: ReturnType<CurvatureTest["searchBelow"]> = {
       tries: (u) => {
         const merit = this.meritAt(u);
-        if (!(merit < lowest)) return false;
-        [lowest, search.best] = [merit, this.xOf(u).toArray()];
-        return true;
+        if (merit < lowest) [lowest, search.best] = [merit, this.xOf(u).toArray()];
+        return merit;
       },
     };
     return search;
@@ -291,13 +297,23 @@ export class CurvatureTest {
     const { trial, spare, size } = this;
     const search = this.searchBelow();
     for (const direction of concave.slice(0, 3)) {
-      for (let length = 1e-6 * size; length <= size; length *= 4) {
-        const gains = [length, -length].map((move) =>
-          search.tries(
-            face.project(trial, spare, trial.combine(1, face.z, move / direction.norm(), direction)),
-          ),
-        );
-        if (search.best && !gains.includes(true)) break;
+      for (const sign of [1, -1]) {
+        // Each side is followed to its own first minimum. At 0 there is no size to stop at.
+        for (
+          let [length, last] = [1e-4 * size, Infinity];
+          length <= (this.u.normInf() > 0 ? size : 1e6 * size);
+          length *= 3
+        ) {
+          const merit = search.tries(
+            face.project(
+              trial,
+              spare,
+              trial.combine(1, face.z, (sign * length) / direction.norm(), direction),
+            ),
+          );
+          if (!(merit <= last + VALUE_NOISE * Math.abs(merit))) break;
+          last = merit;
+        }
       }
       if (search.best) break;
     }

@@ -37,6 +37,8 @@ export interface DecrementSettings {
   readonly probe: number;
   /** A gain that is too small to matter. */
   readonly negligible: number;
+  /** The least curvature to go by across a binding constraint, for a function that has none. */
+  readonly leastCurvature: number;
   readonly mostProbes: number;
   readonly isConvex: boolean;
 }
@@ -58,6 +60,9 @@ export function newtonDecrement(
   lagrangian.gradient(baseResidual, face.project(base, subgradient, face.z));
   residual.copy(baseResidual.add(1, subgradient));
   step.fill(0);
+  // With no residual at all, a random one makes this Lanczos's search for negative curvature.
+  const isExact = !isConvex && residual.normInf() === 0;
+  if (isExact) session.randomize(residual);
   const probeAlong = (out: Vector, d: Vector): Vector =>
     face.project(out, subgradient, out.combine(1, face.z, probe / (d.norm() || 1), d));
   const secants: Secant[] = [];
@@ -86,7 +91,7 @@ export function newtonDecrement(
       found.steepest,
       Math.abs(y.add(1, subgradient).add(-1, baseResidual).dot(s)) / measured || 0,
     );
-    lagrangian.addNormalTerm(y, NORMAL_STIFFNESS * found.steepest, s);
+    lagrangian.addNormalTerm(y, NORMAL_STIFFNESS * Math.max(found.steepest, settings.leastCurvature), s);
     conjugate(s, y);
     const [squared, sy, slope] = [s.dot(s), s.dot(y), s.dot(residual)];
     if (!(squared > 1e-4 * measured)) continue;
@@ -98,7 +103,7 @@ export function newtonDecrement(
       found.isUnresolved ||= Math.abs(sy) <= 1e3 * least;
     }
     const [length, longest] = [
-      Math.abs(slope) / Math.max(Math.abs(sy), least) || 0,
+      isExact ? 0 : Math.abs(slope) / Math.max(Math.abs(sy), least) || 0,
       reach / Math.sqrt(squared),
     ];
     found[length < longest ? "gain" : "linearGain"] += (Math.min(length, longest) * Math.abs(slope)) / 2;

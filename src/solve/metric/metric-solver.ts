@@ -1,5 +1,6 @@
 import type { Composite, Method } from "../../core/oracles";
 import type { Assessment, Halt, Limits, Session, Solver, Steps, Task, Vector } from "../../core/runtime";
+import { ZERO_ORACLE } from "../../functions/calculus/smooth-calculus";
 import { CompositeSolver } from "../minimize/composite-solver";
 import type { Verdict } from "./curvature-test";
 import { CurvatureTest } from "./curvature-test";
@@ -7,9 +8,9 @@ import { problemInUnits } from "./scaled-problem";
 import { areAlike, findUnits, isEven, limitUnits } from "./units";
 
 /** The units are looked at again after so many iterations, or sooner if they are uneven, and then each time that those have doubled. */
-const FIRST_REVIEW = 100;
+export const FIRST_REVIEW = 100;
 /** How often a solve may begin again, from a saddle or from where its method could go no further. */
-const MOST_RESTARTS = 8;
+export const MOST_RESTARTS = 8;
 
 const RECEDING =
   "The objective still falls along a long, flat valley, which may have no end. Try another x0, or bounds.";
@@ -40,6 +41,8 @@ export class MetricSolver implements Solver {
   private readonly origin: Vector;
   /** The largest size that each variable has had. */
   private readonly extent: Vector;
+  /** Whether the first units come from the constraints alone. */
+  private readonly hasProvisionalUnits: boolean;
   private readonly mark: number;
   /** That of the last curvature test. */
   verdict: Verdict = {};
@@ -58,7 +61,15 @@ export class MetricSolver implements Solver {
     [this.units, this.runUnits] = session.vectors(2, start.length).map((vector) => vector.fill(1));
     this.extent = start.clone().magnitude(start);
     this.mark = session.workspace.usedBytes;
-    if (method.takesUnits) findUnits(session, this.units, problem, start);
+    // A method that looks for a feasible start promises to evaluate f nowhere else.
+    this.hasProvisionalUnits = method.prepare !== undefined && problem.isConfined;
+    if (method.takesUnits)
+      findUnits(
+        session,
+        this.units,
+        this.hasProvisionalUnits ? { ...problem, smooth: ZERO_ORACLE } : problem,
+        start,
+      );
     this.current = this.begin(problem);
     this.mustStep = this.current.mustStep;
   }
@@ -104,10 +115,11 @@ export class MetricSolver implements Solver {
 
   private updateUnits(x: Vector): void {
     const { session, problem, units, extent } = this;
+    const last = units.toArray();
     findUnits(session, units, problem, x);
     if (!(problem.linear ?? problem.inequalities)) return;
     extent.load(x.view().map((entry, i) => Math.max(Math.abs(entry), extent.get(i))));
-    limitUnits(units, x, extent);
+    limitUnits(units, last, x, extent);
   }
 
   private hasStaleUnits(): boolean {
@@ -126,11 +138,17 @@ export class MetricSolver implements Solver {
   /** Whether a sharper gradient, or better units, may be all that a method which has halted lacks. */
   private mayRecover({ status }: Halt): boolean {
     const mayRestart = (status === "stalled" || status === "diverged") && this.restarts < MOST_RESTARTS;
-    return mayRestart && [this.problem.smooth.sharpen?.(), this.reviewUnits()].includes(true);
+    if (!mayRestart) return false;
+    if ([this.problem.smooth.sharpen?.(), this.reviewUnits()].includes(true)) return true;
+    // Where differences are all 0 they have no scale, so a saddle may not have passed the first test.
+    if (this.session.iterations === 0 && !this.problem.inequalities)
+      this.confirm(this.point, this.certify(this.point));
+    return this.restartAt !== undefined;
   }
 
   *steps(): Steps {
     const { point, problem } = this;
+    if (this.hasProvisionalUnits && this.reviewUnits()) this.restartAt ??= point.toArray();
     for (let [iterations, review] = [0, this.current.units ? FIRST_REVIEW / 8 : FIRST_REVIEW]; ; ) {
       for (const run = this.current.steps(); !this.restartAt; ) {
         const { done, value: step } = run.next();

@@ -277,9 +277,15 @@ export function findUnits(session: Session, units: Vector, problem: Composite, x
       ),
     );
     if (!isConstrained || !isFlat.includes(true)) return roundUnits(units, lengths, own);
+    // Rows that each hold one variable balance at any scale, so the slopes give the first guess where they are far from even.
+    const flatLengths = lengths
+      .map((length, i) => (isFlat[i] ? length / own[i] : 0))
+      .filter(isUsable)
+      .sort();
+    const areSlopesVast = flatLengths[flatLengths.length - 1] > 1e3 * flatLengths[flatLengths.length >> 2];
     const balanced = roundUnits(
       diagonal,
-      lengths.map((length, i) => (isFlat[i] ? NaN : length)),
+      lengths.map((length, i) => (isFlat[i] && !areSlopesVast ? NaN : length)),
       own,
     ).toArray();
     balanceColumns(session, balanced, isFlat, gradientRows(session, problem, x, gradient));
@@ -291,9 +297,11 @@ export function findUnits(session: Session, units: Vector, problem: Composite, x
  * Under constraints f may lose all its curvature along a variable that they still hold. Its unit must not then grow until the whole
  * `extent` of its travel counts for nothing beside x.
  */
-export function limitUnits(units: Vector, x: Vector, extent: Vector): void {
+export function limitUnits(units: Vector, last: Float64Array, x: Vector, extent: Vector): void {
   const own = units.toArray();
   const size = x.toArray().reduce((largest, entry, i) => Math.max(largest, Math.abs(entry) / own[i]), 0);
-  const limited = own.map((unit, i) => Math.min(unit, (100 * extent.get(i)) / size || Infinity));
+  const limited = own.map((unit, i) =>
+    Math.min(unit, Math.max((100 * extent.get(i)) / size || Infinity, last[i])),
+  );
   if (limited.some((unit, i) => unit < own[i])) roundUnits(units, limited, own);
 }

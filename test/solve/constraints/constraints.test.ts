@@ -151,7 +151,7 @@ describe("the search for a start", () => {
       status: "infeasible",
       warnings: [expect.stringMatching(/conflict/)],
     });
-    expect(m.minimize({ smooth, constraints: balls(1) }, quiet)).toMatchObject({
+    expect(m.minimize({ smooth, constraints: balls(1) }, { method, ...quiet })).toMatchObject({
       status: "stalled",
       warnings: [expect.stringMatching(/strictly inside/)],
     });
@@ -177,7 +177,7 @@ test("a wrong gradient of a constraint is never called converged", () => {
 
 test.each([
   [[(x) => x], "invalid-type", /constraints\[0\] is a function; it must be a smoothFunction/],
-  [[{ smooth: squares([0]), lower: 1, upper: 1 }], "incompatible", /is an equality/],
+  [[{ smooth: squares([0]), lower: 2, upper: 1 }], "out-of-range", /above its upper/],
   [[{ smooth: squares([0]), upper: NaN }], "not-finite", /constraints\[0\].upper is NaN/],
   [[{ smooth: squares([0]), uper: 1 }], "unknown-option", /did you mean "upper"/],
   [[{ penalty: m.l2Norm(), upper: 1 }], "incompatible", /moreauEnvelope/],

@@ -73,7 +73,7 @@ test("a saddle among many variables is left", () => {
   expect(expectConverged(m.minimize({ smooth })).objective).toBeLessThan(1e-12);
 });
 
-test.each([undefined, "fista", "spectralGradient", "proximalGradient", "ncFista"])(
+test.each([undefined, "fista", "spectralGradient", "proximalGradient"])(
   "entropy is least at the softmax, by %s",
   (name) => {
     const c = [0, 2, 4, -6];

@@ -301,6 +301,19 @@ describe.each(SEEDS)("seed %d", (seed) => {
     );
   });
 
+  test("levenbergMarquardt has the same answer", () => {
+    const [plain, changed] = [A, inUnits].map((X) =>
+      expectConverged(
+        m.minimize(
+          { smooth: m.sumOfSquares({ count: 40, residuals: (x) => minus(times(X, x), b) }) },
+          { x0: zeros },
+        ),
+      ),
+    );
+    expect(changed.method).toBe("levenbergMarquardt");
+    expect(norm(minus(over(changed.x, s), plain.x))).toBeLessThan(1e-5);
+  });
+
   test("a linear program has the same optimum", () => {
     const solveIn = (units) =>
       expectConverged(
@@ -341,6 +354,7 @@ test("every method is tried", () => {
     "smoothingFastIht",
     "dryFrictionIht",
     "unboundedFrankWolfe",
+    "levenbergMarquardt",
   ];
   expect(new Set([...pairsOf([...SCALED, ...FAITHFUL]).map(([name]) => name), ...others])).toEqual(
     new Set(Object.keys(METHODS)),

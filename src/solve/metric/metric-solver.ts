@@ -12,6 +12,9 @@ export const FIRST_REVIEW = 100;
 /** How often a solve may begin again, from a saddle or from where its method could go no further. */
 export const MOST_RESTARTS = 8;
 
+/** A run under constraints loses its multipliers when it begins again, so its units must be this far off. */
+const CONSTRAINED_SPREAD = 1000;
+
 const RECEDING =
   "The objective still falls along a long, flat valley, which may have no end. Try another x0, or bounds.";
 
@@ -123,11 +126,11 @@ export class MetricSolver implements Solver {
   }
 
   private hasStaleUnits(): boolean {
-    const { units, runUnits, method, current } = this;
-    if (!method.takesUnits) return false;
-    return current.units || !isEven(runUnits)
-      ? !areAlike(units, runUnits) && Boolean(current.units)
-      : !isEven(units);
+    const { units, runUnits, method, current, problem } = this;
+    // Uneven units that the run does not step in are ones that its prox cannot take.
+    if (!method.takesUnits || (!current.units && !isEven(runUnits))) return false;
+    const spread = (problem.linear ?? problem.inequalities) && this.session.iterations > 0 ? CONSTRAINED_SPREAD : undefined;
+    return current.units ? !areAlike(units, runUnits, spread) : !isEven(units, spread);
   }
 
   private reviewUnits(): boolean {

@@ -22,13 +22,13 @@ export interface Field {
 
 const isUsable = (value: number): boolean => value > 0 && value < Infinity;
 
-export function isEven(sizes: Vector): boolean {
-  return sizes.get(sizes.argmax()) <= EVEN_SPREAD * sizes.get(sizes.argmin()) && sizes.normInf() > 0;
+export function isEven(sizes: Vector, spread = EVEN_SPREAD): boolean {
+  return sizes.get(sizes.argmax()) <= spread * sizes.get(sizes.argmin()) && sizes.normInf() > 0;
 }
 
 /** Whether two lists of units would serve equally well. */
-export function areAlike(units: Vector, others: Vector): boolean {
-  return units.workspace.withScratch(() => isEven(units.clone().quotient(units, others)));
+export function areAlike(units: Vector, others: Vector, spread?: number): boolean {
+  return units.workspace.withScratch(() => isEven(units.clone().quotient(units, others), spread));
 }
 
 /**

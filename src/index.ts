@@ -92,6 +92,10 @@ export { type StabilizedNesterovOptions, stabilizedNesterov } from "./methods/pr
 export { lbfgs } from "./methods/quasi-newton/lbfgs";
 export { panoc } from "./methods/quasi-newton/panoc";
 export { acceleratedGradientSliding, type GradientSlidingOptions } from "./methods/sliding/gradient-sliding";
+export { admm } from "./methods/splitting/admm";
+export { chambollePock } from "./methods/splitting/chambolle-pock";
+export { davisYin } from "./methods/splitting/davis-yin";
+export type { SplittingOptions } from "./methods/splitting/fixed-point";
 export { sqp } from "./methods/sqp/sqp";
 export { type DryFrictionOptions, dryFrictionIht } from "./methods/thresholding/dry-friction-iht";
 export { type FastIhtOptions, fastIht } from "./methods/thresholding/fast-iht";
@@ -215,3 +219,4 @@ export {
 } from "./solve/monotone/problem";
 export { type Coupling, type SaddlePoint, saddlePoint } from "./solve/monotone/saddle-point";
 export { type MonotoneOptions, type MonotoneResult, solveMonotone } from "./solve/monotone/solve-monotone";
+export type { PenalizedProblem } from "./solve/splitting/problem";

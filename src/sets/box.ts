@@ -49,7 +49,15 @@ export function box(
   return {
     kind: "set",
     name: "box",
-    traits: { isBox: true, hasProjection: true, hasVertices: isBounded },
+    traits: {
+      isBox: true,
+      hasProjection: true,
+      hasVertices: isBounded,
+      hasUnequalBounds: [checked.lower, checked.upper].some((side) =>
+        side.some((bound) => bound !== side[0]),
+      ),
+      excludesOrigin: checked.lower.some((bound) => bound > 0) || checked.upper.some((bound) => bound < 0),
+    },
     bind(session, n) {
       const bounds = readBounds(sides, perVariable(n));
       return boxOracle(session, loadBox(session, bounds), isBounded);

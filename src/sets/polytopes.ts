@@ -1,4 +1,4 @@
-// Polytopes with a fast vertex search, on which a projection would be a quadratic program of its own.
+// Polytopes with a fast vertex search, on which a projection is a quadratic program of its own.
 
 import type { FeasibleSet } from "../core/oracles";
 import { DenseMatrix } from "../linalg/dense/dense-matrix";
@@ -6,6 +6,7 @@ import { loadAsDense } from "../linalg/input/load";
 import { type MatrixInput, readMatrixSource } from "../linalg/input/matrix-input";
 import { squareSide } from "./bind";
 import { uniformBox } from "./box";
+import { nearestDoublyStochastic } from "./projections/doubly-stochastic";
 
 /** The convex hull of the rows of `points`. */
 export function convexHull(points: MatrixInput): FeasibleSet {
@@ -15,7 +16,7 @@ export function convexHull(points: MatrixInput): FeasibleSet {
     kind: "set",
     name: "convexHull",
     dimension: cols,
-    traits: { hasVertices: true },
+    traits: { hasVertices: true, hasCostlyProjection: true },
     footprint: [source, { floats: 2 * cols * count }],
     bind(session, n) {
       const byRows = loadAsDense(session, source);
@@ -29,6 +30,7 @@ export function convexHull(points: MatrixInput): FeasibleSet {
       }
       return {
         bounds,
+        vertexCount: count,
         diameter: bounds.upper.distance(bounds.lower),
         findVertex: (out, direction) => out.copy(byColumns.at(byRows.apply(scores, direction).argmin())),
         center: (out) => byColumns.apply(out, scores.fill(1 / count)).clip(out, bounds.lower, bounds.upper),
@@ -42,13 +44,14 @@ export function birkhoffPolytope(): FeasibleSet {
   return {
     kind: "set",
     name: "birkhoffPolytope",
-    traits: { hasVertices: true },
+    traits: { hasVertices: true, hasCostlyProjection: true },
     bind(session, n) {
       const side = squareSide("birkhoffPolytope", n);
       const scratch = session.vector(5 * side);
       return {
         bounds: uniformBox(session, n, 0, 1),
         diameter: Math.sqrt(2 * side),
+        projector: () => nearestDoublyStochastic(session, side),
         findVertex: (out, direction) =>
           session.kernels.cheapestPermutation(out.ptr, scratch.ptr, direction.ptr, side),
         center: (out) => out.fill(1 / side),

@@ -113,6 +113,9 @@ export type Need =
   | "geometry"
   | "inverseRetraction"
   | "tangentProx"
+  | "convexTerms"
+  | "noOperator"
+  | "quadratic"
   | "coordinates"
   | "count";
 
@@ -124,6 +127,8 @@ export interface Requirements {
   readonly takesConstraints?: boolean;
   /** Whether it may step in variables that have been rescaled. */
   readonly takesUnits?: boolean;
+  /** Whether it takes the prox of each penalty, and of the set, apart. */
+  readonly isSplitting?: boolean;
 }
 
 /** An algorithm for `minimize`, with its settings. */

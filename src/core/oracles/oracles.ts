@@ -5,6 +5,7 @@ import type { Pointer } from "../../../bindings/heap";
 import type { Bounds } from "../checks/arrays";
 import type { Indices, Vector } from "../runtime/vector";
 import type { CoordinatePenalty } from "./coordinates";
+import type { SplitTerm } from "./split-term";
 
 export interface LinearOperator {
   readonly rows: number;
@@ -204,6 +205,10 @@ export interface SetOracle {
   project?(out: Vector, z: Vector): void;
   /** The projection of the same set in the variables u = x/units. It allocates. */
   projectionIn?(units: Vector): NonNullable<SetOracle["project"]>;
+  /** Makes a costly projection that beats one by vertex searches. It allocates. */
+  projector?(): NonNullable<SetOracle["project"]>;
+  /** For a polytope that lists its vertices. */
+  readonly vertexCount?: number;
   /** out = a point of the set that minimizes ⟨direction, out⟩. `out` must not be the direction. */
   findVertex?(out: Vector, direction: Vector): void;
   /** The same over the part of the set within `radius` of `center`, or over a bounded convex part that contains it. */
@@ -327,6 +332,8 @@ export interface Composite {
   /** h together with the set: its prox stays in the set. Zero where the problem has neither. */
   readonly penalty: PenaltyOracle;
   readonly set?: SetOracle;
+  /** For a problem that has been split: all its terms but f. The prox of `penalty` is then that of the first alone. */
+  readonly terms?: readonly SplitTerm[];
   readonly linear?: LinearConstraints;
   readonly inequalities?: Inequalities;
   /** Set if h or the set is known not to be convex. */

@@ -1,7 +1,7 @@
 // What a description can do, as far as that is known before it is bound. Each has one record, which is all that the calculus
 // carries and that a method's needs are checked against: nothing is decided by a name.
 
-import type { Smooth } from "./descriptions";
+import type { Operator, Penalty, Smooth } from "./descriptions";
 
 /** The shape of a function's level sets, about the point `shift` or else 0. */
 export type LevelShape = { readonly shift?: Float64Array } & (
@@ -25,7 +25,11 @@ export interface SmoothTraits {
   readonly hasKinks?: boolean;
   /** Those kinks come from a maximum of linear functions over a convex set. */
   readonly isSaddle?: boolean;
-  /** They come from a maximum of smooth functions. */
+  /** Such a function as outer(Ax), for a convex penalty with an exact prox. */
+  readonly composition?: { readonly outer: Penalty; readonly operator: Operator };
+  /** It stands for a function that was left out. */
+  readonly isZero?: boolean;
+  /** Its kinks come from a maximum of smooth functions. */
   readonly isMaximum?: boolean;
   /** It is infinite somewhere, at 0 for one. */
   readonly hasDomain?: boolean;
@@ -52,6 +56,11 @@ export interface SetGeometry {
 
 export interface SetTraits extends SetGeometry {
   readonly hasProjection?: boolean;
+  /** It has an exact projection that is a solve of its own, which `projectable` adds. */
+  readonly hasCostlyProjection?: boolean;
+  /** For a box: whether its entries' bounds differ, and whether it leaves out 0. */
+  readonly hasUnequalBounds?: boolean;
+  readonly excludesOrigin?: boolean;
   readonly hasVertices?: boolean;
   readonly hasVerticesWithin?: boolean;
   /** Its oracle has `axes`, or its core has. */
@@ -71,6 +80,11 @@ export interface SetTraits extends SetGeometry {
 export interface PenaltyTraits {
   /** The sets on which `bind` has a prox: those of any of these kinds, or all the convex ones that have a projection. Default: none. */
   readonly proxOn?: readonly (keyof SetGeometry)[] | "convex";
+  /** Its prox on a box needs the same bounds for every entry, or needs the box to contain 0. */
+  readonly needsEqualBounds?: boolean;
+  readonly needsOrigin?: boolean;
+  /** For a sum, which has no oracle of its own: its terms, of which none is a sum. */
+  readonly summands?: readonly Penalty[];
   /** It is a norm or a seminorm. */
   readonly isNorm?: boolean;
   readonly isNonconvex?: boolean;

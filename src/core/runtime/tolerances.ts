@@ -153,3 +153,6 @@ export const PORTFOLIO_SCALE_FLOOR = 1e-5;
 
 /** The rounding of a constraint's value in the level method, as a share of its bound and its terms. */
 export const CONSTRAINT_ROUNDING = 1e-14;
+
+/** The rounding in the gaps and residuals of a split problem, as a share of the numbers that they are differences of. */
+export const SPLITTING_ROUNDING = 1e-13;

@@ -5,8 +5,10 @@ import type { FeasibleSet, LevelShape, Operator, Penalty } from "../../core/orac
 import type { Vector } from "../../core/runtime";
 import { squaredNormBound } from "../../linalg/operators/operator";
 import { bindSet } from "../../sets/bind";
+import { exactlyProjectable } from "../../sets/projections/projectable";
 import { checkDimension, checkPenalty, isConvexSet } from "../bind";
 import { normSupport, supportOracle } from "./dual-prox";
+import { refuseSum } from "./penalty-sum";
 import { scaledPenaltyOracle } from "./scaled-oracles";
 
 /** Refuses the penalties that only their own methods can handle. */
@@ -16,6 +18,7 @@ export function exactPenalty(owner: string, h: Penalty): Penalty {
       "incompatible",
       `${owner} cannot take ${h.name}, ${h.traits.isCount ? "which needs methods of its own" : "whose prox is iterative"}`,
     );
+  refuseSum(h);
   return h;
 }
 
@@ -130,7 +133,8 @@ export function separableSum(
   const blocks = Array.from(checkList("terms", terms), (term, k) => {
     const pair = checkList(`terms[${k}]`, term, { length: 2, because: "a term is [penalty, dimension]" });
     const given = pair[0] as Penalty | FeasibleSet;
-    const penalty = given?.kind === "set" ? indicatorOf(given) : exactPenalty("separableSum", given);
+    const penalty =
+      given?.kind === "set" ? indicatorOf(exactlyProjectable(given)) : exactPenalty("separableSum", given);
     const [start, length] = [dimension, checkDimension(penalty, checkInteger(`terms[${k}][1]`, pair[1], 1))];
     dimension += length;
     return { penalty, length, of: (x: Vector): Vector => x.slice(start, start + length) };
@@ -192,7 +196,7 @@ function supportFunction(set: FeasibleSet): Penalty {
  * bounded convex set it is the largest ⟨x, y⟩ over the set. The prox follows from Moreau's identity.
  */
 export function conjugate(h: Penalty | FeasibleSet): Penalty {
-  if (h?.kind === "set") return supportFunction(h);
+  if (h?.kind === "set") return supportFunction(exactlyProjectable(h));
   if (!exactPenalty("conjugate", h).traits.isNorm && !h.traits.hasConjugate)
     throw new MinimandError("incompatible", `the conjugate of ${h.name} has no closed form here`);
   return {

@@ -2,6 +2,7 @@
 
 import { checkPositive, MinimandError } from "../../core/checks";
 import type {
+  Box,
   FeasibleSet,
   Operator,
   Penalty,
@@ -12,9 +13,11 @@ import type {
 } from "../../core/oracles";
 import type { Session, Vector } from "../../core/runtime";
 import { bindSet } from "../../sets/bind";
+import { exactlyProjectable } from "../../sets/projections/projectable";
 import { bindPenalty, checkDimension, checkSmooth, isConvexSet } from "../bind";
 import { createSmoothing } from "../losses/smoothed-losses";
-import { exactPenalty, translatedLevels } from "./penalty-calculus";
+import { exactPenalty, scaledPenalty, translatedLevels } from "./penalty-calculus";
+import { penaltySum } from "./penalty-sum";
 import { scaledSmoothOracle } from "./scaled-oracles";
 
 export const ZERO_ORACLE: SmoothOracle = {
@@ -102,12 +105,18 @@ function addOracles(f: SmoothOracle, g: SmoothOracle, spare: Vector): SmoothOrac
   };
 }
 
+/** The sum of convex penalties. It has no prox of its own, so `minimize` splits it. */
+export function sumOf(first: Penalty, ...rest: Penalty[]): Penalty;
 /** The sum of smooth functions. `acceleratedGradientSliding` and `convexSplitting` treat the first apart from the rest. */
-export function sumOf(...terms: Smooth[]): Smooth {
+export function sumOf(...terms: Smooth[]): Smooth;
+export function sumOf(...given: (Smooth | Penalty)[]): Smooth | Penalty {
+  if (given[0]?.kind === "penalty")
+    return penaltySum(given as Penalty[], (k) => `argument ${k + 1} of sumOf`);
+  const terms = given as Smooth[];
   const first: SmoothTraits | undefined = terms[0]?.traits;
   return {
     ...derived("sumOf", terms, { isSum: terms.length > 1, hasHessian: first?.hasHessian && !first.isSum }),
-    bind: (session, n, bounds) =>
+    bind: (session: Session, n: number, bounds?: Box) =>
       terms
         .map((term) => term.bind(session, n, bounds))
         .reduceRight((rest, first) => addOracles(first, rest, session.vector(n))),
@@ -164,12 +173,16 @@ export function maximumOf(...functions: Smooth[]): Smooth {
 /** x ↦ factor × f(x) */
 export function scaledSmooth(f: Smooth, factor: number): Smooth {
   const { dimension, traits } = checkSmooth("f", f);
+  const composition = traits.composition && {
+    ...traits.composition,
+    outer: scaledPenalty(traits.composition.outer, factor),
+  };
   return {
     kind: "smooth",
     name: "scaled",
     dimension,
     // The stored Hessian is that of f.
-    traits: { ...traits, hasHessian: false },
+    traits: { ...traits, hasHessian: false, composition },
     footprint: f,
     bind: (session, n, bounds) => scaledSmoothOracle(session, f.bind(session, n, bounds), n, factor),
   };
@@ -266,7 +279,7 @@ function proxOf(
   n: number,
 ): Pick<PenaltyOracle, "value" | "prox"> {
   if (h.kind === "penalty") return bindPenalty(session, h, n);
-  const set = bindSet(session, h, n);
+  const set = bindSet(session, exactlyProjectable(h), n);
   return { value: () => 0, prox: (out, z) => set.project?.(out, z) };
 }
 
@@ -278,7 +291,7 @@ export function moreauEnvelope(h: Penalty | FeasibleSet, mu = 1): Smooth {
   checkPositive("mu", mu);
   const isUsable =
     h?.kind === "set"
-      ? h.traits.hasProjection && isConvexSet(h)
+      ? exactlyProjectable(h).traits.hasProjection && isConvexSet(h)
       : !exactPenalty("moreauEnvelope", h).traits.isNonconvex;
   if (!isUsable)
     throw new MinimandError(

@@ -10,13 +10,12 @@ import {
 import type { LinearOperator, RowLoss, Smooth, SmoothOracle, SmoothTraits } from "../../core/oracles";
 import type { Session, Vector } from "../../core/runtime";
 import { loadMatrix } from "../../linalg/input/load";
-import {
-  type MatrixInput,
-  type MatrixSource,
-  perRow,
-  readMatrixSource,
-} from "../../linalg/input/matrix-input";
+import { perRow } from "../../linalg/input/matrix-input";
 import { measureColumns } from "../../linalg/input/moments";
+import type { OperatorInput } from "../../linalg/operators/operator";
+import { translatedPenalty } from "../calculus/penalty-calculus";
+import { l1Norm } from "../penalties/penalties";
+import { type Design, operatorOf, readDesign } from "./design";
 import type { RowLossOf } from "./kernel-rows";
 import {
   cauchyRows,
@@ -71,22 +70,32 @@ export function linearModelOracle(session: Session, matrix: LinearOperator, loss
 }
 
 /** One finite number for each row of a matrix. */
-export function readTargets(name: string, targets: unknown, source: MatrixSource): Float64Array {
+export function readTargets(name: string, targets: unknown, source: Design): Float64Array {
   return readVector(name, targets, perRow(source));
 }
 
 export function describeLinearModel(
   name: string,
-  source: MatrixSource,
+  source: Design,
   targets: Float64Array,
   lossOf: RowLossOf,
   traits?: SmoothTraits,
 ): Smooth {
+  const isQuadratic = lossOf === squaredRows;
+  if ("bind" in source)
+    return {
+      kind: "smooth",
+      name,
+      dimension: source.cols,
+      traits: { isQuadratic, ...traits },
+      footprint: source,
+      bind: (session) => linearModelOracle(session, source.bind(session), lossOf(session.vectorOf(targets))),
+    };
   return {
     kind: "smooth",
     name,
     dimension: source.cols,
-    traits: { rows: source.rows, isQuadratic: lossOf === squaredRows, hasSamples: true, ...traits },
+    traits: { rows: source.rows, isQuadratic, hasSamples: true, ...traits },
     footprint: source,
     bind(session) {
       const [matrix, y] = [loadMatrix(session, source), session.vectorOf(targets)];
@@ -105,12 +114,12 @@ export function describeLinearModel(
 }
 
 /** ½‖Ax − b‖². A is read when a solve starts. */
-export function leastSquares(A: MatrixInput, b: VectorInput): Smooth {
-  const source = readMatrixSource("A", A);
+export function leastSquares(A: OperatorInput, b: VectorInput): Smooth {
+  const source = readDesign(A);
   return describeLinearModel("leastSquares", source, readTargets("b", b, source), squaredRows);
 }
 
-function readSigns(labels: VectorInput, source: MatrixSource): Float64Array {
+function readSigns(labels: VectorInput, source: Design): Float64Array {
   const y = readTargets("labels", labels, source);
   const negative = y.includes(-1) ? -1 : 0;
   const stray = y.findIndex((label) => label !== 1 && label !== negative);
@@ -123,36 +132,36 @@ function readSigns(labels: VectorInput, source: MatrixSource): Float64Array {
 }
 
 /** Σᵢ log(1 + exp(−yᵢ aᵢ·x)) over the rows aᵢ of A: a sum, with no intercept. Labels are ±1, or 0 and 1. */
-export function logisticLoss(A: MatrixInput, labels: VectorInput): Smooth {
-  const source = readMatrixSource("A", A);
+export function logisticLoss(A: OperatorInput, labels: VectorInput): Smooth {
+  const source = readDesign(A);
   return describeLinearModel("logisticLoss", source, readSigns(labels, source), logisticRows);
 }
 
 /** Σᵢ max(1 − yᵢ aᵢ·x, 0)²/2: the loss of a linear support vector machine. Labels are ±1, or 0 and 1. */
-export function squaredHingeLoss(A: MatrixInput, labels: VectorInput): Smooth {
-  const source = readMatrixSource("A", A);
+export function squaredHingeLoss(A: OperatorInput, labels: VectorInput): Smooth {
+  const source = readDesign(A);
   return describeLinearModel("squaredHingeLoss", source, readSigns(labels, source), squaredHingeRows, {
     rows: undefined,
   });
 }
 
 /** Σᵢ scale² log(1 + (r/scale)²)/2, where r = aᵢ·x − bᵢ and scale defaults to 1. It all but ignores outliers, and is not convex. */
-export function cauchyLoss(A: MatrixInput, b: VectorInput, scale = 1): Smooth {
-  const source = readMatrixSource("A", A);
+export function cauchyLoss(A: OperatorInput, b: VectorInput, scale = 1): Smooth {
+  const source = readDesign(A);
   const lossOf = cauchyRows(checkPositive("scale", scale));
   return describeLinearModel("cauchyLoss", source, readTargets("b", b, source), lossOf, { rows: undefined });
 }
 
 /** Σᵢ ((aᵢ·x)² − bᵢ²)²/4, for the magnitudes b of phase retrieval. It is not convex, and 0 is stationary, so give an `x0`. */
-export function intensityLoss(A: MatrixInput, magnitudes: VectorInput): Smooth {
-  const source = readMatrixSource("A", A);
+export function intensityLoss(A: OperatorInput, magnitudes: VectorInput): Smooth {
+  const source = readDesign(A);
   const b = readNonnegative("magnitudes", magnitudes, perRow(source));
   return describeLinearModel("intensityLoss", source, b, intensityRows, { rows: undefined });
 }
 
 /** Σᵢ of r²/2 for |r| ≤ delta and delta (|r| − delta/2) beyond, where r = aᵢ·x − bᵢ. delta defaults to 1. */
-export function huberLoss(A: MatrixInput, b: VectorInput, delta = 1): Smooth {
-  const source = readMatrixSource("A", A);
+export function huberLoss(A: OperatorInput, b: VectorInput, delta = 1): Smooth {
+  const source = readDesign(A);
   return describeLinearModel(
     "huberLoss",
     source,
@@ -162,8 +171,8 @@ export function huberLoss(A: MatrixInput, b: VectorInput, delta = 1): Smooth {
 }
 
 /** Σᵢ exp(η) − yᵢ − yᵢ(η − log yᵢ), where η = aᵢ·x: half the deviance of the counts y. */
-export function poissonLoss(A: MatrixInput, counts: VectorInput): Smooth {
-  const source = readMatrixSource("A", A);
+export function poissonLoss(A: OperatorInput, counts: VectorInput): Smooth {
+  const source = readDesign(A);
   return describeLinearModel(
     "poissonLoss",
     source,
@@ -172,10 +181,12 @@ export function poissonLoss(A: MatrixInput, counts: VectorInput): Smooth {
   );
 }
 
-/** ‖Ax − b‖₁. It has kinks, so it needs a method that smooths them, and its default tolerance is 1e-3. */
-export function absoluteLoss(A: MatrixInput, b: VectorInput): Smooth {
-  const source = readMatrixSource("A", A);
-  return describeLinearModel("absoluteLoss", source, readTargets("b", b, source), absoluteRows, {
+/** ‖Ax − b‖₁. It has kinks, so it needs a method that smooths them, with a default tolerance of 1e-3, or a splitting method. */
+export function absoluteLoss(A: OperatorInput, b: VectorInput): Smooth {
+  const source = readDesign(A);
+  const targets = readTargets("b", b, source);
+  return describeLinearModel("absoluteLoss", source, targets, absoluteRows, {
+    composition: { outer: translatedPenalty(l1Norm(), targets), operator: operatorOf(source) },
     hasKinks: true,
     isSaddle: true,
     tolerance: 1e-3,
@@ -183,16 +194,16 @@ export function absoluteLoss(A: MatrixInput, b: VectorInput): Smooth {
 }
 
 /** ‖max(Ax, 0) − b‖₁, for responses cut off at zero. It is not convex, and needs `smoothingFastIht`. */
-export function censoredLoss(A: MatrixInput, b: VectorInput): Smooth {
-  const source = readMatrixSource("A", A);
+export function censoredLoss(A: OperatorInput, b: VectorInput): Smooth {
+  const source = readDesign(A);
   return describeLinearModel("censoredLoss", source, readNonnegative("b", b, perRow(source)), censoredRows, {
     hasKinks: true,
   });
 }
 
 /** −Σᵢ log(aᵢ·x): the negative log-likelihood of mixture weights, or a portfolio's negative log growth. */
-export function negativeLogLoss(A: MatrixInput): Smooth {
-  const source = readMatrixSource("A", A);
+export function negativeLogLoss(A: OperatorInput): Smooth {
+  const source = readDesign(A);
   return describeLinearModel("negativeLogLoss", source, new Float64Array(source.rows), logRows, {
     hasDomain: true,
   });

@@ -1,9 +1,11 @@
 import { checkKind, MinimandError, type VectorInput } from "../../core/checks";
 import type { FeasibleSet, RowLoss, SetOracle, Smooth } from "../../core/oracles";
 import type { Session, Vector } from "../../core/runtime";
-import { loadMatrix } from "../../linalg/input/load";
-import { type MatrixInput, readMatrixSource } from "../../linalg/input/matrix-input";
+import type { OperatorInput } from "../../linalg/operators/operator";
 import { bindSet, diameterOf } from "../../sets/bind";
+import { isConvexSet } from "../bind";
+import { conjugate, translatedPenalty } from "../calculus/penalty-calculus";
+import { operatorOf, readDesign } from "./design";
 import { linearModelOracle, readTargets } from "./linear-model";
 import { smoothedRows } from "./smoothed-losses";
 
@@ -30,8 +32,8 @@ function worstCaseRows(session: Session, b: Vector, set: SetOracle): RowLoss {
  * The largest ⟨Ax − b, y⟩ over y in a bounded set with a projection. With `simplex()` that is the largest entry of
  * Ax − b, and with `l1Ball()` it is ‖Ax − b‖∞. It has kinks, and its default tolerance is 1e-3.
  */
-export function worstCaseLoss(A: MatrixInput, b: VectorInput, set: FeasibleSet): Smooth {
-  const source = readMatrixSource("A", A);
+export function worstCaseLoss(A: OperatorInput, b: VectorInput, set: FeasibleSet): Smooth {
+  const source = readDesign(A);
   const targets = readTargets("b", b, source);
   const { rows, cols } = source;
   checkKind("set", set, "set", "simplex()");
@@ -40,16 +42,20 @@ export function worstCaseLoss(A: MatrixInput, b: VectorInput, set: FeasibleSet):
       "incompatible",
       `worstCaseLoss needs a set with a projection and a vertex search, and ${set.name} lacks one`,
     );
+  const operator = operatorOf(source);
+  // A set of the wrong dimension is refused when it is bound.
+  const hasProx = isConvexSet(set) && (set.dimension ?? rows) === rows;
+  const composition = hasProx ? { outer: translatedPenalty(conjugate(set), targets), operator } : undefined;
   return {
     kind: "smooth",
     name: "worstCaseLoss",
     dimension: cols,
-    traits: { hasKinks: true, isSaddle: true, tolerance: 1e-3 },
+    traits: { hasKinks: true, isSaddle: true, tolerance: 1e-3, composition },
     footprint: [source, set],
     bind: (session) =>
       linearModelOracle(
         session,
-        loadMatrix(session, source),
+        operator.bind(session),
         worstCaseRows(session, session.vectorOf(targets), bindSet(session, set, rows)),
       ),
   };

@@ -184,7 +184,7 @@ export function groupNorm(lambda: number, groups: ArrayLike<string | number>): P
     "groupNorm",
     lambda,
     groupTerms(readGroups(groups), () => 1),
-    { isSeparable: false, isNorm: true, keepsSigns: true },
+    { isSeparable: false, needsOrigin: true, isNorm: true, keepsSigns: true },
     (n, set) => {
       checkList("groups", groups, perVariable(n));
       checkBoxHoldsZero(set?.bounds, "groupNorm");

@@ -45,7 +45,7 @@ function alongLine(lambda: number): Penalty {
   return {
     kind: "penalty",
     name: "totalVariation",
-    traits: { proxOn: ["isBox", "isEuclideanBall"], isNorm: true },
+    traits: { proxOn: ["isBox", "isEuclideanBall"], needsEqualBounds: true, isNorm: true },
     bind(session, n, set) {
       if (set?.bounds) checkUniform(set.bounds);
       const scratch = session.vector(7 * n);

@@ -6,7 +6,7 @@ import { overlay } from "../../functions/calculus/scaled-oracles";
 import { Rows } from "../constraints/linear";
 import { counted, indicator } from "../minimize/problem";
 
-function scaledOperator(A: LinearOperator, units: Vector): LinearOperator {
+export function scaledOperator(A: LinearOperator, units: Vector): LinearOperator {
   const x = units.clone();
   return {
     rows: A.rows,

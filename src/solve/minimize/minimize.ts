@@ -18,6 +18,13 @@ import { coordinateDescent } from "../../methods/coordinate/coordinate-descent";
 import { lbfgs } from "../../methods/quasi-newton/lbfgs";
 import { MetricSolver } from "../metric/metric-solver";
 import { isEven } from "../metric/units";
+import { planSplitting } from "../splitting/plan";
+import {
+  normalizeProblem,
+  type PenalizedProblem,
+  projectableFor,
+  readSplitProblem,
+} from "../splitting/problem";
 import { chooseMethod, quasiNewtonFor } from "./choose-method";
 import { runSolver } from "./composite-solver";
 import { objection } from "./needs";
@@ -122,11 +129,12 @@ function* attempt(
   return { method, outcome, answer, isDegenerate: solver.isDegenerate };
 }
 
-function plan(given: Problem, givenOptions?: MinimizeOptions): Job<MinimizeResult> {
-  const [problem, options] = [
-    readProblem(given),
-    readOptions("minimize", givenOptions, ["method", "x0", "activeSet"]),
-  ];
+function plan(given: Problem | PenalizedProblem, givenOptions?: MinimizeOptions): Job<MinimizeResult> {
+  const parts = normalizeProblem(given);
+  const options = readOptions("minimize", givenOptions, ["method", "x0", "activeSet"]);
+  const split = readSplitProblem(parts, options.method);
+  if (split) return planSplitting(split, options);
+  const problem = projectableFor(options.method, readProblem(parts));
   const call = readCall(problem, options);
   const { n, chosen } = call;
   const usual = chooseMethod(problem, chosen);
@@ -179,7 +187,10 @@ function plan(given: Problem, givenOptions?: MinimizeOptions): Job<MinimizeResul
  *
  * @example
  * minimize({ smooth: leastSquares(A, b), penalty: l1Norm(0.1) });
+ * minimize({ smooth: leastSquares(A, b), penalty: [l1Norm(0.1), totalVariation(1)] });
  * minimize({ smooth: leastSquares(A, b), set: simplex() }, { method: awayFrankWolfe() });
  */
-export const minimize: Solving<[problem: Problem, options?: MinimizeOptions], MinimizeResult> =
-  /* @__PURE__ */ solving(plan);
+export const minimize: Solving<
+  [problem: Problem | PenalizedProblem, options?: MinimizeOptions],
+  MinimizeResult
+> = /* @__PURE__ */ solving(plan);

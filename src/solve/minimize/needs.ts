@@ -1,5 +1,6 @@
 import type { CheckedProblem, Need, Requirements } from "../../core/oracles";
 import { isConvexSet } from "../../functions/bind";
+import { CONVEX_TERMS, NO_OPERATOR, QUADRATIC } from "../splitting/needs";
 
 /** What about a problem stands in the way, if anything. */
 type Obstacle = (problem: CheckedProblem) => string | false | undefined;
@@ -160,6 +161,9 @@ export const NEEDS: Record<Need, readonly [what: string, obstacle: Obstacle]> = 
     "a sphere or a Stiefel manifold for this subproblem",
     (problem) => !problem.set?.traits.hasTangentProx && otherSet(problem),
   ],
+  convexTerms: CONVEX_TERMS,
+  noOperator: NO_OPERATOR,
+  quadratic: QUADRATIC,
   coordinates: [
     "the loss of a stored matrix, with a penalty that splits over coordinates or groups, on a box",
     (problem) => {

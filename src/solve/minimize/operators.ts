@@ -6,6 +6,7 @@ import type { Session, Vector } from "../../core/runtime";
 import { withSession } from "../../core/runtime/entry";
 import { bindPenalty, checkPenalty } from "../../functions/bind";
 import { bindSet } from "../../sets/bind";
+import { exactlyProjectable } from "../../sets/projections/projectable";
 import { checkSet } from "./problem";
 
 function mapPoint(
@@ -34,9 +35,9 @@ export function prox(penalty: Penalty, x: VectorInput, step = 1): Float64Array {
 
 /** The point of the set nearest to x. */
 export function project(set: FeasibleSet, x: VectorInput): Float64Array {
-  if (!checkSet("set", set).traits.hasProjection)
-    throw new MinimandError("incompatible", `${set.name} has no projection`);
-  return mapPoint("x", x, (session, out, z) => bindSet(session, set, z.length).project?.(out, z));
+  const own = exactlyProjectable(checkSet("set", set));
+  if (!own.traits.hasProjection) throw new MinimandError("incompatible", `${set.name} has no projection`);
+  return mapPoint("x", x, (session, out, z) => bindSet(session, own, z.length).project?.(out, z));
 }
 
 /** A point v of the set that minimizes ⟨direction, v⟩. For a subspace plus a bounded part, a point of that part. */

@@ -15,6 +15,7 @@ import type {
 } from "../../core/oracles";
 import type { Footprint, Session, Vector } from "../../core/runtime";
 import { bindPenalty, checkPenalty, checkSmooth, hasProxOn, isConvexSet } from "../../functions/bind";
+import { refuseSum } from "../../functions/calculus/penalty-sum";
 import { initialStep } from "../../methods/shared/backtracking";
 import { bindSet } from "../../sets/bind";
 import {
@@ -85,6 +86,7 @@ export function readProblem(given: Problem): CheckedProblem {
   const smooth = checkSmooth("smooth", problem.smooth);
   const penalty = optional("penalty", problem.penalty, checkPenalty);
   const set = optional("set", problem.set, checkSet);
+  refuseSum(penalty);
   if (penalty && set) checkPairing(penalty, set);
   const linear = optional("linear", problem.linear, readLinear);
   const parts = {

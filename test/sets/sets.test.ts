@@ -202,8 +202,7 @@ const forRandomPoints = (check) => {
   fc.assert(property, { seed: 1, numRuns: 60, endOnFailure: true });
 };
 
-const WITHOUT_PROJECTION =
-  /^(convexHull|birkhoffPolytope|trendBall .*|generalizedL1Ball|generalizedNuclearBall)$/;
+const WITHOUT_PROJECTION = /^(trendBall .*|generalizedL1Ball|generalizedNuclearBall)$/;
 
 describe.each(Object.entries(sets))("%s", (name, { set, member, violation }) => {
   const [hasVertices, hasProjection] = [name !== "psdCone", !WITHOUT_PROJECTION.test(name)];
@@ -341,7 +340,7 @@ test("ill-formed sets are refused with the cause", () => {
     "invalid-data",
     "eigenvalue -2",
   );
-  expectError(() => m.project(m.birkhoffPolytope(), [1]), "incompatible", "no projection");
+  expectError(() => m.project(m.trendBall(1, 1), [1, 2]), "incompatible", "no projection");
   expectError(() => m.lpBall(0.5), "out-of-range", "at least 1");
   expectError(() => m.trendBall(2, 1, { positions: [0, 1, 1] }), "invalid-data", "positions[2] is 1 after 1");
   expectError(() => m.customSet({}), "invalid-type", "needs project");

@@ -236,6 +236,9 @@ export const DESCRIPTIONS = Object.fromEntries([
         .split(/\s+/)
         .map((name) => [name, [{ lipschitz: 2 }]]),
     ),
+    admm: [{ initialStep: 2 }],
+    chambollePock: [{ initialStep: 2 }],
+    davisYin: [{ initialStep: 2 }],
     adaptiveFista: [{ upperCurvature: 2 }],
     ncFista: [{ upperCurvature: 2 }],
     curvatureFreeDescent: [{ upperCurvature: 2 }],

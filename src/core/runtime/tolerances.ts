@@ -156,3 +156,5 @@ export const CONSTRAINT_ROUNDING = 1e-14;
 
 /** The rounding in the gaps and residuals of a split problem, as a share of the numbers that they are differences of. */
 export const SPLITTING_ROUNDING = 1e-13;
+/** How many times the size of x a valley of such a problem is followed for. Further out, rounding would pass for a fall. */
+export const VALLEY_REACH = 1e8;

@@ -30,10 +30,11 @@ const COLUMN_PROBES = 8;
 export interface SplitProblem extends Composite {
   readonly terms: readonly SplitTerm[];
   readonly units: Vector;
+  readonly isRescaled: boolean;
 }
 
 /** A penalty of Kx, or of x. */
-type Part = PenaltyOracle & Pick<TermOracle, "operator" | "isIndicator">;
+type Part = PenaltyOracle & Pick<TermOracle, "operator">;
 
 /** The prox of a support function is what the projection on its set leaves. */
 function supportPart(session: Session, { operator, project, valueAt }: Support): Part {
@@ -107,13 +108,17 @@ function supportOf(
   };
 }
 
-export function bindSplitProblem(
-  session: Session,
-  problem: CheckedProblem,
-  n: number,
-  given: Start,
-  takesUnits?: boolean,
-): SplitProblem {
+/** f with the first term, and the other terms, in the caller's units. */
+export interface BoundTerms {
+  readonly base: Composite;
+  readonly parts: readonly Part[];
+  /** Set if no f is left to take the units from. */
+  readonly lacksFunction: boolean;
+  /** Set if the set's projection is found by iteration. */
+  readonly hasIterativeProjection: boolean;
+}
+
+export function bindTerms(session: Session, problem: CheckedProblem, n: number, given: Start): BoundTerms {
   const { smooth, penalty, set } = problem;
   const primary = choosePrimary(problem);
   const { composition } = smooth.traits;
@@ -136,24 +141,43 @@ export function bindSplitProblem(
     parts.push({ ...counted(session, outer), operator: composition.operator.bind(session) });
   }
 
-  const units = session.vector(n).fill(1);
-  if (takesUnits && (composition || smooth.traits.isZero))
+  return {
+    base,
+    parts,
+    lacksFunction: Boolean(composition ?? smooth.traits.isZero),
+    hasIterativeProjection: set !== undefined && !set.traits.hasProjection,
+  };
+}
+
+/** Updates `units` to those at x. */
+export function findSplitUnits(
+  session: Session,
+  units: Vector,
+  { base, parts, lacksFunction }: BoundTerms,
+  x: Vector,
+): void {
+  if (lacksFunction)
     unitsOfColumns(
       session,
       units,
       parts.flatMap(({ operator }) => operator ?? []),
     );
-  else if (takesUnits) findUnits(session, units, base, base.start);
-  const scaled = isEven(units) ? undefined : inUnits(session, base, parts, units);
-  if (!scaled) units.fill(1);
-  const [own, others] = scaled ?? [base, parts];
+  else findUnits(session, units, base, x);
+}
 
-  const findVertex = !set?.traits.hasProjection && own.set?.findVertex;
+/** The problem from the start x: in the units wanted, if they matter and every prox can be taken in them, and otherwise in the caller's. */
+export function splitAt(session: Session, bound: BoundTerms, x: Vector, wanted: Vector): SplitProblem {
+  const [n, units, base] = [x.length, wanted.clone(), { ...bound.base, start: x.clone() }];
+  const scaled = isEven(units) ? undefined : inUnits(session, base, bound.parts, units);
+  if (!scaled) units.fill(1);
+  const [own, others] = scaled ?? [base, bound.parts];
+
+  const findVertex = bound.hasIterativeProjection && own.set?.findVertex;
   const first: TermOracle = {
     value: own.penalty.value,
     prox: own.penalty.prox,
-    isZero: !primary && !set,
-    isIndicator: !primary,
+    isZero: own.penalty.isZero && !own.set,
+    isIndicator: own.penalty.isZero,
     conjugate: findVertex ? supportOf(session, n, findVertex) : undefined,
   };
   const terms = [first, ...others.map(({ value, prox, operator }) => ({ value, prox, operator }))].map(
@@ -171,5 +195,11 @@ export function bindSplitProblem(
       const atX = term.oracle.value(term.apply(images[i], x));
       return sum + (atX < Infinity ? atX : term.oracle.value(term.image));
     }, 0);
-  return { ...own, penalty: { value, prox: own.penalty.prox }, terms, units };
+  return {
+    ...own,
+    penalty: { value, prox: own.penalty.prox },
+    terms,
+    units,
+    isRescaled: scaled !== undefined,
+  };
 }

@@ -187,6 +187,10 @@ const SCALED = [
       "curvatureFreeDescent",
     ],
   ],
+  [
+    [...SETS, ...PENALIZED],
+    ["davisYin", "chambollePock"],
+  ],
   [ROWS, ["asPal", "curvatureFreeDescent", "sqp"]],
   [CONSTRAINTS, ["levelConstrainedGradient", "sqp"]],
 ];
@@ -260,6 +264,8 @@ describe.each(SEEDS)("seed %d", (seed) => {
   test.each([
     ["logisticLoss", (X) => ({ smooth: m.logisticLoss(X, labels) }), "coordinateDescent"],
     ["logisticLoss", (X) => ({ smooth: m.logisticLoss(X, labels) }), "lbfgs"],
+    ["leastSquares", (X) => ({ smooth: m.leastSquares(X, b) }), "admm"],
+    ["absoluteLoss", (X) => ({ smooth: m.absoluteLoss(X, b) }), "admm"],
     ["cauchyLoss", (X) => ({ smooth: m.cauchyLoss(X, b) })],
     [
       "a composed function",
@@ -341,6 +347,7 @@ test("every method is tried", () => {
     "smoothingFastIht",
     "dryFrictionIht",
     "unboundedFrankWolfe",
+    "admm",
   ];
   expect(new Set([...pairsOf([...SCALED, ...FAITHFUL]).map(([name]) => name), ...others])).toEqual(
     new Set(Object.keys(METHODS)),

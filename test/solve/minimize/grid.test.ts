@@ -194,6 +194,9 @@ const GRID = [
   ],
   [inForms(["free", ...POLYTOPES, "halfspace"]), [m.projectionFreeAccelerated]],
   [inForms(["trend ball"]), [m.unboundedFrankWolfe]],
+  [inForms([...EXACT, ITERATIVE, "trend ball"], ["matrix", "multiple"]), [m.admm]],
+  [inForms([...EXACT, "trend ball"]), [m.davisYin]],
+  [inForms([...EXACT, ITERATIVE, "trend ball"]), [m.chambollePock]],
   [[], [m.smoothingFastIht, m.fastIht, m.iht, m.dryFrictionIht]],
 ].flatMap(([cases, methods]) =>
   (Array.isArray(methods) ? methods.map((create) => [create().name, create()]) : Object.entries(methods)).map(

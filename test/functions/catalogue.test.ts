@@ -354,22 +354,16 @@ describe("a penalty with a set", () => {
     expectClose(x, [1.5, 1], 1e-7);
   });
 
-  test("is otherwise refused, with what to use", () => {
-    expectError(
-      () => m.minimize({ smooth, penalty: m.l2Norm(), set: m.simplex() }),
-      "incompatible",
-      "composed(penalty, I)",
-    );
-    expectError(
-      () => m.minimize({ smooth, penalty: m.cubedL2Norm(), set: m.simplex() }),
-      "incompatible",
-      "moreauEnvelope(penalty, mu)",
-    );
-    expectError(
-      () => m.minimize({ smooth, penalty: m.totalVariation(1), set: m.box(shift) }),
-      "incompatible",
-      "same bounds",
-    );
+  test("is otherwise split by minimize, and refused elsewhere with what to use", () => {
+    for (const [penalty, set, advice] of [
+      [m.l2Norm(), m.simplex(), "composed(penalty, I)"],
+      [m.cubedL2Norm(), m.simplex(), "moreauEnvelope(penalty, mu)"],
+      [m.totalVariation(1), m.box(shift), "same bounds"],
+    ]) {
+      expect(expectConverged(m.minimize({ smooth, penalty, set })).method).toBe("admm");
+      const inner = { smooth, penalty, set };
+      expectError(() => m.minimizeBilevel({ inner, outer: m.l1Norm() }), "incompatible", advice);
+    }
   });
 });
 

@@ -51,7 +51,7 @@ export function nearestDoublyStochastic(session: Session, side: number): Project
       const miss = sumLines(misses, out.clip(shifted, lower, upper))
         .shift(-1)
         .normInf();
-      if (!(miss > 4 * Number.EPSILON * Math.sqrt(side))) return;
+      if (!(miss > 2 * Number.EPSILON * side)) return;
       newtonStep(out, Math.max(DAMPING * Math.min(miss, 1), 1e-10));
       const first = -misses.dot(step);
       spread(change, step);
@@ -61,10 +61,9 @@ export function nearestDoublyStochastic(session: Session, side: number): Project
       if (!(first > 0)) return;
       let [low, length] = [0, 1];
       while (fallAt(length) > 0.5 && length < 1e100) [low, length] = [length, 4 * length];
-      if (fallAt(length) < -0.1 && miss > 1e-13) length = findRoot(fallAt, low, length, 0.01);
+      if (fallAt(length) < -0.1) length = findRoot(fallAt, low, length, 0.01);
       shifted.add(length, change);
       shifts.add(length, step);
-      if (miss < 1e-14 * side) break;
     }
     out.clip(shifted, lower, upper);
   };

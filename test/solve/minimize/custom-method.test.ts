@@ -65,7 +65,7 @@ test("its mistakes are named", () => {
   const run = (method, parts) => () => m.minimize({ smooth, ...parts }, { method });
   expectError(run(yielding([[1, 2]])), "shape-mismatch", /the point that customMethod yields has length 2/);
   expectError(run(m.customMethod({ steps: () => 3 })), "invalid-type", /must be a generator/);
-  expectError(run(descent(1), { set: m.birkhoffPolytope(2) }), "incompatible", /descent needs an exact prox/);
+  expectError(run(descent(1), { set: m.trendBall(1, 1) }), "incompatible", /descent needs an exact prox/);
   const undeclared = m.customMethod({ steps: ({ x0, findVertex }) => [findVertex(x0)].values() });
   expectError(run(undeclared, { set: m.simplex() }), "incompatible", /must say needs: "findVertex"/);
 });

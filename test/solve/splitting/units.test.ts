@@ -208,21 +208,8 @@ describe.each(["admm", "chambollePock"])("%s", (name) => {
       // The first two columns span the same plane as before, so the least value is the same.
       const narrow = A.map(([first, second, ...rest]) => [first, first + width * second, ...rest]);
       const At = transpose(A);
-      const least =
-        norm(
-          minus(
-            times(
-              A,
-              solve(
-                At.map((a) => times(At, a)),
-                times(At, b),
-              ),
-            ),
-            b,
-          ),
-        ) **
-          2 /
-        2;
+      const gram = At.map((a) => times(At, a));
+      const least = norm(minus(times(A, solve(gram, times(At, b))), b)) ** 2 / 2;
       const problem = {
         smooth: m.leastSquares(narrow, b),
         penalty: [m.l1Norm(1e-16), m.totalVariation(1e-16)],

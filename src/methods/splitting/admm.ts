@@ -75,6 +75,7 @@ class AlternatingDirections implements SplittingMap {
   }
 
   adapt(): void {
+    this.weights.followStretches(this.x);
     this.weights.update(this.x);
   }
 

@@ -72,6 +72,18 @@ export class Weights {
     return (total * this.shares[i]) / this.norms[i] ** 2;
   }
 
+  /** Before an update, for a method that needs no bound on ‖Kᵢ‖: lets the stretch of x's last move stand for it. */
+  followStretches(x: Vector): void {
+    const { terms, norms, lastPoint } = this;
+    x.workspace.withScratch(() => {
+      const move = x.clone().add(-1, lastPoint);
+      for (const [i, term] of terms.entries()) {
+        const stretch = term.apply(term.image.clone(), move).norm() / move.norm();
+        if (stretch > 0) norms[i] = Math.max(Math.sqrt(norms[i] * stretch), norms[i] / 4);
+      }
+    });
+  }
+
   /** Goes half way, in ratio, to the weights that the moves since the last call suggest. */
   update(x: Vector): void {
     const { terms, norms, lastPoint, lastDuals, total, first } = this;

@@ -7,6 +7,8 @@ import type { Projection } from "./nearest-mixture";
 
 /** The Hessian is singular, so this share of the residual is added to its diagonal. */
 const DAMPING = 1e-3;
+/** The size of entry above which Z is approached in stages, and the ratio between those, which rounds nothing. */
+const [FAR, STAGE_RATIO] = [1e3, 16];
 
 /**
  * The nearest doubly stochastic matrix to Z is max(Z + a1' + 1b', 0), for the a and b that make its sums 1. A semismooth Newton method finds
@@ -43,10 +45,8 @@ export function nearestDoublyStochastic(session: Session, side: number): Project
     step.affine(-1, misses);
     if (cholesky.factor(hessian, 0, damping)) cholesky.solve(step);
   };
-  return (out, z) => {
-    // The last shifts are a good start, unless they are so large that they would round this Z away.
-    if (!(shifts.normInf() <= 10 * (1 + z.normInf()))) shifts.fill(0);
-    shifted.combine(1, z, 1, spread(change, shifts));
+  /** Projects `shifted`, adding to it and to the shifts as it goes. */
+  const solve = (out: Vector): void => {
     for (let round = 0; round < 200 + 50 * side; round++) {
       const miss = sumLines(misses, out.clip(shifted, lower, upper))
         .shift(-1)
@@ -66,5 +66,21 @@ export function nearestDoublyStochastic(session: Session, side: number): Project
       shifts.add(length, step);
     }
     out.clip(shifted, lower, upper);
+  };
+  return (out, z) => {
+    const size = z.normInf();
+    // The last shifts are a good start, unless they are so large that they would round this Z away.
+    if (!(shifts.normInf() <= 10 * (1 + size))) shifts.fill(0);
+    // Far from the polytope the dual is nearly piecewise linear, so Z is approached through its smaller multiples.
+    const stages =
+      size > FAR && size < Infinity ? Math.ceil(Math.log(size / FAR) / Math.log(STAGE_RATIO)) : 0;
+    if (stages > 0) shifts.fill(0);
+    shifted.combine(STAGE_RATIO ** -stages, z, 1, spread(change, shifts));
+    for (let stage = 0; stage < stages; stage++) {
+      solve(out);
+      shifted.scale(STAGE_RATIO);
+      shifts.scale(STAGE_RATIO);
+    }
+    solve(out);
   };
 }

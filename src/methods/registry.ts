@@ -45,7 +45,7 @@ export const METHODS = {
     takesLinear: true,
     takesConstraints: true,
   },
-  admm: { needs: ["convexTerms", "quadratic"], takesUnits: true, isSplitting: true },
+  admm: { needs: ["convexTerms", "curvatureBound"], takesUnits: true, isSplitting: true },
   davisYin: { needs: ["gradient", "convexTerms", "noOperator"], takesUnits: true, isSplitting: true },
   chambollePock: { needs: ["convexTerms"], takesUnits: true, isSplitting: true },
 } as const satisfies Record<string, Requirements>;

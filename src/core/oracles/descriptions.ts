@@ -115,7 +115,7 @@ export type Need =
   | "tangentProx"
   | "convexTerms"
   | "noOperator"
-  | "quadratic"
+  | "curvatureBound"
   | "coordinates"
   | "count";
 

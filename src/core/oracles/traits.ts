@@ -15,6 +15,8 @@ export interface SmoothTraits {
   /** For loss(A x) with a stored A, if the loss gives its curvatures: the number of rows. */
   readonly rows?: number;
   readonly isQuadratic?: boolean;
+  /** It is a convex loss of Ax whose oracle has `hessianBound`. */
+  readonly hasCurvatureBound?: boolean;
   /** Its oracle has `terms`. */
   readonly isSum?: boolean;
   /** Its oracle, or that of its first term, has `hessian`. */

@@ -134,13 +134,16 @@ function readSigns(labels: VectorInput, source: Design): Float64Array {
 /** Σᵢ log(1 + exp(−yᵢ aᵢ·x)) over the rows aᵢ of A: a sum, with no intercept. Labels are ±1, or 0 and 1. */
 export function logisticLoss(A: OperatorInput, labels: VectorInput): Smooth {
   const source = readDesign(A);
-  return describeLinearModel("logisticLoss", source, readSigns(labels, source), logisticRows);
+  return describeLinearModel("logisticLoss", source, readSigns(labels, source), logisticRows, {
+    hasCurvatureBound: true,
+  });
 }
 
 /** Σᵢ max(1 − yᵢ aᵢ·x, 0)²/2: the loss of a linear support vector machine. Labels are ±1, or 0 and 1. */
 export function squaredHingeLoss(A: OperatorInput, labels: VectorInput): Smooth {
   const source = readDesign(A);
   return describeLinearModel("squaredHingeLoss", source, readSigns(labels, source), squaredHingeRows, {
+    hasCurvatureBound: true,
     rows: undefined,
   });
 }
@@ -167,6 +170,7 @@ export function huberLoss(A: OperatorInput, b: VectorInput, delta = 1): Smooth {
     source,
     readTargets("b", b, source),
     huberRows(checkPositive("delta", delta)),
+    { hasCurvatureBound: true },
   );
 }
 

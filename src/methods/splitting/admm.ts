@@ -13,6 +13,8 @@ const STALE_RATIO = 1.5;
  *     zᵢ = prox of hᵢ/ρᵢ at vᵢ
  *     x = argmin f(x) + Σ ⟨yᵢ, Kᵢx⟩ + ρᵢ‖Kᵢx − zᵢ‖²/2
  *     vᵢ ← vᵢ + Kᵢx − zᵢ
+ *
+ * An f that is not quadratic is replaced by its quadratic upper bound at the last x, which then joins the state.
  */
 class AlternatingDirections implements SplittingMap {
   readonly metric: Vector;
@@ -39,23 +41,36 @@ class AlternatingDirections implements SplittingMap {
     this.terms = isFree ? all.slice(1) : all;
     this.x = isFree ? all[0].image : start.clone();
     for (const [i, { image }] of this.terms.entries()) this.offsets.push(this.offsets[i] + image.length);
-    this.metric = session.vector(this.offsets[this.terms.length]);
+    const isMajorized = smooth.hessianBound !== undefined && !smooth.quadratic;
+    this.metric = session.vector(this.offsets[this.terms.length] + (isMajorized ? start.length : 0));
+    if (isMajorized) {
+      const part = this.pointIn(this.metric).fill(0);
+      smooth.hessianDiagonal?.(part);
+      part.load(part.toArray().map(Math.sqrt));
+    }
     this.scratch = session.vectors(2, start.length);
     this.weights = new Weights(session, problem, this.terms, weight);
     this.equations = normalEquations(session, start.length, smooth, this.terms);
     // Without convexity it converges only under large weights, and with no relaxation.
     const { isIndefinite } = this.equations;
-    [this.least, this.relaxation] = isIndefinite ? [4 * this.weights.curvature, 1] : [0, 2];
+    [this.least, this.relaxation] = isIndefinite ? [4 * this.weights.curvature, 1] : [0, isMajorized ? 1 : 2];
   }
 
   private partOf(state: Vector, i: number): Vector {
     return state.slice(this.offsets[i], this.offsets[i + 1]);
   }
 
+  /** It is empty for a quadratic. */
+  private pointIn(state: Vector): Vector {
+    return state.slice(this.offsets[this.terms.length]);
+  }
+
   apply(out: Vector, state: Vector): boolean {
     if (!this.isDefinite) return false;
     const { terms, rho, x } = this;
     const [slope, spare] = this.scratch;
+    const last = this.pointIn(state);
+    x.slice(0, last.length).copy(last);
     // A Newton step from the last x, so that the errors of one solve are mended by the next.
     this.problem.smooth.gradient(slope, x);
     for (const [i, term] of terms.entries()) {
@@ -64,7 +79,7 @@ class AlternatingDirections implements SplittingMap {
       slope.add(1, term.applyTransposed(spare, miss.combine(rho[i], miss, 1, term.dual)));
     }
     this.equations.solve(slope);
-    x.add(-1, slope);
+    this.pointIn(out).copy(x.add(-1, slope));
     for (const [i, term] of terms.entries())
       term.apply(this.partOf(out, i), x).add(-1, term.image).add(1, this.partOf(state, i));
     return true;
@@ -82,6 +97,7 @@ class AlternatingDirections implements SplittingMap {
   load(out: Vector): void {
     const { terms, weights } = this;
     weights.total = Math.max(weights.total, this.least);
+    this.pointIn(out).copy(this.x);
     const wanted = terms.map((_, i) => weights.of(i));
     const suits = (weight: number, i: number): boolean =>
       Math.abs(Math.log(weight / this.rho[i])) < Math.log(STALE_RATIO);
@@ -95,7 +111,7 @@ class AlternatingDirections implements SplittingMap {
 }
 
 /**
- * Minimizes f(x) + Σ hᵢ(Kᵢx) over a convex set, for convex hᵢ and an f that is quadratic or absent, by the alternating direction method
+ * Minimizes f(x) + Σ hᵢ(Kᵢx) over a convex set, for convex hᵢ and an f that is quadratic, has a bound on its curvature or is absent, by the alternating direction method
  * of multipliers: Boyd, Parikh, Chu, Peleato and Eckstein, "Distributed Optimization and Statistical Learning via the Alternating Direction
  * Method of Multipliers". Each iteration solves a linear system: by a Cholesky factor up to 500 variables, and then by conjugate gradients.
  *

@@ -83,7 +83,7 @@ function iterative(
   };
 }
 
-/** For a quadratic f, whose `hessianBound` is its Hessian H. */
+/** H is the `hessianBound` of f, which for a quadratic is its Hessian. */
 export function normalEquations(
   session: Session,
   n: number,

@@ -1,6 +1,6 @@
 import type { CheckedProblem, Need, Requirements } from "../../core/oracles";
 import { isConvexSet } from "../../functions/bind";
-import { CONVEX_TERMS, NO_OPERATOR, QUADRATIC } from "../splitting/needs";
+import { CONVEX_TERMS, CURVATURE_BOUND, NO_OPERATOR } from "../splitting/needs";
 
 /** What about a problem stands in the way, if anything. */
 type Obstacle = (problem: CheckedProblem) => string | false | undefined;
@@ -163,7 +163,7 @@ export const NEEDS: Record<Need, readonly [what: string, obstacle: Obstacle]> = 
   ],
   convexTerms: CONVEX_TERMS,
   noOperator: NO_OPERATOR,
-  quadratic: QUADRATIC,
+  curvatureBound: CURVATURE_BOUND,
   coordinates: [
     "the loss of a stored matrix, with a penalty that splits over coordinates or groups, on a box",
     (problem) => {

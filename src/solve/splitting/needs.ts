@@ -24,8 +24,11 @@ export const NO_OPERATOR: Requirement = [
   },
 ];
 
-export const QUADRATIC: Requirement = [
-  "leastSquares, quadratic, a convex loss with kinks, or no function",
+export const CURVATURE_BOUND: Requirement = [
+  "a quadratic, a convex loss with kinks or with bounded curvature, or no function",
   ({ smooth }) =>
-    !smooth.traits.isQuadratic && !smooth.traits.composition && `the function is ${smooth.name}`,
+    !smooth.traits.isQuadratic &&
+    !smooth.traits.hasCurvatureBound &&
+    !smooth.traits.composition &&
+    `the function is ${smooth.name}`,
 ];

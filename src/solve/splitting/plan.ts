@@ -21,17 +21,18 @@ function toleranceFor({ smooth: { traits }, penalty }: CheckedProblem): number |
 
 export function planSplitting(problem: CheckedProblem, options: MinimizeOptions): Job<MinimizeResult> {
   const call = readCall(problem, options);
-  const method = call.chosen ?? chooseSplitting(problem, call.n);
+  const choice = call.chosen ? { usual: call.chosen } : chooseSplitting(problem, call.n);
+  const largest = choice.forUnevenUnits ?? choice.usual;
   return {
     options,
-    footprint: [2 * call.n, footprintOf(problem), method.footprint?.(call.n, problem)],
+    footprint: [2 * call.n, footprintOf(problem), largest.footprint?.(call.n, problem)],
     *run(session) {
-      const limits = limitsOf(session, { ...method.defaults, tolerance: toleranceFor(problem) });
-      const solver = new SplitSolver(session, bindTerms(session, problem, call.n, call), method, limits);
+      const limits = limitsOf(session, { ...choice.usual.defaults, tolerance: toleranceFor(problem) });
+      const solver = new SplitSolver(session, bindTerms(session, problem, call.n, call), choice, limits);
       const outcome = yield* converge(session, solver, limits);
       return {
         x: solver.point.toArray(),
-        ...report(session, outcome, method.name),
+        ...report(session, outcome, solver.method.name),
       };
     },
   };

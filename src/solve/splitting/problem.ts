@@ -89,13 +89,20 @@ export function readSplitProblem(given: Problem, chosen?: Method): CheckedProble
   throw incompatible(`${refusal}. These methods would serve: ${serving.join(", ")}`);
 }
 
-/** A factorization pays wherever there is a matrix to factor, and it is small. */
-export function chooseSplitting(problem: CheckedProblem, n: number): Method {
+/** A method, and the one to use instead if the variables differ in size and the problem cannot be rescaled. */
+export interface SplittingChoice {
+  readonly usual: Method;
+  readonly forUnevenUnits?: Method;
+}
+
+/** A factorization pays wherever there is a small matrix to factor. One that only bounds the curvature may be loose, and pays only by evening the units. */
+export function chooseSplitting(problem: CheckedProblem, n: number): SplittingChoice {
   const { smooth, penalty } = problem;
   const hasOperator = smooth.traits.hasKinks || summandsOf(penalty).some(({ traits }) => traits.isInexact);
-  if (n <= FACTORED_LIMIT && (hasOperator || !smooth.traits.isZero) && !objection(admm(), problem))
-    return admm();
-  return hasOperator ? chambollePock() : davisYin();
+  const usual = hasOperator ? chambollePock() : davisYin();
+  if (n > FACTORED_LIMIT || (smooth.traits.isZero && !hasOperator) || objection(admm(), problem))
+    return { usual };
+  return smooth.traits.hasCurvatureBound ? { usual, forUnevenUnits: admm() } : { usual: admm() };
 }
 
 /** The problem with its set's costly projection, if that is all that the chosen method lacks. */

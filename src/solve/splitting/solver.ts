@@ -12,6 +12,7 @@ import {
 } from "../../core/runtime";
 import { isEven } from "../metric/units";
 import { SplitCertifier } from "./certifier";
+import type { SplittingChoice } from "./problem";
 import { secondTest } from "./second-test";
 import { type BoundTerms, findSplitUnits, type SplitProblem, splitAt } from "./terms";
 
@@ -23,6 +24,7 @@ const STALE_SPREAD = 8;
 /** Runs a splitting method in the variables' units, where every prox can be taken in them, and begins again when those change. */
 export class SplitSolver implements Solver {
   readonly point: Vector;
+  readonly method: Method;
   /** The units last found, and those that were the last when the present run began. */
   private readonly units: Vector;
   private readonly runUnits: Vector;
@@ -36,15 +38,16 @@ export class SplitSolver implements Solver {
   constructor(
     private readonly session: Session,
     private readonly bound: BoundTerms,
-    private readonly method: Method,
+    { usual, forUnevenUnits = usual }: SplittingChoice,
     private readonly limits: Limits,
   ) {
     this.point = bound.base.start;
     [this.units, this.runUnits, this.spare, this.reported] = session.vectors(4, this.point.length);
     this.units.fill(1);
-    if (method.takesUnits) findSplitUnits(session, this.units, bound, this.point);
+    if (usual.takesUnits) findSplitUnits(session, this.units, bound, this.point);
     this.mark = session.workspace.usedBytes;
     this.run = this.begin();
+    this.method = this.run.problem.isRescaled || isEven(this.units) ? usual : forUnevenUnits;
   }
 
   private begin(): SplitSolver["run"] {

@@ -97,6 +97,18 @@ test.each([m.admm(), m.davisYin()])("$name finds a local minimum of a concave qu
   expectClose(expectConverged(m.minimize(problem, { method, x0: [1, 1.5, 1, 1.2] })).x, [2, 2, 2, 2], 1e-7);
 });
 
+test.each([
+  [m.logisticLoss, b.map(Math.sign), (eta, y) => -y / (1 + Math.exp(y * eta))],
+  [m.huberLoss, b, (eta, y) => Math.max(Math.min(eta - y, 1), -1)],
+])("%o of uneven columns is solved by admm, to a fixed point of the sum's prox", (loss, y, slopeOf) => {
+  const uneven = A.map((row) => row.map((entry, j) => entry * [1e3, 1, 1e-2, 30][j]));
+  const { x, method } = expectConverged(m.minimize({ smooth: loss(uneven, y), penalty: pair }));
+  const slopes = times(uneven, x).map((eta, i) => slopeOf(eta, y[i]));
+  const next = minus(x, times(transpose(uneven), slopes));
+  expect(method).toBe("admm");
+  expectClose(m.prox(pair[0], m.prox(pair[1], next)), x, 1e-4);
+});
+
 describe("a sum", () => {
   test("can be nested, scaled and translated", () => {
     const shift = [1, -1, 2, 0];

@@ -52,6 +52,9 @@ export const METHODS = {
     takesConstraints: true,
     takesUnits: true,
   },
+  admm: { needs: ["convexTerms", "curvatureBound"], takesUnits: true, isSplitting: true },
+  davisYin: { needs: ["gradient", "convexTerms", "noOperator"], takesUnits: true, isSplitting: true },
+  chambollePock: { needs: ["convexTerms"], takesUnits: true, isSplitting: true },
 } as const satisfies Record<string, Requirements>;
 
 export type MethodName = keyof typeof METHODS;

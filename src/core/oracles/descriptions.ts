@@ -118,6 +118,9 @@ export type Need =
   | "geometry"
   | "inverseRetraction"
   | "tangentProx"
+  | "convexTerms"
+  | "noOperator"
+  | "curvatureBound"
   | "coordinates"
   | "count";
 
@@ -129,6 +132,8 @@ export interface Requirements {
   readonly takesConstraints?: boolean;
   /** Whether it may step in variables that have been rescaled. */
   readonly takesUnits?: boolean;
+  /** Whether it takes the prox of each penalty, and of the set, apart. */
+  readonly isSplitting?: boolean;
 }
 
 /** An algorithm for `minimize`, with its settings. */

@@ -210,3 +210,8 @@ export const HOMOGENEOUS_ROW = 1e-12;
 export const LEVEL_SCALE_LIMIT = 10;
 /** In the variables' units, so small a share of the inner slope is rounding. Near the answer that slope is itself about 1e-5 of its terms. */
 export const LEVEL_SLOPE_ROUNDING = 1e-9;
+
+/** The rounding in the gaps and residuals of a split problem, as a share of the numbers that they are differences of. */
+export const SPLITTING_ROUNDING = 1e-13;
+/** How many times the size of x a valley of such a problem is followed for. Further out, rounding would pass for a fall. */
+export const VALLEY_REACH = 1e8;

@@ -129,7 +129,10 @@ export class MetricSolver implements Solver {
     const { units, runUnits, method, current, problem } = this;
     // Uneven units that the run does not step in are ones that its prox cannot take.
     if (!method.takesUnits || (!current.units && !isEven(runUnits))) return false;
-    const spread = (problem.linear ?? problem.inequalities) && this.session.iterations > 0 ? CONSTRAINED_SPREAD : undefined;
+    const spread =
+      (problem.linear ?? problem.inequalities) && this.session.iterations > 0
+        ? CONSTRAINED_SPREAD
+        : undefined;
     return current.units ? !areAlike(units, runUnits, spread) : !isEven(units, spread);
   }
 

@@ -20,6 +20,13 @@ import { lbfgs } from "../../methods/quasi-newton/lbfgs";
 import type { Verdict } from "../metric/curvature-test";
 import { MetricSolver } from "../metric/metric-solver";
 import { isEven } from "../metric/units";
+import { planSplitting } from "../splitting/plan";
+import {
+  normalizeProblem,
+  type PenalizedProblem,
+  projectableFor,
+  readSplitProblem,
+} from "../splitting/problem";
 import { readArguments } from "./arguments";
 import { chooseMethod, quasiNewtonFor } from "./choose-method";
 import { runSolver } from "./composite-solver";
@@ -125,8 +132,12 @@ function* attempt(
   return { method, outcome, answer, verdict: solver.verdict };
 }
 
-function plan(given: Problem, givenOptions?: MinimizeOptions): Job<MinimizeResult> {
-  const [problem, options] = [readProblem(given), readOptions("minimize", givenOptions, MINIMIZE_OPTIONS)];
+function plan(given: Problem | PenalizedProblem, givenOptions?: MinimizeOptions): Job<MinimizeResult> {
+  const parts = normalizeProblem(given);
+  const options = readOptions("minimize", givenOptions, MINIMIZE_OPTIONS);
+  const split = readSplitProblem(parts, options.method);
+  if (split) return planSplitting(split, options);
+  const problem = projectableFor(options.method, readProblem(parts));
   const call = readCall(problem, options);
   const { n, chosen } = call;
   const usual = chooseMethod(problem, chosen);
@@ -189,9 +200,9 @@ function plan(given: Problem, givenOptions?: MinimizeOptions): Job<MinimizeResul
  * @example
  * minimize(([a, b]) => (a - 1) ** 2 + 100 * (b - a * a) ** 2, [0, 0]);
  * minimize({ smooth: leastSquares(A, b), penalty: l1Norm(0.1) });
+ * minimize({ smooth: leastSquares(A, b), penalty: [l1Norm(0.1), totalVariation(1)] });
  * minimize({ smooth: leastSquares(A, b), set: simplex() }, { method: awayFrankWolfe() });
  */
 export const minimize: Solving<[f: SmoothInput, x0: VectorInput, options?: MinimizeOptions], MinimizeResult> &
-  Solving<[problem: ProblemInput, options?: MinimizeOptions], MinimizeResult> = /* @__PURE__ */ solving(
-  (...args: unknown[]) => plan(...readArguments(args)),
-);
+  Solving<[problem: ProblemInput | PenalizedProblem, options?: MinimizeOptions], MinimizeResult> =
+  /* @__PURE__ */ solving((...args: unknown[]) => plan(...readArguments(args)));

@@ -63,8 +63,9 @@ import * as twins from "./${name}.twins";
 
 export const ${name.toUpperCase()}_MODULE: KernelModule = { compile: () => ${compiled}, twins };
 `;
-  // As base64, the package needs no file or fetch to load. workerd forbids compiling from bytes, and imports the binary instead.
-  const base64 = readFileSync(targets[name].outFile).toString("base64");
-  write("", loader('import { compile } from "../../bindings/compile";', `compile("${base64}")`));
+  // As text, the package needs no file or fetch to load. Hexadecimal keeps the bytes aligned, and so gzips smaller than base64.
+  // workerd forbids compiling from bytes, and imports the binary instead.
+  const hex = readFileSync(targets[name].outFile).toString("hex");
+  write("", loader('import { compile } from "../../bindings/compile";', `compile("${hex}")`));
   write(".workerd", loader(`import binary from "./${name}.wasm";`, "binary"));
 }

@@ -5,6 +5,7 @@ import { nonnegativeData } from "../blocks";
 import { dot, norm1, range, sum, times, transpose } from "../problems/algebra";
 import { CURVES, curveData } from "../problems/curves";
 import * as files from "../problems/data";
+import { PROGRAMS } from "../problems/nonlinear";
 import { phantom, withNoise } from "../problems/pictures";
 import { generator, sparseProblem } from "../problems/random";
 import { denseProblem } from "../regression";
@@ -195,7 +196,30 @@ const curves = (peers: string[]): Contest[] =>
     },
   }));
 
+/** Both sides get the gradients. A missed constraint is charged at more than its multiplier, so no one gains by it. */
+const programs: Contest[] = [
+  [0, 10],
+  [0, 1000],
+  [1, 4],
+  [2, 20],
+  [2, 100],
+].map(([index, n]) => {
+  const { value, start, bounds, constraints } = PROGRAMS[index].ofSize(n);
+  const miss = (x: Float64Array): number =>
+    sum(constraints.map(({ value, upper }) => Math.max(-value(x), value(x) - upper, 0)));
+  return {
+    name: `program, ${PROGRAMS[index].name}, ${n.toLocaleString("en")} variables`,
+    task: "program",
+    peers: [constraints.length > 0 ? "scipy SLSQP" : "scipy L-BFGS-B"],
+    prepare: () => ({
+      data: { shape: [n, 1, index], X: start, lower: bounds[0], upper: bounds[1] },
+      judge: (x) => [value(x) + miss(x)],
+    }),
+  };
+});
+
 export const nativeContests: Contest[] = [
+  ...programs,
   ...curves(["scipy least_squares, lm", "scipy least_squares, trf"]),
   dense("lasso", 600, 4000),
   dense("lasso", 10_000, 500),

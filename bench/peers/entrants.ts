@@ -2,6 +2,7 @@
 
 import { dot, range, sum } from "../problems/algebra";
 import { CURVES } from "../problems/curves";
+import { PROGRAMS } from "../problems/nonlinear";
 
 type Data = Record<string, Float64Array>;
 /** The call, at a tolerance or a count of iterations, and how to lay its result out as an answer. */
@@ -57,6 +58,20 @@ const curve =
 
 const minimand: Record<string, Entrant> = {
   curve: curve("formula"),
+  async program({ shape: [n, , index], X: x0, lower, upper }) {
+    const { box, minimize, smoothFunction } = await ours();
+    const { value, gradient, constraints } = PROGRAMS[index].ofSize(n);
+    const problem = () => ({
+      smooth: smoothFunction({ value, gradient }),
+      set: box(lower, upper),
+      constraints: constraints.map(({ upper, ...parts }) => ({
+        smooth: smoothFunction(parts),
+        lower: 0,
+        upper,
+      })),
+    });
+    return [(effort) => minimize(problem(), { x0, ...optionsAt(effort) }), ({ x }) => x];
+  },
   lasso: regression("lasso"),
   path: regression("regularizationPath"),
   logistic: regression("logisticRegression"),

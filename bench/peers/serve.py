@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 from curves import CURVES
-from scipy.optimize import least_squares
+from nonlinear import PROGRAMS
+from scipy.optimize import Bounds, least_squares, minimize
 from scipy.sparse import csc_matrix
 from skimage.restoration import denoise_tv_chambolle
 from sklearn.decomposition import NMF
@@ -63,6 +64,12 @@ def curve(effort: float) -> np.ndarray:
     (values, jacobian), x = CURVES[shape[2]], data["X"]
     settings = {"method": sys.argv[1].split()[-1], "ftol": effort, "xtol": effort, "gtol": effort}
     return least_squares(lambda p: values(p, x) - y, data["start"], lambda p: np.array(jacobian(p, x)).T, **settings).x
+
+
+def program(effort: float) -> np.ndarray:
+    (objective, constraints), method = PROGRAMS[shape[2]](shape[0]), sys.argv[1].split()[-1]
+    bounds, options = Bounds(data["lower"], data["upper"]), {"maxiter": 10_000}
+    return minimize(objective, data["X"], jac=True, method=method, bounds=bounds, constraints=constraints, tol=effort, options=options).x
 
 
 def product(_: float) -> np.ndarray:

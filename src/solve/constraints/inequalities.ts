@@ -58,8 +58,12 @@ export function readConstraint(name: string, given: ConstraintInput): Inequality
         );
   const penalty = optional(`${name}.penalty`, fields.penalty, checkPenalty);
   const smooth = penalty && !fields.smooth ? undefined : readSmooth(`${name}.smooth`, fields.smooth);
+  const isOpen = {
+    lower: fields.lower === -Infinity && Number.isFinite(fields.upper),
+    upper: fields.upper === Infinity && Number.isFinite(fields.lower),
+  };
   const [lower, upper] = (["lower", "upper"] as const).map((side) =>
-    optional(`${name}.${side}`, fields[side] ?? undefined, checkFinite),
+    isOpen[side] ? undefined : optional(`${name}.${side}`, fields[side] ?? undefined, checkFinite),
   );
   const refuse = (problem: string): never => {
     throw new MinimandError("incompatible", `${name} ${problem}`);

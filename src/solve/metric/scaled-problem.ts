@@ -53,7 +53,7 @@ export function smoothInUnits(f: SmoothOracle, units: Vector): SmoothOracle {
 }
 
 /** Undefined if the set has a projection that it cannot take in these units. */
-export function setInUnits(set: SetOracle, units: Vector): SetOracle | undefined {
+function setInUnits(set: SetOracle, units: Vector): SetOracle | undefined {
   const { findVertex, isBox } = set;
   const bounds = set.bounds && {
     lower: units.clone().quotient(set.bounds.lower, units),

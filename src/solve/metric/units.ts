@@ -246,6 +246,8 @@ export function findUnits(session: Session, units: Vector, problem: Composite, x
     const [gradient, diagonal] = session.vectors(2, x.length);
     const isExact = smooth.hessianDiagonal?.(diagonal) ?? false;
     const isConstrained = (linear ?? inequalities) !== undefined;
+    // Curvatures within a factor of 4 all round to the same unit.
+    if (isExact && !isConstrained && isEven(diagonal, 4)) return units.fill(1);
     const lengthsOf = (curvatures: Float64Array): Float64Array =>
       curvatures.map((curvature) => 1 / Math.sqrt(curvature));
     if (isExact && !isConstrained && diagonal.countNonzero() === x.length)
@@ -299,9 +301,11 @@ export function findUnits(session: Session, units: Vector, problem: Composite, x
  */
 export function limitUnits(units: Vector, last: Float64Array, x: Vector, extent: Vector): void {
   const own = units.toArray();
-  const size = x.toArray().reduce((largest, entry, i) => Math.max(largest, Math.abs(entry) / own[i]), 0);
+  const sizes = x.toArray().map((entry, i) => Math.abs(entry) / own[i]);
+  const k = sizes.reduce((largest, size, i) => (size > sizes[largest] ? i : largest), 0);
+  // Units are fixed only up to a common factor, so the last ones are compared at the largest variable.
   const limited = own.map((unit, i) =>
-    Math.min(unit, Math.max((100 * extent.get(i)) / size || Infinity, last[i])),
+    Math.min(unit, Math.max((100 * extent.get(i)) / sizes[k] || Infinity, (last[i] * own[k]) / last[k])),
   );
   if (limited.some((unit, i) => unit < own[i])) roundUnits(units, limited, own);
 }

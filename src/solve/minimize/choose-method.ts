@@ -55,7 +55,9 @@ export function quasiNewtonFor(problem: CheckedProblem, n: number): Method | und
     return augmentedLagrangian();
   const isConvexProx = !penalty?.traits.isNonconvex && (!set || isConvexSet(set));
   const hasNoBetter = objection(lbfgs(), problem) && objection(coordinateDescent(), problem);
-  return isConvexProx && hasNoBetter && !objection(panoc(), problem) ? panoc() : undefined;
+  // A step of panoc costs about two of fista, which it seldom earns back on a quadratic or the loss of a stored matrix, in even units.
+  const mayBeHard = smooth.traits.rows === undefined && !smooth.traits.isQuadratic;
+  return mayBeHard && isConvexProx && hasNoBetter && !objection(panoc(), problem) ? panoc() : undefined;
 }
 
 function whyNoneServes(problem: CheckedProblem): string | undefined {

@@ -231,7 +231,7 @@ test("completion with side information agrees with the default, which projects",
   const [projected, free] = [undefined, m.unboundedFrankWolfe()].map((method) =>
     expectConverged(m.minimize(problem, { method })),
   );
-  expect(projected.method).toBe("panoc");
+  expect(projected.method).toBe("fista");
   expectClose(free.objective, projected.objective, 1e-4 * projected.objective);
   expect(nuclearNorm(product(P, reshape(free.x, 6)))).toBeLessThan(bound + 1e-10);
 });

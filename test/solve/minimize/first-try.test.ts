@@ -29,7 +29,9 @@ test.each([
     },
   },
   { constraints: [{ smooth: ([a]) => a, lower: null, upper: 0.5 }] },
-])("null is no bound, case %#", (parts) =>
+  { constraints: [{ smooth: ([a]) => a, lower: -Infinity, upper: 0.5 }] },
+  { constraints: [{ smooth: ([a]) => -a, lower: -0.5, upper: Infinity }] },
+])("null or an infinity is no bound, case %#", (parts) =>
   expectClose(expectConverged(m.minimize({ smooth: f, ...parts }, { x0 })).x, [0.5, 0.25], 1e-6),
 );
 

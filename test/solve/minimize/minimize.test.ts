@@ -164,10 +164,17 @@ describe("certificates", () => {
 describe("the textbook rates", () => {
   const L = squaredSpectralNorm(A);
   const solution = solveLeastSquares(A, b);
-  const errors = (problem, method) =>
-    m
-      .minimize(problem, { method, history: true, maxIterations: 200, tolerance: 0, ...quiet })
-      .history.map((entry) => entry.objective);
+  const errors = (problem, method) => {
+    const { history } = m.minimize(problem, {
+      method,
+      history: true,
+      maxIterations: 200,
+      tolerance: 0,
+      ...quiet,
+    });
+    expect(history).toHaveLength(200);
+    return history.map((entry) => entry.objective);
+  };
 
   test("proximal gradient descends, within L‖x*‖²/2k", () => {
     const values = errors({ smooth: forms.dense(1) }, m.proximalGradient({ lipschitz: L }));
@@ -190,7 +197,6 @@ describe("the textbook rates", () => {
     const problem = { smooth: forms.dense(1), set: m.l1Ball(5) };
     const best = m.minimize(problem).objective;
     const values = errors(problem, m.frankWolfe({ step, lipschitz: L }));
-    expect(values).toHaveLength(200);
     for (const [k, value] of values.entries())
       if (k > 0) expect(value - best).toBeLessThanOrEqual((2 * L * 10 ** 2) / (k + 2));
   });
@@ -200,9 +206,10 @@ describe("the textbook rates", () => {
       m.minimize(problem, { method, tolerance: 1e-8, maxIterations: 5000, ...quiet }).iterations;
     const hard = regressionProblem(6, 40, 12, { correlation: 0.97 });
     const free = { smooth: m.leastSquares(hard.X, hard.y) };
-    expect(iterations(free, m.fista())).toBeLessThan(iterations(free, m.proximalGradient()) / 3);
+    const toConverge = (problem, method) => expectConverged(m.minimize(problem, { method })).iterations;
+    expect(toConverge(free, m.fista())).toBeLessThan(iterations(free, m.proximalGradient()) / 3);
     const onFace = { smooth: forms.dense(1), set: m.l1Ball(5) };
-    expect(iterations(onFace, m.awayFrankWolfe())).toBeLessThan(iterations(onFace, m.frankWolfe()) / 10);
+    expect(toConverge(onFace, m.awayFrankWolfe())).toBeLessThan(iterations(onFace, m.frankWolfe()) / 10);
   });
 });
 

@@ -17,7 +17,10 @@ const searching = [
 ];
 const named = (methods) => methods.map((method) => [method?.name ?? "the default", method]);
 
-describe.each(named(searching))("%s", (_, method) => {
+/** Along a line these do not lengthen their steps fast enough to tell that it has no end. */
+const SHORT_STEPPING = ["ncFista", "curvatureFreeDescent", "cocain", "stabilizedNesterov"];
+
+describe.each(named(searching))("%s", (name, method) => {
   const run = (definition, x0 = [5, 3]) =>
     m.minimize({ smooth: m.smoothFunction(definition) }, { method, x0, maxIterations: 5000, ...quiet });
 
@@ -33,8 +36,8 @@ describe.each(named(searching))("%s", (_, method) => {
       status: "unbounded",
       warnings: [expect.stringMatching(/without limit/)],
     });
-    expect(run({ value: ([a, b]) => a + b, gradient: () => [1, 1] }).status).toMatch(
-      method ? /unbounded|maxIterations/ : "unbounded",
+    expect(run({ value: ([a, b]) => a + b, gradient: () => [1, 1] }).status).toBe(
+      SHORT_STEPPING.includes(name) ? "maxIterations" : "unbounded",
     );
   });
 
@@ -43,7 +46,7 @@ describe.each(named(searching))("%s", (_, method) => {
       value: (x) => norm(x) ** 2,
       gradient: ([a, b]) => [-2 * a, 2 * b + 1],
     });
-    expect(status).not.toBe("converged");
+    expect(status).toBe("stalled");
     expect(warnings).toEqual([expect.stringMatching(/checkGradient/)]);
   });
 

@@ -9,8 +9,16 @@ import type { Session } from "../runtime/session";
 import type { Box, Composite, LinearOperator, PenaltyOracle, SetOracle, SmoothOracle } from "./oracles";
 import type { PenaltyTraits, SetTraits, SmoothTraits } from "./traits";
 
+/** How a function was made, for the caller to read. The solvers go by its traits. */
+interface Origin {
+  /** The arguments that set its shape: the rows and columns of `nuclearNorm`, or the `l1Ratio` of `elasticNetPenalty`. */
+  readonly parameters?: readonly number[];
+  /** For a function that is `scaled` or `translated`. */
+  readonly moved?: { readonly base: Smooth | Penalty; readonly shift?: Float64Array };
+}
+
 /** The differentiable part of an objective. */
-export interface Smooth {
+export interface Smooth extends Origin {
   readonly kind: "smooth";
   readonly name: string;
   /** Absent if it is to be taken from the starting point. */
@@ -26,7 +34,7 @@ export interface Smooth {
 }
 
 /** The part of an objective that is handled by its proximal operator. */
-export interface Penalty {
+export interface Penalty extends Origin {
   readonly kind: "penalty";
   readonly name: string;
   /** Present if the penalty fixes it. */

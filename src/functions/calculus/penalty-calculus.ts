@@ -28,6 +28,7 @@ export function scaledPenalty(h: Penalty, factor: number): Penalty {
   return {
     kind: "penalty",
     name: "scaled",
+    moved: { base: h },
     dimension: h.dimension,
     traits: {
       ...h.traits,
@@ -51,6 +52,7 @@ export function translatedPenalty(h: Penalty, shift: Float64Array): Penalty {
   return {
     kind: "penalty",
     name: "translated",
+    moved: { base: h, shift },
     dimension: checkDimension(h, shift.length),
     traits: { isNonconvex, isSeparable, levels: translatedLevels(levels, shift) },
     footprint: h,

@@ -180,6 +180,7 @@ export function scaledSmooth(f: Smooth, factor: number): Smooth {
   return {
     kind: "smooth",
     name: "scaled",
+    moved: { base: f },
     dimension,
     // The stored Hessian is that of f.
     traits: { ...traits, hasHessian: false, composition },
@@ -212,6 +213,7 @@ export function translatedSmooth(f: Smooth, shift: Float64Array): Smooth {
   const { levels } = checkSmooth("f", f).traits;
   return {
     ...derived("translated", [f], { levels: translatedLevels(levels, shift) }),
+    moved: { base: f, shift },
     dimension: checkDimension(f, shift.length),
     bind(session, n, bounds) {
       const [by, point, spare] = [session.vectorOf(shift), ...session.vectors(2, n)];

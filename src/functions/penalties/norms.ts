@@ -103,6 +103,7 @@ export function nuclearNorm(lambda: number, rows: number, cols: number): Penalty
         ),
     })),
     dimension: checkInteger("rows", rows, 1) * checkInteger("cols", cols, 1),
+    parameters: [rows, cols],
   };
 }
 

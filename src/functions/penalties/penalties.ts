@@ -116,10 +116,11 @@ export function l1Norm(lambda: number | VectorInput = 1): Penalty {
 
 /** λ(α‖x‖₁ + (1 − α)‖x‖²/2), where α is `l1Ratio`. */
 export function elasticNetPenalty(lambda: number, l1Ratio = 0.5): Penalty {
-  return describe("elasticNetPenalty", lambda, elasticNetTerms(checkShare("l1Ratio", l1Ratio)), {
+  const penalty = describe("elasticNetPenalty", lambda, elasticNetTerms(checkShare("l1Ratio", l1Ratio)), {
     keepsSigns: true,
     levels: { norm: "elasticNet", l1Ratio },
   });
+  return { ...penalty, parameters: [l1Ratio] };
 }
 
 /** The slope of the concave part is that of the penalty's tangent, less λ. */
